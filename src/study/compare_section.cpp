@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "report/render.hpp"
+#include "study/compare_figures.hpp"
 #include "study/sensitivity_section.hpp"
 
 namespace episteer::study {
@@ -17,12 +18,6 @@ using economics::Standing;
 using report::readable;
 
 bool is_on_frontier(const Ranked& strategy) { return strategy.standing == Standing::frontier; }
-
-std::string effect_label(const Comparison& comparison) {
-  if (comparison.harm_name.empty()) return "Effect";
-  return comparison.harm_name == "infections" ? "Infections averted"
-                                              : "Averted: " + comparison.harm_name;
-}
 
 std::string unit_of_effect(const Comparison& comparison) {
   if (comparison.harm_name.empty()) return "unit of effect";
@@ -102,25 +97,6 @@ report::Table ranking_table(const Comparison& comparison) {
     table.rows.push_back(std::move(row));
   }
   return table;
-}
-
-report::Figure plane(const Comparison& comparison) {
-  report::Series line{.name = "Frontier", .colour = 0};
-  report::Series beaten{.name = "Dominated", .style = report::Style::open_points, .colour = 1};
-  for (const Ranked& strategy : comparison.ranking.strategies) {
-    report::Series& series = is_on_frontier(strategy) ? line : beaten;
-    series.x.push_back(strategy.effect);
-    series.y.push_back(strategy.cost);
-    series.labels.push_back(strategy.name);
-  }
-  report::Series points = line;
-  points.style = report::Style::points;
-  line.labels.clear();
-  report::XyChart chart{.x = {effect_label(comparison)}, .y = {"Cost"}, .series = {line, points}};
-  if (!beaten.x.empty()) chart.series.push_back(beaten);
-  return {"cost_effectiveness_plane",
-          "The cost-effectiveness plane. The slope of each stretch of the frontier is an ICER.",
-          chart};
 }
 
 std::string step_text(const economics::Ranking& ranking, const economics::Step& step) {
@@ -208,7 +184,7 @@ report::Section compare_section(const Comparison& comparison) {
   for (const std::string& note : comparison.notes)
     section.add(report::Callout{report::Tone::note, note});
   section.add(ranking_table(comparison));
-  section.add(plane(comparison));
+  for (report::Figure& figure : plane_figures(comparison)) section.add(std::move(figure));
   if (!comparison.ranking.steps.empty()) section.add(elimination(comparison.ranking));
   if (comparison.acceptability) add_acceptability(section, comparison);
   return section;
