@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "base/utf8.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {
@@ -52,7 +53,7 @@ std::string latex_character(char32_t c) {
   if (const std::size_t k = superscripts.find(c); k != superscripts.npos) {
     return fmt::format("\\textsuperscript{{{}}}", k < 10 ? std::to_string(k) : "$-$");
   }
-  std::string character = encode({&c, 1});
+  std::string character = to_utf8({&c, 1});
   if (accented.find(c) != accented.npos) return character;
   std::string escaped = expr::escape_latex(character);
   const bool is_missing =

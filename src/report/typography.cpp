@@ -1,15 +1,12 @@
 #include "report/typography.hpp"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 
+#include "base/utf8.hpp"
 #include "expr/formula.hpp"
 
 namespace episteer::report {
 namespace {
-
-constexpr char32_t replacement = 0xFFFD;
 
 bool within(char32_t c, char32_t first, char32_t last) { return c >= first && c <= last; }
 bool among(char32_t c, std::u32string_view set) { return set.find(c) != set.npos; }
@@ -17,21 +14,6 @@ bool among(char32_t c, std::u32string_view set) { return set.find(c) != set.npos
 bool is_printable(char32_t c) {
   return c == '\n' || c == '\t' || within(c, 0x20, 0x7E) || within(c, 0xA0, 0xD7FF) ||
          within(c, 0xE000, 0xFFFD) || within(c, 0x10000, 0x10FFFF);
-}
-
-char32_t take_character(std::string_view& text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  text.remove_prefix(1);
-  const int length = std::countl_one(lead);
-  if (length == 0) return lead;
-  if (length == 1 || length > 4) return replacement;
-  char32_t c = lead & (0x7F >> length);
-  for (int i = 1; i < length; ++i) {
-    if (text.empty() || (text.front() & 0xC0) != 0x80) return replacement;
-    c = c << 6 | (text.front() & 0x3F);
-    text.remove_prefix(1);
-  }
-  return c;
 }
 
 /// How many characters from the start of the text fit in the width.
@@ -50,23 +32,12 @@ std::u32string decode(std::string_view text) {
   std::u32string characters;
   while (!text.empty()) {
     const char32_t c = take_character(text);
-    if (c != '\r') characters += is_printable(c) ? c : replacement;
+    if (c != '\r') characters += is_printable(c) ? c : replacement_character;
   }
   return characters;
 }
 
-std::string encode(std::u32string_view characters) {
-  constexpr std::array<char32_t, 4> leads{0, 0xC0, 0xE0, 0xF0};
-  std::string text;
-  for (const char32_t c : characters) {
-    int trailing = (c >= 0x80) + (c >= 0x800) + (c >= 0x10000);
-    text += static_cast<char>(leads[trailing] | c >> 6 * trailing);
-    while (trailing-- > 0) text += static_cast<char>(0x80 | (c >> 6 * trailing & 0x3F));
-  }
-  return text;
-}
-
-std::string printable(std::string_view text) { return encode(decode(text)); }
+std::string printable(std::string_view text) { return to_utf8(decode(text)); }
 
 std::string xml_text(std::string_view text) { return expr::escape_xml(printable(text)); }
 
@@ -101,7 +72,7 @@ std::vector<std::string> wrap(std::string_view text, double width, Measure measu
     std::size_t end = reach.find('\n');
     if (end == reach.npos && room < rest.size()) end = reach.rfind(' ');
     const bool has_separator = end != reach.npos;
-    lines.push_back(encode(rest.substr(0, has_separator ? end : room)));
+    lines.push_back(to_utf8(rest.substr(0, has_separator ? end : room)));
     rest.remove_prefix(has_separator ? end + 1 : room);
   }
   return lines;
@@ -109,14 +80,14 @@ std::vector<std::string> wrap(std::string_view text, double width, Measure measu
 
 std::string elide(std::string_view text, double width, Measure measure) {
   const std::u32string characters = decode(text);
-  if (fitting(characters, width, measure) == characters.size()) return encode(characters);
-  return encode(characters.substr(0, fitting(characters, width - measure(U'…'), measure)) + U'…');
+  if (fitting(characters, width, measure) == characters.size()) return to_utf8(characters);
+  return to_utf8(characters.substr(0, fitting(characters, width - measure(U'…'), measure)) + U'…');
 }
 
 std::string superscript(int number) {
   std::u32string raised;
   for (const char c : std::to_string(number)) raised += superscripts[c == '-' ? 10 : c - '0'];
-  return encode(raised);
+  return to_utf8(raised);
 }
 
 std::string with_thousands(std::string number) {

@@ -9,7 +9,6 @@ namespace episteer::report {
 
 /// Broken UTF-8 and control characters, but for tabs and line breaks, become U+FFFD.
 std::u32string decode(std::string_view text);
-std::string encode(std::u32string_view characters);
 std::string printable(std::string_view text);
 
 /// Safe as the content of an HTML or SVG element, and in a quoted attribute.

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "base/utf8.hpp"
 
 namespace episteer::table {
 namespace {
@@ -34,16 +35,6 @@ std::size_t trailing_space(std::string_view text) {
     if (text.ends_with(space)) return space.size();
   }
   return 0;
-}
-
-/// Takes the first character off UTF-8 text.
-char32_t take_character(std::string_view& text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const std::size_t length = lead < 0xC0 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  char32_t code = length == 1 ? lead : lead & (0x7F >> length);
-  for (const char byte : text.substr(1, length - 1)) code = code << 6 | (byte & 0x3F);
-  text.remove_prefix(std::min(length, text.size()));
-  return code;
 }
 
 /// The ASCII character that this one stands for; else 0.

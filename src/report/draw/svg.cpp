@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "base/utf8.hpp"
 #include "report/draw/drawing.hpp"
 #include "report/typography.hpp"
 
@@ -54,7 +55,7 @@ std::string content(std::string_view text) {
   for (const char32_t c : characters.substr(start))
     exponent += U"0123456789−"[superscripts.find(c)];
   return fmt::format(R"({}<tspan dy="-4" font-size="75%">{}</tspan>)",
-                     xml_text(encode(characters.substr(0, start))), encode(exponent));
+                     xml_text(to_utf8(characters.substr(0, start))), to_utf8(exponent));
 }
 
 std::string element(const Text& text) {
