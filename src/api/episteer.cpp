@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/analyze.hpp"
-#include "economics/allocation.hpp"
+#include "economics/compare.hpp"
 #include "fit/fit.hpp"
 #include "fit/stored.hpp"
 #include "model/strategies.hpp"
@@ -58,15 +58,6 @@ Curves by_name(const std::vector<Named>& curves) {
   Curves map;
   for (const Named& curve : curves) map[curve.name] = curve.values;
   return map;
-}
-
-Comparison comparison_of(const economics::Comparison& result, Texts warnings, const Json& json) {
-  Comparison comparison{{}, std::move(warnings), json_text(json)};
-  for (const economics::Ranked& each : result.ranking.strategies) {
-    comparison.strategies.push_back({each.name, each.cost, each.effect,
-                                     each.standing == economics::Standing::frontier, each.icer});
-  }
-  return comparison;
 }
 
 }  // namespace
@@ -170,22 +161,15 @@ OptimalControl optimize_controls(const Model& model, const ControlOptions& optio
 }
 
 Comparison compare_strategies(const Model& model, const CompareOptions& options) {
-  const model::Model& inner = ModelAccess::inner(model);
-  if (inner.section("allocation") != nullptr) {
-    const economics::Allocation allocation = economics::allocate(inner);
-    if (!allocation.converged()) throw ComputeError(allocation.optimum->failure);
-    const economics::Comparison result =
-        as_comparison(inner, allocation, options.willingness_to_pay);
-    return comparison_of(result, warnings_of(model, allocation.warnings),
-                         to_json(allocation, result));
+  const economics::Comparison result = economics::compare(
+      ModelAccess::inner(model), {.willingness_to_pay = options.willingness_to_pay});
+  if (!result.converged()) throw ComputeError(result.failure());
+  Comparison summary{{}, warnings_of(model, result.warnings), json_text(to_json(result))};
+  for (const economics::Ranked& each : result.ranking.strategies) {
+    summary.strategies.push_back({each.name, each.cost, each.effect,
+                                  each.standing == economics::Standing::frontier, each.icer});
   }
-  const economics::Comparison result =
-      economics::compare(inner, {.willingness_to_pay = options.willingness_to_pay});
-  for (const economics::SolvedStrategy& strategy : result.left_out) {
-    if (strategy.result.feasible)
-      throw ComputeError(strategy.name + ": " + strategy.result.failure);
-  }
-  return comparison_of(result, warnings_of(model, result.warnings), to_json(result));
+  return summary;
 }
 
 Study run_study(const Model& model, const StudyOptions& options) {

@@ -6,7 +6,6 @@
 #include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "model/arrays.hpp"
-#include "study/allocation_section.hpp"
 #include "study/compare_section.hpp"
 #include "study/scenarios_section.hpp"
 
@@ -39,18 +38,6 @@ Status compare_scenarios(const Arguments& arguments, const model::Model& model) 
   return result.converged ? Status::done : Status::failed;
 }
 
-Status compare_allocations(const Arguments& arguments, const model::Model& model,
-                           const economics::Options& options) {
-  if (arguments.has("--samples")) reject("--samples does not apply to a file with [allocation]");
-  const economics::Allocation result = economics::allocate(model, options.hold);
-  const economics::Comparison ranked = as_comparison(model, result, options.willingness_to_pay);
-  report::Section section = study::allocation_section(result);
-  if (ranked.willingness_to_pay)
-    section.add(report::Details{"Cost-effectiveness", study::compare_section(ranked).blocks, true});
-  present(arguments, section, to_json(result, ranked));
-  return result.converged() ? Status::done : Status::failed;
-}
-
 Status compare(const Arguments& arguments) {
   if (model::names_a_table(arguments.operand())) return compare_table(arguments);
   const economics::Options options{
@@ -62,7 +49,6 @@ Status compare(const Arguments& arguments) {
                    .uncertainty = read_uncertainty(arguments)}};
   const model::Model model = load_model(arguments);
   if (arguments.has("--scenarios")) return compare_scenarios(arguments, model);
-  if (model.section("allocation") != nullptr) return compare_allocations(arguments, model, options);
   const economics::Comparison result = economics::compare(model, options);
   present(arguments, study::compare_section(result), to_json(result));
   return result.converged() ? Status::done : Status::failed;

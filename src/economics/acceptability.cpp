@@ -6,7 +6,6 @@
 #include <fmt/core.h>
 
 #include "base/progress.hpp"
-#include "economics/replay.hpp"
 #include "solve/ensemble.hpp"
 
 namespace episteer::economics {
@@ -84,14 +83,13 @@ Acceptability::Curve spread_of(const Outcomes& own, const Outcomes& none,
 }
 
 /// The share of samples in which each strategy has the greatest net benefit. Ties go to the first.
-Vector winning_shares(std::span<const Outcomes> outcomes,
-                      std::span<const SolvedStrategy> strategies,
+Vector winning_shares(std::span<const Outcomes> outcomes, std::span<const Contender> contenders,
                       std::span<const std::size_t> samples, double price) {
   Vector shares(outcomes.size());
   Vector losses(outcomes.size());
   for (const std::size_t sample : samples) {
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
-      losses[i] = strategies[i].result.feasible
+      losses[i] = contenders[i].feasible
                       ? outcomes[i].harm[sample] * price + outcomes[i].cost[sample]
                       : HUGE_VAL;
     }
@@ -104,17 +102,15 @@ Vector winning_shares(std::span<const Outcomes> outcomes,
 }  // namespace
 
 Acceptability sample_acceptability(const model::Model& model, const Measure& measure,
-                                   std::span<const SolvedStrategy> strategies,
-                                   const Ranking& ranking, const SamplingOptions& options) {
-  const expr::Nodes outputs{measure.harm, measure.cost};
-  const sensitivity::Uncertainty uncertainty =
-      sensitivity::uncertainty_of(model, measure.graph, outputs, options.uncertainty);
-  Progress progress("Sampling strategies", strategies.size());
+                                   std::span<const Contender> contenders, const Ranking& ranking,
+                                   const SamplingOptions& options) {
+  const sensitivity::Uncertainty uncertainty = sensitivity::uncertainty_of(
+      model, measure.graph, expr::Nodes{measure.harm, measure.cost}, options.uncertainty);
+  Progress progress("Sampling strategies", contenders.size());
   std::vector<solve::MemberFailure> failures;
   std::vector<Outcomes> outcomes;
-  for (const SolvedStrategy& strategy : strategies) {
-    outcomes.push_back(run_samples(replay_of(model, measure.graph, outputs, strategy.result),
-                                   uncertainty, options, failures));
+  for (const Contender& contender : contenders) {
+    outcomes.push_back(run_samples(contender.replay, uncertainty, options, failures));
     progress.advance();
   }
   const std::vector<std::size_t> samples = complete_samples(outcomes);
@@ -130,12 +126,12 @@ Acceptability sample_acceptability(const model::Model& model, const Measure& mea
         fmt::format("{} of {} samples failed and were left out. In the first, {}.",
                     options.samples - samples.size(), options.samples, cause));
   }
-  for (std::size_t i = 0; i < strategies.size(); ++i) {
+  for (std::size_t i = 0; i < contenders.size(); ++i) {
     result.curves.push_back(spread_of(outcomes[i], outcomes[0], samples));
-    result.curves.back().name = strategies[i].name;
+    result.curves.back().name = contenders[i].name;
   }
   for (const double price : result.prices) {
-    const Vector shares = winning_shares(outcomes, strategies, samples, price);
+    const Vector shares = winning_shares(outcomes, contenders, samples, price);
     for (std::size_t i = 0; i < shares.size(); ++i)
       result.curves[i].probability.push_back(shares[i]);
   }

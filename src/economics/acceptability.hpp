@@ -2,7 +2,7 @@
 
 #include "economics/frontier.hpp"
 #include "economics/measure.hpp"
-#include "economics/strategies.hpp"
+#include "economics/replay.hpp"
 #include "sensitivity/uncertainty.hpp"
 
 namespace episteer::economics {
@@ -30,9 +30,15 @@ struct Acceptability {
   std::vector<std::string> warnings;
 };
 
-/// Runs each strategy's controls, unchanged, on the same draws. The first strategy is `none`.
+struct Contender {
+  std::string name;
+  Replay replay;  ///< Its outputs are the harm and the cost.
+  bool feasible = true;
+};
+
+/// Runs each contender on the same draws of the model's parameters. The first is `none`.
 Acceptability sample_acceptability(const model::Model& model, const Measure& measure,
-                                   std::span<const SolvedStrategy> strategies,
-                                   const Ranking& ranking, const SamplingOptions& options);
+                                   std::span<const Contender> contenders, const Ranking& ranking,
+                                   const SamplingOptions& options);
 
 }  // namespace episteer::economics

@@ -6,8 +6,7 @@
 #include <fmt/core.h>
 
 #include "base/parallel.hpp"
-#include "economics/campaign.hpp"
-#include "economics/replay.hpp"
+#include "economics/dosing.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::economics {
@@ -23,18 +22,13 @@ linalg::Vector daily_times(double days) {
 }
 
 /// Where each of a plan's figures is among the outputs of its run.
-enum Column { deaths, cases, peak, objective, total_doses, harm, cost, watched, first_doses };
+enum Column { harm, cost, deaths, cases, peak, objective, total_doses, watched, first_doses };
 
 Nodes plan_outputs(const Campaign& campaign) {
   const Campaign::Outcomes& outcomes = campaign.outcomes;
-  Nodes outputs{outcomes.deaths.value_or(expr::zero),
-                outcomes.cases,
-                outcomes.peak,
-                outcomes.objective,
-                outcomes.doses,
-                outcomes.harm,
-                outcomes.cost,
-                campaign.watched};
+  Nodes outputs{outcomes.harm,  outcomes.cost,   outcomes.deaths.value_or(expr::zero),
+                outcomes.cases, outcomes.peak,   outcomes.objective,
+                outcomes.doses, campaign.watched};
   for (const Campaign::Group& group : campaign.groups) outputs.push_back(group.doses);
   for (const model::Control& control : campaign.model.controls) outputs.push_back(control.node);
   return outputs;
@@ -48,11 +42,12 @@ linalg::Matrix columns(const linalg::Matrix& values, std::size_t first, std::siz
   return part;
 }
 
-Plan run_plan(const std::string& name, const Campaign& campaign, const Replay& replay,
+Plan run_plan(const std::string& name, const Campaign& campaign, Replay replay,
               const linalg::Vector& times) {
   const linalg::Matrix values = replay.solution().outputs(times).values;
   const std::span<const double> last = values.row(times.size() - 1);
   const std::size_t groups = campaign.groups.size();
+  replay.request.outputs.resize(cost + 1);
   return {name,
           campaign.outcomes.deaths ? last[deaths] : NAN,
           last[cases],
@@ -63,7 +58,8 @@ Plan run_plan(const std::string& name, const Campaign& campaign, const Replay& r
           last[cost],
           columns(values, first_doses, groups),
           values.column(watched),
-          {times, columns(values, first_doses + groups, campaign.model.controls.size()), true}};
+          {times, columns(values, first_doses + groups, campaign.model.controls.size()), true},
+          std::move(replay)};
 }
 
 /// Without a rule, nobody is vaccinated.
@@ -89,20 +85,18 @@ Allocation run_rules(const Campaign& campaign) {
   return allocation;
 }
 
-void add_optimum(Allocation& allocation, const Campaign& campaign, std::optional<double> hold) {
-  const Plan& best = allocation.best_rule(&Plan::objective);
-  control::Options options = control::read_options(campaign.model);
-  options.hold = hold.value_or(options.hold);
-  if (campaign.model.order_value() < 1 && options.hold == 0) {
-    allocation.warnings.emplace_back(
-        "No optimal allocation is shown: in a fractional model it takes minutes or more. To have "
-        "one "
-        "that changes every ten days, add --hold 10.");
-    return;
-  }
-  options.guesses = {best.controls};
+/// With other parameters, the optimum's rates of vaccination would not keep to the limits.
+void enforce_limits(Replay& replay, const Campaign& campaign) {
+  Nodes controls;
+  for (const Campaign::Group& group : campaign.groups)
+    controls.push_back(campaign.model.controls[group.control].node);
+  replay.substitute(controls, kept_within_limits(campaign, replay.model.graph));
+}
+
+void add_optimum(Allocation& allocation, const Campaign& campaign, control::Options options) {
   options.free.emplace();
   for (const Campaign::Group& group : campaign.groups) options.free->push_back(group.control);
+  allocation.model = campaign.model;
   const control::Result& optimum =
       allocation.optimum.emplace(control::optimize(campaign.model, options));
   if (!optimum.failure.empty()) {
@@ -111,18 +105,22 @@ void add_optimum(Allocation& allocation, const Campaign& campaign, std::optional
   }
   allocation.notes = optimum.notes;
   allocation.warnings = optimum.warnings;
-  const Replay replay =
-      replay_of(campaign.model, campaign.model.graph, plan_outputs(campaign), optimum);
-  allocation.optimal = run_plan("optimal", campaign, replay, allocation.times);
-  // A rule reacts at every instant, which controls on a mesh can only approach.
-  if (best.objective < allocation.optimal->objective) {
-    allocation.notes.push_back(fmt::format(
-        "The optimiser ended {:.2g}% above the rule {}, so that rule is the best allocation found.",
-        100 * (allocation.optimal->objective - best.objective) / std::abs(best.objective),
-        best.name));
-    allocation.optimal = best;
-    allocation.optimal->name = "optimal";
-  }
+  allocation.optimal =
+      run_plan("optimal", campaign,
+               replay_of(campaign.model, campaign.model.graph, plan_outputs(campaign), optimum),
+               allocation.times);
+  if (!campaign.model.constraints.empty()) enforce_limits(allocation.optimal->replay, campaign);
+}
+
+/// A rule reacts at every instant, which controls on a mesh can only approach.
+void prefer_if_better(Allocation& allocation, const Plan& rule) {
+  if (!allocation.optimal || allocation.optimal->objective <= rule.objective) return;
+  allocation.notes.push_back(fmt::format(
+      "The optimiser ended {:.2g}% above the rule {}, so that rule is the best allocation found.",
+      100 * (allocation.optimal->objective - rule.objective) / std::abs(rule.objective),
+      rule.name));
+  allocation.optimal = rule;
+  allocation.optimal->name = "optimal";
 }
 
 }  // namespace
@@ -140,23 +138,21 @@ const Plan& Allocation::best_rule(double Plan::*outcome) const {
 
 Allocation compare_rules(const model::Model& model) { return run_rules(read_campaign(model)); }
 
-Allocation allocate(const model::Model& model, std::optional<double> hold) {
+Allocation allocate(const model::Model& model, const control::Options& options) {
   const Campaign campaign = read_campaign(model);
   Allocation allocation = run_rules(campaign);
-  add_optimum(allocation, campaign, hold);
-  return allocation;
-}
-
-Comparison as_comparison(const model::Model& model, const Allocation& allocation,
-                         std::optional<double> willingness_to_pay) {
-  std::vector<Alternative> alternatives;
-  for (const Plan* plan : allocation.plans()) {
-    alternatives.push_back({plan->name, plan->cost, allocation.none.harm - plan->harm});
+  const Plan& best = allocation.best_rule(&Plan::objective);
+  if (model.order_value() == 1) {
+    control::Options from_best = options;
+    from_best.guesses = {best.controls};
+    add_optimum(allocation, campaign, from_best);
+  } else {
+    // The Caputo optimiser is of first order, and creeps along a limit that controls share.
+    const Rule& order = *std::ranges::find(campaign.rules, best.name, &Rule::name);
+    add_optimum(allocation, by_shares(campaign, order), options);
   }
-  const Measure measure = read_measure(model);
-  return {rank(std::move(alternatives)),
-          willingness_to_pay ? willingness_to_pay : measure.willingness_to_pay, measure.harm_name,
-          measure.cost_is_objective};
+  prefer_if_better(allocation, best);
+  return allocation;
 }
 
 }  // namespace episteer::economics

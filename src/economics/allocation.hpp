@@ -1,8 +1,7 @@
 #pragma once
 
 #include "base/json.hpp"
-#include "control/optimize.hpp"
-#include "economics/compare.hpp"
+#include "economics/replay.hpp"
 
 /// Whom to vaccinate first: priority rules against no vaccination, and against the optimum.
 namespace episteer::economics {
@@ -20,10 +19,11 @@ struct Plan {
   linalg::Matrix doses;    ///< A day; a row for each time, a column for each group.
   linalg::Vector watched;  ///< What the peak is of, at each time.
   solve::Drive controls;   ///< The same plan, as a start for the optimiser.
+  Replay replay;           ///< For other parameters. Its outputs are the harm and the cost.
 };
 
 struct Allocation {
-  model::Model model;  ///< With the counts of doses; `optimum` is a result for this model.
+  model::Model model;  ///< The one that `optimum` is a result for.
   linalg::Vector times;
   std::string watched_name;
   Plan none;
@@ -37,20 +37,14 @@ struct Allocation {
   [[nodiscard]] std::vector<const Plan*> plans() const;
   /// The rule with the least of this outcome.
   [[nodiscard]] const Plan& best_rule(double Plan::*outcome) const;
-  [[nodiscard]] bool converged() const { return !optimum || optimal; }
 };
 
 /// Runs the rules of the file's [allocation].
 Allocation compare_rules(const model::Model& model);
 
 /// The same, with the optimal allocation beside them.
-Allocation allocate(const model::Model& model, std::optional<double> hold = {});
+Allocation allocate(const model::Model& model, const control::Options& options);
 
-/// The plans, ranked by cost-effectiveness.
-Comparison as_comparison(const model::Model& model, const Allocation& allocation,
-                         std::optional<double> willingness_to_pay = {});
-
-Json to_json(const Allocation& allocation, const Comparison& comparison);
 /// Without the course over time.
 Json outcomes_json(const Allocation& allocation);
 

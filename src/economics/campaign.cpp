@@ -6,7 +6,6 @@
 
 #include "economics/measure.hpp"
 #include "expr/derivative.hpp"
-#include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "model/contacts.hpp"
 #include "model/infections.hpp"
@@ -20,13 +19,6 @@ using expr::Op;
 using expr::Term;
 using model::Entry;
 using model::Model;
-
-/// Keeps 0/0 out of a share of nothing.
-constexpr double speck = 1e-100;
-/// What rounding leaves of a spent supply must not move on: the solver would follow that noise.
-constexpr double rounding = 1e-12;
-
-Term at_least_zero(Term x) { return x.apply(Op::max, expr::zero); }
 
 std::vector<std::size_t> vaccination_controls(const Model& model, const Entry& settings) {
   const Entry* named = settings.find("control");
@@ -75,25 +67,27 @@ double at_full_state(const Model& model, Node node) {
 Campaign::Group read_group(Model& model, std::size_t index, const Entry& settings) {
   expr::Graph& graph = model.graph;
   const model::Control control = model.controls[index];
-  Campaign::Group group{index, expr::zero, graph.constant(control.range.high)};
+  Campaign::Group group{index, expr::zero};
+  std::optional<Node> emptying;  // The control that would empty a source in a day.
   const Nodes slopes = expr::jacobian(graph, model.rates(), {&control.node, 1});
   for (std::size_t i = 0; i < slopes.size(); ++i) {
     if (slopes[i] == expr::zero || !(at_full_state(model, slopes[i]) < 0)) continue;
     const model::Compartment& source = model.compartments[i];
     const Term taken = -graph(slopes[i]);
     group.reach = graph(group.reach) + taken;
-    group.ceiling = (at_least_zero(graph(source.symbol)) / (at_least_zero(taken) + speck))
-                        .apply(Op::min, group.ceiling);
+    const Term own = at_least_zero(graph(source.symbol)) / (at_least_zero(taken) + speck);
+    emptying = emptying ? own.apply(Op::min, *emptying) : own;
     if (at_full_state(model,
                       expr::substitute(graph, taken, {&source.symbol, 1}, Nodes{expr::zero})) > 0) {
       model.constraints.push_back({source.name + " left", source.symbol, expr::zero, false, false});
     }
   }
-  if (group.reach == expr::zero || expr::depends_on(graph, group.reach, {&control.node, 1})) {
+  if (!emptying || expr::depends_on(graph, group.reach, {&control.node, 1})) {
     reject(settings.key_place,
            fmt::format("{} must move people at a rate in proportion to it", control.name),
            "write a flow such as \"S -> V : v * S\"");
   }
+  group.eligible = at_least_zero(graph(group.reach)) * *emptying;
   group.doses = graph(group.reach) * control.node;
   return group;
 }
@@ -171,15 +165,6 @@ void count_doses(Campaign& campaign, const Nodes& caps) {
   campaign.outcomes.doses = graph.make(Op::cumulative, daily);
 }
 
-/// Each claim in full, or the same share of each if `available` does not cover them all.
-Nodes rationed(expr::Graph& graph, Node available, const Nodes& claims) {
-  const Term share =
-      (graph(available) / (graph(graph.sum(claims)) + speck)).apply(Op::min, expr::one);
-  Nodes granted;
-  for (const Node claim : claims) granted.push_back(share * claim);
-  return granted;
-}
-
 }  // namespace
 
 Campaign read_campaign(const Model& model) {
@@ -203,35 +188,6 @@ Campaign read_campaign(const Model& model) {
   read_outcomes(campaign, settings);
   count_doses(campaign, coverage_caps(own, settings));
   return campaign;
-}
-
-// A group asks each day for all that it may still have. So its share tapers off over its last day
-// or two, the rest moves on to the next tier, and no switch is needed.
-Nodes follow(const Campaign& campaign, const Rule& rule, expr::Graph& graph) {
-  Nodes controls(campaign.groups.size());
-  Term left = at_least_zero(graph(campaign.supply));
-  for (const std::vector<std::size_t>& tier : rule.tiers) {
-    Nodes remaining;
-    for (const std::size_t g : tier) remaining.push_back(campaign.groups[g].remaining);
-    Nodes doses = rationed(graph, left, remaining);
-    Nodes unmet;
-    for (std::size_t k = 0; k < tier.size(); ++k) {
-      const Campaign::Group& group = campaign.groups[tier[k]];
-      const Term demand =
-          (at_least_zero(graph(group.reach)) * group.ceiling).apply(Op::min, group.remaining);
-      doses[k] = demand.apply(Op::min, doses[k]);
-      unmet.push_back(demand - doses[k]);
-    }
-    // What one group cannot take goes to the others of its tier first.
-    const Nodes passed_on = rationed(graph, at_least_zero(left - graph.sum(doses)), unmet);
-    for (std::size_t k = 0; k < tier.size(); ++k) {
-      doses[k] = graph(doses[k]) + passed_on[k];
-      controls[tier[k]] =
-          graph(doses[k]) / (at_least_zero(graph(campaign.groups[tier[k]].reach)) + speck);
-    }
-    left = at_least_zero((1 - rounding) * left - graph.sum(doses));
-  }
-  return controls;
 }
 
 }  // namespace episteer::economics

@@ -1,15 +1,16 @@
 #pragma once
 
 #include "economics/rules.hpp"
+#include "expr/term.hpp"
 
 namespace episteer::economics {
 
 /// The file's [allocation]: doses to share between groups, under a supply and a cap on coverage.
 struct Campaign {
   struct Group {
-    std::size_t control;  ///< Index in the model.
-    expr::Node reach;     ///< Doses a day for each unit of the control.
-    expr::Node ceiling;  ///< The highest control that is in range and empties nothing within a day.
+    std::size_t control;   ///< Index in the model.
+    expr::Node reach;      ///< Doses a day for each unit of the control.
+    expr::Node eligible;   ///< Doses that would empty a compartment that they are taken from.
     expr::Node remaining;  ///< Doses that the cap on coverage still allows.
     expr::Node doses;      ///< Each day.
   };
@@ -37,7 +38,9 @@ struct Campaign {
 
 Campaign read_campaign(const model::Model& model);
 
-/// Each group's control under the rule, as a function of the state. `graph` is the campaign's.
-expr::Nodes follow(const Campaign& campaign, const Rule& rule, expr::Graph& graph);
+/// Keeps 0/0 out of a share of nothing.
+constexpr double speck = 1e-100;
+
+inline expr::Term at_least_zero(expr::Term x) { return x.apply(expr::Op::max, expr::zero); }
 
 }  // namespace episteer::economics

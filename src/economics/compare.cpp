@@ -7,14 +7,20 @@
 #include <fmt/core.h>
 
 #include "economics/campaign.hpp"
-#include "economics/replay.hpp"
 #include "table/records.hpp"
 
 namespace episteer::economics {
 namespace {
 
 /// The solver gives six digits, so a smaller difference between two runs is no effect.
-constexpr double resolution = 1e-7;
+double averted(double unchecked_harm, double harm) {
+  const double effect = unchecked_harm - harm;
+  return std::abs(effect) > 1e-7 * std::abs(harm) ? effect : 0;
+}
+
+void append(std::vector<std::string>& sentences, const std::vector<std::string>& further) {
+  sentences.insert(sentences.end(), further.begin(), further.end());
+}
 
 void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) {
   for (SolvedStrategy& strategy : all) {
@@ -33,31 +39,53 @@ void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) 
   }
 }
 
-std::vector<Alternative> score(const model::Model& model, const Measure& measure,
-                               std::span<const SolvedStrategy> strategies) {
+std::vector<Contender> rank_strategies(Comparison& comparison, const model::Model& model,
+                                       const Measure& measure, const control::Options& options) {
+  sort_out_failures(comparison, solve_strategies(model, options));
+  std::vector<Contender> contenders;
   std::vector<Alternative> alternatives;
   std::optional<double> unchecked_harm;
-  for (const auto& [name, result] : strategies) {
-    const Replay replay = replay_of(model, measure.graph, {&measure.harm, 1}, result);
+  for (const auto& [name, result] : comparison.solved) {
+    Replay replay =
+        replay_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost}, result);
     const double harm = replay.solution().outputs(std::array{model.days}).values(0, 0);
     if (!std::isfinite(harm)) {
       throw ComputeError(
           fmt::format("{} is not finite under the strategy {}", measure.harm_name, name));
     }
     if (!unchecked_harm) unchecked_harm = harm;
-    const double effect = *unchecked_harm - harm;
     alternatives.push_back({name, measure.cost_is_objective ? result.objective : result.cost,
-                            std::abs(effect) > resolution * std::abs(harm) ? effect : 0,
-                            result.feasible});
+                            averted(*unchecked_harm, harm), result.feasible});
+    contenders.push_back({name, std::move(replay), result.feasible});
   }
-  return alternatives;
+  comparison.ranking = rank(std::move(alternatives));
+  return contenders;
+}
+
+std::vector<Contender> rank_plans(Comparison& comparison, const model::Model& model,
+                                  const control::Options& options) {
+  const Allocation& allocation = comparison.allocation.emplace(allocate(model, options));
+  append(comparison.notes, allocation.notes);
+  append(comparison.warnings, allocation.warnings);
+  std::vector<Contender> contenders;
+  std::vector<Alternative> alternatives;
+  for (const Plan* plan : allocation.plans()) {
+    alternatives.push_back({plan->name, plan->cost, averted(allocation.none.harm, plan->harm)});
+    contenders.push_back({plan->name, plan->replay});
+  }
+  comparison.ranking = rank(std::move(alternatives));
+  return contenders;
 }
 
 }  // namespace
 
-bool Comparison::converged() const {
-  return std::ranges::none_of(left_out,
-                              [](const SolvedStrategy& each) { return each.result.feasible; });
+std::string Comparison::failure() const {
+  if (allocation) return allocation->optimum->failure;
+  for (const auto& [name, result] : left_out) {
+    if (result.feasible)
+      return fmt::format("The strategy {} is left out. {}", name, result.failure);
+  }
+  return {};
 }
 
 const control::Result* Comparison::result_of(std::string_view strategy) const {
@@ -80,13 +108,13 @@ Comparison compare(const model::Model& model, const Options& options) {
   Comparison comparison{
       {}, measure.willingness_to_pay, measure.harm_name, measure.cost_is_objective};
   comparison.notes = measure.notes;
-  sort_out_failures(comparison, solve_strategies(model, solving));
-  comparison.ranking = rank(score(model, measure, comparison.solved));
+  const std::vector<Contender> contenders =
+      model.section("allocation") != nullptr ? rank_plans(comparison, model, solving)
+                                             : rank_strategies(comparison, model, measure, solving);
   if (options.sampling.samples > 0) {
-    comparison.acceptability = sample_acceptability(model, measure, comparison.solved,
-                                                    comparison.ranking, options.sampling);
-    const std::vector<std::string>& warnings = comparison.acceptability->warnings;
-    comparison.warnings.insert(comparison.warnings.end(), warnings.begin(), warnings.end());
+    comparison.acceptability =
+        sample_acceptability(model, measure, contenders, comparison.ranking, options.sampling);
+    append(comparison.warnings, comparison.acceptability->warnings);
   }
   return comparison;
 }

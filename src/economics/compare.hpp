@@ -2,6 +2,7 @@
 
 #include "base/json.hpp"
 #include "economics/acceptability.hpp"
+#include "economics/allocation.hpp"
 #include "economics/frontier.hpp"
 #include "economics/strategies.hpp"
 #include "table/format.hpp"
@@ -22,17 +23,20 @@ struct Comparison {
 
   std::vector<SolvedStrategy> solved;    ///< Those of the ranking, `none` first. Empty for a table.
   std::vector<SolvedStrategy> left_out;  ///< They did not converge, or cannot meet the constraints.
+  std::optional<Allocation> allocation;  ///< In place of those, if the file has [allocation].
   std::optional<Acceptability> acceptability;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 
-  /// False if a strategy was left out for another reason than the constraints.
-  [[nodiscard]] bool converged() const;
+  /// Why a strategy is missing, for another reason than the constraints; empty if none is.
+  [[nodiscard]] std::string failure() const;
+  [[nodiscard]] bool converged() const { return failure().empty(); }
   /// Null for a table.
   [[nodiscard]] const control::Result* result_of(std::string_view strategy) const;
 };
 
-/// Optimises each of the model's strategies, and ranks them with `none`.
+/// Optimises each of the model's strategies, or makes the plans of its [allocation], and ranks them
+/// with `none`.
 Comparison compare(const model::Model& model, const Options& options = {});
 
 /// Ranks the rows of a table with the columns strategy, cost and effect.

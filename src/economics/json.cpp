@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "economics/allocation.hpp"
+#include "economics/compare.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -39,6 +39,17 @@ Json acceptability_json(const Acceptability& acceptability) {
   return json;
 }
 
+Json allocation_json(const Allocation& allocation) {
+  Json plans = outcomes_json(allocation);
+  for (std::size_t i = 0; i < plans.size(); ++i) {
+    for (std::size_t group = 0; group < allocation.model.groups.size(); ++group) {
+      plans[i]["daily_doses"][allocation.model.groups[group]] =
+          allocation.plans()[i]->doses.column(group);
+    }
+  }
+  return {{"time", allocation.times}, {"plans", plans}};
+}
+
 }  // namespace
 
 Json to_json(const Comparison& comparison) {
@@ -51,14 +62,15 @@ Json to_json(const Comparison& comparison) {
     json["willingness_to_pay"] = *price;
     json["best"] = best != nullptr ? Json(best->name) : Json();
   }
-  if (!comparison.harm_name.empty()) json["averted"] = comparison.harm_name;
-  if (!comparison.solved.empty()) {
+  if (!comparison.harm_name.empty()) {
+    json["averted"] = comparison.harm_name;
     json["converged"] = comparison.converged();
     json["left_out"] = Json::array();
     for (const auto& [name, result] : comparison.left_out) {
       json["left_out"].push_back({{"name", name}, {"cause", result.failure}});
     }
   }
+  if (comparison.allocation) json["allocation"] = allocation_json(*comparison.allocation);
   if (comparison.acceptability)
     json["acceptability"] = acceptability_json(*comparison.acceptability);
   json["notes"] = comparison.notes;
@@ -77,22 +89,6 @@ Json outcomes_json(const Allocation& allocation) {
                      {"doses", plan->total_doses}});
   }
   return plans;
-}
-
-Json to_json(const Allocation& allocation, const Comparison& comparison) {
-  Json plans = outcomes_json(allocation);
-  for (std::size_t i = 0; i < plans.size(); ++i) {
-    for (std::size_t group = 0; group < allocation.model.groups.size(); ++group) {
-      plans[i]["daily_doses"][allocation.model.groups[group]] =
-          allocation.plans()[i]->doses.column(group);
-    }
-  }
-  Json json = to_json(comparison);
-  json["converged"] = allocation.converged();
-  json["notes"] = allocation.notes;
-  json["warnings"] = allocation.warnings;
-  json["allocation"] = {{"time", allocation.times}, {"plans", plans}};
-  return json;
 }
 
 }  // namespace episteer::economics

@@ -87,8 +87,7 @@ Measure read_measure(const model::Model& model) {
   if (model.order_value() < 1) {
     measure.notes.emplace_back(
         "Totals are ordinary integrals of the rates. In a fractional model they are not the "
-        "numbers of "
-        "people moved, and can exceed the population.");
+        "numbers of people moved, and can exceed the population.");
   }
   expr::Graph& graph = measure.graph;
   expr::Nodes costs;

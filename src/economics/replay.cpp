@@ -20,10 +20,17 @@ solve::Drive free_columns(const control::Result& result) {
 
 }  // namespace
 
+void Replay::substitute(expr::NodeSpan from, expr::NodeSpan to) {
+  const expr::Nodes rates = expr::substitute(model.graph, model.rates(), from, to);
+  for (std::size_t i = 0; i < rates.size(); ++i) model.compartments[i].rate = rates[i];
+  request.outputs = expr::substitute(model.graph, request.outputs, from, to);
+}
+
 Replay replay_of(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
                  const control::Result& result) {
   Replay replay{model, {}, {.end = model.days, .drive = free_columns(result)}};
-  expr::Graph& own = replay.model.graph = graph;
+  replay.model.graph = graph;
+  replay.request.outputs.assign(outputs.begin(), outputs.end());
   expr::Nodes controls;
   expr::Nodes values;
   for (std::size_t i = 0; i < model.controls.size(); ++i) {
@@ -31,9 +38,7 @@ Replay replay_of(const model::Model& model, const expr::Graph& graph, expr::Node
     controls.push_back(control.node);
     values.push_back(std::ranges::count(result.free, i) > 0 ? control.node : control.off);
   }
-  const expr::Nodes rates = expr::substitute(own, model.rates(), controls, values);
-  for (std::size_t i = 0; i < rates.size(); ++i) replay.model.compartments[i].rate = rates[i];
-  replay.request.outputs = expr::substitute(own, outputs, controls, values);
+  replay.substitute(controls, values);
   for (const std::size_t i : result.free) replay.request.driven.push_back(controls[i]);
   return replay;
 }

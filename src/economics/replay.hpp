@@ -12,6 +12,9 @@ struct Replay {
   solve::Request request;
   solve::RunOptions run;
 
+  /// In the rates and the outputs.
+  void substitute(expr::NodeSpan from, expr::NodeSpan to);
+
   [[nodiscard]] solve::Solution solution() const {
     return solve::Simulator(model, model.graph, request).run(run);
   }

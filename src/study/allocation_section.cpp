@@ -118,15 +118,11 @@ report::Table schedule_table(const Allocation& allocation, const Plan& plan) {
 }  // namespace
 
 report::Section allocation_section(const Allocation& allocation) {
-  report::Section section{"Whom to vaccinate first", {}, findings(allocation), allocation.warnings};
+  report::Section section{"Whom to vaccinate first", {}, findings(allocation)};
   section.add(report::Paragraph{
       "Every plan has the same daily supply and the same cap on coverage. A rule serves its groups "
-      "in "
-      "order, and moves on when one is done. The optimal allocation may share the doses in any "
-      "way, so "
-      "as to make the objective J least; it need not be the best on the other outcomes."});
-  for (const std::string& note : allocation.notes)
-    section.add(report::Callout{report::Tone::note, note});
+      "in order, and moves on when one is done. The optimal allocation may share the doses in any "
+      "way, so as to make the objective J least; it need not be the best on the other outcomes."});
   section.add(plans_table(allocation));
   section.add(doses_figure(allocation));
   section.add(course_figure(allocation));

@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "report/render.hpp"
+#include "study/allocation_section.hpp"
 #include "study/compare_figures.hpp"
 #include "study/sensitivity_section.hpp"
 
@@ -130,8 +131,7 @@ report::Details elimination(const economics::Ranking& ranking) {
 std::string method(const Comparison& comparison) {
   std::string ratios =
       "ACER is cost divided by effect. ICER is the extra cost for each extra unit of effect, "
-      "against "
-      "the previous strategy on the frontier.";
+      "against the previous strategy on the frontier.";
   if (comparison.solved.empty()) return ratios;
   return fmt::format(
       "Each strategy uses its controls so as to make J least. Its effect is measured against "
@@ -142,9 +142,12 @@ std::string method(const Comparison& comparison) {
 void add_acceptability(report::Section& section, const Comparison& comparison) {
   const economics::Acceptability& sampled = *comparison.acceptability;
   section.add(report::Heading{"Under uncertainty"});
-  section.add(report::Paragraph{
-      fmt::format("The optimised controls were run, unchanged, on {} samples of the parameters. {}",
-                  readable(static_cast<double>(sampled.samples), 9), join(sampled.notes, " "))});
+  section.add(report::Paragraph{fmt::format(
+      "{} on {} samples of the parameters. {}",
+      comparison.allocation
+          ? "The rules, and the optimal controls as far as the supply and the caps allow, were run"
+          : "The optimised controls were run, unchanged,",
+      readable(static_cast<double>(sampled.samples), 9), join(sampled.notes, " "))});
   report::XyChart chart{
       .x = {"Willingness to pay for each " + unit_of_effect(comparison), report::Scale::log},
       .y = {.label = "Probability of being the best value", .min = 0, .max = 1}};
@@ -176,16 +179,34 @@ void add_acceptability(report::Section& section, const Comparison& comparison) {
   section.add(ranges_table(sampled.factors, "strategies_ranges"));
 }
 
-}  // namespace
-
-report::Section compare_section(const Comparison& comparison) {
-  report::Section section{"Cost-effectiveness", {}, findings(comparison), comparison.warnings};
+report::Section ranking_section(const Comparison& comparison) {
+  report::Section section{"Cost-effectiveness", {}, findings(comparison)};
   section.add(report::Paragraph{method(comparison)});
-  for (const std::string& note : comparison.notes)
-    section.add(report::Callout{report::Tone::note, note});
   section.add(ranking_table(comparison));
   for (report::Figure& figure : plane_figures(comparison)) section.add(std::move(figure));
   if (!comparison.ranking.steps.empty()) section.add(elimination(comparison.ranking));
+  return section;
+}
+
+/// Plans that give much the same doses cost much the same, so their ranking by cost is an aside.
+report::Section plans_section(const Comparison& comparison) {
+  report::Section section = allocation_section(*comparison.allocation);
+  report::Section ranked = ranking_section(comparison);
+  if (comparison.willingness_to_pay) {
+    section.findings.push_back(ranked.findings.back());
+    section.add(report::Details{std::move(ranked.title), std::move(ranked.blocks), true});
+  }
+  return section;
+}
+
+}  // namespace
+
+report::Section compare_section(const Comparison& comparison) {
+  report::Section section =
+      comparison.allocation ? plans_section(comparison) : ranking_section(comparison);
+  section.warnings = comparison.warnings;
+  for (const std::string& note : comparison.notes)
+    section.add(report::Callout{report::Tone::note, note});
   if (comparison.acceptability) add_acceptability(section, comparison);
   return section;
 }

@@ -18,7 +18,6 @@ enum class Part {
   sweeps,
   control,
   compare,
-  allocation,
   scenarios,
   methods,
 };

@@ -11,7 +11,6 @@
 #include "model/json.hpp"
 #include "model/overrides.hpp"
 #include "sensitivity/json.hpp"
-#include "study/allocation_section.hpp"
 #include "study/analysis_section.hpp"
 #include "study/compare_section.hpp"
 #include "study/control_section.hpp"
@@ -82,43 +81,47 @@ void sweep(Notebook& notebook, const Model& model) {
   if (!sweeps.empty()) notebook.add_aside(Part::sweeps, sweep_section(sweeps));
 }
 
-/// Returns the optimum of all controls together, if that was one of the strategies.
-std::optional<control::Result> compare(Notebook& notebook, const Model& model) {
+std::optional<economics::Comparison> compare(Notebook& notebook, const Model& model) {
   const std::string title = "Cost-effectiveness";
-  std::optional<control::Result> with_all;
+  std::optional<economics::Comparison> result;
   notebook.attempt(Part::compare, title, [&] {
-    const economics::Comparison result = economics::compare(model);
-    notebook.results()["compare"] = to_json(result);
-    notebook.add(Part::compare, compare_section(result));
-    if (!result.converged()) notebook.note_failure(title, "not every strategy converged");
-    const control::Result& largest = result.solved.back().result;
-    if (largest.free.size() == model.controls.size()) with_all = largest;
+    result = economics::compare(model);
+    notebook.results()["compare"] = to_json(*result);
+    notebook.add(Part::compare, compare_section(*result));
+    if (!result->converged()) notebook.note_failure(title, result->failure());
   });
-  return with_all;
+  return result;
 }
 
-void optimize(Notebook& notebook, const Model& model, const std::optional<control::Result>& known) {
-  const std::string title = "Optimal control";
-  notebook.attempt(Part::control, title, [&] {
+/// The comparison has usually found the optimum of all controls together.
+void optimize(Notebook& notebook, const Model& model,
+              const std::optional<economics::Comparison>& compared) {
+  notebook.attempt(Part::control, "Optimal control", [&] {
+    const control::Result* largest = compared ? &compared->solved.back().result : nullptr;
+    const bool is_known = largest != nullptr && largest->free.size() == model.controls.size();
     const control::Result result =
-        known ? *known : control::optimize(model, control::read_options(model));
+        is_known ? *largest : control::optimize(model, control::read_options(model));
     notebook.results()["control"] = control::to_json(model, result);
     notebook.add(Part::control, control_section(model, result));
-    if (!result.failure.empty()) notebook.note_failure(title, result.failure);
+    if (!result.failure.empty()) notebook.note_failure("Optimal control", result.failure);
   });
 }
 
-void allocate(Notebook& notebook, const Model& model) {
-  const std::string title = "Allocation";
-  notebook.attempt(Part::allocation, title, [&] {
-    const economics::Allocation result = economics::allocate(model);
-    notebook.results()["compare"] = to_json(result, as_comparison(model, result));
-    notebook.add(Part::allocation, allocation_section(result));
-    if (!result.converged()) return notebook.note_failure(title, result.optimum->failure);
-    if (!result.optimum) return;
-    notebook.results()["control"] = control::to_json(result.model, *result.optimum);
-    notebook.add_aside(Part::control, control_section(result.model, *result.optimum));
+/// How the optimal allocation was found. Its findings are the comparison's.
+void add_evidence(Notebook& notebook, const economics::Allocation& allocation) {
+  if (!allocation.optimal) return;
+  notebook.attempt(Part::control, "Optimal control", [&] {
+    notebook.results()["control"] = control::to_json(allocation.model, *allocation.optimum);
+    notebook.add_aside(Part::control, control_section(allocation.model, *allocation.optimum));
   });
+}
+
+void steer(Notebook& notebook, const Model& model) {
+  const bool allocates = model.section("allocation") != nullptr;
+  if (!allocates && (!model.burden || model.controls.empty())) return;
+  const std::optional<economics::Comparison> compared = compare(notebook, model);
+  if (!allocates) return optimize(notebook, model, compared);
+  if (compared) add_evidence(notebook, *compared->allocation);
 }
 
 void compare_scenarios(Notebook& notebook, const Model& model) {
@@ -148,7 +151,8 @@ Study run(const Setup& setup, const Options& options) {
 
   Setup with_estimates = setup;
   if (setup.fitted.empty()) with_estimates.fitted = run_fits(notebook, as_given, options);
-  const Model model = load(with_estimates);
+  const Model model =
+      with_estimates.fitted.size() == setup.fitted.size() ? as_given : load(with_estimates);
   if (const std::vector<std::string> names = fitted_names(with_estimates); !names.empty()) {
     notebook.set_provenance(
         fmt::format("This section uses the fitted values of {}.", list_in_words(names)));
@@ -159,11 +163,7 @@ Study run(const Setup& setup, const Options& options) {
   run_baseline(notebook, model);
   rank_parameters(notebook, model, options.seed);
   sweep(notebook, model);
-  if (model.section("allocation") != nullptr) {
-    allocate(notebook, model);
-  } else if (model.burden && !model.controls.empty()) {
-    optimize(notebook, model, compare(notebook, model));
-  }
+  steer(notebook, model);
   compare_scenarios(notebook, model);
   notebook.set_provenance("");
   notebook.add(Part::methods, methods_section(model, setup, options.seed));

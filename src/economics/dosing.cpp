@@ -1,0 +1,144 @@
+#include "economics/dosing.hpp"
+
+#include <fmt/core.h>
+
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
+
+namespace episteer::economics {
+namespace {
+
+using expr::Graph;
+using expr::Node;
+using expr::Nodes;
+using expr::Op;
+using expr::Term;
+
+/// What rounding leaves of a spent supply must not move on: the solver would follow that noise.
+constexpr double rounding = 1e-12;
+
+Term lesser(Term a, Node b) { return a.apply(Op::min, b); }
+
+/// Without a kink, for the optimiser: within 0.25% of the lesser once that is a third of the other.
+Term smoothly_lesser(Term a, Term b) {
+  const auto fourth_power = [](Term x) { return (x * x) * (x * x); };
+  return a * b / (fourth_power(a) + fourth_power(b) + speck).apply(Op::sqrt).apply(Op::sqrt);
+}
+
+/// The most doses a day that the control's range allows.
+Term capacity(const Campaign& campaign, const Campaign::Group& group, Graph& graph) {
+  return at_least_zero(graph(group.reach)) * campaign.model.controls[group.control].range.high;
+}
+
+Node control_for(const Campaign::Group& group, Term doses, Graph& graph) {
+  return doses / (at_least_zero(graph(group.reach)) + speck);
+}
+
+/// Each claim in full, or the same share of each if `available` does not cover them all.
+Nodes rationed(Graph& graph, Node available, const Nodes& claims) {
+  const Term share = lesser(graph(available) / (graph(graph.sum(claims)) + speck), expr::one);
+  Nodes granted;
+  for (const Node claim : claims) granted.push_back(share * claim);
+  return granted;
+}
+
+/// Every expression that can read a control.
+std::vector<Node*> expressions(Campaign& campaign) {
+  model::Model& model = campaign.model;
+  Campaign::Outcomes& outcomes = campaign.outcomes;
+  std::vector<Node*> all{&*model.burden,  &model.final_cost, &campaign.watched,
+                         &outcomes.harm,  &outcomes.cost,    &outcomes.objective,
+                         &outcomes.doses, &outcomes.cases,   &outcomes.peak};
+  if (outcomes.deaths) all.push_back(&*outcomes.deaths);
+  for (Campaign::Group& group : campaign.groups) all.push_back(&group.doses);
+  for (model::Compartment& compartment : model.compartments) all.push_back(&compartment.rate);
+  for (model::Flow& flow : model.flows) all.push_back(&flow.rate);
+  for (model::Control& control : model.controls) all.push_back(&control.cost);
+  for (auto& [name, value] : model.names) {
+    for (Node& node : value.nodes) all.push_back(&node);
+  }
+  return all;
+}
+
+void replace(Campaign& campaign, const Nodes& from, const Nodes& to) {
+  const std::vector<Node*> places = expressions(campaign);
+  Nodes nodes;
+  for (const Node* place : places) nodes.push_back(*place);
+  nodes = expr::substitute(campaign.model.graph, nodes, from, to);
+  for (std::size_t i = 0; i < nodes.size(); ++i) *places[i] = nodes[i];
+}
+
+}  // namespace
+
+// A group asks each day for all that it may still have. So its share tapers off over its last day
+// or two, the rest moves on to the next tier, and no switch is needed.
+Nodes follow(const Campaign& campaign, const Rule& rule, Graph& graph) {
+  Nodes controls(campaign.groups.size());
+  Term left = at_least_zero(graph(campaign.supply));
+  for (const std::vector<std::size_t>& tier : rule.tiers) {
+    Nodes remaining;
+    for (const std::size_t g : tier) remaining.push_back(campaign.groups[g].remaining);
+    Nodes doses = rationed(graph, left, remaining);
+    Nodes unmet;
+    for (std::size_t k = 0; k < tier.size(); ++k) {
+      const Campaign::Group& group = campaign.groups[tier[k]];
+      const Term demand =
+          lesser(lesser(capacity(campaign, group, graph), group.eligible), group.remaining);
+      doses[k] = lesser(demand, doses[k]);
+      unmet.push_back(demand - doses[k]);
+    }
+    // What one group cannot take goes to the others of its tier first.
+    const Nodes passed_on = rationed(graph, at_least_zero(left - graph.sum(doses)), unmet);
+    for (std::size_t k = 0; k < tier.size(); ++k) {
+      doses[k] = graph(doses[k]) + passed_on[k];
+      controls[tier[k]] = control_for(campaign.groups[tier[k]], graph(doses[k]), graph);
+    }
+    left = at_least_zero((1 - rounding) * left - graph.sum(doses));
+  }
+  return controls;
+}
+
+Nodes kept_within_limits(const Campaign& campaign, Graph& graph) {
+  constexpr double taper_days = 0.1;
+  Nodes claims;
+  for (const Campaign::Group& group : campaign.groups) {
+    const Term room = lesser(graph(group.eligible), group.remaining);
+    claims.push_back(lesser(room / taper_days, group.doses));
+  }
+  Nodes controls = rationed(graph, at_least_zero(graph(campaign.supply)), claims);
+  for (std::size_t g = 0; g < controls.size(); ++g)
+    controls[g] = control_for(campaign.groups[g], graph(controls[g]), graph);
+  return controls;
+}
+
+Campaign by_shares(const Campaign& campaign, const Rule& rule) {
+  Campaign shared = campaign;
+  model::Model& model = shared.model;
+  Graph& graph = model.graph;
+  model.constraints.clear();
+  Nodes controls;
+  Nodes values;
+  Term left = at_least_zero(graph(campaign.supply));
+  for (const std::vector<std::size_t>& tier : rule.tiers) {
+    for (const std::size_t g : tier) {
+      const Campaign::Group& group = campaign.groups[g];
+      model::Control& control = model.controls[group.control];
+      controls.push_back(control.node);
+      control.base_name = "share of doses";
+      control.name = fmt::format("{}[{}]", control.base_name, model.groups[g]);
+      control.node = graph.named(control.name, expr::zero);
+      control.range = {0, 1};
+      control.about.clear();
+
+      const Term claim = lesser(capacity(campaign, group, graph), left) * control.node;
+      const Term room = smoothly_lesser(graph(group.eligible), graph(group.remaining));
+      const Term doses = smoothly_lesser(claim, room);
+      values.push_back(control_for(group, doses, graph));
+      left = left - doses;
+    }
+  }
+  replace(shared, controls, values);
+  return shared;
+}
+
+}  // namespace episteer::economics
