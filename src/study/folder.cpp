@@ -1,9 +1,11 @@
 #include "study/folder.hpp"
 
 #include <algorithm>
+#include <cerrno>
 #include <csignal>
 #include <filesystem>
 #include <functional>
+#include <mutex>
 #include <set>
 
 #include <fcntl.h>
@@ -85,12 +87,13 @@ class Draft {
 class Uninterrupted {
  public:
   Uninterrupted() {
-    for (std::size_t i = 0; i < signals.size(); ++i) {
-      earlier_[i] = std::signal(signals[i], [](int signal) { received = signal; });
-    }
+    struct sigaction postpone {};
+    postpone.sa_handler = [](int signal) { received = signal; };
+    postpone.sa_flags = SA_RESTART;
+    for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &postpone, &earlier_[i]);
   }
   ~Uninterrupted() {
-    for (std::size_t i = 0; i < signals.size(); ++i) std::signal(signals[i], earlier_[i]);
+    for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &earlier_[i], nullptr);
     const int signal = received;
     received = 0;
     if (signal != 0) std::raise(signal);
@@ -101,7 +104,9 @@ class Uninterrupted {
  private:
   static constexpr std::array signals{SIGINT, SIGTERM, SIGHUP};
   static inline volatile std::sig_atomic_t received = 0;
-  std::array<void (*)(int), signals.size()> earlier_{};
+  static inline std::mutex handlers;
+  std::scoped_lock<std::mutex> lock_{handlers};
+  std::array<struct sigaction, signals.size()> earlier_{};
 };
 
 /// The files of the earlier study that this one does not have, unless the user changed them.
@@ -141,6 +146,13 @@ void replace_files(const fs::path& folder, std::span<const report::File> files, 
   write_record(folder, written);
 }
 
+/// A folder that is yet to be made needs the nearest one above it to be writable.
+void check_writable(fs::path folder) {
+  while (!fs::exists(folder)) folder = folder.parent_path();
+  if (access(folder.c_str(), W_OK | X_OK) == 0) return;
+  throw fs::filesystem_error("", std::error_code(errno, std::generic_category()));
+}
+
 void explaining_failure(const std::string& folder, const std::function<void()>& action) {
   try {
     action();
@@ -155,6 +167,7 @@ void check_folder(const std::string& folder, bool force) {
   explaining_failure(folder, [&] {
     if (fs::exists(folder) && !fs::is_directory(folder))
       reject(folder + " is a file, not a folder");
+    check_writable(fs::absolute(folder));
     if (force) return;
     const Record record = read_record(folder);
     for (const char* path : {"index.html", "results.json"}) check_replaceable(folder, record, path);
