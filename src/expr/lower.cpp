@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "base/limits.hpp"
 #include "base/text.hpp"
 
 namespace episteer::expr {
@@ -42,7 +43,12 @@ class Lowering {
       : graph_(graph), resolve_(resolve), groups_(groups) {}
 
   Value run(const Syntax& syntax) {
-    for (const Step& step : syntax) stack_.push_back(value_of(step));
+    std::size_t work = 0;
+    for (const Step& step : syntax) {
+      stack_.push_back(value_of(step));
+      work += stack_.back().nodes.size();
+      if (work > limits::model_nodes) reject_size(step.place);
+    }
     return pop();
   }
 
@@ -167,6 +173,13 @@ class Lowering {
 };
 
 }  // namespace
+
+void reject_size(const Place& place) {
+  reject(place,
+         fmt::format("with its groups expanded, the model has more than {} operations",
+                     limits::model_nodes),
+         "merge some of the groups");
+}
 
 Value lower(Graph& graph, const Syntax& syntax, const Resolver& resolve,
             std::span<const std::string> groups) {

@@ -27,4 +27,7 @@ using Resolver = std::function<Value(const Step& name)>;
 Value lower(Graph& graph, const Syntax& syntax, const Resolver& resolve,
             std::span<const std::string> groups = {});
 
+/// For a model that has passed limits::model_nodes.
+[[noreturn]] void reject_size(const Place& place);
+
 }  // namespace episteer::expr

@@ -166,6 +166,12 @@ class Parser {
 }  // namespace
 
 Syntax parse(std::string_view text, const Place& place, bool columns) {
+  if (text.size() > limits::expression_bytes) {
+    reject(place,
+           fmt::format("this expression is longer than the limit of {} bytes",
+                       limits::expression_bytes),
+           "move parts of it to [definitions]");
+  }
   return Parser(tokenize(text, place), columns).run();
 }
 

@@ -43,6 +43,11 @@ void check_outline(const Entry& root) {
   if (equations != nullptr && root.find("flows") != nullptr) {
     reject(equations->key_place, "the file has both [flows] and [equations]", "keep one of them");
   }
+  if (const Entry* table = root.find("scenarios");
+      table && table->items.size() > limits::scenarios) {
+    reject(table->key_place, fmt::format("there are more than {} scenarios", limits::scenarios),
+           "to try many values, use 'episteer sweep'");
+  }
 }
 
 const Entry* setting(Scope& scope, std::string_view key) {
@@ -130,10 +135,24 @@ void define_all_names(Scope& scope) {
   restore_file_order(model, model.controls);
 }
 
-void read_range(Scope& scope, std::string_view table, Constant& constant) {
-  const Entry& declared = scope.model.section(table)->require(base_name(constant.name));
-  const Entry quantity = quantity_table(scope, declared);
-  if (const Entry* range = quantity.find("range")) constant.range = scope.model.range(*range);
+/// The periods and groups of a quantity share its range.
+void read_ranges(Scope& scope) {
+  Model& model = scope.model;
+  std::map<std::string, Range> ranges;
+  for (const char* key : {"parameters", "compartments"}) {
+    const Entry* table = model.section(key);
+    if (table == nullptr) continue;
+    for (const Entry& declared : table->items) {
+      const Entry quantity = quantity_table(scope, declared);
+      if (const Entry* range = quantity.find("range")) ranges[declared.key] = model.range(*range);
+    }
+  }
+  const auto set_range = [&](Constant& constant) {
+    const auto found = ranges.find(base_name(constant.name));
+    if (found != ranges.end()) constant.range = found->second;
+  };
+  std::ranges::for_each(model.parameters, set_range);
+  for (Compartment& compartment : model.compartments) set_range(compartment.initial);
 }
 
 void mark_infected(Model& model, const Entry& list) {
@@ -183,8 +202,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   read_horizon(scope);
   if (const Entry* groups = model.section("groups")) read_groups(model, *groups);
   define_all_names(scope);
-  for (Constant& parameter : model.parameters) read_range(scope, "parameters", parameter);
-  for (Compartment& each : model.compartments) read_range(scope, "compartments", each.initial);
+  read_ranges(scope);
   if (const Entry* infected = model.section("infected")) mark_infected(model, *infected);
   balance_flows(model);
   read("equations", read_equations);

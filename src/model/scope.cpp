@@ -86,9 +86,11 @@ Value Scope::lower(const Entry& entry, const Value* source) {
   if (entry.kind != Entry::Kind::text) {
     reject(entry.place, fmt::format("'{}' must be a number or an expression in quotes", entry.key));
   }
-  return expr::lower(
+  Value value = expr::lower(
       model.graph, expr::parse(entry.text, entry.place),
       [&](const expr::Step& name) { return resolve(name, source); }, model.groups);
+  if (model.graph.size() > limits::model_nodes) expr::reject_size(entry.place);
+  return value;
 }
 
 Value Scope::lower_instant(const Entry& entry, const Value* source) {

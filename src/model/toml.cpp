@@ -67,20 +67,26 @@ Entry convert(const toml::node& node, std::string_view key, const Place& key_pla
   } else {
     read_scalar(node, entry);
   }
+  if (entry.items.size() > limits::entries) {
+    reject(key_place, fmt::format("'{}' has more than {} entries", key, limits::entries));
+  }
   return entry;
 }
 
 /// Word processors curl quotes and put in hard spaces. One character stands for one, so that
 /// columns stay true.
-std::string straightened(std::string text) {
+std::string straightened(std::string_view text) {
   constexpr std::pair<std::string_view, char> typed[] = {{"“", '"'},  {"”", '"'},      {"‘", '\''},
                                                          {"’", '\''}, {"\u00A0", ' '}, {"−", '-'}};
-  for (const auto& [pasted, plain] : typed) {
-    for (std::size_t at = text.find(pasted); at != std::string::npos; at = text.find(pasted, at)) {
-      text.replace(at, pasted.size(), 1, plain);
-    }
+  std::string result;
+  while (!text.empty()) {
+    const auto* found =
+        std::ranges::find_if(typed, [&](const auto& pair) { return text.starts_with(pair.first); });
+    const bool is_pasted = found != std::end(typed);
+    result += is_pasted ? found->second : text[0];
+    text.remove_prefix(is_pasted ? found->first.size() : 1);
   }
-  return text;
+  return result;
 }
 
 std::string syntax_hint(const Place& place, std::string_view cause) {
@@ -127,7 +133,7 @@ Entry parse_toml(std::string_view text, const std::string& name) {
   try {
     return convert(toml::parse(text), "", origin, origin);
   } catch (const toml::parse_error& error) {
-    if (const auto table = try_parse(straightened(std::string(text)))) {
+    if (const auto table = try_parse(straightened(text))) {
       return convert(*table, "", origin, origin);
     }
     const Place place = place_of(error.source(), origin);
