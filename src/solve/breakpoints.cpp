@@ -59,15 +59,16 @@ void add_quarter_turns(double phase, double speed, double end, std::vector<doubl
   for (int k = 0; k <= count; ++k) times.push_back(((first + k) * quarter - phase) / speed);
 }
 
-void tidy(std::vector<double>& times, double end) {
+}  // namespace
+
+std::vector<double> distinct_times(std::vector<double> times, double end) {
   std::erase_if(times,
                 [&](double t) { return !(t > same_time * end && t < end * (1 - same_time)); });
   std::ranges::sort(times);
   const auto same = [](double early, double late) { return late - early <= same_time * late; };
   times.erase(std::unique(times.begin(), times.end(), same), times.end());
+  return times;
 }
-
-}  // namespace
 
 struct Breakpoints::Guards {
   /// A condition that is not linear in t. Its search is slow, so the last one is remembered.
@@ -117,8 +118,7 @@ struct Breakpoints::Guards {
       const std::vector<double> changes = changes_of(guard, end, parameters);
       times.insert(times.end(), changes.begin(), changes.end());
     }
-    tidy(times, end);
-    return times;
+    return distinct_times(std::move(times), end);
   }
 };
 

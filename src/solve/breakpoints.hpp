@@ -8,6 +8,9 @@
 
 namespace episteer::solve {
 
+/// Those strictly between 0 and `end`, ascending. Times that differ by mere rounding count as one.
+std::vector<double> distinct_times(std::vector<double> times, double end);
+
 /// The times at which expressions jump or have a kink, as far as time and parameters alone decide
 /// them: changing parameters, step(t - 30), if(sin(t) > 0, a, b), abs(t - 200) and so on.
 class Breakpoints {

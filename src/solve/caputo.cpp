@@ -8,6 +8,7 @@
 #include "solve/caputo/adams.hpp"
 #include "solve/caputo/adaptive.hpp"
 #include "solve/caputo/differences.hpp"
+#include "solve/dependence.hpp"
 
 namespace episteer::solve {
 namespace {
@@ -27,9 +28,8 @@ bool compares(const Equations& equations, expr::NodeSpan inputs) {
 }
 
 Breakpoints breakpoints_of(const Equations& equations) {
-  expr::Nodes variables = equations.states;
-  variables.insert(variables.end(), equations.driven.begin(), equations.driven.end());
-  return {equations.graph, equations.rates, equations.time, equations.parameters, variables};
+  return {equations.graph, equations.rates, equations.time, equations.parameters,
+          joined({equations.states, equations.driven})};
 }
 
 /// The times at which the drive jumps or bends.
@@ -45,14 +45,11 @@ linalg::Vector changes(const Drive& drive) {
   return times;
 }
 
-/// Ascending, up to exactly the end. Times that differ by mere rounding count as one.
+/// Ascending, up to exactly the end.
 linalg::Vector stops(linalg::Vector times, const RunOptions& options) {
   const linalg::Vector driven = changes(options.drive);
   times.insert(times.end(), driven.begin(), driven.end());
-  std::erase_if(times, [&](double t) { return t <= 0 || t >= options.end * (1 - 1e-13); });
-  std::ranges::sort(times);
-  const auto same = [](double a, double b) { return b - a <= 1e-13 * b; };
-  times.erase(std::unique(times.begin(), times.end(), same), times.end());
+  times = distinct_times(std::move(times), options.end);
   times.push_back(options.end);
   return times;
 }

@@ -1,21 +1,18 @@
 #include "solve/integrate.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "solve/course.hpp"
 #include "solve/diagnosis.hpp"
+#include "solve/step_budget.hpp"
 #include "solve/steppers.hpp"
 
 namespace episteer::solve {
 namespace {
 
 enum class Outcome : std::uint8_t { finished, stalled, crawling, out_of_steps };
-
-/// A run's pace is judged after each this many steps.
-constexpr std::size_t pace_interval = 50'000;
 
 std::vector<double> initial_state(const System& system, std::span<const double> parameters) {
   kernel::Function initial = system.initial;
@@ -32,6 +29,7 @@ class Integrator {
         options_(options),
         parameters_(parameters),
         accuracy_(system.equations, options, coarse),
+        budget_(options, system.components(), limits::solver_steps),
         course_(system, options),
         dynamics_(system, options.end),
         switches_(dynamics_),
@@ -47,9 +45,9 @@ class Integrator {
     use_stepper(options_.method == Method::stiff);
     if (options_.end == 0) result_.trajectory.append(0, state());
 
-    for (std::size_t steps = 1; now() < options_.end; ++steps) {
-      if (steps > step_limit()) return Outcome::out_of_steps;
-      if (steps % pace_interval == 0 && is_crawling(steps)) return Outcome::crawling;
+    while (now() < options_.end) {
+      if (!budget_.spend()) return Outcome::out_of_steps;
+      if (budget_.is_crawling(now())) return Outcome::crawling;
       if (!stepper_->advance(course_.stop(), step_)) return Outcome::stalled;
       const bool switched = switches_.cut_at_first_switch(step_);
       if (step_.until > now()) result_.trajectory.append(step_.until, step_.coefficients);
@@ -73,7 +71,7 @@ class Integrator {
   std::string explain(Outcome outcome) {
     const Breakdown where{dynamics_, options_, parameters_, tolerance_.cushions(), now(), state()};
     return outcome == Outcome::stalled ? explain_stall(where)
-                                       : explain_step_limit(where, step_limit());
+                                       : explain_step_limit(where, budget_.limit());
   }
 
  private:
@@ -92,22 +90,11 @@ class Integrator {
     switches_.enter_piece(course_.inputs(), now(), state());
   }
 
-  /// Every step is kept, so memory sets a limit too.
-  [[nodiscard]] std::size_t step_limit() const {
-    if (options_.most_steps > 0) return options_.most_steps;
-    return std::min(limits::solver_steps, limits::output_values / (4 * system_.components()));
-  }
-
-  /// Whether the run would need ten times the limit, at its pace since the last look.
-  bool is_crawling(std::size_t steps) {
-    const double progress = now() - std::exchange(time_at_last_look_, now());
-    return (options_.end - now()) * pace_interval > 10 * progress * (step_limit() - steps);
-  }
-
   const System& system_;
   const RunOptions& options_;
   std::span<const double> parameters_;
   Accuracy accuracy_;
+  StepBudget budget_;
   Course course_;
   Dynamics dynamics_;
   Switches switches_;
@@ -115,7 +102,6 @@ class Integrator {
   Tolerance tolerance_;
   std::unique_ptr<Stepper> stepper_;
   Integration result_;
-  double time_at_last_look_ = 0;
 };
 
 }  // namespace

@@ -35,7 +35,6 @@ class StepControl {
   StepControl(double end, double longest, std::size_t states)
       : end_(end),
         longest_(longest),
-
         // The stiff solver's time goes in factorising, which grows faster than a step's work does.
         steps_worth_a_change_(2000 + 0.1 * states * states),
         proposal_(1e-3 * end) {}
@@ -77,7 +76,6 @@ class StepControl {
 
   double end_;
   double longest_;
-
   double steps_worth_a_change_;
   double proposal_;
   bool was_rejected_ = false;

@@ -179,6 +179,17 @@ TEST(Simulator, NamesWhatFailsAndWhen) {
             "infection cannot be computed at t = 0: it divides by N, which is 0");
 }
 
+TEST(Simulator, GivesUpEarlyOnARunThatNeedsTooManySteps) {
+  const std::string waves =
+      "days = 1e7\ncompartments = { x = 1, y = 0 }\n"
+      "equations = { x = 'y + sin(t)', y = '-2 * x' }\n";
+  std::string groups = "groups = [";
+  for (int i = 0; i < 250; ++i) groups += "'g" + std::to_string(i) + "', ";
+  EXPECT_THAT(failure_of(waves), HasSubstr("needs more than 2000000 steps"));
+  EXPECT_THAT(failure_of("order = 0.9\n" + waves), HasSubstr("needs more than 200000 steps"));
+  EXPECT_THAT(failure_of(groups + "]\n" + waves), HasSubstr("needs more than 50000 steps"));
+}
+
 TEST(Simulator, WarnsOfANegativeCompartment) {
   const std::string start = "days = 30\ncompartments = { S = 1000, V = 0 }\n";
   EXPECT_THAT(Study(start + "flows.doses = 'S -> V : 100'").run().warnings(),

@@ -138,11 +138,10 @@ Trajectory integrate_by_adams(System& system, std::span<const double> stops,
       return join_by_lines(fine, options.end);
     coarse = std::move(fine);
   }
-  throw ComputeError(
-      fmt::format("the Adams method did not reach a relative error of {} within {} steps; it is "
-                  "slow with stiff "
-                  "equations, jumps and low orders, so use the default method or a larger --rtol",
-                  rounded(tolerance), most_steps));
+  throw ComputeError(fmt::format(
+      "the Adams method did not reach a relative error of {} within {} steps; it is slow with "
+      "stiff equations, jumps and low orders, so use the default method or a larger --rtol",
+      rounded(tolerance), most_steps));
 }
 
 }  // namespace episteer::solve::caputo

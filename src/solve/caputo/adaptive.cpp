@@ -9,6 +9,7 @@
 #include "base/text.hpp"
 #include "episteer/error.hpp"
 #include "solve/caputo/stepper.hpp"
+#include "solve/step_budget.hpp"
 
 namespace episteer::solve::caputo {
 namespace {
@@ -31,7 +32,7 @@ class Integration {
       : tolerance_(options.rtol > 0 ? std::clamp(options.rtol, least_tolerance, most_tolerance)
                                     : default_tolerance),
         settling_time_(1e-3 * std::min(options.end, 10.0)),
-        most_steps_(options.most_steps > 0 ? options.most_steps : limits::solver_steps / 10),
+        budget_(options, system.components(), limits::solver_steps / 10),
         opening_step_(1e-2 * settling_time_),
         stepper_(system, options.end, tolerance_, patience(system)),
         trajectory_(system.components()) {}
@@ -92,18 +93,18 @@ class Integration {
       throw ComputeError(fmt::format("the solution cannot be continued past t = {}: {}",
                                      rounded(time()), stepper_.obstacle()));
     }
-    if (++attempts_ > most_steps_) {
-      throw ComputeError(fmt::format("the solver gave up at t = {}, after {} steps: {}",
-                                     rounded(time()), most_steps_, stepper_.obstacle()));
+    if (!budget_.spend() || budget_.is_crawling(time())) {
+      throw ComputeError(
+          fmt::format("the run needs more than {} steps; at t = {}, {} changes fastest",
+                      budget_.limit(), rounded(time()), stepper_.culprit()));
     }
   }
 
   double tolerance_;
   double settling_time_;
-  std::size_t most_steps_;
+  StepBudget budget_;
   double opening_step_;  ///< What suited the last jump is the first guess for the next.
   double jump_time_ = 0;
-  std::size_t attempts_ = 0;
   Stepper stepper_;
   Trajectory trajectory_;
 };

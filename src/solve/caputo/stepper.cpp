@@ -86,8 +86,10 @@ std::string Stepper::obstacle() const {
     if (!std::isfinite(point_rates_[i]))
       return "the rate of " + system_->name(i) + " is not a finite number";
   }
-  return system_->name(worst_.component) + " changes too abruptly, or grows without bound";
+  return culprit() + " changes too abruptly, or grows without bound";
 }
+
+std::string Stepper::culprit() const { return system_->name(worst_.component); }
 
 // A sensitivity to the order also holds the state's past under the derivative of the kernel.
 void Stepper::recall_past(const Weights& weights) {

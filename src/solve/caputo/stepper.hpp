@@ -43,6 +43,8 @@ class Stepper {
   double estimate_error();
   /// In words, what it found hardest.
   [[nodiscard]] std::string obstacle() const;
+  /// The name of the component with the largest error.
+  [[nodiscard]] std::string culprit() const;
 
  private:
   enum class Iteration { fixed_point, newton };

@@ -9,14 +9,10 @@
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
 #include "solve/course.hpp"
+#include "solve/dependence.hpp"
 #include "solve/tangents.hpp"
 
 namespace episteer::solve::caputo {
-namespace {
-
-void append(expr::Nodes& to, expr::NodeSpan more) { to.insert(to.end(), more.begin(), more.end()); }
-
-}  // namespace
 
 struct System::Signatures {
   Signatures(const Equations& equations, bool sensitivities);
@@ -31,21 +27,23 @@ struct System::Signatures {
 System::Signatures::Signatures(const Equations& equations, bool sensitivities)
     : graph(equations.graph), differentiated(sensitivities ? equations.parameters : expr::Nodes()) {
   Tangents tangents(graph, differentiated);
-  start = {equations.parameters, equations.time, {}, tangents.of_outputs(equations.initial)};
-  append(start.outputs, tangents.of_outputs({&equations.order, 1}));
+  start = {
+      equations.parameters,
+      equations.time,
+      {},
+      joined({tangents.of_outputs(equations.initial), tangents.of_outputs({&equations.order, 1})})};
 
-  rates = {equations.parameters, equations.time, equations.driven};
   tangents.hold_fixed(equations.driven);
-  append(rates.variables, tangents.of_inputs(equations.states));
+  rates = {equations.parameters, equations.time,
+           joined({equations.driven, tangents.of_inputs(equations.states)})};
   rates.outputs = tangents.of_outputs(equations.rates);
 
   const std::size_t n = equations.compartments;
   expr::Nodes direction;
   for (std::size_t i = 0; i < n; ++i)
     direction.push_back(graph.symbol(fmt::format("direction#{}", i)));
-  tangent = {equations.parameters, equations.time, equations.driven};
-  append(tangent.variables, equations.states);
-  append(tangent.variables, direction);
+  tangent = {equations.parameters, equations.time,
+             joined({equations.driven, equations.states, direction})};
   tangent.outputs = expr::directional_derivative(graph, std::span(equations.rates).first(n),
                                                  std::span(equations.states).first(n), direction);
 }

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "solve/options.hpp"
+
+namespace episteer::solve {
+
+/// Counts a run's steps against its limit, and sees early when it has no hope of keeping to it.
+class StepBudget {
+ public:
+  /// Every step is kept, so a large system gets fewer than the method's `most`.
+  StepBudget(const RunOptions& options, std::size_t components, std::size_t most)
+      : end_(options.end), limit_(options.most_steps) {
+    if (limit_ > 0) return;
+    limit_ = std::min(most, most_component_steps / components);
+    between_looks_ = std::clamp<std::size_t>(limit_ / 8, 1000, between_looks_);
+  }
+
+  [[nodiscard]] std::size_t limit() const { return limit_; }
+
+  /// Whether the limit allows one more step, which is then counted.
+  bool spend() { return ++steps_ <= limit_; }
+
+  /// Now and then: whether the run would need ten times the limit, at its pace since the last look.
+  bool is_crawling(double now) {
+    if (steps_ % between_looks_ != 0) return false;
+    const double progress = now - std::exchange(time_at_last_look_, now);
+    return (end_ - now) * between_looks_ > 10 * progress * (limit_ - steps_);
+  }
+
+ private:
+  static constexpr std::size_t most_component_steps = 25'000'000;
+
+  double end_;
+  std::size_t limit_;
+  std::size_t between_looks_ = 50'000;
+  std::size_t steps_ = 0;
+  double time_at_last_look_ = 0;
+};
+
+}  // namespace episteer::solve
