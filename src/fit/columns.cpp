@@ -4,9 +4,7 @@
 #include <utility>
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
-#include "base/files.hpp"
 #include "base/text.hpp"
 #include "expr/lower.hpp"
 #include "expr/walk.hpp"
@@ -15,8 +13,6 @@ namespace episteer::fit {
 namespace {
 
 using expr::Node;
-
-constexpr std::size_t most_piped_bytes = 1 << 30;
 
 table::Input require_data(const Settings& settings) {
   if (!settings.data) {
@@ -29,11 +25,6 @@ table::Input require_data(const Settings& settings) {
     if (!settings.source.empty()) hint = fmt::format("get it from {}; {}", settings.source, hint);
   }
   reject(settings.data->place, "cannot find the data file " + settings.data->text, hint);
-}
-
-bool is_pipe(const table::Input& input) {
-  struct stat status {};
-  return !input.bytes && stat(input.name.c_str(), &status) == 0 && S_ISFIFO(status.st_mode);
 }
 
 /// Arithmetic on a table's columns, which notes the columns that it needs.
@@ -106,9 +97,8 @@ Place inside_quotes(const Place& key) {
 }  // namespace
 
 Columns read_columns(const Settings& settings) {
-  table::Input input = require_data(settings);
-  std::string piped;  // The header and the rows are read in turn, but a pipe gives its bytes once.
-  if (is_pipe(input)) input.bytes = piped = read_file(input.name, most_piped_bytes);
+  std::string piped;
+  const table::Input input = table::rereadable(require_data(settings), piped);
   Arithmetic arithmetic(input.name, table::read_header(input, settings.reading.format));
   expr::Nodes values;
   for (const SeriesSetting& series : settings.series) {

@@ -1,6 +1,9 @@
 #include "table/archive.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <zip.h>
 
 #include "base/error.hpp"
@@ -20,6 +23,22 @@ zip* open_zip(const Input& input) {
   return archive;
 }
 
+double packed_size(const Input& input) {
+  if (input.bytes) return static_cast<double>(input.bytes->size());
+  struct stat facts {};
+  return stat(input.name.c_str(), &facts) == 0 ? static_cast<double>(facts.st_size) : 0;
+}
+
+/// As the archive declares it. `Part` holds each part to that.
+double unpacked_size(zip* archive) {
+  double total = 0;
+  for (zip_int64_t i = 0; i < zip_get_num_entries(archive, 0); ++i) {
+    zip_stat_t facts;
+    if (zip_stat_index(archive, i, 0, &facts) == 0) total += static_cast<double>(facts.size);
+  }
+  return total;
+}
+
 /// The opening tag of the first element of this name, under any namespace prefix; else empty.
 std::string_view opening_tag(std::string_view xml, std::string_view name) {
   for (std::size_t first = xml.find('<'); first != nowhere;) {
@@ -37,6 +56,12 @@ std::string_view opening_tag(std::string_view xml, std::string_view name) {
 
 Archive::Archive(const Input& input) : name_(input.name), zip_(open_zip(input)) {
   if (!zip_) reject_damaged("it cannot be unpacked");
+  const double most =
+      std::max<double>(limits::bytes_at_any_growth, limits::growth * packed_size(input));
+  if (unpacked_size(zip_.get()) > most) {
+    reject_large(
+        fmt::format("it unpacks to more than the limit of {} times its size", limits::growth));
+  }
 }
 
 void Archive::Closer::operator()(zip* archive) const { zip_discard(archive); }
@@ -47,7 +72,7 @@ bool Archive::has(const std::string& part) const {
 
 std::string Archive::read(const std::string& part) const {
   std::string text;
-  for (Part file(*this, part, limits::workbook_part_bytes); file.read(text);) {
+  for (Part file(*this, part, limits::whole_part_bytes); file.read(text);) {
   }
   return text;
 }
@@ -57,6 +82,10 @@ void Archive::reject_damaged(std::string_view cause) const {
          "download it again, or open it in a spreadsheet and save it as CSV");
 }
 
+void Archive::reject_large(std::string_view cause) const {
+  reject(fmt::format("{}: {}", name_, cause), "save the sheet as CSV");
+}
+
 Part::Part(const Archive& archive, const std::string& name, std::size_t most_bytes)
     : archive_(&archive), file_(zip_fopen(archive.zip_.get(), name.c_str(), ZIP_FL_NOCASE)) {
   zip_stat_t facts;
@@ -64,9 +93,8 @@ Part::Part(const Archive& archive, const std::string& name, std::size_t most_byt
     archive.reject_damaged(fmt::format("its part {} cannot be read", name));
   }
   if (facts.size > most_bytes) {
-    reject(fmt::format("{}: its part {} unpacks to more than the limit of {} MB", archive.name_,
-                       name, most_bytes >> 20),
-           "save the sheet as CSV");
+    archive.reject_large(
+        fmt::format("its part {} unpacks to more than the limit of {} MB", name, most_bytes >> 20));
   }
   bytes_left_ = facts.size;
 }
@@ -115,7 +143,7 @@ bool XmlBatches::next(std::string& batch) {
 
 void XmlBatches::read_more() {
   if (text_.size() > limits::row_bytes) {
-    archive_->reject_damaged(
+    archive_->reject_large(
         fmt::format("a row is longer than the limit of {} MB", limits::row_bytes >> 20));
   }
   if (!part_.read(text_)) archive_->reject_damaged("a part of it ends early");

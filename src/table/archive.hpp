@@ -20,6 +20,7 @@ class Archive {
   [[nodiscard]] bool has(const std::string& part) const;
   [[nodiscard]] std::string read(const std::string& part) const;
   [[noreturn]] void reject_damaged(std::string_view cause) const;
+  [[noreturn]] void reject_large(std::string_view cause) const;
 
  private:
   friend class Part;

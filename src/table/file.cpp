@@ -4,12 +4,9 @@
 #include <array>
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
-#include "base/files.hpp"
 #include "base/text.hpp"
 #include "table/blocks.hpp"
-#include "table/limits.hpp"
 #include "table/words.hpp"
 
 namespace episteer::table {
@@ -63,12 +60,12 @@ std::string_view SavedRow::text(std::size_t i) const {
 
 std::size_t SavedRow::count(Kind kind) const { return std::ranges::count(kinds, kind); }
 
-File::File(Input input, Format format) : input_(std::move(input)), format_(std::move(format)) {
+File::File(Input input, Format format)
+    : input_(rereadable(std::move(input), piped_)), format_(std::move(format)) {
   if (!is_one_of(format_.decimal, {"", ".", ","})) {
     episteer::reject(
         fmt::format("the decimal mark is '.' or ',', not {}", in_quotes(format_.decimal)));
   }
-  hold_if_piped();
   rows_ = open_rows(input_, format_);
   read_head();
   if (head_.empty()) reject("the file is empty");
@@ -92,13 +89,6 @@ std::vector<std::string> File::notes() const {
   std::vector<std::string> all = rows_->notes();
   all.insert(all.end(), notes_.begin(), notes_.end());
   return all;
-}
-
-void File::hold_if_piped() {
-  struct stat facts {};
-  if (input_.bytes || stat(name().c_str(), &facts) != 0 || S_ISREG(facts.st_mode)) return;
-  piped_ = read_file(name(), limits::piped_bytes);
-  input_.bytes = piped_;
 }
 
 void File::read_head() {

@@ -57,13 +57,12 @@ class File {
   [[nodiscard]] std::vector<std::string> notes() const;
 
  private:
-  void hold_if_piped();
   void read_head();
   Row seek(int line);
 
+  std::string piped_;
   Input input_;
   Format format_;
-  std::string piped_;
   std::unique_ptr<Rows> rows_;
   std::vector<SavedRow> head_;
   std::vector<std::string> notes_;

@@ -3,10 +3,13 @@
 #include <cstdlib>
 #include <vector>
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/embedded.hpp"
+#include "base/files.hpp"
 #include "base/text.hpp"
+#include "table/limits.hpp"
 
 namespace episteer::table {
 namespace {
@@ -22,6 +25,14 @@ std::vector<std::string> candidates(const std::string& name, const std::string& 
 }
 
 }  // namespace
+
+Input rereadable(Input input, std::string& held) {
+  struct stat facts {};
+  if (!input.bytes && stat(input.name.c_str(), &facts) == 0 && !S_ISREG(facts.st_mode)) {
+    input.bytes = held = read_file(input.name, limits::piped_bytes);
+  }
+  return input;
+}
 
 std::optional<Input> locate(const std::string& name, const std::string& folder) {
   for (const std::string& path : candidates(name, folder)) {

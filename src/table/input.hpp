@@ -18,6 +18,10 @@ struct Input {
   }
 };
 
+/// The input in a form that can be read more than once. A pipe or a device gives its bytes only
+/// once, so they go into `held`.
+Input rereadable(Input input, std::string& held);
+
 /// The file of this name in `folder` (the model file's; may be empty), else in the working folder,
 /// else in one of the folders of $EPISTEER_DATA.
 std::optional<Input> locate(const std::string& name, const std::string& folder);

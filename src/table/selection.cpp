@@ -22,10 +22,11 @@ bool contains(const Columns& columns, std::size_t column) {
   return std::ranges::find(columns, column) != columns.end();
 }
 
-Budget series_budget(const File& file) {
-  return {file, limits::kept_cells,
-          "keep fewer rows, as in " + file.format().where_option("COLUMN", "VALUE")};
+std::string fewer_rows_hint(const File& file) {
+  return "keep fewer rows, as in " + file.format().where_option("COLUMN", "VALUE");
 }
+
+Budget series_budget(const File& file) { return {file, limits::kept_cells, fewer_rows_hint(file)}; }
 
 Columns wanted_columns(File& file, const Header& header, const SeriesOptions& options,
                        Columns taken) {
@@ -72,8 +73,9 @@ bool has_named_rows(const Header& header) {
   return header.date_columns.front() == 1 && header.count(0, Kind::text) > 0;
 }
 
-void add_dates(Cells& time, const Header& header) {
+void add_dates(Cells& time, const Header& header, Budget& budget) {
   for (const std::size_t column : header.date_columns) {
+    budget.spend({header.names[column]});
     time.add({header.names[column]}, {header.line, static_cast<unsigned>(column)});
   }
 }
@@ -87,14 +89,18 @@ void add_values(Cells& cells, const Row& row, const Header& header, Budget& budg
 
 Selection select_named_rows(File& file, const Header& header, const SeriesOptions& options) {
   Selection selection{Cells(date_name)};
-  add_dates(selection.time, header);
+  Budget budget = series_budget(file);
+  add_dates(selection.time, header, budget);
   std::vector<Cells> rows;
   std::vector<std::string> names;
-  Budget budget = series_budget(file);
   for_each_row(file, header, options.where, [&](const Row& row) {
     if (row[0].text.empty() ||
         (!options.columns.empty() && !find_column(options.columns, row[0].text)))
       return;
+    if (rows.size() == limits::columns) {
+      file.reject(fmt::format("there are more than the limit of {} series", limits::columns),
+                  fewer_rows_hint(file));
+    }
     add_values(rows.emplace_back(names.emplace_back(row[0].text)), row, header, budget);
   });
   for (const std::string& name : options.columns) {
@@ -116,7 +122,7 @@ Selection select_across(File& file, const Header& header, const SeriesOptions& o
   Selection selection{Cells(date_name), {Cells(value_name)}};
   Budget budget = series_budget(file);
   for_each_row(file, header, options.where, [&](const Row& row) {
-    add_dates(selection.time, header);
+    add_dates(selection.time, header, budget);
     add_values(selection.values[0], row, header, budget);
     if (row.is_total()) selection.lines_of_totals.push_back(row.line);
   });
@@ -232,7 +238,7 @@ std::vector<std::string> selectable_names(File& file, const Header& header) {
   if (header.date_columns.empty()) return header.names;
   std::vector<std::string> names = {date_name, value_name};
   if (!has_named_rows(header)) return names;
-  Budget budget = series_budget(file);
+  Budget budget(file, limits::small_table_cells);
   for_each_row(file, header, {}, [&](const Row& row) {
     budget.spend(row[0]);
     names.emplace_back(row[0].text);

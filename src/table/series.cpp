@@ -68,10 +68,9 @@ void note_sums(File& file, const Groups& groups) {
   std::set<std::size_t> sizes;
   for (std::size_t i = 0; i < groups.size(); ++i) sizes.insert(groups[i].size());
   if (sizes.size() > 1) {
-    file.note(
-        fmt::format("Added up from {} to {} rows for each time, so the sums do not all cover "
-                    "the same rows.",
-                    *sizes.begin(), *sizes.rbegin()));
+    file.note(fmt::format(
+        "Added up from {} to {} rows for each time, so the sums do not all cover the same rows.",
+        *sizes.begin(), *sizes.rbegin()));
   } else if (*sizes.begin() > 1) {
     file.note(fmt::format("Added up {} rows for each time.", *sizes.begin()));
   }

@@ -5,6 +5,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <set>
 
 #include <fmt/core.h>
 #include <pugixml.hpp>
@@ -92,6 +93,7 @@ struct Workbook {
              "unpack it, or if it is a spreadsheet, save it as xlsx or CSV");
     }
     read_sheets(archive);
+    check_sheets(archive);
     if (archive.has("xl/sharedStrings.xml")) read_texts(archive);
     if (archive.has("xl/styles.xml")) read_styles(archive);
   }
@@ -113,13 +115,20 @@ struct Workbook {
       const std::string_view state = sheet.attribute("state").as_string("visible");
       sheets.push_back({sheet.attribute("name").value(), part->second, state != "visible"});
     }
-    if (sheets.empty() || sheets.size() > limits::sheets) {
-      archive.reject_damaged(fmt::format("it has no sheet, or more than {}", limits::sheets));
+  }
+
+  void check_sheets(const Archive& archive) const {
+    if (sheets.empty()) archive.reject_damaged("it has no sheet");
+    if (sheets.size() > limits::sheets) {
+      archive.reject_large(fmt::format("it has more than the limit of {} sheets", limits::sheets));
     }
+    std::set<std::string> parts;
+    for (const Sheet& sheet : sheets) parts.insert(lower_case(sheet.part));
+    if (parts.size() < sheets.size()) archive.reject_damaged("two of its sheets share one part");
   }
 
   void read_texts(const Archive& archive) {
-    XmlBatches batches(archive, "xl/sharedStrings.xml", limits::workbook_part_bytes, "sst", "si");
+    XmlBatches batches(archive, "xl/sharedStrings.xml", limits::texts_bytes, "sst", "si");
     pugi::xml_document document;
     for (std::string batch; batches.next(batch);) {
       for (Node item = parse(archive, batch, document); item; item = item.next_sibling()) {
@@ -160,7 +169,9 @@ class SheetRows final : public Rows {
     while (const Node node = next_node()) {
       line_ = node.attribute("r").as_int(std::min(line_, limits::lines) + 1);
       row.line = line_;
-      if (is_named(node.name(), "row") && read_cells(node, row)) return true;
+      if (!is_named(node.name(), "row") || !read_cells(node, row)) continue;
+      check_size(row);
+      return true;
     }
     return false;
   }
@@ -170,6 +181,7 @@ class SheetRows final : public Rows {
                      "row");
     node_ = {};
     line_ = 0;
+    bytes_ = 0;
   }
 
   [[nodiscard]] Place place(const Row& row, std::size_t index) const override {
@@ -247,6 +259,21 @@ class SheetRows final : public Rows {
     return !row.cells.empty();
   }
 
+  /// A few bytes of XML can stand for a long shared text, or for thousands of empty cells.
+  void check_size(const Row& row) {
+    constexpr std::size_t bytes_per_cell = 8;  // Less than its tags would take.
+    std::size_t bytes = bytes_per_cell * row.cells.size();
+    for (const Cell cell : row.cells) bytes += cell.text.size();
+    if (bytes > limits::row_bytes) {
+      archive_.reject_large(fmt::format("row {} is longer than the limit of {} MB", row.line,
+                                        limits::row_bytes >> 20));
+    }
+    if ((bytes_ += bytes) > limits::sheet_bytes) {
+      archive_.reject_large(fmt::format("written out in full, the sheet passes the limit of {} MB",
+                                        limits::sheet_bytes >> 20));
+    }
+  }
+
   Cell read_cell(Node cell) {
     const std::string_view type = cell.attribute("t").as_string("n");
     const pugi::xml_text value = child(cell, "v").text();
@@ -282,6 +309,7 @@ class SheetRows final : public Rows {
   Node node_;
   std::deque<std::string> made_texts_;
   int line_ = 0;
+  std::size_t bytes_ = 0;  ///< Of the rows so far.
 };
 
 }  // namespace

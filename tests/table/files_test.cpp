@@ -7,6 +7,7 @@
 
 #include "reading.hpp"
 #include "table/grid.hpp"
+#include "table/limits.hpp"
 
 namespace episteer::table {
 namespace {
@@ -25,13 +26,14 @@ std::string zipped(const Parts& parts) {
 }
 
 /// Shared texts 0 and 1 are "when" and "cases". Styles 1 and 2 are dates, and 3 is not.
-std::string workbook(const Parts& sheets, std::string_view properties = "") {
-  Parts parts = {{"xl/sharedStrings.xml",
-                  "<sst><si><t>when</t></si><si><r><t>ca</t></r><r><t>ses</t></r></si></sst>"},
-                 {"xl/styles.xml",
-                  R"(<styleSheet><numFmts><numFmt numFmtId="164" formatCode="d\-mmm"/>
+/// `parts` take the place of the usual ones.
+std::string workbook(const Parts& sheets, std::string_view properties = "", Parts parts = {}) {
+  parts.insert({{"xl/sharedStrings.xml",
+                 "<sst><si><t>when</t></si><si><r><t>ca</t></r><r><t>ses</t></r></si></sst>"},
+                {"xl/styles.xml",
+                 R"(<styleSheet><numFmts><numFmt numFmtId="164" formatCode="d\-mmm"/>
           <numFmt numFmtId="165" formatCode="[Red]0 &quot;days&quot;"/></numFmts><cellXfs><xf/>
-          <xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>)"}};
+          <xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>)"}});
   std::string list;
   std::string links;
   for (const auto& [name, xml] : sheets) {
@@ -39,8 +41,9 @@ std::string workbook(const Parts& sheets, std::string_view properties = "") {
     links += fmt::format(R"(<Relationship Id="{0}" Type="/worksheet" Target="{0}.xml"/>)", name);
     parts["xl/" + name + ".xml"] = "<worksheet><sheetData>" + xml + "</sheetData></worksheet>";
   }
-  parts["xl/workbook.xml"] =
-      fmt::format("<workbook><workbookPr {}/><sheets>{}</sheets></workbook>", properties, list);
+  parts.emplace(
+      "xl/workbook.xml",
+      fmt::format("<workbook><workbookPr {}/><sheets>{}</sheets></workbook>", properties, list));
   parts["xl/_rels/workbook.xml.rels"] = "<Relationships>" + links + "</Relationships>";
   return zipped(parts);
 }
@@ -91,6 +94,42 @@ TEST(Workbook, SaysWhatIsWrongWithIt) {
               HasSubstr("f.csv:6:4: '=D5*2'"));
   EXPECT_THAT(refusal(workbook({{"Data", two_days}}).substr(0, 300)), HasSubstr("damaged"));
   EXPECT_THAT(refusal(zipped({{"a.csv", "t,n"}})), HasSubstr("not an xlsx workbook"));
+}
+
+std::string refusal_with(const std::string& part, std::string text, const std::string& rows = "") {
+  return refusal(workbook({{"Data", two_days + rows}}, "", {{part, std::move(text)}}));
+}
+
+TEST(Workbook, RefusesWhatUnpacksPastTheLimits) {
+  EXPECT_THAT(refusal_with("padding", std::string(limits::bytes_at_any_growth, ' ')),
+              HasSubstr("limit of 100 times its size"));
+  EXPECT_THAT(refusal_with("xl/styles.xml", std::string(limits::whole_part_bytes + 1, ' ')),
+              HasSubstr("xl/styles.xml unpacks to more than the limit of 32 MB"));
+  const std::string long_row = "<row>" + std::string(2 * limits::row_bytes, ' ') + "</row>";
+  EXPECT_THAT(refusal(workbook({{"Data", long_row}})), HasSubstr("longer than the limit of 4 MB"));
+}
+
+TEST(Workbook, CountsASharedTextEachTimeThatItIsUsed) {
+  const std::string texts =
+      fmt::format("<sst><si><t>day</t></si><si><t>n</t></si><si><t>{}</t></si></sst>",
+                  std::string(3 << 20, 'x'));
+  const std::string use = R"(<c t="s"><v>2</v></c>)";
+  EXPECT_THAT(refusal_with("xl/sharedStrings.xml", texts, "<row>" + use + use + "</row>"),
+              HasSubstr("row 6 is longer than the limit of 4 MB"));
+  std::string many;
+  for (int i = 0; i < 400; ++i) many += "<row>" + use + "</row>";
+  EXPECT_THAT(refusal_with("xl/sharedStrings.xml", texts, many), HasSubstr("limit of 1024 MB"));
+}
+
+TEST(Workbook, RefusesTooManySheetsAndSheetsThatAreOne) {
+  const auto with_sheets = [](std::size_t count) {
+    std::string list;
+    for (std::size_t i = 0; i < count; ++i)
+      list += fmt::format(R"(<sheet name="{}" r:id="Data"/>)", i);
+    return refusal_with("xl/workbook.xml", "<workbook><sheets>" + list + "</sheets></workbook>");
+  };
+  EXPECT_THAT(with_sheets(2), HasSubstr("share one part"));
+  EXPECT_THAT(with_sheets(limits::sheets + 1), HasSubstr("limit of 1000 sheets"));
 }
 
 struct Published {

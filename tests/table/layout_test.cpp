@@ -136,6 +136,25 @@ TEST(Series, RefusesWhatIsPastTheLimits) {
   EXPECT_THAT(refusal("t,n\n0,\"" + std::string(2 * limits::row_bytes, 'x')),
               HasSubstr("f.csv:2:1: this row is longer"));
   EXPECT_THAT(refusal("t,n\n0,1" + std::string(limits::columns, ',')), HasSubstr("20000 columns"));
+  std::string across = "place,2020-01-01,2020-01-02\n";
+  for (std::size_t i = 0; i <= limits::columns; ++i) across += "p" + std::to_string(i) + ",1,2\n";
+  EXPECT_THAT(refusal(across), HasSubstr("limit of 20000 series"));
+  EXPECT_EQ(rows(across, {.sum = true}), "2020-01-01,20001|2020-01-02,40002");
+}
+
+TEST(Series, KeepsOnlySoManyCells) {
+  constexpr std::size_t width = 1000;
+  std::string bytes = "t";
+  std::string ones;
+  for (std::size_t i = 1; i < width; ++i) {
+    bytes += ",c" + std::to_string(i);
+    ones += ",1";
+  }
+  for (std::size_t t = 0; t <= limits::kept_cells / width; ++t)
+    bytes += "\n" + std::to_string(t) + ones;
+  EXPECT_THAT(refusal(bytes), AllOf(HasSubstr("limit of 20000000 cells"), HasSubstr("--where")));
+  EXPECT_THAT(test::input_error([&] { read_grid(text(bytes)); }),
+              HasSubstr("limit of 1000000 cells"));
 }
 
 TEST(Input, IsLookedForBesideTheModelThenInTheDataFolders) {
