@@ -8,6 +8,7 @@
 #include "base/text.hpp"
 #include "cli/input.hpp"
 #include "cli/output.hpp"
+#include "fit/limits.hpp"
 #include "study/fit_section.hpp"
 
 namespace episteer::cli {
@@ -59,12 +60,12 @@ fit::Options read_options(const Arguments& arguments) {
                        .keys = read_keys(arguments),
                        .seed = arguments.seed(),
                        .profile = arguments.has("--profile")};
-  options.starts = arguments.integer("--starts", 1, 100'000).value_or(options.starts);
+  options.starts = arguments.integer("--starts", 1, fit::limits::starts).value_or(options.starts);
   options.level = arguments.number("--level", 0.5, 0.999).value_or(options.level);
-  options.bootstrap = arguments.integer("--bootstrap", 2, 1'000'000).value_or(0);
+  options.bootstrap = arguments.integer("--bootstrap", 2, fit::limits::replicates).value_or(0);
   options.mcmc = arguments.has("--mcmc") || arguments.has("--chains") || arguments.has("--draws");
-  options.chains = arguments.integer("--chains", 2, 64).value_or(options.chains);
-  options.draws = arguments.integer("--draws", 100, 1'000'000).value_or(options.draws);
+  options.chains = arguments.integer("--chains", 2, fit::limits::chains).value_or(options.chains);
+  options.draws = arguments.integer("--draws", 100, fit::limits::draws).value_or(options.draws);
   options.forecast = arguments.number("--forecast", 0, limits::days).value_or(0);
   options.holdout = arguments.number("--holdout", 0, limits::days).value_or(0);
   return options;

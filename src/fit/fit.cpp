@@ -8,6 +8,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "fit/bands.hpp"
+#include "fit/limits.hpp"
 #include "fit/posterior.hpp"
 #include "fit/profile.hpp"
 #include "fit/reproduction.hpp"
@@ -26,12 +27,14 @@ void require_within(std::string_view option, double value, double least, double 
 
 void check_options(const Options& options) {
   require_within("level", options.level, 0.5, 0.999);
-  require_within("starts", options.starts, 0, 1e5);
-  if (options.bootstrap > 0) require_within("bootstrap", options.bootstrap, 2, 1e6);
-  require_within("chains", options.chains, 2, 64);
-  require_within("draws", options.draws, 100, 1e6);
-  require_within("forecast", options.forecast, 0, limits::days);
-  require_within("holdout", options.holdout, 0, limits::days);
+  require_within("starts", options.starts, 0, limits::starts);
+  if (options.bootstrap > 0) require_within("bootstrap", options.bootstrap, 2, limits::replicates);
+  require_within("chains", options.chains, 2, limits::chains);
+  const std::size_t most_draws = limits::draws / options.chains;
+  require_within(fmt::format("with {} chains, draws", options.chains), options.draws, 100,
+                 most_draws);
+  require_within("forecast", options.forecast, 0, episteer::limits::days);
+  require_within("holdout", options.holdout, 0, episteer::limits::days);
 }
 
 class Fitting {
@@ -41,6 +44,7 @@ class Fitting {
         start_(model.start),
         settings_(read_settings(model, options)),
         problem_(make_problem(settings_, read_observations(settings_))),
+        future_(problem_.observations.continued(options.forecast, problem_.model.start)),
         priors_(read_priors(settings_.priors, problem_.model, problem_.unknowns)),
         ordinary_(fit_at_order_one(settings_, problem_, options)),
         found_(find_optimum()),
@@ -94,8 +98,8 @@ class Fitting {
           "ranges, fewer estimates or more --starts.");
     } else if (found_.starts > 3 && found_.agreeing < 2) {
       warn(
-          fmt::format("Only one of {} starts reached this fit, so a better one may exist: try more "
-                      "--starts.",
+          fmt::format("Only one of {} starts reached this fit, so a better one may exist: "
+                      "try more --starts.",
                       found_.starts));
     }
     if (settings_.model.start != start_ && estimates_initial_value()) {
@@ -191,11 +195,8 @@ class Fitting {
   }
 
   void add_bands(const Curvature& curvature) {
-    Timeline future;
-    if (options_.forecast > 0)
-      future = problem_.observations.continued(options_.forecast, result_.start);
-    Bands bands = predict(problem_, optimum(), curvature, draws_, future, options_);
-    result_.forecast_times = future.times;
+    Bands bands = predict(problem_, optimum(), curvature, draws_, future_, options_);
+    result_.forecast_times = future_.times;
     for (std::size_t k = 0; k < result_.series.size(); ++k) {
       result_.series[k].fitted = std::move(bands.past[k]);
       result_.series[k].forecast = std::move(bands.future[k]);
@@ -218,6 +219,7 @@ class Fitting {
   std::optional<Date> start_;  ///< Without the fit's scenario.
   Settings settings_;
   Problem problem_;
+  Timeline future_;
   std::vector<Prior> priors_;
   std::optional<Ordinary> ordinary_;
   Search found_;

@@ -2,7 +2,9 @@
 #include <nlohmann/json.hpp>
 
 #include "base/files.hpp"
+#include "base/limits.hpp"
 #include "fit/fit.hpp"
+#include "fit/limits.hpp"
 #include "fit/stored.hpp"
 #include "table/encoding.hpp"
 
@@ -11,7 +13,6 @@ namespace {
 
 constexpr std::string_view format_name = "episteer-fit";
 constexpr int format_version = 1;
-constexpr std::size_t most_stored_bytes = 256 << 20;
 
 /// JSON has no infinity, and a reader of the value should find the null that the text will have.
 Json number(double value) { return std::isfinite(value) ? Json(value) : Json(); }
@@ -154,15 +155,29 @@ void add_extras(const Result& result, Json& json) {
   }
 }
 
+/// A discarded value if the file is not JSON.
+Json parse_file(const std::string& path) {
+  const auto check_depth = [&](int depth, Json::parse_event_t, const Json&) {
+    if (depth > episteer::limits::nesting) reject(path + " is nested too deeply to hold a fit");
+    return true;
+  };
+  return Json::parse(table::to_utf8(read_file(path, limits::stored_bytes)), check_depth, false);
+}
+
+[[noreturn]] void reject_damaged(const std::string& path, std::string_view cause) {
+  reject(fmt::format("{} holds a damaged fit: {}", path, cause), "fit again");
+}
+
 /// The fit in a file, once it is known to be one that this version can use.
 Json parse_stored(const std::string& path) {
   const std::string make_one = "make one with: episteer fit MODEL --json > fitted.json";
-  Json json = Json::parse(table::to_utf8(read_file(path, most_stored_bytes)), nullptr, false);
+  Json json = parse_file(path);
   if (json.is_discarded()) reject(path + " is not JSON, or is cut short", make_one);
   if (json.is_object() && !json.contains("estimates") && json.contains("fit")) {
     json = Json(std::move(json["fit"]));
   }
-  if (!json.is_object() || json["format"] != format_name || !json["version"].is_number_integer()) {
+  if (!json.is_object() || json["format"] != format_name || !json["version"].is_number_integer() ||
+      json["version"] < 1) {
     reject(path + " does not hold a fit", make_one);
   }
   if (json["version"] > format_version) {
@@ -176,23 +191,29 @@ Json parse_stored(const std::string& path) {
   return json;
 }
 
-Result stored_values(const Json& json) {
+Change stored_change(const std::string& name, const Json& json, const std::string& path) {
+  const Json& shape = json.at("shape");
+  if (shape != "step" && shape != "linear") reject_damaged(path, name + " has an unknown shape");
+  Change change{name, json.at("at").get<Vector>(), {}, shape == "linear"};
+  for (const Json& period : json.at("value")) {
+    change.values.push_back(period.is_array() ? period.get<Vector>()
+                                              : Vector{period.get<double>()});
+  }
+  return change;
+}
+
+Result stored_values(const Json& json, const std::string& path) {
   Result result{.converged = true};
   if (const Json& start = json.at("start"); !start.is_null()) {
     result.start = Date::from_iso(start.get<std::string>());
+    if (!result.start) reject_damaged(path, "its start is not a date");
   }
   for (const auto& item : json.at("estimates").items()) {
     result.estimates.push_back(
         {.name = item.key(), .value = item.value().at("value").get<double>()});
   }
   for (const auto& item : json.at("changes").items()) {
-    const Json& stored = item.value();
-    Change change{item.key(), stored.at("at").get<Vector>(), {}, stored.at("shape") == "linear"};
-    for (const Json& period : stored.at("value")) {
-      change.values.push_back(period.is_array() ? period.get<Vector>()
-                                                : Vector{period.get<double>()});
-    }
-    result.changes.push_back(std::move(change));
+    result.changes.push_back(stored_change(item.key(), item.value(), path));
   }
   return result;
 }
@@ -233,13 +254,12 @@ Json to_json(const Result& result) {
 
 std::vector<model::Entry> read_overrides(const std::string& path) {
   try {
-    std::vector<model::Entry> entries = overrides(stored_values(parse_stored(path)));
+    std::vector<model::Entry> entries = overrides(stored_values(parse_stored(path), path));
     for (model::Entry& entry : entries) set_place(entry, Place::in_line(path, "", 0, 0));
     return entries;
   } catch (const Json::exception& error) {
     const std::string_view cause = error.what();
-    reject(fmt::format("{} holds a damaged fit:{}", path, cause.substr(cause.find(']') + 1)),
-           "fit again");
+    reject_damaged(path, cause.substr(cause.find("] ") + 2));
   }
 }
 

@@ -8,6 +8,7 @@
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "fit/columns.hpp"
+#include "fit/limits.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -93,7 +94,7 @@ class Selection {
       ++excluded_;
     } else if (times_[row] < 0) {
       ++before_start_;
-    } else if (times_[row] > limits::days) {
+    } else if (times_[row] > episteer::limits::days) {
       reject_cell(row, 0, "lies past the longest run", "times are days since the model's start");
     } else {
       const std::size_t points_before = kept_.points.size();
@@ -208,11 +209,13 @@ Observations Observations::until(double time) const {
 }
 
 Timeline Observations::continued(double days, std::optional<Date> start) const {
-  constexpr int most_rows = 20'000;
+  if (days == 0) return {};
   const double last = timeline.times.back();
   Timeline future;
   for (int k = 1; k == 1 || shifted(last, spacing, k, start) <= last + days + rounding; ++k) {
-    if (k > most_rows) reject(fmt::format("a forecast may have at most {} rows", most_rows));
+    if (future.times.size() == limits::forecast_rows) {
+      reject(fmt::format("the forecast has more than the limit of {} rows", limits::forecast_rows));
+    }
     future.period_starts.push_back(shifted(last, spacing, k - 1, start));
     future.times.push_back(shifted(last, spacing, k, start));
   }

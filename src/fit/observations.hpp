@@ -25,7 +25,8 @@ struct Observations {
   [[nodiscard]] Vector column(std::size_t series) const;
   /// The rows up to this time.
   [[nodiscard]] Observations until(double time) const;
-  /// The rows that would follow the last one within so many days; at least one.
+  /// The rows that would follow the last one within so many days; at least one, unless
+  /// `days` is 0.
   [[nodiscard]] Timeline continued(double days, std::optional<Date> start) const;
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "fit/limits.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -27,6 +28,21 @@ Effort effort_for(Accuracy accuracy, bool slow) {
   if (accuracy == Accuracy::rough) return {.evaluations = slow ? 40 : 80, .tolerance = 1e-5};
   if (accuracy == Accuracy::normal) return {.evaluations = 300, .tolerance = 1e-7, .damping = 1e-7};
   return {.evaluations = 2000, .tolerance = slow ? 1e-8 : 1e-10, .damping = 1e-9};
+}
+
+void check_size(const Place& place, std::size_t observations, std::size_t estimates) {
+  const std::string observed = counted(observations, "observation");
+  const std::string estimated = counted(estimates, "estimate");
+  if (observations > limits::observations || estimates > limits::estimates ||
+      observations * estimates > limits::derivatives) {
+    reject(place, fmt::format("a fit of {} to {} is too large", estimated, observed),
+           fmt::format("the limits are {} estimates, {} observations, and {} for their product",
+                       limits::estimates, limits::observations, limits::derivatives));
+  }
+  if (observations <= estimates) {
+    reject(place, fmt::format("{} cannot determine {}", observed, estimated),
+           "a fit needs more observations than estimates");
+  }
 }
 
 }  // namespace
@@ -64,12 +80,7 @@ Problem make_problem(const Settings& settings, Observations observations) {
   std::vector<Change> changes = plan_changes(settings, last_time, observations.notes);
   model::Model model = with_changes(settings.model, changes);
   Unknowns unknowns = find_unknowns(settings, model);
-  if (observations.points.size() <= unknowns.size()) {
-    reject(settings.place,
-           fmt::format("{} cannot determine {}", counted(observations.points.size(), "observation"),
-                       counted(unknowns.size(), "estimate")),
-           "a fit needs more observations than estimates");
-  }
+  check_size(settings.place, observations.points.size(), unknowns.size());
   Likelihood likelihood(settings.loss, observations.points, settings.series.size());
   Predictor predictor(model, settings.series, unknowns, last_time);
   return {std::move(model),    std::move(changes),    std::move(observations),

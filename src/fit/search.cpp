@@ -177,8 +177,8 @@ class MultiStart {
       cause = error.what();
     }
     throw ComputeError(
-        fmt::format("the fit found no values at which the model can be solved, in "
-                    "{}. At the file's values, {}",
+        fmt::format("the fit found no values at which the model can be solved, in {}. "
+                    "At the file's values, {}",
                     counted(starts_, "start"), cause));
   }
 

@@ -133,8 +133,8 @@ class SeriesJudge {
     if (!(std::max(low, high) > 16 * std::min(low, high))) return;
     warn(fmt::format(
         "scatters far more at {} values than at {} ones, while the loss takes the noise to be "
-        "even, so the "
-        "intervals may be wrong: use --bootstrap, or for counts loss = \"negative_binomial\"",
+        "even, so the intervals may be wrong: use --bootstrap, or for counts "
+        "loss = \"negative_binomial\"",
         high > low ? "high" : "low", high > low ? "low" : "high"));
   }
 

@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "fit/fit.hpp"
+#include "fit/limits.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -140,6 +141,10 @@ ChangeSetting read_change(const Model& model, const Entry& line) {
       reject(at.place, "changes must be in order, with no repeats");
     }
     change.times.push_back(time);
+  }
+  if (change.times.size() >= limits::estimates) {
+    reject(line.key_place,
+           fmt::format("these changes pass the limit of {} estimates", limits::estimates));
   }
   return change;
 }

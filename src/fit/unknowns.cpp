@@ -5,8 +5,10 @@
 
 #include <fmt/core.h>
 
+#include "base/limits.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "model/overrides.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -82,7 +84,7 @@ std::string parameter_name(const Model& model, const Entry& name) {
     reject(name.place, name.text + " is not a parameter, so it cannot have changes",
            "for a control, make a parameter its baseline, and let that change");
   }
-  return name.text.substr(0, name.text.find_first_of("@["));
+  return model::base_name(name.text);
 }
 
 Entry by_group(const Vector& values) {
@@ -171,7 +173,7 @@ Entry to_entry(const Change& change, std::optional<Date> start) {
   std::vector<Entry> times;
   for (const Vector& period : change.values) values.push_back(by_group(period));
   for (const double time : change.times) {
-    const bool is_date = start && time == std::floor(time);
+    const bool is_date = start && time == std::floor(time) && std::abs(time) <= limits::days;
     times.push_back(is_date ? Entry::of("at", *start + static_cast<int>(time))
                             : Entry::of("at", time));
   }

@@ -136,6 +136,24 @@ TEST(Fit, GroupsByColumnAndInTotal) {
               testing::ElementsAre(0.3, testing::DoubleNear(0.8, 1e-6)));
 }
 
+TEST(Fit, AFractionalModelWithGroups) {
+  const std::string model = R"(infected = ["I"]
+      groups = ["young", "old"]
+      days = 40
+      order = "a"
+      compartments = { S = [6000, 4000], I = [5, "seed"] }
+      parameters = { a = 1, beta = [0.5, 0.5], seed = 5 }
+      flows = { infection = "S -> I : beta * S * total(I) / 1e4", recovery = "I -> : I / 5" }
+  )";
+  const auto truth = with(model::parse(model), {"a=0.8", "beta[old]=0.9", "seed=12"});
+  const Result result =
+      fit_to(model, daily_csv({simulate(truth, "total(I)", 40), simulate(truth, "I[old]", 40)}),
+             "estimate = ['a', 'beta[old]', 'seed']\nseries = { y = 'total(I)', z = 'I[old]' }");
+  EXPECT_NEAR(result.estimates.at(0).value, 0.8, 1e-4);
+  EXPECT_NEAR(result.estimates.at(1).value, 0.9, 1e-4);
+  EXPECT_NEAR(result.estimates.at(2).value, 12, 1e-2);
+}
+
 TEST(Fit, SkipsPointsAtWhichTheModelBlowsUp) {
   const std::string model =
       "days = 9\ncompartments.x = 1\nparameters.k = 0.5\nequations.x = 'k * x^2'\n";

@@ -1,4 +1,5 @@
 #include "fit/fitting.hpp"
+#include "fit/limits.hpp"
 #include "fit/stored.hpp"
 
 namespace episteer::fit {
@@ -97,6 +98,17 @@ TEST(Settings, MistakesAreExplained) {
               HasSubstr("add start = 2021-01-02"));
 }
 
+TEST(Settings, AFitPastTheLimitsIsRefused) {
+  const auto changing = [](std::size_t changes, std::size_t rows) {
+    std::string days;
+    for (std::size_t day = 1; day <= changes; ++day) days += std::to_string(day) + ",";
+    return error_of("series.y = 'I'\nchanges.beta = [" + days + "]", daily_csv({Vector(rows, 1)}));
+  };
+  EXPECT_THAT(changing(limits::estimates, 3), HasSubstr("limit of 1000 estimates"));
+  EXPECT_THAT(changing(500, 20'000), HasSubstr("501 estimates to 20000 observations is too large"));
+  EXPECT_THAT(changing(0, limits::observations + 1), HasSubstr("is too large"));
+}
+
 TEST(Settings, NamedFitsAreListedAndCheckedWithoutTheirData) {
   const std::string body = "data = 'absent.csv'\nsource = 'the ministry'\nseries.y = 'I'\n";
   const std::string first = sir_model + "[fit]\nestimate = ['beta']\n" + body;
@@ -135,10 +147,15 @@ TEST(Stored, OtherFilesAreRefused) {
   EXPECT_THAT(error("[1]"), HasSubstr("does not hold a fit"));
   EXPECT_THAT(error(R"({"r0": 2})"), HasSubstr("does not hold a fit"));
   EXPECT_THAT(error(head + R"("version": 2})"), HasSubstr("upgrade"));
+  EXPECT_THAT(error(head + R"("version": 0})"), HasSubstr("does not hold a fit"));
+  EXPECT_THAT(error(std::string(1000, '[')), HasSubstr("nested too deeply"));
   EXPECT_THAT(error(head + R"("version": 1, "converged": false})"), HasSubstr("did not converge"));
   const std::string good =
       head + R"("version": 1, "converged": true, "estimates": {"b": {"value": )";
   EXPECT_THAT(error(good + "null}}}"), HasSubstr("damaged"));
+  EXPECT_THAT(error(good + R"(2}}, "start": "1 May"})"), HasSubstr("start is not a date"));
+  EXPECT_THAT(error(good + R"(2}}, "changes": {"b": {"value": [1], "at": [0], "shape": "s"}}})"),
+              HasSubstr("unknown shape"));
   EXPECT_EQ(error(good + "2}}}"), "no error");
   EXPECT_EQ(error(R"({"fit": )" + good + "2}}}}"), "no error");
 }
