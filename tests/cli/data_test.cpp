@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "support/program.hpp"
+#include "support/json.hpp"
 
 namespace episteer {
 namespace {
@@ -30,10 +30,9 @@ TEST(DataCommand, SumsAndDifferencesFromAPipe) {
 TEST(DataCommand, PrintsJsonWithNullForAnEmptyCell) {
   const test::Folder folder;
   folder.write("a.csv", totals);
-  std::string json = test::run("data a.csv --where Land=B --column Deaths --json", folder).out;
-  std::erase_if(json, [](char c) { return c == ' ' || c == '\n'; });
-  EXPECT_THAT(json,
-              HasSubstr(R"({"time":["2020-03-13","2020-03-14"],"columns":{"Deaths":[0.0,null]})"));
+  const nlohmann::json json = test::run_json("data a.csv --where Land=B --column Deaths", folder);
+  EXPECT_EQ(json["time"].dump(), R"(["2020-03-13","2020-03-14"])");
+  EXPECT_EQ(json["columns"].dump(), R"({"Deaths":[0.0,null]})");
 }
 
 TEST(DataCommand, FailsAsBadInputAndPrintsNoTable) {

@@ -1,7 +1,9 @@
-#include <gmock/gmock.h>
-#include <nlohmann/json.hpp>
+#include <set>
 
-#include "support/program.hpp"
+#include <gmock/gmock.h>
+
+#include "base/files.hpp"
+#include "support/json.hpp"
 
 namespace episteer {
 namespace {
@@ -36,9 +38,7 @@ series = { Ill = "I" }
     return test::run(arguments, folder_);
   }
   [[nodiscard]] nlohmann::json json(const std::string& arguments) const {
-    const test::Outcome outcome = run(arguments + " --json");
-    EXPECT_EQ(outcome.status, 0) << outcome.err;
-    return nlohmann::json::parse(outcome.out);
+    return test::run_json(arguments, folder_);
   }
 
   test::Folder folder_;
@@ -104,6 +104,85 @@ TEST_F(FitCommand, FlagsReplaceKeys) {
   EXPECT_THAT(negative.err, HasSubstr("cases.csv:3"));
   EXPECT_THAT(run("fit m.toml --loss poison").err, HasSubstr("did you mean 'poisson'"));
   EXPECT_THAT(run("fit m.toml --data absent.csv").err, HasSubstr("cannot find"));
+}
+
+TEST_F(FitCommand, RefusesWhatIsPastTheLimits) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"--starts 10001", "10000"},
+      {"--bootstrap 100001", "100000"},
+      {"--chains 65", "64"},
+      {"--chains 8 --draws 250001", "with 8 chains, draws must be from 100 to 250000"},
+      {"--forecast 20001", "limit of 20000 rows"},
+      {"--data /dev/zero", "limit of 256 MB"}};
+  for (const auto& [arguments, message] : cases) {
+    const test::Outcome outcome = run("fit m.toml " + arguments);
+    EXPECT_EQ(outcome.status, 2) << arguments;
+    EXPECT_THAT(outcome.err, HasSubstr(message));
+  }
+}
+
+/// A file of the first format, which must never change.
+std::string frozen(const std::string& name) {
+  return test::project_file("tests/formats/1/" + name);
+}
+
+nlohmann::json frozen_json(const std::string& name) {
+  return nlohmann::json::parse(read_file(frozen(name), 1 << 20));
+}
+
+/// The keys at every depth, but for those that are the user's names.
+std::set<std::string> keys_of(const nlohmann::json& json, const std::string& path = "") {
+  const bool has_names = path.ends_with("/estimates") || path.ends_with("/changes") ||
+                         path.ends_with("/series") || path.ends_with("/parameters");
+  std::set<std::string> keys;
+  if (json.is_primitive()) return keys;
+  for (const auto& item : json.items()) {
+    const bool is_key = json.is_object() && !has_names;
+    const std::string inner = path + "/" + (is_key ? item.key() : "*");
+    if (is_key) keys.insert(inner);
+    keys.merge(keys_of(item.value(), inner));
+  }
+  return keys;
+}
+
+TEST(FormatOne, StoredFitsGiveTheCurvesThatTheyHold) {
+  for (const std::string name : {"fit.json", "fit_memory.json"}) {
+    const nlohmann::json fit = frozen_json(name);
+    const std::string arguments = "'" + frozen("model.toml") + "' --fitted '" + frozen(name) + "'";
+    EXPECT_NEAR(test::run_json("analyze " + arguments)["r0"], fit["r0"], 1e-9);
+    for (const nlohmann::json& series : fit["series"]) {
+      const std::string daily = series["model"];
+      const nlohmann::json days =
+          test::run_json("simulate " + arguments + " --output '" + daily + "'")["outputs"][daily];
+      for (std::size_t row = 0; row < fit["time"].size(); ++row) {
+        const int end = fit["time"][row];
+        double week = 0;
+        for (int day = end - 6; day <= end; ++day) week += days[day].get<double>();
+        EXPECT_NEAR(series["fitted"][row], week, 1e-5 * week) << name << ": " << daily;
+      }
+    }
+  }
+}
+
+TEST(FormatOne, ANewFitKeepsTheEstimatesAndKeysAndDocumentsAllOfItsOwn) {
+  const std::string page = read_file(test::project_file("docs/fitting.md"), 1 << 20);
+  const std::string documented = page.substr(page.find("## JSON"));
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"fit.json", "--profile --bootstrap 100 --mcmc --forecast 14 --holdout 14"},
+      {"fit_memory.json", "--fit memory"}};
+  for (const auto& [name, options] : cases) {
+    const nlohmann::json then = frozen_json(name);
+    const nlohmann::json now = test::run_json("fit '" + frozen("model.toml") + "' " + options);
+    for (const auto& item : then["estimates"].items()) {
+      const double value = item.value()["value"];
+      EXPECT_NEAR(now.at("estimates").at(item.key()).at("value"), value, 1e-3 * value);
+    }
+    EXPECT_THAT(keys_of(now), testing::IsSupersetOf(keys_of(then)));
+    for (const std::string& key : keys_of(now)) {
+      EXPECT_NE(documented.find('`' + key.substr(key.rfind('/') + 1) + '`'), std::string::npos)
+          << key;
+    }
+  }
 }
 
 }  // namespace

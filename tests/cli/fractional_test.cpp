@@ -1,19 +1,13 @@
 #include <gmock/gmock.h>
-#include <nlohmann/json.hpp>
 
-#include "support/program.hpp"
+#include "support/json.hpp"
 
 namespace episteer {
 namespace {
 
 using nlohmann::json;
-using ::testing::HasSubstr;
-
-json run_json(const std::string& arguments) {
-  const test::Outcome outcome = test::run(arguments + " --json");
-  EXPECT_EQ(outcome.status, 0) << outcome.err;
-  return json::parse(outcome.out);
-}
+using test::run_json;
+using testing::HasSubstr;
 
 TEST(Savicr, SimulatesByEitherMethod) {
   EXPECT_NEAR(run_json("simulate savicr")["outputs"]["ill"][60], 4177.687, 1e-3);
