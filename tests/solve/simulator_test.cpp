@@ -188,6 +188,7 @@ TEST(Simulator, GivesUpEarlyOnARunThatNeedsTooManySteps) {
   EXPECT_THAT(failure_of(waves), HasSubstr("needs more than 2000000 steps"));
   EXPECT_THAT(failure_of("order = 0.9\n" + waves), HasSubstr("needs more than 200000 steps"));
   EXPECT_THAT(failure_of(groups + "]\n" + waves), HasSubstr("needs more than 50000 steps"));
+  EXPECT_THAT(failure_of(scalar("sin(t) - x", 1, 1e6, "order = 0.9")), HasSubstr("jump or turn"));
 }
 
 TEST(Simulator, WarnsOfANegativeCompartment) {

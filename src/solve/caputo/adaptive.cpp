@@ -37,6 +37,17 @@ class Integration {
         stepper_(system, options.end, tolerance_, patience(system)),
         trajectory_(system.components()) {}
 
+  Trajectory run(std::span<const double> stops) && {
+    if (stops.size() > budget_.limit()) {
+      throw ComputeError(
+          fmt::format("the run needs more than {} steps, as its rates jump or turn {} times",
+                      budget_.limit(), stops.size() - 1));
+    }
+    for (const double stop : stops) cross(stop);
+    return std::move(trajectory_);
+  }
+
+ private:
   /// From a jump, or the start, to the next.
   void cross(double stop) {
     jump_time_ = time();
@@ -49,9 +60,6 @@ class Integration {
     }
   }
 
-  Trajectory take() { return std::move(trajectory_); }
-
- private:
   [[nodiscard]] double time() const { return trajectory_.end(); }
   [[nodiscard]] double shortest_step() const { return 1e-15 * std::max(time(), settling_time_); }
 
@@ -113,9 +121,7 @@ class Integration {
 
 Trajectory integrate_adaptively(System& system, std::span<const double> stops,
                                 const RunOptions& options) {
-  Integration integration(system, options);
-  for (const double stop : stops) integration.cross(stop);
-  return integration.take();
+  return Integration(system, options).run(stops);
 }
 
 }  // namespace episteer::solve::caputo
