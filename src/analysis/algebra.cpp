@@ -186,6 +186,15 @@ Polynomial Algebra::grouped(const Polynomial& sum) {
 
 Product Algebra::bracketed(const Polynomial& sum) {
   const Node node = write_sum(sum, 1);
+  // Each bracket of parameters is written so that it is positive, and then no sign is hidden.
+  if (has_both_signs(sum) && expr::evaluate(graph_, node) < 0) {
+    return Product{-1, {}} * registered(times(sum, {{{}, -1}}));
+  }
+  return registered(sum);
+}
+
+Product Algebra::registered(const Polynomial& sum) {
+  const Node node = write_sum(sum, 1);
   // A difference such as sigma - k hides that the whole is positive, as 1 - p does not.
   int total = has_both_signs(sum) && !sum.contains({}) ? 1 : 0;
   for (const auto& [monomial, coefficient] : sum) {
@@ -216,6 +225,20 @@ Product Algebra::cancelled(Fraction fraction, const Polynomial& original) {
     }
   }
   return outside * factored(fraction.above);
+}
+
+Product Algebra::reduced(Product product) {
+  const Monomial below = common_denominator(as_sum(product));
+  for (const auto& [factor, power] : Monomial(product.factors)) {
+    if (power != 1 || !brackets_.contains(factor)) continue;
+    auto fraction = as_fraction(atom(factor));
+    if (!fraction) continue;
+    fraction->below = times(fraction->below, below);
+    const Product rest{product.coefficient, times(times(product.factors, below), {{factor, -1}})};
+    const Product shorter = rest * cancelled(std::move(*fraction), {});
+    if (size(shorter.factors) < size(product.factors)) return reduced(shorter);
+  }
+  return product;
 }
 
 std::optional<Polynomial> Algebra::expanded(const Product& product) const {
@@ -318,7 +341,7 @@ Node simplify(expr::Graph& graph, Node node) {
   constexpr double largest = 20'000;
   if (expr::printed_size(graph, node) > largest) return node;
   Algebra algebra(graph);
-  return algebra.write(algebra.read(node));
+  return algebra.write(algebra.reduced(algebra.read(node)));
 }
 
 }  // namespace episteer::analysis

@@ -21,6 +21,8 @@ class Algebra {
 
   Product read(expr::Node node);
   expr::Node write(const Product& product);
+  /// Without the factors that a bracket above the line shares with those below it.
+  Product reduced(Product product);
 
   /// With brackets multiplied out, except below the line. Nothing if it has too many terms.
   [[nodiscard]] std::optional<Polynomial> expanded(const Product& product) const;
@@ -46,6 +48,7 @@ class Algebra {
   Product factored(const Polynomial& sum);
   Polynomial grouped(const Polynomial& sum);
   Product bracketed(const Polynomial& sum);
+  Product registered(const Polynomial& sum);
   Product cancelled(Fraction fraction, const Polynomial& original);
   [[nodiscard]] std::optional<Polynomial> expanded(const Polynomial& sum) const;
   [[nodiscard]] std::optional<Fraction> as_fraction(const Polynomial& sum) const;

@@ -1,6 +1,7 @@
 #include "analysis/analyze.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -13,6 +14,8 @@ namespace {
 /// Past these sizes, steps that no one asked for by name are skipped.
 constexpr std::size_t most_followed_compartments = 50;
 constexpr std::size_t most_infected_for_curves = 64;
+
+constexpr std::size_t most_knobs_tried = 8;
 
 class Analyst {
  public:
@@ -28,6 +31,7 @@ class Analyst {
     find_r0();
     if (invasion_) {
       result_.formulas = closed_form(model_, *invasion_);
+      find_settled_r0();
       find_thresholds();
       follow_time();
     }
@@ -63,6 +67,7 @@ class Analyst {
     } catch (const ComputeError& error) {
       return give_up_r0(std::string(error.what()) + ".");
     }
+    result_.notes = joined(std::move(result_.notes), invasion_->infections().notes);
     if (result_.r0->new_infections.empty()) {
       result_.warnings.emplace_back(
           "Nothing counts as new infections, so R0 is 0. Check `infected`, or name them in "
@@ -78,6 +83,22 @@ class Analyst {
   void give_up_r0(std::string reason) {
     invasion_.reset();
     result_.warnings.push_back(std::move(reason));
+  }
+
+  void find_settled_r0() {
+    settled_r0_ = result_.r0->value;
+    if (result_.r0->origin != Origin::initial_state) return;
+    try {
+      settled_r0_ = Invasion(model_, {}, result_.day, WhenClosed::settled_state).at().r0;
+    } catch (const ComputeError&) {
+      return settled_r0_.reset();  // As when a patch empties, and its S/N with it.
+    }
+    if (std::abs(*settled_r0_ - result_.r0->value) <= 1e-3 * *settled_r0_) return;
+    result_.warnings.push_back(fmt::format(
+        "The population is closed, so R0 refers to its initial state. Without infection it would "
+        "settle at another state, where R0 is {}. That value decides whether the disease can "
+        "persist, and bifurcations refer to it. [disease_free] can give either state.",
+        rounded(*settled_r0_, 7)));
   }
 
   [[nodiscard]] bool has_many_infected() const {
@@ -100,6 +121,7 @@ class Analyst {
 
   void follow_time() {
     result_.changing = changing_r0(model_, *invasion_);
+    if (result_.changing && !result_.changing->daily.times.empty()) find_periodic_threshold();
     if (has_many_infected()) return;
     try {
       result_.effective = effective_reproduction(model_, *invasion_);
@@ -108,14 +130,26 @@ class Analyst {
     }
   }
 
-  /// The parameter that scales transmission most purely: one of F and not of V, whose elasticity
-  /// is nearest 1. Failing that, any that can bring R0 to 1.
-  [[nodiscard]] std::optional<Knob> natural_knob() const {
+  void find_periodic_threshold() {
+    std::string warning =
+        "The rates change from day to day, so neither R0 on one day nor its mean tells whether the "
+        "disease can persist.";
+    result_.periodic = periodic_r0(model_, *invasion_);
+    if (result_.periodic) {
+      warning +=
+          fmt::format(" The R0 that does, over a whole cycle of {} days, is {}.",
+                      rounded(result_.periodic->period), rounded(result_.periodic->value, 6));
+    }
+    result_.warnings.push_back(std::move(warning));
+  }
+
+  /// The parameters that R0 depends on, those that scale transmission most purely first: of F and
+  /// not of V, with an elasticity near 1.
+  [[nodiscard]] std::vector<Knob> natural_knobs() const {
     const Nodes in_f = expr::reachable(invasion_->graph(), invasion_->next_generation().f().nodes);
     const Nodes in_v = expr::reachable(invasion_->graph(), invasion_->next_generation().v().nodes);
     const std::vector<NamedValue>& elasticities = result_.r0->elasticities;
-    std::optional<Knob> best;
-    double least_penalty = HUGE_VAL;
+    std::multimap<long, Knob> by_penalty;
     for (const Knob& knob : independent_knobs(model_, result_.day)) {
       const auto found = std::ranges::find(elasticities, knob.name, &NamedValue::name);
       if (found == elasticities.end() || found->value == 0) continue;
@@ -126,29 +160,37 @@ class Analyst {
       });
       const double penalty = std::min(std::abs(found->value - 1), 1.0) + 4 * !transmits +
                              2 * (sets_size || std::isfinite(knob.limits.high));
-      if (penalty > least_penalty - 1e-9) continue;
-      least_penalty = penalty;
-      best = knob;
+      by_penalty.emplace(std::lround(1e6 * penalty), knob);
     }
-    return best;
+    std::vector<Knob> knobs;
+    for (const auto& entry : by_penalty) knobs.push_back(entry.second);
+    return knobs;
+  }
+
+  /// Where there are several routes, the rate of one may be unable to bring R0 down to 1.
+  [[nodiscard]] std::optional<Bifurcation> follow_natural_knob() const {
+    const std::vector<Knob> knobs = natural_knobs();
+    for (std::size_t k = 0; k < std::min(knobs.size(), most_knobs_tried); ++k) {
+      Bifurcation found = follow(knobs[k], false);
+      if (found.threshold) return found;
+    }
+    return {};
   }
 
   [[nodiscard]] Bifurcation follow(const Knob& knob, bool diagram) const {
     return bifurcate(model_, result_.system,
-                     {knob, invasion_.has_value(), search_, diagram, options_.range});
+                     {knob, settled_r0_.has_value(), search_, diagram, options_.range});
   }
 
   void find_states() {
     const std::size_t size = result_.system.size();
     if (model_.infected().empty()) search_.signs = Signs::any;
     std::optional<Bifurcation> natural;
-    if (invasion_ && size <= most_followed_compartments) {
-      if (const std::optional<Knob> knob = natural_knob()) natural = follow(*knob, false);
-    }
+    if (settled_r0_ && size <= most_followed_compartments) natural = follow_natural_knob();
     result_.equilibria = find_equilibria(
         model_, result_.system,
         {invasion_ ? &*invasion_ : nullptr, natural ? &*natural : nullptr, search_});
-    if (natural && natural->threshold) result_.bifurcation = natural;
+    result_.bifurcation = natural;
     if (options_.bifurcation) draw_diagram(knob_named(model_, *options_.bifurcation, result_.day));
     if (result_.bifurcation && !result_.bifurcation->complete) {
       result_.warnings.push_back(fmt::format(
@@ -169,7 +211,6 @@ class Analyst {
   }
 
   void warn_of_persistence() {
-    if (!result_.r0) return;
     const auto& bifurcation = result_.bifurcation;
     if (bifurcation && bifurcation->critical_r0) {
       const double critical = *bifurcation->critical_r0;
@@ -181,7 +222,7 @@ class Analyst {
           "R0 = {}, {}.",
           bifurcation->parameter, rounded(critical, 4),
           is_fold ? "and only below that do they vanish" : "the least that was tried"));
-    } else if (result_.r0->value < 1 && !result_.equilibria.endemic.empty()) {
+    } else if (settled_r0_.value_or(1) < 1 && !result_.equilibria.endemic.empty()) {
       result_.warnings.emplace_back(
           "R0 < 1 is not enough to end the disease: there is an endemic state all the same.");
     }
@@ -212,6 +253,7 @@ class Analyst {
   const model::Model& model_;
   Options options_;
   std::optional<Invasion> invasion_;
+  std::optional<double> settled_r0_;  ///< Differs from R0 only for a closed population.
   Search search_;
   Analysis result_;
 };

@@ -4,6 +4,7 @@
 #include "analysis/global.hpp"
 #include "analysis/options.hpp"
 #include "analysis/over_time.hpp"
+#include "analysis/periodic.hpp"
 #include "analysis/r0_summary.hpp"
 #include "base/json.hpp"
 
@@ -20,6 +21,7 @@ struct Analysis {
   ClosedForm formulas;
   std::vector<Threshold> thresholds;
   std::optional<ChangingR0> changing;
+  std::optional<PeriodicR0> periodic;
   Curve effective;
 
   Equilibria equilibria;

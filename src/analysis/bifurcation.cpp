@@ -33,7 +33,7 @@ class Explorer {
         graph_(model.graph),
         continuation_(continuation_in(model, graph_, system, knob_.node, request.search.signs)) {
     if (!request.has_r0) return;
-    invasion_.emplace(model, Nodes{knob_.node}, system.day);
+    invasion_.emplace(model, Nodes{knob_.node}, system.day, WhenClosed::settled_state);
     curve_.emplace(*invasion_, std::vector{knob_}, 0);
     threshold_ = curve_->threshold();
     if (!threshold_) return;

@@ -8,6 +8,7 @@
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
+#include "model/terms.hpp"
 
 namespace episteer::analysis {
 namespace {
@@ -103,6 +104,38 @@ Node drift(expr::Graph& graph, const System& system, const std::vector<Total>& t
   return excess;
 }
 
+/// Whether the term is proportional to a sum that has the compartment in it, as mu*(N - S) is to N.
+bool grows_with(const expr::Graph& graph, Node term, Node compartment) {
+  return std::ranges::any_of(model::factors_of(graph, term), [&](model::Factor factor) {
+    const auto is_it = [&](expr::SignedTerm part) {
+      return part.added && part.node == compartment;
+    };
+    const bool is_named = graph.op(factor.node) == Op::named;
+    const Node sum = is_named ? graph.operands(factor.node)[0] : factor.node;
+    return !factor.divides && std::ranges::any_of(expr::terms(graph, sum), is_it);
+  });
+}
+
+/// Births that balance deaths keep the totals too. They differ from a move in that a compartment
+/// adds to itself.
+bool has_births(const expr::Graph& graph, const System& system) {
+  Nodes births;
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    for (const auto& [term, added] : expr::terms(graph, system.rates[i])) {
+      if (added && grows_with(graph, term, system.states[i])) births.push_back(term);
+    }
+  }
+  return linalg::max_abs(values_at(graph, system, births, generic_state(system, 0))) > 0;
+}
+
+/// Whether people only move between the compartments, and none is born or dies.
+bool is_closed(const expr::Graph& graph, const System& system, const std::vector<Total>& totals) {
+  const auto is_conserved = [&](std::size_t i) {
+    return std::ranges::any_of(totals, [&](const Total& total) { return total.weights[i] != 0; });
+  };
+  return std::ranges::all_of(system.uninfected, is_conserved) && !has_births(graph, system);
+}
+
 std::optional<Vector> isolated_equilibrium(Balance& balance, const Vector& start) {
   if (!balance.shape().is_linear) {
     auto state = settle(balance, start);
@@ -143,7 +176,7 @@ std::optional<Nodes> given_state(const model::Model& model, expr::Graph& graph) 
 
 DiseaseFreeSolver::DiseaseFreeSolver(const model::Model& model, expr::Graph& graph,
                                      const System& system, const Transfers& transfers,
-                                     const Nodes& free)
+                                     const Nodes& free, WhenClosed when_closed)
     : system_(uninfected_system(graph, system)),
       is_susceptible_(pick(transfers.is_susceptible, system.uninfected)) {
   const std::optional<Nodes> given = given_state(model, graph);
@@ -152,20 +185,26 @@ DiseaseFreeSolver::DiseaseFreeSolver(const model::Model& model, expr::Graph& gra
                         ? pick(*given, system_.compartments)
                         : pick(returned_state(model, graph, system, transfers), system.uninfected);
   Nodes outputs = system_.initial;
-  const std::size_t n = system_.size();
-  if (!given && system_.rates != Nodes(n, expr::zero)) {
-    feeds_ = SparseNodes(expr::jacobian(graph, system_.rates, system_.states), n, n).pattern();
-    const std::vector<Total> present = conserved_totals(graph, system_);
-    const std::vector<Total> lasting =
-        present.empty() ? present : conserved_totals(graph, system_, joined(free, {system.time}));
-    if (present.size() > lasting.size()) {
-      balances_.emplace_back(graph, system_, present, free);
-      outputs.push_back(drift(graph, system_, present));
-    }
-    balances_.emplace_back(graph, system_, lasting, free);
-  }
+  if (!given) outputs = joined(outputs, add_balances(graph, free, when_closed));
   start_.emplace(graph,
                  kernel::Signature{.parameters = free, .time = system.time, .outputs = outputs});
+}
+
+Nodes DiseaseFreeSolver::add_balances(expr::Graph& graph, const Nodes& free,
+                                      WhenClosed when_closed) {
+  const std::size_t n = system_.size();
+  if (system_.rates == Nodes(n, expr::zero)) return {};
+  const std::vector<Total> present = conserved_totals(graph, system_);
+  const std::vector<Total> lasting =
+      present.empty() ? present : conserved_totals(graph, system_, joined(free, {system_.time}));
+  const bool is_coincidence = present.size() > lasting.size();
+  keeps_start_ = when_closed == WhenClosed::initial_state && is_closed(graph, system_, present);
+  if (keeps_start_ && !is_coincidence) return {};
+
+  feeds_ = SparseNodes(expr::jacobian(graph, system_.rates, system_.states), n, n).pattern();
+  if (is_coincidence) balances_.emplace_back(graph, system_, present, free);
+  balances_.emplace_back(graph, system_, lasting, free);
+  return is_coincidence ? Nodes{drift(graph, system_, present)} : Nodes();
 }
 
 DiseaseFreeSolver::Solution DiseaseFreeSolver::solve(std::span<const double> free_values,
@@ -175,20 +214,20 @@ DiseaseFreeSolver::Solution DiseaseFreeSolver::solve(std::span<const double> fre
   Vector start = function(day, {});
   const bool coincides = balances_.size() > 1 && start.back() <= 0;
   start.resize(system_.size());
-  if (!balances_.empty()) {
+  if (!balances_.empty() && !(coincides && keeps_start_)) {
     const Balance& chosen = coincides ? balances_.front() : balances_.back();
     Balance balance = chosen;
     balance.set(free_values, day);
     std::optional<Vector> state = isolated_equilibrium(balance, start);
     if (state && linalg::max_abs(*state) > 0 && !has_drained(chosen, start, *state)) {
-      const bool is_closed = !chosen.shape().totals.empty();
-      return {std::move(*state), is_closed ? Origin::on_totals : Origin::equilibrium, &chosen};
+      const bool has_totals = !chosen.shape().totals.empty();
+      return {std::move(*state), has_totals ? Origin::on_totals : Origin::equilibrium, &chosen};
     }
   }
   return {std::move(start), given_ ? Origin::file : Origin::initial_state, nullptr};
 }
 
-/// Whether a closed population's equilibrium is only where it ends up for good: some immunity
+/// Whether a constant population's equilibrium is only where it ends up for good: some immunity
 /// never wanes, or vaccination empties the main susceptible compartment and nothing refills it.
 bool DiseaseFreeSolver::has_drained(const Balance& balance, const Vector& start,
                                     const Vector& end) const {

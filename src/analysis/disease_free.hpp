@@ -12,6 +12,11 @@ enum class Origin {
   file,           ///< As [disease_free] gives it.
 };
 
+/// The state to take for a population without births or deaths. R0 refers to the initial one. Where
+/// immunity wanes, or people travel, the population moves on from that, and endemic states branch
+/// off from where it settles.
+enum class WhenClosed { initial_state, settled_state };
+
 /// The state of [disease_free], for each of the model's compartments; nothing without that table.
 std::optional<Nodes> given_state(const model::Model& model, expr::Graph& graph);
 
@@ -26,7 +31,7 @@ class DiseaseFreeSolver {
   };
 
   DiseaseFreeSolver(const model::Model& model, expr::Graph& graph, const System& system,
-                    const Transfers& transfers, const Nodes& free);
+                    const Transfers& transfers, const Nodes& free, WhenClosed when_closed);
 
   [[nodiscard]] Solution solve(std::span<const double> free_values, double day) const;
   /// The state that the file gives, or else the initial one with the infected returned.
@@ -35,11 +40,14 @@ class DiseaseFreeSolver {
   [[nodiscard]] Nodes expressions() const;
 
  private:
+  /// Returns what `start_` must work out to choose between them.
+  Nodes add_balances(expr::Graph& graph, const Nodes& free, WhenClosed when_closed);
   [[nodiscard]] bool has_drained(const Balance& balance, const Vector& start,
                                  const Vector& end) const;
 
   System system_;
   bool given_;
+  bool keeps_start_ = false;  ///< The population is closed, at least at the model's own values.
   std::vector<bool> is_susceptible_;
   Matrix feeds_;  ///< Whether the rate of row i reads compartment j.
   /// The last holds for any values. One before it has totals that hold only by coincidence, as

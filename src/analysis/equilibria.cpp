@@ -52,7 +52,7 @@ std::string describe_total(expr::Graph& graph, const System& system, const Total
 
 std::string describe_method(const System& system, const EquilibriaRequest& request) {
   std::string method = "Equilibria were sought ";
-  if (request.followed != nullptr && request.followed->threshold) {
+  if (request.followed != nullptr) {
     method += fmt::format("by following the endemic branch from R0 = 1 as {} varies, and ",
                           request.followed->parameter);
   }

@@ -11,6 +11,7 @@
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "linalg/factor.hpp"
+#include "model/terms.hpp"
 
 namespace episteer::analysis {
 namespace {
@@ -48,6 +49,32 @@ model::NewInfections checked_infections(const model::Model& model, expr::Graph& 
   return model::new_infections(model, graph);
 }
 
+/// The terms, with their signs turned, apart from `gains`. Striking out the terms that match keeps
+/// V free of transmission, and so exact and sparse.
+Node net_loss(expr::Graph& graph, model::Terms terms, Node gains) {
+  for (const expr::SignedTerm& gain : expr::terms(graph, gains)) {
+    const auto match = std::ranges::find(terms, gain.node, &expr::SignedTerm::node);
+    if (match != terms.end() && match->added == gain.added) {
+      terms.erase(match);
+    } else {
+      terms.push_back({gain.node, !gain.added});
+    }
+  }
+  expr::Term loss = graph(expr::zero);
+  for (const auto& [term, added] : terms) loss = added ? loss - term : loss + term;
+  return loss;
+}
+
+Nodes net_losses(const model::Model& model, expr::Graph& graph, const System& system,
+                 const model::NewInfections& infections) {
+  const std::vector<model::Terms> equations = model::gains_and_losses(model, graph);
+  Nodes losses;
+  for (const std::size_t i : pick(system.compartments, system.infected)) {
+    losses.push_back(net_loss(graph, equations[i], infections.by_compartment[i]));
+  }
+  return losses;
+}
+
 /// The weight of each element of `matrix` in factor · leftᵀ matrix right.
 Vector element_weights(const SparseNodes& matrix, const DominantMode& mode, double factor) {
   Vector weights;
@@ -60,14 +87,15 @@ Vector element_weights(const SparseNodes& matrix, const DominantMode& mode, doub
 
 }  // namespace
 
-Invasion::Invasion(const model::Model& model, Nodes free, double day)
+Invasion::Invasion(const model::Model& model, Nodes free, double day, WhenClosed when_closed)
     : graph_(model.graph),
       free_(std::move(free)),
       system_(live_system(model, day)),
       infections_(checked_infections(model, graph_, system_)),
+      losses_(net_losses(model, graph_, system_, infections_)),
       imports_(compile_imports()),
       transfers_(find_transfers(model, graph_, system_)),
-      disease_free_(model, graph_, system_, transfers_, free_),
+      disease_free_(model, graph_, system_, transfers_, free_, when_closed),
       next_generation_(linearise()) {}
 
 Nodes Invasion::gains() const {
@@ -93,7 +121,7 @@ NextGeneration Invasion::linearise() {
   const auto slopes = [&](const Nodes& rates) {
     return without_infection(graph_, system_, expr::jacobian(graph_, rates, infected));
   };
-  return {graph_, slopes(gains()), slopes(net_losses(graph_, system_, gains())), signature()};
+  return {graph_, slopes(gains()), slopes(losses_), signature()};
 }
 
 Invasion::Point Invasion::at(std::span<const double> free_values, double day) const {

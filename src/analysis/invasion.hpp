@@ -24,7 +24,8 @@ class Invasion {
     double r0;
   };
 
-  Invasion(const model::Model& model, Nodes free, double day);
+  Invasion(const model::Model& model, Nodes free, double day,
+           WhenClosed when_closed = WhenClosed::initial_state);
 
   [[nodiscard]] Point at(std::span<const double> free_values, double day) const;
   [[nodiscard]] Point at(std::span<const double> free_values = {}) const {
@@ -42,6 +43,8 @@ class Invasion {
   [[nodiscard]] const model::NewInfections& infections() const { return infections_; }
   /// The new infections of each infected compartment.
   [[nodiscard]] Nodes gains() const;
+  /// What leaves each, less what enters it in other ways.
+  [[nodiscard]] const Nodes& losses() const { return losses_; }
   [[nodiscard]] const Transfers& transfers() const { return transfers_; }
   [[nodiscard]] const DiseaseFreeSolver& disease_free() const { return disease_free_; }
   [[nodiscard]] const NextGeneration& next_generation() const { return next_generation_; }
@@ -55,6 +58,7 @@ class Invasion {
   Nodes free_;
   System system_;
   model::NewInfections infections_;
+  Nodes losses_;
   /// Cases that arise with no one infected; nothing if there can be none.
   std::optional<kernel::Function> imports_;
   Transfers transfers_;

@@ -162,6 +162,9 @@ void add_time(Json& json, const Analysis& analysis) {
     }
     if (!daily.times.empty()) json["r0_over_time"] = curve_json(daily);
   }
+  if (const auto& periodic = analysis.periodic) {
+    json["r0_seasonal"] = {{"r0", periodic->value}, {"period", periodic->period}};
+  }
   if (!analysis.effective.times.empty()) json["rt"] = curve_json(analysis.effective);
 }
 
@@ -174,13 +177,14 @@ Json to_json(const Analysis& analysis) {
             {"elasticities", Json::object()}};
   if (analysis.r0) add_next_generation(json, *analysis.r0);
   json["thresholds"] = Json::object();
-  for (const Threshold& each : analysis.thresholds)
+  for (const Threshold& each : analysis.thresholds) {
     json["thresholds"][each.name] = or_null(each.value);
+  }
   const Equilibria& equilibria = analysis.equilibria;
   json["disease_free"] = disease_free_json(analysis);
   json["endemic"] =
       equilibria.searched ? equilibria_json(analysis.system, equilibria.endemic) : Json();
-  json["equilibria"] =
+  json["other_equilibria"] =
       equilibria.searched ? equilibria_json(analysis.system, equilibria.others) : Json();
   json["search"] = equilibria.method;
   json["bifurcation"] = bifurcation_json(analysis);

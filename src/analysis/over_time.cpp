@@ -98,7 +98,7 @@ Curve effective_reproduction(const model::Model& model, const Invasion& invasion
   expr::Graph graph = invasion.graph();
   const System& system = invasion.system();
   const Nodes f = rates_per_case(graph, system, invasion.gains());
-  const Nodes v = rates_per_case(graph, system, net_losses(graph, system, invasion.gains()));
+  const Nodes v = rates_per_case(graph, system, invasion.losses());
   const NextGeneration matrices(graph, f, v, {.time = system.time, .variables = system.states});
 
   const Vector times = sample_times(model, system);

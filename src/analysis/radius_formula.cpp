@@ -117,7 +117,8 @@ class Offspring {
     Term square = graph_(trace).apply(Op::power, two) - 4 * along;
     if (block.size() == 2) {
       const Node gap = simplify(graph_, element(block[0], block[0]) - element(block[1], block[1]));
-      square = graph_(gap).apply(Op::power, two);
+      const Node distance = graph_.op(gap) == Op::negate ? graph_.operands(gap)[0] : gap;
+      square = graph_(distance).apply(Op::power, two);
     }
     return (graph_(trace) + (square + simplify(graph_, 4 * across)).apply(Op::sqrt)) / two;
   }

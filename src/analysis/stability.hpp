@@ -28,9 +28,9 @@ std::optional<double> critical_order(const linalg::ComplexVector& eigenvalues);
 /// Whether every root of λⁿ + a1 λⁿ⁻¹ + ... + an has a negative real part.
 struct RouthHurwitz {
   linalg::Vector coefficients;  ///< a1 to an.
-  linalg::Vector
-      determinants;  ///< Hurwitz's, which must all be positive; up to the first in doubt.
-  Verdict verdict;   ///< A sign counts only if it is clear of the rounding errors.
+  /// Hurwitz's, which must all be positive; up to the first in doubt.
+  linalg::Vector determinants;
+  Verdict verdict;  ///< A sign counts only if it is clear of the rounding errors.
 };
 
 /// Nothing for a matrix of more than twelve rows.

@@ -18,6 +18,21 @@ Node replaced(expr::Graph& graph, Node root, Node from, Node to) {
   return simplify(graph, expr::substitute(graph, root, {&from, 1}, {&to, 1}));
 }
 
+/// The root of a x² + b x + c that x has in this state, as logistic growth with an inflow needs.
+std::optional<Node> quadratic_root(expr::Graph& graph, const System& system, Node equation, Node x,
+                                   const Vector& state) {
+  const Node slope = simplify(graph, expr::derivative(graph, equation, x));
+  const Node bend = simplify(graph, expr::derivative(graph, slope, x));
+  if (expr::depends_on(graph, bend, system.states)) return {};
+  const Vector values = values_at(graph, system, std::array{slope, bend}, state);
+  if (!(std::abs(values[0] * values[1]) > 0)) return {};
+  // At a root the slope is plus or minus the square root of the discriminant.
+  const expr::Term b = graph(replaced(graph, slope, x, expr::zero));
+  const Node product = simplify(graph, 2 * graph(bend) * replaced(graph, equation, x, expr::zero));
+  const expr::Term root = (b * b - product).apply(expr::Op::sqrt);
+  return simplify(graph, ((values[0] > 0 ? root : -root) - b) / bend);
+}
+
 /// Unknown j from one equation, in terms of the other unknowns.
 std::optional<Node> isolate(expr::Graph& graph, const System& system, Node equation, std::size_t j,
                             const Vector& state) {
@@ -28,7 +43,8 @@ std::optional<Node> isolate(expr::Graph& graph, const System& system, Node equat
     equation = simplify(graph, graph(equation) / x);
   }
   const Node slope = simplify(graph, expr::derivative(graph, equation, x));
-  if (expr::depends_on(graph, slope, {&x, 1})) return {};
+  if (expr::depends_on(graph, slope, {&x, 1}))
+    return quadratic_root(graph, system, equation, x, state);
   if (!(std::abs(values_at(graph, system, {&slope, 1}, state)[0]) > 0)) return {};
   return simplify(graph, -graph(replaced(graph, equation, x, expr::zero)) / slope);
 }

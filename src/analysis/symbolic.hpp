@@ -11,7 +11,7 @@ Nodes in_parameters(const model::Model& model, expr::Graph& graph, const System&
                     const Nodes& nodes);
 
 /// The formulas that give `state`, a root of the equations. It solves for one compartment at a
-/// time, from an equation that is linear in it, or is so once divided by it.
+/// time, from an equation that is linear or quadratic in it, if need be once divided by it.
 std::optional<Nodes> solve_for_state(expr::Graph& graph, const System& system, Nodes equations,
                                      const Vector& state);
 

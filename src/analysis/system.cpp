@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "base/random.hpp"
-#include "expr/term.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::analysis {
@@ -62,27 +61,6 @@ System uninfected_system(expr::Graph& graph, const System& system) {
 Nodes without_infection(expr::Graph& graph, const System& system, expr::NodeSpan nodes) {
   const Nodes zeros(system.infected.size(), expr::zero);
   return expr::substitute(graph, nodes, pick(system.states, system.infected), zeros);
-}
-
-Nodes net_losses(expr::Graph& graph, const System& system, const Nodes& gains) {
-  Nodes losses;
-  for (std::size_t k = 0; k < gains.size(); ++k) {
-    // Striking out the terms that match keeps V free of transmission, and so exact and sparse.
-    const Node rate = system.rates[system.infected[k]];
-    std::vector<expr::SignedTerm> left = expr::terms(graph, rate);
-    expr::Term loss = graph(expr::zero);
-    for (const expr::SignedTerm& gain : expr::terms(graph, gains[k])) {
-      const auto match = std::ranges::find(left, gain.node, &expr::SignedTerm::node);
-      if (match != left.end() && match->added == gain.added) {
-        left.erase(match);
-      } else {
-        left.push_back({gain.node, !gain.added});
-      }
-    }
-    for (const auto& [term, added] : left) loss = added ? loss - term : loss + term;
-    losses.push_back(loss);
-  }
-  return losses;
 }
 
 Vector values_at(const expr::Graph& graph, const System& system, expr::NodeSpan nodes,

@@ -38,8 +38,6 @@ System uninfected_system(expr::Graph& graph, const System& system);
 
 /// The nodes with every infected compartment set to zero.
 Nodes without_infection(expr::Graph& graph, const System& system, expr::NodeSpan nodes);
-/// What leaves each infected compartment less what enters it, apart from its `gains`.
-Nodes net_losses(expr::Graph& graph, const System& system, const Nodes& gains);
 /// The nodes' values at a state, on the system's day.
 Vector values_at(const expr::Graph& graph, const System& system, expr::NodeSpan nodes,
                  std::span<const double> state);

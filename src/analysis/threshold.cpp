@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/root.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::analysis {
@@ -84,29 +85,9 @@ double R0Curve::furthest(double valid, double wanted) const {
   return valid;
 }
 
-/// By false position, with the Illinois rule.
-std::optional<double> R0Curve::root_between(double a, double b) const {
-  double excess_a = (*this)(a).value_or(NAN) - 1;
-  double excess_b = (*this)(b).value_or(NAN) - 1;
-  if (!(excess_a * excess_b <= 0)) return {};
-  for (int iteration = 0; iteration < 100 && std::abs(excess_b) > 4e-16; ++iteration) {
-    const double next = (a * excess_b - b * excess_a) / (excess_b - excess_a);
-    if (next == b) break;
-    const double excess = (*this)(next).value_or(NAN) - 1;
-    if (excess * excess_b < 0) {
-      a = b;
-      excess_a = excess_b;
-    } else {
-      excess_a /= 2;
-    }
-    b = next;
-    excess_b = excess;
-  }
-  return std::abs(excess_b) < 1e-9 ? std::optional(b) : std::nullopt;  // Else R0 jumps over 1.
-}
-
 std::optional<double> R0Curve::threshold() const {
   if (!(*this)(knob_.value)) return {};
+  const auto excess = [&](double value) { return (*this)(value).value_or(NAN) - 1; };
   const double origin = knob_.value != 0 ? knob_.value : 1e-6;
   std::array<std::optional<double>, 2> reached{knob_.value, knob_.value};
   // Out to a factor of about 1e15 either way, in widening strides.
@@ -117,7 +98,7 @@ std::optional<double> R0Curve::threshold() const {
       if (!last) continue;
       const double wanted = up ? origin * factor : knob_.value / factor;
       const double next = furthest(*last, wanted);
-      if (const auto root = root_between(*last, next)) return root;
+      if (const auto root = root_between(excess, *last, next, 4e-16)) return root;
       last = next == wanted ? std::optional(next) : std::nullopt;
     }
   }

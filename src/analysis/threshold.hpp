@@ -32,8 +32,6 @@ class R0Curve {
   [[nodiscard]] double furthest(double valid, double wanted) const;
 
  private:
-  [[nodiscard]] std::optional<double> root_between(double a, double b) const;
-
   const Invasion& invasion_;
   Knob knob_;
   std::size_t varied_;

@@ -4,19 +4,16 @@
 
 #include "analysis/algebra.hpp"
 #include "expr/walk.hpp"
-#include "model/transfers.hpp"
+#include "model/gains.hpp"
 
 namespace episteer::analysis {
 namespace {
 
-/// Element (to, from) is 1 where people move.
-Matrix moves_of_flows(const model::Model& model, const System& system) {
-  std::vector<std::optional<std::size_t>> position(model.compartments.size());
-  for (std::size_t i = 0; i < system.size(); ++i) position[system.compartments[i]] = i;
-  Matrix moves(system.size(), system.size());
+/// Who moves where: element (to, from) is 1 where people do, among all the model's compartments.
+Matrix moves_of_flows(const model::Model& model) {
+  Matrix moves(model.compartments.size(), model.compartments.size());
   for (const model::Flow& flow : model.flows) {
-    if (!flow.from || !flow.to || !position[*flow.from] || !position[*flow.to]) continue;
-    moves(*position[*flow.to], *position[*flow.from]) = 1;
+    if (flow.from && flow.to) moves(*flow.to, *flow.from) = 1;
   }
   return moves;
 }
@@ -41,24 +38,18 @@ std::map<Monomial, std::map<std::size_t, double>> coefficients_by_monomial(
 }
 
 /// A share of a loss, as p*sigma*E is of sigma*E, has no monomial to match it.
-Matrix moves_between_infected(const model::Model& model, expr::Graph& graph, const System& system) {
-  const model::Transfers transfers(model, graph);
-  Matrix moves(system.size(), system.size());
-  for (const std::size_t to : system.infected) {
-    const std::size_t target = system.compartments[to];
-    for (const auto& [term, added] : expr::terms(graph, model.compartments[target].rate)) {
-      if (!added) continue;
-      for (const std::size_t source : transfers.judge(term, target).sources) {
-        const auto from = std::ranges::find(system.compartments, source);
-        if (from != system.compartments.end()) moves(to, from - system.compartments.begin()) = 1;
-      }
-    }
+Matrix moves_between_infected(const model::Model& model, expr::Graph& graph) {
+  Matrix moves(model.compartments.size(), model.compartments.size());
+  for (const model::Gain& gain : model::gains_of_infected(model, graph)) {
+    if (gain.kind != model::Gain::Kind::transfer) continue;
+    for (const std::size_t source : gain.sources) moves(gain.target, source) = 1;
   }
   return moves;
 }
 
 Matrix moves_of_equations(const model::Model& model, expr::Graph& graph, const System& system) {
-  Matrix moves = moves_between_infected(model, graph, system);
+  const Indices& kept = system.compartments;
+  Matrix moves = submatrix(moves_between_infected(model, graph), kept, kept);
   for (const auto& [monomial, in_equation] : coefficients_by_monomial(model, graph, system)) {
     for (const auto& [from, loss] : in_equation) {
       const auto power = monomial.find(system.states[from]);
@@ -74,8 +65,9 @@ Matrix moves_of_equations(const model::Model& model, expr::Graph& graph, const S
 }  // namespace
 
 Transfers find_transfers(const model::Model& model, expr::Graph& graph, const System& system) {
+  const Indices& kept = system.compartments;
   const Matrix moves = model.flows.empty() ? moves_of_equations(model, graph, system)
-                                           : moves_of_flows(model, system);
+                                           : submatrix(moves_of_flows(model), kept, kept);
   Transfers transfers{irreducible_blocks(moves + transpose(moves)),
                       std::vector<bool>(system.size())};
   for (const std::size_t from : system.uninfected) {

@@ -7,9 +7,8 @@
 #include "base/text.hpp"
 #include "expr/print.hpp"
 #include "expr/term.hpp"
-#include "expr/walk.hpp"
+#include "model/gains.hpp"
 #include "model/sections.hpp"
-#include "model/transfers.hpp"
 
 namespace episteer::model {
 namespace {
@@ -43,42 +42,42 @@ std::string choice_text(const Model& model, const Routes& routes) {
   return fmt::format("new_infections = {{ {} }}", join(items, ", "));
 }
 
-[[noreturn]] void ask_for_choice(const Model& model, const NewInfections::Route& doubtful,
-                                 Transfers::Kind kind, const Routes& clear) {
+[[noreturn]] void ask_for_choice(const Model& model, const expr::Graph& graph, const Gain& doubtful,
+                                 const Routes& clear) {
   const std::string& name = model.compartments[doubtful.target].base_name;
-  const Place& place = model.section("equations")->require(name).place;
-  const std::string doubt = fmt::format(
-      "it is unclear whether {} in the equation of {} is new infections: ", doubtful.name, name);
-  if (kind == Transfers::Kind::mixed) {
-    reject(place, doubt + "it has a loss inside it",
-           "multiply it out, or name the new infections above the first [table], as in " +
-               choice_text(model, clear));
-  }
-  reject(place, doubt + "it involves only infected compartments, yet none of them loses it",
-         "to leave it out, as is usual for shedding, add above the first [table]: " +
+  reject(model.section("equations")->require(name).place,
+         fmt::format("it is unclear whether {} in the equation of {} is new infections: it "
+                     "involves only infected compartments, yet none of them loses it",
+                     expr::to_text(graph, doubtful.term), name),
+         "name the new infections above the first [table]; this leaves it out: " +
              choice_text(model, clear));
 }
 
-Routes routes_of_equations(const Model& model, expr::Graph& copy) {
-  using Kind = Transfers::Kind;
-  const Transfers transfers(model, copy);
-  Routes routes;
-  std::vector<std::pair<NewInfections::Route, Kind>> doubts;
-  for (const std::size_t target : model.infected()) {
-    for (const expr::SignedTerm term : expr::terms(copy, model.compartments[target].rate)) {
-      if (!term.added) continue;
-      const Kind kind = transfers.judge(term.node, target).kind;
-      if (kind == Kind::transfer) continue;
-      const NewInfections::Route route{expr::to_text(copy, term.node), target, term.node};
-      if (kind == Kind::infection) {
-        routes.push_back(route);
-      } else {
-        doubts.emplace_back(route, kind);
-      }
-    }
+std::vector<std::string> notes_on_shedding(const Model& model, const expr::Graph& graph,
+                                           const std::vector<Gain>& gains) {
+  std::vector<std::string> terms;
+  for (const Gain& gain : gains) {
+    const Compartment& target = model.compartments[gain.target];
+    if (gain.kind != Gain::Kind::shedding || target.group != 0) continue;
+    terms.push_back(fmt::format("`{}` into {}", expr::to_text(graph, gain.term), target.name));
   }
-  if (!doubts.empty()) ask_for_choice(model, doubts[0].first, doubts[0].second, routes);
-  return routes;
+  if (terms.empty()) return {};
+  return {
+      fmt::format("Shedding, here {}, counts as a transfer and not as new infections. Naming it in "
+                  "`new_infections` would give another R0, with the same threshold of 1.",
+                  list_in_words(terms))};
+}
+
+NewInfections of_equations(const Model& model, expr::Graph& copy) {
+  const std::vector<Gain> gains = gains_of_infected(model, copy);
+  NewInfections found{.notes = notes_on_shedding(model, copy, gains)};
+  for (const Gain& gain : gains) {
+    if (gain.kind != Gain::Kind::infection) continue;
+    found.routes.push_back({expr::to_text(copy, gain.term), gain.target, gain.term});
+  }
+  const auto doubtful = std::ranges::find(gains, Gain::Kind::unclear, &Gain::kind);
+  if (doubtful != gains.end()) ask_for_choice(model, copy, *doubtful, found.routes);
+  return found;
 }
 
 Routes listed_flows(const Model& model, const Entry& list) {
@@ -123,13 +122,14 @@ Routes listed_terms(const Model& model, expr::Graph& copy, const Entry& table) {
   return routes;
 }
 
-Routes choose_routes(const Model& model, expr::Graph& copy, const Entry* choice) {
-  if (choice == nullptr) {
-    return model.section("flows") != nullptr ? routes_of_flows(model)
-                                             : routes_of_equations(model, copy);
+NewInfections choose_routes(const Model& model, expr::Graph& copy) {
+  if (const Entry* choice = model.section("new_infections")) {
+    const bool has_terms = choice->kind == Entry::Kind::table;
+    return {.routes = has_terms ? listed_terms(model, copy, *choice) : listed_flows(model, *choice),
+            .chosen_in_file = true};
   }
-  return choice->kind == Entry::Kind::table ? listed_terms(model, copy, *choice)
-                                            : listed_flows(model, *choice);
+  if (model.section("flows") == nullptr) return of_equations(model, copy);
+  return {.routes = routes_of_flows(model)};
 }
 
 }  // namespace
@@ -139,14 +139,13 @@ NewInfections new_infections(const Model& model, expr::Graph& copy) {
     reject(fmt::format("{} does not say which compartments are infected", model.file->name),
            "add a line such as infected = [\"E\", \"I\"] above the first [table]");
   }
-  const Entry* choice = model.section("new_infections");
-  NewInfections result{choose_routes(model, copy, choice), Nodes(model.compartments.size())};
+  NewInfections result = choose_routes(model, copy);
+  result.by_compartment.resize(model.compartments.size());
   for (const NewInfections::Route& route : result.routes) {
     Node& into_target = result.by_compartment[route.target];
     into_target = copy(into_target) + route.rate;
   }
   result.total = copy.sum(result.by_compartment);
-  result.chosen_in_file = choice != nullptr;
   return result;
 }
 

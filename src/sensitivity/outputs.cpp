@@ -127,8 +127,12 @@ std::vector<model::Constant> parameters_used(const Model& model, const Graph& gr
 }
 
 std::vector<std::string> notes_on_r0(const Model& model, const Graph& graph, NodeSpan outputs) {
-  if (model.schedules.empty() || !needs_r0(model, graph, outputs)) return {};
-  return {"Some parameters change over time, so R0 here is that of day 0, not of later periods."};
+  const auto reads_time = [&](Node rate) {
+    return expr::depends_on(graph, rate, {&model.time, 1});
+  };
+  if (!needs_r0(model, graph, outputs) || std::ranges::none_of(model.rates(), reads_time))
+    return {};
+  return {"Some rates change over time, so R0 here is that of day 0, not of later days."};
 }
 
 std::vector<double> times_until(double days, std::size_t most) {

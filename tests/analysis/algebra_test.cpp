@@ -47,6 +47,7 @@ TEST(Simplify, WritesAsAPersonWould) {
   EXPECT_EQ(tidy("1/(1 - a) - a/(1 - a)"), "1");
   EXPECT_EQ(tidy("-(a - b)*x/2"), "(b - a)*x/2");
   EXPECT_EQ(tidy("a^b*x/a^b"), "x");
+  EXPECT_EQ(tidy("(a*(b*(a + c) + x) + c*x)/(a + c)"), "x + a*b");
 }
 
 TEST(Simplify, KeepsTheValueOfRandomExpressions) {

@@ -66,8 +66,28 @@ TEST(R0, IsNotZeroBecauseVaccinationWouldReachEveryoneInTheEnd) {
               3, 1e-14);
 }
 
-TEST(R0, UsesTheOneEquilibriumOnAConservedTotal) {
-  EXPECT_NEAR(r0_of(sir("", "shot = 'S -> R : 0.01*S'; waning = 'R -> S : 0.03*R'")), 2.25, 1e-13);
+TEST(R0, RefersToTheInitialStateOfAClosedPopulationAndSaysWhereItSettles) {
+  const model::Model waning =
+      sir("mu = 0", "waning = 'R -> S : 0.03*R'; death = 'S, I, R -> : mu*source'",
+          "S = 290; I = 10; R = 700");
+  const Analysis analysis = analyze(waning);
+  EXPECT_NEAR(analysis.r0->value, 0.9, 1e-13);
+  EXPECT_THAT(analysis.warnings, testing::ElementsAre(HasSubstr("another state, where R0 is 3.")));
+  EXPECT_EQ(analysis.equilibria.endemic.size(), 1);
+  EXPECT_NEAR(Reproduction(waning, {node_of(waning, "mu")})(std::array{0.0}), 0.9, 1e-13);
+
+  const Analysis vaccinated =
+      analyze(sir("", "shot = 'S -> R : 0.01*S'; back = 'R -> S : 0.03*R'"));
+  EXPECT_NEAR(vaccinated.r0->value, 3, 1e-13);
+  EXPECT_NEAR(vaccinated.bifurcation.value().threshold.value().value, 0.3 / 2.25, 1e-13);
+}
+
+TEST(R0, UsesTheOneEquilibriumOfItsSizeWhereBirthsBalanceDeaths) {
+  EXPECT_NEAR(r0_of(model_of(R"(infected = ['I']; compartments = { S = 990, I = 10, R = 0 }
+    definitions = { N = 'S + I + R' }
+    [equations]; S = '0.01*(N - S) - 0.3*S*I/N - 0.02*S'; I = '0.3*S*I/N - 0.1*I'
+    R = '0.09*I + 0.02*S - 0.01*R')")),
+              1, 1e-13);
   const model::Model births = sir("mu = 0.02; p = 0.25", R"(born = '-> S : (1 - p)*mu*N'
     immune = '-> R : p*mu*N'; death = 'S, I, R -> : mu*source'; fatal = 'I -> : 0.03*I')");
   EXPECT_NEAR(r0_of(births), 1.5, 1e-13);
@@ -187,6 +207,32 @@ TEST(R0, IsGivenForEachPeriod) {
   EXPECT_FALSE(analyze(sir("")).changing);
 }
 
+model::Model seasonal_seir(const std::string& wave) {
+  return model_of(R"(infected = ['E', 'I']; compartments = { S = 1, E = 0, I = 1e-6 }
+    [flows]; birth = '-> S : 0.001'; onset = 'E -> I : 0.1*E'; recovery = 'I -> : 0.2*I'
+    death = 'S -> : 0.001*S'; infection = 'S -> E : 0.3*S*I*(1 + 0.8*)" +
+                  wave + ")'");
+}
+
+TEST(R0, HasASeasonalThresholdThatIsNotTheMean) {
+  // Without a latent stage it is the mean.
+  const Analysis direct =
+      analyze(sir("", "more = 'S -> I : 0.1*(cos(2*pi*t/20) + sin(2*pi*t/30))*S*I/N'"));
+  EXPECT_NEAR(direct.periodic.value().value, 3, 1e-8);
+  EXPECT_NEAR(direct.periodic->period, 60, 1e-10);
+
+  // From the monodromy matrix by SciPy's DOP853 at a tolerance of 1e-12.
+  const Analysis latent = analyze(seasonal_seir("cos(2*pi*t/365)"));
+  EXPECT_NEAR(latent.periodic.value().value, 1.3781747, 1e-6);
+  EXPECT_THAT(latent.warnings, testing::Contains(HasSubstr("cycle of 365 days")));
+
+  for (const char* wave : {"exp(-t)*cos(t)", "cos(t^2)", "cos(t)*cos(sqrt(2)*t)"}) {
+    const Analysis irregular = analyze(seasonal_seir(wave));
+    EXPECT_FALSE(irregular.periodic) << wave;
+    EXPECT_THAT(irregular.warnings, testing::Contains(HasSubstr("nor its mean")));
+  }
+}
+
 TEST(R0, FallsWithTheSusceptibleAlongARun) {
   EXPECT_NEAR(analyze(sir("")).effective.values[0], 2.97, 1e-12);
   const Analysis settled = analyze(with(malaria(), "days", 2000));
@@ -205,6 +251,30 @@ TEST(R0, HasSharesAndElasticitiesByGroup) {
   EXPECT_NEAR(analysis.r0->groups[0].share, share, 1e-12);
   EXPECT_NEAR(value_of(analysis.r0->elasticities, "gamma[a]"), -share, 1e-12);
   EXPECT_NEAR(value_of(analysis.r0->elasticities, "gamma"), -1, 1e-12);
+}
+
+TEST(R0, HasElasticitiesByGroupThatMatchDifferencesAtAFractionalOrder) {
+  const model::Model model =
+      model_of(R"(infected = ['E', 'I']; groups = ['a', 'b', 'c']; order = 'q'
+    [compartments]; S = [3000, 5000, 2000]; E = 0; I = 1; R = 0
+    [parameters]; q = 0.8; beta = 0.02; gamma = [0.1, 0.2, 0.15]; k = [1, 1, 1]; A = [30, 5, 1]
+    age = [0.01, 0.005, 0.002]; C = [[9, 4, 1], [2.4, 7, 1], [1.5, 2.5, 2]]
+    [definitions]; N = 'S + E + I + R'
+    [flows]; birth = '-> S : A'; infection = 'S -> E : beta^q*S*mix(C, k*I/N)'
+    onset = 'E -> I : 0.2^q*E'; recovery = 'I -> R : gamma^q*I'
+    ageing = 'S, E, I, R -> source[next] : age^q*source'; death = 'S, E, I, R -> : 0.004*source')");
+  const R0Summary r0 = analyze(model).r0.value();
+  for (const model::Constant& parameter : model.parameters) {
+    const auto at = [&](double by) {
+      return r0_of(with(model, parameter.name, by * parameter.value));
+    };
+    EXPECT_NEAR(value_of(r0.elasticities, parameter.name),
+                (at(1.00001) - at(0.99999)) / 2e-5 / r0.value, 1e-7)
+        << parameter.name;
+  }
+  for (const R0Summary::Group& group : r0.groups) {
+    EXPECT_NEAR(group.share, value_of(r0.elasticities, "k[" + group.name + "]"), 1e-10);
+  }
 }
 
 TEST(Thresholds, BringR0ToOneWithinWhatMakesSense) {

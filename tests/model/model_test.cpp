@@ -204,12 +204,10 @@ TEST(NewInfections, DoNotDependOnHowLargeOtherLossesAre) {
 
 TEST(NewInfections, AreAskedForWhereUnclear) {
   const std::string top = "infected = ['E', 'I']\n";
-  const std::string shedding = "I = 'b*S*E - g*I'\nE = 'k*I - m*E'";
-  EXPECT_THAT(test::input_error([&] { routes_of(top, shedding); }),
-              HasSubstr(R"(new_infections = { "I" = "b*S*E" })"));
-  EXPECT_THAT(test::input_error([&] { routes_of(top, "I = '(b*S - g)*I'\nE = '-E'"); }),
-              HasSubstr("multiply it out"));
-  EXPECT_THAT(routes_of(top + "new_infections.I = 'b*S*E'", shedding), ElementsAre("b*S*E"));
+  const std::string unmatched = "E = 'b*S*I - k*E'\nI = 'p*S*I + m*E - g*I'";
+  EXPECT_THAT(test::input_error([&] { routes_of(top, unmatched); }),
+              HasSubstr(R"(new_infections = { "E" = "b*S*I", "I" = "p*S*I" })"));
+  EXPECT_THAT(routes_of(top + "new_infections.E = 'b*S*I'", unmatched), ElementsAre("b*S*I"));
 }
 
 TEST(Examples, AllLoadWithoutWarnings) {

@@ -271,6 +271,14 @@ TEST(Sweep, MixesR0WithReducedOutputs) {
   EXPECT_THAT(line.values.column(0), testing::Each(DoubleNear(1000, 1e-3)));
 }
 
+TEST(Sweep, SaysThatASeasonalR0IsThatOfOneDay) {
+  std::string seasonal = sir;
+  seasonal.replace(seasonal.find("beta * S"), 4, "beta * (1 + cos(t / 58) / 2)");
+  const Entry vary = Entry::of("beta", "0.2,0.3");
+  EXPECT_THAT(swept(seasonal, "R0", {vary}).notes, Contains(HasSubstr("that of day 0")));
+  EXPECT_THAT(swept(sir, "R0", {vary}).notes, IsEmpty());
+}
+
 TEST(Sweep, VariesInitialValuesAndBaselines) {
   const Sweep grid = swept(sir + "[definitions]\nrate = 'vaccination'", "peak(rate)",
                            {Entry::of("I", "100,500"), Entry::of("v", "0.5")});

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "expr/walk.hpp"
+#include "model/model.hpp"
+
+namespace episteer::model {
+
+using Terms = std::vector<expr::SignedTerm>;
+
+struct Factor {
+  Node node;
+  bool divides;
+  friend auto operator<=>(const Factor&, const Factor&) = default;
+};
+
+/// The factors of a product as written: it opens neither sums nor names.
+std::vector<Factor> factors_of(const expr::Graph& graph, Node product);
+
+/// What each compartment gains and loses: the terms of its equation as written. Only a bracket that
+/// holds both a gain and the compartment's own loss is multiplied out, as in (beta*S - gamma)*I or
+/// k*(E - I). `copy` is a copy of the model's graph.
+std::vector<Terms> gains_and_losses(const Model& model, expr::Graph& copy);
+
+}  // namespace episteer::model
