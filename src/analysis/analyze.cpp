@@ -1,7 +1,6 @@
 #include "analysis/analyze.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include <fmt/core.h>
 
@@ -143,33 +142,9 @@ class Analyst {
     result_.warnings.push_back(std::move(warning));
   }
 
-  /// The parameters that R0 depends on, those that scale transmission most purely first: of F and
-  /// not of V, with an elasticity near 1.
-  [[nodiscard]] std::vector<Knob> natural_knobs() const {
-    const Nodes in_f = expr::reachable(invasion_->graph(), invasion_->next_generation().f().nodes);
-    const Nodes in_v = expr::reachable(invasion_->graph(), invasion_->next_generation().v().nodes);
-    const std::vector<NamedValue>& elasticities = result_.r0->elasticities;
-    std::multimap<long, Knob> by_penalty;
-    for (const Knob& knob : independent_knobs(model_, result_.day)) {
-      const auto found = std::ranges::find(elasticities, knob.name, &NamedValue::name);
-      if (found == elasticities.end() || found->value == 0) continue;
-      const bool transmits = std::ranges::binary_search(in_f, knob.node) &&
-                             !std::ranges::binary_search(in_v, knob.node) && found->value > 0;
-      const bool sets_size = std::ranges::any_of(result_.system.initial, [&](Node initial) {
-        return expr::depends_on(model_.graph, initial, {&knob.node, 1});
-      });
-      const double penalty = std::min(std::abs(found->value - 1), 1.0) + 4 * !transmits +
-                             2 * (sets_size || std::isfinite(knob.limits.high));
-      by_penalty.emplace(std::lround(1e6 * penalty), knob);
-    }
-    std::vector<Knob> knobs;
-    for (const auto& entry : by_penalty) knobs.push_back(entry.second);
-    return knobs;
-  }
-
   /// Where there are several routes, the rate of one may be unable to bring R0 down to 1.
   [[nodiscard]] std::optional<Bifurcation> follow_natural_knob() const {
-    const std::vector<Knob> knobs = natural_knobs();
+    const std::vector<Knob> knobs = transmission_knobs(model_, *invasion_, *result_.r0);
     for (std::size_t k = 0; k < std::min(knobs.size(), most_knobs_tried); ++k) {
       Bifurcation found = follow(knobs[k], false);
       if (found.threshold) return found;

@@ -180,8 +180,9 @@ class Derivation {
     const Node whole = combined(labels, radius->is_sum);
     if (!is_r0(graph_, whole)) return;
     write_text(combined(written, radius->is_sum));
-    if (!std::ranges::all_of(radius->parts, [&](const auto& part) { return fits(part.value); }))
+    if (!std::ranges::all_of(radius->parts, [&](const auto& part) { return fits(part.value); })) {
       return;
+    }
     form_.r0.push_back(equation(Formula::name("R0"), shown(whole)));
     if (labels.size() < 2) return;
     for (const Node part : labels) form_.r0.push_back(definition(part));
@@ -209,8 +210,9 @@ class Derivation {
     if (n < 2 || n > 4 || form_.matrices.empty()) return;
     std::vector<expr::Term> elements;
     for (const std::size_t i : block) {
-      for (const std::size_t j : block)
+      for (const std::size_t j : block) {
         elements.push_back(graph_(f_[i * size_ + j]) - v_[i * size_ + j]);
+      }
     }
     const auto coefficients =
         characteristic_polynomial(elements, n, graph_(expr::zero), graph_(expr::one));
@@ -243,8 +245,9 @@ class Derivation {
 
 ClosedForm closed_form(const model::Model& model, const Invasion& invasion) {
   const System& system = invasion.system();
-  if (system.infected.size() > most_infected || system.uninfected.size() > most_uninfected)
+  if (system.infected.size() > most_infected || system.uninfected.size() > most_uninfected) {
     return {};
+  }
   return Derivation(model, invasion).run();
 }
 

@@ -170,8 +170,9 @@ class Examiner {
       expr::Term shortfall = -graph_(rate);
       const Nodes slopes =
           expr::substitute(graph_, expr::gradient(graph_, rate, infected), system_.states, at_rest);
-      for (std::size_t j = 0; j < slopes.size(); ++j)
+      for (std::size_t j = 0; j < slopes.size(); ++j) {
         shortfall = shortfall + graph_(slopes[j]) * infected[j];
+      }
       result.push_back(shortfall);
     }
     return result;

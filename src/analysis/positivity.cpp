@@ -25,8 +25,9 @@ std::string suspect_term(const model::Model& model, expr::Graph& graph, Prover& 
   }
   for (const auto& [term, added] : expr::terms(graph, model.compartments[compartment].rate)) {
     const Node signed_term = added ? graph(term) : -graph(term);
-    if (!prover.is_non_negative(signed_term))
+    if (!prover.is_non_negative(signed_term)) {
       return "the term " + expr::to_text(graph, signed_term);
+    }
   }
   return "its equation";
 }

@@ -1,8 +1,8 @@
 #include "analysis/r0_summary.hpp"
 
 #include <algorithm>
+#include <map>
 
-#include "analysis/threshold.hpp"
 #include "expr/print.hpp"
 #include "expr/walk.hpp"
 
@@ -107,24 +107,26 @@ R0Summary summarise(const model::Model& model, const Invasion& invasion,
   return summary;
 }
 
-std::vector<Threshold> all_thresholds(const model::Model& model, double day) {
-  const std::vector<Knob> knobs = independent_knobs(model, day);
-  Nodes nodes;
-  for (const Knob& knob : knobs) nodes.push_back(knob.node);
-  const Invasion invasion(model, nodes, day);
-  const Nodes used = invasion.ingredients();
-  std::vector<Threshold> thresholds;
-  for (std::size_t k = 0; k < knobs.size(); ++k) {
-    if (!std::ranges::binary_search(used, nodes[k])) continue;
-    thresholds.push_back({knobs[k].name, knobs[k].value, R0Curve(invasion, knobs, k).threshold()});
+std::vector<Knob> transmission_knobs(const model::Model& model, const Invasion& invasion,
+                                     const R0Summary& r0) {
+  const Nodes in_f = expr::reachable(invasion.graph(), invasion.next_generation().f().nodes);
+  const Nodes in_v = expr::reachable(invasion.graph(), invasion.next_generation().v().nodes);
+  const Nodes in_start = expr::reachable(model.graph, invasion.system().initial);
+  std::multimap<long, Knob> by_penalty;
+  for (const Knob& knob : independent_knobs(model, invasion.system().day)) {
+    const auto elasticity = std::ranges::find(r0.elasticities, knob.name, &NamedValue::name);
+    if (elasticity == r0.elasticities.end() || elasticity->value == 0) continue;
+    const auto is_in = [&](const Nodes& nodes) {
+      return std::ranges::binary_search(nodes, knob.node);
+    };
+    const bool transmits = is_in(in_f) && !is_in(in_v) && elasticity->value > 0;
+    const double penalty = std::min(std::abs(elasticity->value - 1), 1.0) + 4 * !transmits +
+                           2 * (is_in(in_start) || std::isfinite(knob.limits.high));
+    by_penalty.emplace(std::lround(1e6 * penalty), knob);  // Rounding must not break a tie.
   }
-  return thresholds;
-}
-
-Threshold threshold_of(const model::Model& model, const model::Entry& name, double day) {
-  const Knob knob = knob_named(model, name, day);
-  const Invasion invasion(model, {knob.node}, day);
-  return {knob.name, knob.value, R0Curve(invasion, {knob}, 0).threshold()};
+  std::vector<Knob> knobs;
+  for (const auto& entry : by_penalty) knobs.push_back(entry.second);
+  return knobs;
 }
 
 }  // namespace episteer::analysis

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/invasion.hpp"
+#include "analysis/threshold.hpp"
 #include "expr/formula.hpp"
 
 namespace episteer::analysis {
@@ -41,15 +41,9 @@ struct R0Summary {
 R0Summary summarise(const model::Model& model, const Invasion& invasion,
                     const Invasion::Point& point);
 
-/// The value that brings R0 to 1, all else being equal; nothing if none was found.
-struct Threshold {
-  std::string name;
-  double present;
-  std::optional<double> value;
-};
-
-/// For each independent parameter or control that R0 depends on.
-std::vector<Threshold> all_thresholds(const model::Model& model, double day);
-Threshold threshold_of(const model::Model& model, const model::Entry& name, double day);
+/// The knobs that R0 depends on, those that scale transmission most purely first: of F and not of
+/// V, with an elasticity near 1.
+std::vector<Knob> transmission_knobs(const model::Model& model, const Invasion& invasion,
+                                     const R0Summary& r0);
 
 }  // namespace episteer::analysis

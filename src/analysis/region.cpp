@@ -110,14 +110,16 @@ class Bounder {
           expr::substitute(graph_, node, states, Nodes(states.size(), expr::zero)));
     };
     Nodes exits;
-    for (const Node slope : expr::gradient(graph_, rate, states))
+    for (const Node slope : expr::gradient(graph_, rate, states)) {
       exits.push_back(when_empty(-graph_(slope)));
+    }
     const Node exit = std::ranges::min(exits, {}, [&](Node x) { return prover_.range(x).low; });
     const Node births = when_empty(rate);
     const Interval inflow = prover_.range(births);
     if (!(prover_.range(exit).low > 0 && inflow.high > 0 && std::isfinite(inflow.high))) return {};
-    if (!prover_.is_non_negative(graph_(births) - graph_(exit) * graph_.sum(states) - rate))
+    if (!prover_.is_non_negative(graph_(births) - graph_(exit) * graph_.sum(states) - rate)) {
       return {};
+    }
     return prover_.plain(graph_(births) / exit);
   }
 

@@ -15,8 +15,8 @@ class Reproduction {
  public:
   struct Slope {
     double value;
-    linalg::Vector
-        gradient;  ///< Exact, through the disease-free state too; one for each free node.
+    /// Exact, through the disease-free state too; one for each free node.
+    linalg::Vector gradient;
   };
 
   /// `free` are nodes of the model's graph: constants, initial values or controls. Parameters that

@@ -21,8 +21,9 @@ Vector random_start(const System& system, Signs signs, std::size_t index) {
     if (is_plain && index % 4 == 3 && random.below(2) == 0) state[i] = 0;
   }
   const double level = system.scale * std::pow(10, random.uniform(-7, -0.5));
-  for (const std::size_t i : system.infected)
+  for (const std::size_t i : system.infected) {
     state[i] = level * std::pow(10, random.uniform(-1, 0));
+  }
   return state;
 }
 

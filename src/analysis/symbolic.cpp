@@ -43,8 +43,9 @@ std::optional<Node> isolate(expr::Graph& graph, const System& system, Node equat
     equation = simplify(graph, graph(equation) / x);
   }
   const Node slope = simplify(graph, expr::derivative(graph, equation, x));
-  if (expr::depends_on(graph, slope, {&x, 1}))
+  if (expr::depends_on(graph, slope, {&x, 1})) {
     return quadratic_root(graph, system, equation, x, state);
+  }
   if (!(std::abs(values_at(graph, system, {&slope, 1}, state)[0]) > 0)) return {};
   return simplify(graph, -graph(replaced(graph, equation, x, expr::zero)) / slope);
 }

@@ -105,4 +105,24 @@ std::optional<double> R0Curve::threshold() const {
   return {};
 }
 
+std::vector<Threshold> all_thresholds(const model::Model& model, double day) {
+  const std::vector<Knob> knobs = independent_knobs(model, day);
+  Nodes nodes;
+  for (const Knob& knob : knobs) nodes.push_back(knob.node);
+  const Invasion invasion(model, nodes, day);
+  const Nodes used = invasion.ingredients();
+  std::vector<Threshold> thresholds;
+  for (std::size_t k = 0; k < knobs.size(); ++k) {
+    if (!std::ranges::binary_search(used, nodes[k])) continue;
+    thresholds.push_back({knobs[k].name, knobs[k].value, R0Curve(invasion, knobs, k).threshold()});
+  }
+  return thresholds;
+}
+
+Threshold threshold_of(const model::Model& model, const model::Entry& name, double day) {
+  const Knob knob = knob_named(model, name, day);
+  const Invasion invasion(model, {knob.node}, day);
+  return {knob.name, knob.value, R0Curve(invasion, {knob}, 0).threshold()};
+}
+
 }  // namespace episteer::analysis

@@ -39,4 +39,15 @@ class R0Curve {
   bool at_equilibrium_;
 };
 
+/// The value that brings R0 to 1, all else being equal; nothing if none was found.
+struct Threshold {
+  std::string name;
+  double present;
+  std::optional<double> value;
+};
+
+/// For each independent parameter or control that R0 depends on.
+std::vector<Threshold> all_thresholds(const model::Model& model, double day);
+Threshold threshold_of(const model::Model& model, const model::Entry& name, double day);
+
 }  // namespace episteer::analysis

@@ -25,8 +25,6 @@ Matrix Lu::solve(const Matrix& b) const {
   return to_matrix(Eigen::MatrixXd(factors_->lu.solve(Eigen::MatrixXd(view(b)))));
 }
 
-double Lu::determinant() const { return factors_->lu.determinant(); }
-
 double Lu::reciprocal_condition() const {
   const double estimate = factors_->lu.rcond();
   return std::isfinite(estimate) ? estimate : 0;

@@ -14,7 +14,6 @@ class Lu {
 
   [[nodiscard]] Vector solve(std::span<const double> b) const;
   [[nodiscard]] Matrix solve(const Matrix& b) const;
-  [[nodiscard]] double determinant() const;
   /// An estimate of 1 / condition number: near 0 for a matrix that is nearly singular.
   [[nodiscard]] double reciprocal_condition() const;
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include <Eigen/Eigenvalues>
-#include <Eigen/SVD>
 
 #include "episteer/error.hpp"
 #include "linalg/eigen_view.hpp"
@@ -76,14 +75,6 @@ SymmetricEigen symmetric_eigen(const Matrix& symmetric) {
   if (symmetric.rows() == 0) return {};
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(finite(symmetric));
   return {to_vector(solver.eigenvalues()), to_matrix(solver.eigenvectors())};
-}
-
-Svd svd(const Matrix& a) {
-  if (a.values().empty()) return {Matrix(a.rows(), 0), {}, Matrix::identity(a.columns())};
-  const Eigen::JacobiSVD<Eigen::MatrixXd> solver(finite(a),
-                                                 Eigen::ComputeThinU | Eigen::ComputeFullV);
-  return {to_matrix(solver.matrixU()), to_vector(solver.singularValues()),
-          to_matrix(solver.matrixV())};
 }
 
 }  // namespace episteer::linalg

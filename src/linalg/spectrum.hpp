@@ -27,13 +27,4 @@ struct SymmetricEigen {
 
 SymmetricEigen symmetric_eigen(const Matrix& symmetric);
 
-/// a = u diag(values) vᵀ. `u` is thin; `v` is square, so its last columns span the null space.
-struct Svd {
-  Matrix u;
-  Vector values;  ///< Descending.
-  Matrix v;
-};
-
-Svd svd(const Matrix& a);
-
 }  // namespace episteer::linalg

@@ -108,8 +108,9 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
                options.seed,        model.start,     times};
   result.notes = uncertainty.notes;
   result.warnings = uncertainty.warnings;
-  if (result.failed > 0)
+  if (result.failed > 0) {
     result.warnings.push_back(account_for(result.failed, result.samples, failures));
+  }
   for (Band& band : bands_from(cells, wanted)) {
     const bool is_compartment = result.compartments.size() < model.compartments.size();
     (is_compartment ? result.compartments : result.outputs).push_back(std::move(band));

@@ -50,8 +50,9 @@ std::optional<std::vector<bool>> probe(const analysis::Reproduction& r0,
                                        std::span<const model::Constant> parameters,
                                        Random& random) {
   std::vector<double> values;
-  for (const model::Constant& each : parameters)
+  for (const model::Constant& each : parameters) {
     values.push_back(each.value * std::exp2(random.uniform(-1, 1)));
+  }
   try {
     const analysis::Reproduction::Slope slope = r0.with_gradient(values);
     std::vector<bool> changes;
@@ -81,8 +82,9 @@ void mark_used_by_r0(const Model& model, std::vector<bool>& used) {
     const auto changes = probe(r0, underived, random);
     if (!changes) continue;
     ++answered;
-    for (const std::size_t i : doubtful)
-      used[underived[i].node.id] = used[underived[i].node.id] || (*changes)[i];
+    for (const std::size_t i : doubtful) {
+      if ((*changes)[i]) used[underived[i].node.id] = true;
+    }
     std::erase_if(doubtful, [&](std::size_t i) { return (*changes)[i]; });
   }
   if (2 * answered > probes) return;
@@ -130,8 +132,9 @@ std::vector<std::string> notes_on_r0(const Model& model, const Graph& graph, Nod
   const auto reads_time = [&](Node rate) {
     return expr::depends_on(graph, rate, {&model.time, 1});
   };
-  if (!needs_r0(model, graph, outputs) || std::ranges::none_of(model.rates(), reads_time))
+  if (!needs_r0(model, graph, outputs) || std::ranges::none_of(model.rates(), reads_time)) {
     return {};
+  }
   return {"Some rates change over time, so R0 here is that of day 0, not of later days."};
 }
 

@@ -111,6 +111,7 @@ TEST(ClosedForm, HasTheShapeThatPapersUse) {
   EXPECT_EQ(text(sir("")), "beta/gamma");
   EXPECT_EQ(text(logistic_hosts()), "beta*K/a");
   EXPECT_THAT(text(malaria()), testing::StartsWith("sqrt("));
+  EXPECT_EQ(analyze(malaria()).formulas.matrices.size(), 2);
   EXPECT_THAT(text(two_strains()), testing::StartsWith("max("));
   EXPECT_EQ(analyze(model::load("seaijhrd")).formulas.r0.at(0).text, "R0 = R_A + R_I");
 }
@@ -148,8 +149,9 @@ TEST(Positivity, NamesTheFlowThatBreaksIt) {
 TEST(Region, BoundsEachPopulation) {
   const auto limits = [](const model::Model& model) {
     Vector found;
-    for (const Population& each : analyze(model).region.populations)
+    for (const Population& each : analyze(model).region.populations) {
       found.push_back(each.limit.value_or(-1));
+    }
     return found;
   };
   EXPECT_NEAR(limits(model::load("sevir")).at(0), 50000 / 0.000039, 1e-3);

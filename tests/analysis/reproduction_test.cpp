@@ -188,8 +188,9 @@ TEST(Reproduction, GivesEachThreadItsOwnAnswerAndKnowsWhatItUses) {
   EXPECT_FALSE(r0.uses(1));
   Vector values(2000);
   parallel_for(values.size(), [&](std::size_t k) { values[k] = r0(std::array{k + 1.0, 1.0}); });
-  for (std::size_t k = 0; k < values.size(); ++k)
+  for (std::size_t k = 0; k < values.size(); ++k) {
     ASSERT_NEAR(values[k], (k + 1) * 0.8 / 2.54, 1e-10);
+  }
 }
 
 TEST(R0, IsGivenForEachPeriod) {
@@ -300,12 +301,15 @@ model::Model random_network(Random& random) {
   for (int k = 0; k < 12; ++k) {
     const auto [s, i, j] = std::array{random.below(3), random.below(5), random.below(5)};
     const double rate = random.uniform(0.01, 0.3);
-    if (k % 3 == 0)
+    if (k % 3 == 0) {
       flows += fmt::format("f{} = 'S{} -> I{} : {}*S{}*I{}';", k, s, i, rate / 2, s, j);
-    if (k % 3 == 1)
+    }
+    if (k % 3 == 1) {
       flows += fmt::format("f{} = 'S{} -> S{} : {}*source';", k, s, (s + 1) % 3, rate);
-    if (k % 3 == 2 && i != j)
+    }
+    if (k % 3 == 2 && i != j) {
       flows += fmt::format("f{} = 'I{} -> I{} : {}*source';", k, i, j, rate);
+    }
   }
   return model_of(R"(infected = ['I0', 'I1', 'I2', 'I3', 'I4']; [compartments]
     S0 = 5; S1 = 1; S2 = 1; I0 = 1; I1 = 0; I2 = 0; I3 = 0; I4 = 0; [flows];)" +

@@ -250,8 +250,9 @@ TEST(Settings, AreCheckedWithTheirPlace) {
       {"[sweeps.a]\nvary = { beta = [] }", "has no values"},
       {"[sweeps.a]\nvary = { beta = 1, N = 20, I = 3 }", "one parameter or two"},
       {"[sweeps.a]\nvary = { beta = '0:1:9999', N = '20:30:9999' }", "fewer points"}};
-  for (const auto& [settings, message] : cases)
+  for (const auto& [settings, message] : cases) {
     EXPECT_THAT(mistake_in(settings), HasSubstr(message));
+  }
 }
 
 TEST(Sweep, PutsTheFirstParameterOutermost) {
