@@ -84,8 +84,9 @@ class Judge {
     const Product whole = product(term.node);
     if (!term.added) lost_by_uninfected_.insert(whole);
     for (const Factor& bracket : whole) {
-      if (bracket.divides) continue;
-      for (const expr::SignedTerm part : expr::terms(graph_, bracket.node)) {
+      const Terms parts = expr::terms(graph_, bracket.node);
+      if (bracket.divides || parts.size() < 2) continue;
+      for (const expr::SignedTerm part : parts) {
         if (part.added == term.added) continue;
         if (term.added && !is_share_of_compartment(part.node)) continue;
         Product lost = whole;

@@ -84,9 +84,10 @@ class Reader {
   [[nodiscard]] bool has_difference(Node factor) const {
     const Op op = graph_.op(factor);
     if (op != Op::named && op != Op::add && op != Op::subtract) return false;
+    const std::vector<bool> reads_state = expr::dependents(graph_, model_.states());
     return std::ranges::any_of(expr::reachable(graph_, {&factor, 1}), [&](Node part) {
       const bool subtracts = graph_.op(part) == Op::subtract || graph_.op(part) == Op::negate;
-      return subtracts && !probe_.compartments_in(part).empty();
+      return subtracts && reads_state[part.id];
     });
   }
 
