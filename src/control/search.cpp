@@ -76,8 +76,9 @@ class Search {
     for (const Shape& shape : std::span(shapes).first(count)) {
       starts.push_back(start_of(shape, problem_, mesh));
     }
-    if (rival && !problem_.is_large())
-      starts.push_back(resample(rival->plan->mesh, rival->plan->controls, mesh));
+    for (const Plan& plan : rivals) {
+      if (!problem_.is_large()) starts.push_back(resample(plan.mesh, plan.controls, mesh));
+    }
 
     Matrix controls = explore(mesh, starts);
     if (starts_disagree() && problem_.order == 1) {

@@ -112,6 +112,16 @@ void add_optimum(Allocation& allocation, const Campaign& campaign, control::Opti
   if (!campaign.model.constraints.empty()) enforce_limits(allocation.optimal->replay, campaign);
 }
 
+solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& order) {
+  solve::Drive drive = plan.controls;
+  for (std::size_t k = 0; k < drive.times.size(); ++k) {
+    const linalg::Vector shares = as_shares(plan.doses.row(k), order);
+    for (std::size_t g = 0; g < shares.size(); ++g)
+      drive.values(k, campaign.groups[g].control) = shares[g];
+  }
+  return drive;
+}
+
 /// A rule reacts at every instant, which controls on a mesh can only approach.
 void prefer_if_better(Allocation& allocation, const Plan& rule) {
   if (!allocation.optimal || allocation.optimal->objective <= rule.objective) return;
@@ -138,17 +148,18 @@ const Plan& Allocation::best_rule(double Plan::*outcome) const {
 
 Allocation compare_rules(const model::Model& model) { return run_rules(read_campaign(model)); }
 
-Allocation allocate(const model::Model& model, const control::Options& options) {
+Allocation allocate(const model::Model& model, control::Options options) {
   const Campaign campaign = read_campaign(model);
   Allocation allocation = run_rules(campaign);
   const Plan& best = allocation.best_rule(&Plan::objective);
   if (model.order_value() == 1) {
-    control::Options from_best = options;
-    from_best.guesses = {best.controls};
-    add_optimum(allocation, campaign, from_best);
+    options.guesses = {best.controls};
+    add_optimum(allocation, campaign, options);
   } else {
     // The Caputo optimiser is of first order, and creeps along a limit that controls share.
     const Rule& order = *std::ranges::find(campaign.rules, best.name, &Rule::name);
+    for (const Plan& rule : allocation.rules)
+      options.guesses.push_back(in_shares(rule, campaign, order));
     add_optimum(allocation, by_shares(campaign, order), options);
   }
   prefer_if_better(allocation, best);

@@ -43,7 +43,7 @@ struct Allocation {
 Allocation compare_rules(const model::Model& model);
 
 /// The same, with the optimal allocation beside them.
-Allocation allocate(const model::Model& model, const control::Options& options);
+Allocation allocate(const model::Model& model, control::Options options);
 
 /// Without the course over time.
 Json outcomes_json(const Allocation& allocation);

@@ -1,5 +1,7 @@
 #include "economics/dosing.hpp"
 
+#include <numeric>
+
 #include <fmt/core.h>
 
 #include "expr/term.hpp"
@@ -139,6 +141,19 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
   }
   replace(shared, controls, values);
   return shared;
+}
+
+linalg::Vector as_shares(std::span<const double> doses, const Rule& rule) {
+  linalg::Vector shares(doses.size());
+  const double all = std::reduce(doses.begin(), doses.end());
+  double left = all;
+  for (const std::vector<std::size_t>& tier : rule.tiers) {
+    for (const std::size_t g : tier) {
+      shares[g] = left > rounding * all ? doses[g] / left : 1;
+      left -= doses[g];
+    }
+  }
+  return shares;
 }
 
 }  // namespace episteer::economics

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "economics/campaign.hpp"
+#include "linalg/matrix.hpp"
 
 /// Ways to set each group's control from the state, so that the supply and the caps hold by
 /// construction. `graph` is a copy of the campaign's.
@@ -14,5 +15,8 @@ expr::Nodes kept_within_limits(const Campaign& campaign, expr::Graph& graph);
 /// The campaign with no constraints, and with new controls: in the order of the rule, each group's
 /// is the share that it claims of the doses that those before it have left.
 Campaign by_shares(const Campaign& campaign, const Rule& rule);
+
+/// The controls of `by_shares` that give the groups these doses, if they use up the supply.
+linalg::Vector as_shares(std::span<const double> doses, const Rule& rule);
 
 }  // namespace episteer::economics
