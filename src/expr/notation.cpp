@@ -1,10 +1,13 @@
 // How names and free text are written in LaTeX and MathML.
 
+#include "expr/notation.hpp"
+
 #include <algorithm>
 
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "base/utf8.hpp"
 #include "expr/formula.hpp"
 
 namespace episteer::expr {
@@ -34,15 +37,45 @@ const Letter* greek_letter(std::string_view text) {
 
 bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
-std::string latex_character(std::string_view character) {
-  if (const Letter* letter = greek_letter(character)) {
-    return fmt::format("\\ensuremath{{\\{}}}", letter->name);
-  }
-  const char c = character[0];
-  if (character.size() == 2 && c == '\xC3') return std::string(character);  // Accented Latin.
-  if (!is_ascii(c)) return "?";
+struct Symbol {
+  char32_t character;
+  std::string_view latex;
+};
+
+// clang-format off
+constexpr Symbol text_symbols[] = {
+    {U'–', "--"}, {U'—', "---"}, {U'‘', "`"}, {U'’', "'"}, {U'“', "``"}, {U'”', "''"}, {U'"', "''"},
+    {U'…', "\\ldots{}"}, {U'\u00A0', "~"}, {U'\u2009', "\\,"}, {U'\u202F', "\\,"}, {U'₹', "Rs"},
+    {U'€', "EUR"}, {U'Α', "A"}, {U'Β', "B"}, {U'Ε', "E"}, {U'Ζ', "Z"}, {U'Η', "H"}, {U'Ι', "I"},
+    {U'Κ', "K"}, {U'Μ', "M"}, {U'Ν', "N"}, {U'Ο', "O"}, {U'Ρ', "P"}, {U'Τ', "T"}, {U'Χ', "X"},
+    {U'ο', "o"}, {U'[', "{[}"}, {U'*', "{*}"}};  // After a line break, [ and * would be options.
+constexpr Symbol math_symbols[] = {
+    {U'−', "-"}, {U'×', "\\times"}, {U'÷', "\\div"}, {U'·', "\\cdot"}, {U'⋅', "\\cdot"},
+    {U'±', "\\pm"}, {U'≤', "\\le"}, {U'≥', "\\ge"}, {U'≠', "\\ne"}, {U'≈', "\\approx"},
+    {U'→', "\\to"}, {U'←', "\\gets"}, {U'∞', "\\infty"}, {U'∂', "\\partial"}, {U'∫', "\\int"},
+    {U'∑', "\\Sigma"}, {U'√', "\\surd"}, {U'∈', "\\in"}, {U'°', "^\\circ"}, {U'′', "'"},
+    {U'•', "\\bullet"}, {U'ς', "\\varsigma"}, {U'£', "\\mathsterling"}, {U'$', "\\mathdollar"}};
+// clang-format on
+
+constexpr std::u32string_view subscripts = U"₀₁₂₃₄₅₆₇₈₉";
+/// LaTeX builds these, and most of Latin-1, from its standard fonts.
+constexpr std::u32string_view accented = U"ĀāĆćČčĎďĒēĚěĞğĪīİıŁłŃńŇňŌōŐőŒœŘřŚśŞşŠšŤťŪūŮůŰűŹźŻżŽž";
+constexpr std::u32string_view not_in_standard_fonts = U"ÐðÞþ";
+
+const Symbol* find_symbol(std::span<const Symbol> symbols, char32_t c) {
+  const auto found = std::ranges::find(symbols, c, &Symbol::character);
+  return found == symbols.end() ? nullptr : &*found;
+}
+
+bool is_accented(char32_t c) {
+  const bool is_latin_1 = c >= U'À' && c <= U'ÿ';
+  return is_latin_1 ? not_in_standard_fonts.find(c) == std::u32string_view::npos
+                    : accented.find(c) != std::u32string_view::npos;
+}
+
+std::string latex_ascii(char c) {
   if (c < ' ' || c == 0x7F) return " ";
-  if (std::string_view("#$%&_{}").find(c) != std::string_view::npos) return {'\\', c};
+  if (std::string_view("#%&_{}").find(c) != std::string_view::npos) return {'\\', c};
   if (c == '<' || c == '>' || c == '|') return fmt::format("\\ensuremath{{{}}}", c);
   if (c == '\\') return "\\textbackslash{}";
   if (c == '^' || c == '~') return fmt::format("\\{}{{}}", c);
@@ -89,6 +122,14 @@ std::vector<std::string> name_parts(std::string_view name) {
 
 }  // namespace
 
+Spelling spell(std::string_view name) {
+  std::vector<std::string> parts = name_parts(name);
+  for (std::string& each : parts) {
+    if (const Letter* letter = greek_letter(each)) each = letter->character;
+  }
+  return {parts[0], join(std::span(parts).subspan(1), ",")};
+}
+
 Formula Formula::name(std::string_view name) {
   if (name.ends_with("(0)")) {
     const Formula start[] = {number(0)};
@@ -119,13 +160,25 @@ std::string escape_xml(std::string_view text) {
   return escaped;
 }
 
+std::string latex_character(char32_t c) {
+  if (const Symbol* symbol = find_symbol(text_symbols, c)) return std::string(symbol->latex);
+  if (const Symbol* symbol = find_symbol(math_symbols, c))
+    return fmt::format("${}$", symbol->latex);
+  if (c < 0x80) return latex_ascii(static_cast<char>(c));
+  if (const std::size_t k = subscripts.find(c); k != subscripts.npos)
+    return fmt::format("$_{}$", k);
+  if (const std::size_t k = superscripts.find(c); k != superscripts.npos) {
+    return fmt::format("\\textsuperscript{{{}}}", k < 10 ? std::to_string(k) : "$-$");
+  }
+  const std::string character = to_utf8({&c, 1});
+  if (const Letter* letter = greek_letter(character))
+    return fmt::format("\\ensuremath{{\\{}}}", letter->name);
+  return is_accented(c) ? character : fmt::format("{{[}}U+{:04X}]", static_cast<unsigned>(c));
+}
+
 std::string escape_latex(std::string_view text) {
   std::string escaped;
-  while (!text.empty()) {
-    const std::size_t length = byte_offset(text, 1);
-    escaped += latex_character(text.substr(0, length));
-    text.remove_prefix(length);
-  }
+  while (!text.empty()) escaped += latex_character(take_character(text));
   return escaped;
 }
 

@@ -41,6 +41,8 @@ enum class Style {
 
 /// The `colour` of what should stay in the background, such as a run without control.
 constexpr int grey = -1;
+/// The `colour` of what the others are compared with.
+constexpr int black = 6;
 
 /// Series and bands of one name share a colour, also across panels. Those without a name are left
 /// out of the legend.
@@ -78,7 +80,8 @@ struct XyChart {
   std::vector<Reference> vertical;
 };
 
-/// Small charts in rows, under one legend.
+/// Small charts in rows, under one legend. If there are very many, a footnote counts those left
+/// out.
 struct PanelGrid {
   std::vector<XyChart> panels;
 };

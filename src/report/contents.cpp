@@ -80,6 +80,18 @@ std::vector<Callout> unplaced_warnings(const Section& section) {
   return {alerts.begin() + placed, alerts.end()};
 }
 
+std::set<std::string> symbols_of(const Document& document) {
+  std::set<std::string> symbols;
+  for (const Section& section : document.sections) {
+    symbols.insert(section.symbols.begin(), section.symbols.end());
+  }
+  return symbols;
+}
+
+std::string as_sentence(const std::string& caption) {
+  return caption.ends_with('.') ? caption : caption + '.';
+}
+
 Attachments::Attachments(const Document& document) {
   for (const Section& section : document.sections) {
     gather(section.blocks, figures_);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,11 @@ std::vector<Callout> alerts_of(const Section& section);
 
 /// The warnings in a section's list that none of its blocks shows already.
 std::vector<Callout> unplaced_warnings(const Section& section);
+
+std::set<std::string> symbols_of(const Document& document);
+
+/// A caption with a full stop at its end.
+std::string as_sentence(const std::string& caption);
 
 /// The files that go beside a page. It points into the document, which must outlive it.
 class Attachments {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <set>
 #include <string>
 #include <utility>
 #include <variant>
@@ -9,7 +10,8 @@
 #include "expr/formula.hpp"
 #include "report/chart.hpp"
 
-/// What a report says, apart from its format. Every string is plain text, never markup.
+/// What a report says, apart from its format. Every string is plain text, and its only markup is
+/// `code` between backticks.
 namespace episteer::report {
 
 struct Heading {
@@ -95,6 +97,7 @@ struct Section {
   std::vector<Block> blocks;
   std::vector<std::string> findings;  ///< Plain sentences, which the report opens with.
   std::vector<std::string> warnings;  ///< Shown at the opening, and again in the section.
+  std::set<std::string> symbols;  ///< Names that a page sets as mathematics, in all its sections.
 
   void add(Block block) { blocks.push_back(std::move(block)); }
 };

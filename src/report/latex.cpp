@@ -32,16 +32,13 @@ std::string column_format(const Column& column) {
                      column.is_numeric ? "left" : "right", 1.0 * column.width / table_width);
 }
 
-std::string cell_text(const Column& column, const std::string& text) {
-  const bool is_negative = column.is_numeric && text.starts_with('-');
-  return is_negative ? "$-$" + latex_text(text.substr(1)) : latex_text(text);
-}
-
 std::string long_table(const std::vector<Column>& columns, const Table& table,
-                       const std::string& caption) {
+                       const std::string& caption, const std::set<std::string>& symbols) {
   const auto row = [&](const auto& text_of) {
     std::vector<std::string> cells(columns.size());
-    std::ranges::transform(columns, cells.begin(), text_of);
+    std::ranges::transform(columns, cells.begin(), [&](const Column& column) {
+      return latex_text(prose_runs(text_of(column), symbols));
+    });
     return join(cells, " & ") + " \\\\\n";
   };
   std::string latex = "{\\small\\setlength{\\tabcolsep}{5pt}\\begin{longtable}{";
@@ -49,11 +46,11 @@ std::string long_table(const std::vector<Column>& columns, const Table& table,
   latex += "}\n" + caption;
   if (!table.header.empty()) {
     const std::string header =
-        "\\hline\n" + row([](const Column& c) { return latex_text(c.header); }) + "\\hline\n";
+        "\\hline\n" + row([](const Column& c) { return c.header; }) + "\\hline\n";
     latex += header + "\\endfirsthead\n" + header + "\\endhead\n\\hline\n\\endfoot\n";
   }
   for (std::size_t k = 0; k < table.rows.size(); ++k) {
-    latex += row([k](const Column& c) { return cell_text(c, c.cells[k]); });
+    latex += row([k](const Column& c) { return c.cells[k]; });
   }
   // Each longtable takes a number, even without a caption.
   return latex + "\\end{longtable}" + (caption.empty() ? "\\addtocounter{table}{-1}}\n" : "}\n");
@@ -62,7 +59,8 @@ std::string long_table(const std::vector<Column>& columns, const Table& table,
 class Writer {
  public:
   /// Without attachments, figures and the names of files are left out.
-  explicit Writer(const Attachments* attachments) : attachments_(attachments) {}
+  Writer(const Attachments* attachments, std::set<std::string> symbols)
+      : attachments_(attachments), symbols_(std::move(symbols)) {}
 
   [[nodiscard]] std::string write(const Section& section) const {
     std::string latex;
@@ -72,18 +70,22 @@ class Writer {
     return latex + write(section.blocks);
   }
 
-  static std::string write(const Bullets& bullets) {
+  [[nodiscard]] std::string write(const Bullets& bullets) const {
     std::string items;
-    for (const std::string& item : bullets.items) items += "\\item " + latex_text(item) + '\n';
+    for (const std::string& item : bullets.items) items += "\\item " + prose(item) + '\n';
     return items.empty() ? "" : "\\begin{itemize}\n" + items + "\\end{itemize}\n";
   }
 
   static std::string write(const Callout& callout) {
     return fmt::format("\\begin{{quote}}\\textbf{{{}.}} {}\\end{{quote}}\n", name_of(callout.tone),
-                       latex_text(callout.text));
+                       latex_text(literal_runs(callout.text)));
   }
 
  private:
+  [[nodiscard]] std::string prose(std::string_view text) const {
+    return latex_text(prose_runs(text, symbols_));
+  }
+
   [[nodiscard]] std::string write(const std::vector<Block>& blocks) const {
     std::string latex;
     for (const Block& block : blocks) {
@@ -94,10 +96,12 @@ class Writer {
     return latex;
   }
 
-  static std::string write(const Heading& heading) {
-    return fmt::format("\\subsection*{{{}}}\n", latex_text(heading.text));
+  [[nodiscard]] std::string write(const Heading& heading) const {
+    return fmt::format("\\subsection*{{{}}}\n", prose(heading.text));
   }
-  static std::string write(const Paragraph& paragraph) { return latex_text(paragraph.text) + '\n'; }
+  [[nodiscard]] std::string write(const Paragraph& paragraph) const {
+    return prose(paragraph.text) + '\n';
+  }
   static std::string write(const Formulas& formulas) { return latex_formulas(formulas.lines); }
   static std::string write(const Code& code) { return latex_code(code.text); }
   [[nodiscard]] std::string write(const Facts& facts) const { return write(as_table(facts)); }
@@ -105,20 +109,21 @@ class Writer {
   [[nodiscard]] std::string write(const Details& details) const {
     const std::string body = write(details.blocks);
     if (body.empty()) return {};
-    return fmt::format("\\subsubsection*{{{}}}\n\n{}", latex_text(details.summary), body);
+    return fmt::format("\\subsubsection*{{{}}}\n\n{}", prose(details.summary), body);
   }
 
   [[nodiscard]] std::string write(const Table& table) const {
     if (table.csv_only) {
       if (attachments_ == nullptr) return {};
-      return fmt::format("{} (data in {})\n", latex_text(table.caption),
+      return fmt::format("{} (data in {})\n", prose(table.caption),
                          latex_text(attachments_->path(table)));
     }
-    std::string caption =
-        table.caption.empty() ? "" : "\\caption[]{" + latex_text(table.caption) + "} \\\\\n";
+    std::string caption = table.caption.empty()
+                              ? ""
+                              : "\\caption[]{" + prose(as_sentence(table.caption)) + "} \\\\\n";
     std::string latex;
     for (const std::vector<Column>& part : fit_to_page(table, table_width)) {
-      latex += long_table(part, table, std::exchange(caption, {}));
+      latex += long_table(part, table, std::exchange(caption, {}), symbols_);
     }
     return latex;
   }
@@ -135,13 +140,14 @@ class Writer {
         "\\resizebox{{{:.3f}\\linewidth}}{{!}}{{{}}}\\par\\medskip\n"
         "\\refstepcounter{{figure}}\\small Figure \\thefigure: {}\n"
         "\\end{{minipage}}\\end{{center}}\n",
-        share, pgf_picture(drawing), latex_text(figure.caption));
+        share, pgf_picture(drawing), prose(figure.caption));
   }
 
   const Attachments* attachments_;
+  std::set<std::string> symbols_;
 };
 
-std::string opening(const Document& document) {
+std::string opening(const Document& document, const Writer& writer) {
   Bullets findings;
   std::string alerts;
   for (const Section& section : document.sections) {
@@ -149,24 +155,26 @@ std::string opening(const Document& document) {
     for (const Callout& alert : alerts_of(section)) alerts += Writer::write(alert);
   }
   if (findings.items.empty() && alerts.empty()) return {};
-  return "\\section*{Findings}\n" + Writer::write(findings) + alerts + '\n';
+  return "\\section*{Findings}\n" + writer.write(findings) + alerts + '\n';
 }
 
 }  // namespace
 
 std::string to_latex(const Document& document) {
-  std::string latex = fmt::format(
-      "{}\n\\begin{{document}}\n\n\\begin{{center}}\n{{\\LARGE "
-      "{}\\par}}\n\\medskip\n{}\n\\end{{center}}\n\n{}",
-      preamble, latex_text(document.title), latex_text(document.subtitle), opening(document));
   const Attachments attachments(document);
-  for (const Section& section : document.sections) latex += Writer(&attachments).write(section);
+  const Writer writer(&attachments, symbols_of(document));
+  std::string latex = fmt::format(
+      "{}\n\\begin{{document}}\n\n"
+      "\\begin{{center}}\n{{\\LARGE {}\\par}}\n\\medskip\n{}\n\\end{{center}}\n\n{}",
+      preamble, latex_text(document.title), latex_text(document.subtitle),
+      opening(document, writer));
+  for (const Section& section : document.sections) latex += writer.write(section);
   return latex + "\\mbox{}\\end{document}\n";
 }
 
 std::string to_latex(const Section& section) {
   return "% Needs \\usepackage{amsmath,array,graphicx,longtable}\n" +
-         Writer(nullptr).write(section);
+         Writer(nullptr, section.symbols).write(section);
 }
 
 }  // namespace episteer::report

@@ -1,6 +1,7 @@
 #include "report/latex_text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <utility>
 #include <vector>
@@ -8,66 +9,11 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
-#include "base/utf8.hpp"
+#include "expr/notation.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {
 namespace {
-
-struct Symbol {
-  char32_t character;
-  std::string_view latex;
-};
-
-// clang-format off
-constexpr Symbol text_symbols[] = {
-    {U'–', "--"}, {U'—', "---"}, {U'‘', "`"}, {U'’', "'"}, {U'“', "``"}, {U'”', "''"}, {U'"', "''"},
-    {U'…', "\\ldots{}"}, {U'\u00A0', "~"}, {U'\u2009', "\\,"}, {U'\u202F', "\\,"}, {U'₹', "Rs"},
-    {U'€', "EUR"}, {U'Α', "A"}, {U'Β', "B"}, {U'Ε', "E"}, {U'Ζ', "Z"}, {U'Η', "H"}, {U'Ι', "I"},
-    {U'Κ', "K"}, {U'Μ', "M"}, {U'Ν', "N"}, {U'Ο', "O"}, {U'Ρ', "P"}, {U'Τ', "T"}, {U'Χ', "X"},
-    {U'ο', "o"}, {U'[', "{[}"}, {U'*', "{*}"}};  // After a line break, [ and * would be options.
-constexpr Symbol math_symbols[] = {
-    {U'−', "-"}, {U'×', "\\times"}, {U'÷', "\\div"}, {U'·', "\\cdot"}, {U'⋅', "\\cdot"},
-    {U'±', "\\pm"}, {U'≤', "\\le"}, {U'≥', "\\ge"}, {U'≠', "\\ne"}, {U'≈', "\\approx"},
-    {U'→', "\\to"}, {U'←', "\\gets"}, {U'∞', "\\infty"}, {U'∂', "\\partial"}, {U'∫', "\\int"},
-    {U'∑', "\\Sigma"}, {U'√', "\\surd"}, {U'∈', "\\in"}, {U'°', "^\\circ"}, {U'′', "'"},
-    {U'•', "\\bullet"}, {U'ς', "\\varsigma"}, {U'£', "\\mathsterling"}, {U'$', "\\mathdollar"}};
-// clang-format on
-
-constexpr std::u32string_view subscripts = U"₀₁₂₃₄₅₆₇₈₉";
-/// LaTeX builds these from its standard fonts.
-constexpr std::u32string_view accented = U"ĀāĆćČčĎďĒēĚěĞğĪīİıŁłŃńŇňŌōŐőŒœŘřŚśŞşŠšŤťŪūŮůŰűŹźŻżŽž";
-constexpr std::u32string_view not_in_standard_fonts = U"ÐðÞþ";
-
-const Symbol* find_symbol(std::span<const Symbol> symbols, char32_t c) {
-  const auto found = std::ranges::find(symbols, c, &Symbol::character);
-  return found == symbols.end() ? nullptr : &*found;
-}
-
-std::string latex_character(char32_t c) {
-  if (const Symbol* symbol = find_symbol(text_symbols, c)) return std::string(symbol->latex);
-  if (const Symbol* symbol = find_symbol(math_symbols, c))
-    return fmt::format("${}$", symbol->latex);
-  if (const std::size_t k = subscripts.find(c); k != subscripts.npos)
-    return fmt::format("$_{}$", k);
-  if (const std::size_t k = superscripts.find(c); k != superscripts.npos) {
-    return fmt::format("\\textsuperscript{{{}}}", k < 10 ? std::to_string(k) : "$-$");
-  }
-  std::string character = to_utf8({&c, 1});
-  if (accented.find(c) != accented.npos) return character;
-  std::string escaped = expr::escape_latex(character);
-  const bool is_missing =
-      (escaped == "?" && c != '?') || not_in_standard_fonts.find(c) != not_in_standard_fonts.npos;
-  return is_missing ? fmt::format("{{[}}U+{:04X}]", static_cast<unsigned>(c)) : escaped;
-}
-
-std::string with_safe_letters(std::string_view math) {
-  std::string safe;
-  for (const char32_t c : decode(math)) {
-    safe += c < 0x80 ? std::string(1, static_cast<char>(c)) : "\\text{" + latex_character(c) + "}";
-  }
-  return safe;
-}
 
 /// Cuts math before each +, - and = that is outside all groups.
 std::vector<std::string> terms_of(std::string_view math) {
@@ -111,25 +57,30 @@ std::vector<std::string> broken_lines(std::string_view math) {
 
 std::string fitted(const std::string& line) {
   if (glyphs_in(line) <= glyphs_to_a_line + 2) return line;
-  return fmt::format(
-      "\\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{$\\displaystyle "
-      "{}$}}",
-      line);
+  return R"(\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{$\displaystyle )" +
+         line + "$}";
 }
 
 }  // namespace
 
-std::string latex_text(std::string_view text) {
+std::string latex_text(std::string_view text) { return latex_text(Runs{{std::string(text)}}); }
+
+std::string latex_text(const Runs& runs) {
+  constexpr std::array openings{"", "\\textsubscript{", "\\textsuperscript{", "\\texttt{"};
   constexpr int longest_word = 30;            // Past which a line may break anywhere.
   constexpr std::size_t longest_line = 5000;  // TeX reads its input a line at a time.
   std::string latex;
   int letters = 0;
   std::size_t line_start = 0;
-  for (const char32_t c : decode(text)) {
-    letters = c == ' ' ? 0 : letters + 1;
-    if (letters > longest_word) latex += "\\allowbreak{}";
-    if (latex.size() > line_start + longest_line) line_start = latex.append("%\n{}").size();
-    latex += latex_character(c);
+  for (const Run& run : runs) {
+    latex += openings.at(static_cast<std::size_t>(run.face));
+    for (const char32_t c : decode(run.text)) {
+      letters = c == ' ' ? 0 : letters + 1;
+      if (letters > longest_word) latex += "\\allowbreak{}";
+      if (latex.size() > line_start + longest_line) line_start = latex.append("%\n{}").size();
+      latex += expr::latex_character(c);
+    }
+    if (run.face != Run::Face::plain) latex += '}';
   }
   return latex;
 }
@@ -145,7 +96,7 @@ std::string latex_code(std::string_view text) {
           std::u32string_view(U"\\{}$&#^_%~<>|\"-`").find(c) != std::u32string_view::npos;
       latex += c == ' '     ? "\\ "
                : is_special ? fmt::format("\\char{}{{}}", static_cast<int>(c))
-                            : latex_character(c);
+                            : expr::latex_character(c);
       if (c == '*' || c == '+' || c == ',' || c == '/') latex += "\\allowbreak%\n";
     }
     latex += "\\par\n";
@@ -163,7 +114,7 @@ std::string latex_formulas(std::span<const expr::Formula> formulas) {
     latex += "\\begin{align*}\n" + join(std::exchange(rows, {}), " \\\\\n") + "\n\\end{align*}\n";
   };
   for (const expr::Formula& formula : formulas) {
-    const std::vector<std::string> lines = broken_lines(with_safe_letters(formula.latex));
+    const std::vector<std::string> lines = broken_lines(formula.latex);
     if (glyphs_in(std::ranges::max(lines, {}, glyphs_in)) > too_long_to_shrink) {
       flush();
       latex += latex_code(formula.text);

@@ -5,12 +5,13 @@
 #include <string_view>
 
 #include "expr/formula.hpp"
+#include "report/lettering.hpp"
 
 namespace episteer::report {
 
-/// Any text, for pdflatex's text mode and standard fonts. A character that they lack is named by
-/// its code, as in [U+6570].
+/// Any text, for pdflatex's text mode and standard fonts.
 std::string latex_text(std::string_view text);
+std::string latex_text(const Runs& runs);
 
 /// Keeps the text's lines and spaces, yet wraps, and cannot be ended from within as verbatim can.
 std::string latex_code(std::string_view text);

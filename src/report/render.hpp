@@ -29,6 +29,8 @@ std::string to_csv(const Table& table);
 
 /// A number as tables show it, for use in sentences: 1.634, 12,480, 1,247,000,000, 3.2e-7.
 std::string readable(double value, int digits = 4);
+/// The same, with no more than three digits at any size: 388,000.
+std::string roughly(double value);
 
 struct File {
   std::string path;  ///< Relative, with forward slashes.

@@ -26,6 +26,8 @@ a { color: var(--accent); text-decoration: none; }
 a:hover { text-decoration: underline; }
 ul { padding-left: 1.25rem; }
 li { margin: .3rem 0; }
+sub, sup { font-size: 78%; line-height: 0; }
+code { font: .9em ui-monospace, Menlo, Consolas, monospace; }
 
 #findings h2, nav h2 { margin-top: 2.2rem; }
 .findings { display: grid; grid-template-columns: 9.5rem minmax(0, 1fr); gap: 0 1rem; }
@@ -52,7 +54,7 @@ figcaption, .data { color: var(--muted); font-size: .875rem; line-height: 1.45; 
 figcaption { margin: .5rem 0; }
 figcaption b { color: var(--ink); }
 .file { margin-left: .3em; font-size: .75rem; white-space: nowrap; }
-svg { display: block; margin: 0 auto; max-width: 100%; height: auto; }
+svg { display: block; margin: 0 auto; min-width: var(--least); max-width: 100%; height: auto; }
 .scroll { overflow-x: auto; }
 /* A shadow shows at the right edge while there is more to scroll to. */
 .scroll, .formula {
@@ -60,7 +62,6 @@ svg { display: block; margin: 0 auto; max-width: 100%; height: auto; }
     linear-gradient(to left, #1f293330, #fff0) right / .7rem 100% no-repeat scroll;
 }
 .scroll.long { max-height: 36rem; }
-.scroll.large svg { max-width: none; }
 .phone { display: none; }
 
 table {
@@ -75,7 +76,7 @@ th {
 tbody tr:nth-child(even) { background: var(--wash); }
 .numeric { text-align: right; }
 td.numeric, td.short { white-space: nowrap; }
-td.prose { min-width: 13rem; }
+td.prose { min-width: 10rem; overflow-wrap: anywhere; }
 
 .formula { margin: .2rem 0; padding: .3rem 0 .3rem 3rem; text-indent: -2rem; overflow: auto hidden; }
 math {
@@ -97,6 +98,20 @@ summary { color: var(--accent); cursor: pointer; }
   .formula { padding-left: 1rem; text-indent: -1rem; }
   math { font-size: .95rem; }
   th, td { padding: .35rem .45rem; }
+  td.short, td.prose { min-width: 0; white-space: normal; }
+  dd { overflow-wrap: anywhere; }
+  dl { grid-template-columns: fit-content(60%) minmax(0, 1fr); }
+  .cards, .cards tbody { display: block; }
+  .cards { border-top: 1px solid var(--muted); }
+  .cards thead, .cards td:empty { display: none; }
+  .cards tr { display: flex; flex-wrap: wrap; padding: .3rem 0; }
+  .cards td { min-width: 25%; padding: .15rem .45rem; text-align: left; overflow-wrap: anywhere; }
+  .cards td::before {
+    content: attr(data-label); display: block; color: var(--muted); font-size: .75rem;
+  }
+  .cards td:first-child { width: 100%; font-weight: 600; }
+  .cards td:first-child::before { display: inline; margin-right: .4em; font-weight: 400; }
+  .cards td[data-label=""]::before { display: none; }
   details { padding: .5rem; }
 }
 @media screen and (min-width: 82rem) {
@@ -112,8 +127,7 @@ summary { color: var(--accent); cursor: pointer; }
   h2, h3, summary, figcaption:first-child { break-after: avoid; }
   .chart, tr, .formula, .note, .warning, .error { break-inside: avoid; }
   .scroll.long { max-height: none; }
-  .scroll.large svg { max-width: 100%; }
-  svg { max-height: 22cm; }
+  svg { min-width: 0; max-height: 22cm; }
   pre { white-space: pre-wrap; }
   nav, .file { display: none; }
   .scroll, .formula { background: none; overflow: visible; }

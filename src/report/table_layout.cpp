@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 #include <fmt/core.h>
 
@@ -11,6 +12,10 @@
 
 namespace episteer::report {
 namespace {
+
+double to_digits(double value, int digits) {
+  return std::strtod(fmt::format("{:.{}g}", value, digits).c_str(), nullptr);
+}
 
 int characters_in(std::string_view text) { return static_cast<int>(width_of(text, monospaced)); }
 
@@ -67,10 +72,14 @@ std::string readable(double value, int digits) {
   digits = std::clamp(digits, 1, 17);
   const double size = std::abs(value);
   if (size >= 1e15) return rounded(value, digits);
-  if (size >= 1e6) value = std::stod(fmt::format("{:.{}g}", value, digits));
+  if (size >= 1e6) value = to_digits(value, digits);
   const bool is_whole = size >= std::pow(10, digits - 1);
   const std::string text = is_whole ? fmt::format("{:.0f}", value) : rounded(value, digits);
   return text.find('e') == text.npos ? with_thousands(text) : text;
+}
+
+std::string roughly(double value) {
+  return readable(std::abs(value) >= 1000 ? to_digits(value, 3) : value, 3);
 }
 
 std::string shown(const Cell& cell) {

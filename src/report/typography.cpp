@@ -4,6 +4,7 @@
 
 #include "base/utf8.hpp"
 #include "expr/formula.hpp"
+#include "expr/notation.hpp"
 
 namespace episteer::report {
 namespace {
@@ -50,7 +51,7 @@ double monospaced(char32_t character) {
 
 double proportional(char32_t character) {
   if (among(character, U" iljIJ.,:;'|·/")) return 0.32;
-  if (among(character, U"ftr()[]-!") || among(character, superscripts)) return 0.41;
+  if (among(character, U"ftr()[]-!")) return 0.41;
   if (among(character, U"mMW%@…—")) return 0.97;
   if (among(character, U"w+=<>−×^~#&ω→≤≥")) return 0.84;
   if (within(character, 'A', 'Z') || within(character, U'Α', U'Ω')) return 0.71;
@@ -86,7 +87,7 @@ std::string elide(std::string_view text, double width, Measure measure) {
 
 std::string superscript(int number) {
   std::u32string raised;
-  for (const char c : std::to_string(number)) raised += superscripts[c == '-' ? 10 : c - '0'];
+  for (const char c : std::to_string(number)) raised += expr::superscripts[c == '-' ? 10 : c - '0'];
   return to_utf8(raised);
 }
 

@@ -28,8 +28,6 @@ std::vector<std::string> wrap(std::string_view text, double width, Measure measu
 /// Ends the text with an ellipsis if it is too wide.
 std::string elide(std::string_view text, double width, Measure measure);
 
-/// The digits 0 to 9, then the minus sign.
-constexpr std::u32string_view superscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 std::string superscript(int number);
 
 /// Puts commas between the thousands of a number in plain notation.

@@ -128,6 +128,7 @@ void add_polynomial(report::Section& section, const std::vector<expr::Formula>& 
       "At the disease-free state, the largest block of F - V has this characteristic equation. "
       "Its roots have negative real parts just when {}.",
       conditions.at(lines.size() - 3))});
+  section.symbols.insert({"c1", "c2", "c3", "c4"});
   section.add(report::Formulas{lines});
 }
 
@@ -164,33 +165,34 @@ std::string describe_scope(const Analysis& analysis) {
                                           : "the conserved " + list_in_words(totals));
   }
   if (!analysis.counters.empty()) {
-    text += fmt::format(" No rate reads {}, which is therefore left out.",
-                        list_in_words(analysis.counters));
+    text +=
+        fmt::format(" No rate reads {}, which {} therefore left out.",
+                    list_in_words(analysis.counters), analysis.counters.size() == 1 ? "is" : "are");
   }
   if (analysis.order < 1) {
     text += fmt::format(
-        " At order {}, an eigenvalue is stable if its argument exceeds {} degrees "
-        "in size.",
+        " At order {}, an eigenvalue is stable if its argument exceeds {} degrees in size.",
         rounded(analysis.order), rounded(90 * analysis.order));
   }
   return text;
 }
 
-std::string equilibria_finding(const Analysis& analysis) {
+std::string equilibria_finding(const model::Model& model, const Analysis& analysis) {
   const bool is_plain = analysis.system.infected.empty();
   const auto& list = is_plain ? analysis.equilibria.others : analysis.equilibria.endemic;
   const char* kind = is_plain ? "isolated" : "endemic";
-  if (list.empty()) return fmt::format("No {} equilibrium was found.", kind);
+  const std::string when =
+      analysis.changing ? " for the rates of " + time_text(model.start, analysis.day) : "";
+  if (list.empty()) return fmt::format("No {} equilibrium was found{}.", kind, when);
   std::vector<std::string> parts;
   for (const Equilibrium& each : list) {
     const Stability stability = each.spectrum.stability;
     parts.push_back(stability == Stability::neutral ? "of undecided stability"
                                                     : in_words(stability));
     if (is_plain) continue;
-    parts.back() +=
-        fmt::format(" with {} infected", readable(total_infected(analysis.system, each.state)));
+    parts.back() += fmt::format(" with {} = {}", infected_sum(analysis.system),
+                                readable(total_infected(analysis.system, each.state)));
   }
-  const std::string when = analysis.changing ? " for those rates" : "";
   if (list.size() == 1)
     return fmt::format("One {} equilibrium was found{}, {}.", kind, when, parts[0]);
   if (is_plain || list.size() > 4) {
@@ -224,9 +226,9 @@ report::Table special_table(const Analysis& analysis) {
 
 }  // namespace
 
-void add_equilibria(report::Section& section, const Analysis& analysis) {
+void add_equilibria(report::Section& section, const model::Model& model, const Analysis& analysis) {
   section.add(report::Heading{"Equilibria"});
-  if (analysis.equilibria.searched) section.findings.push_back(equilibria_finding(analysis));
+  if (analysis.equilibria.searched) section.findings.push_back(equilibria_finding(model, analysis));
   if (analysis.r0) section.add(report::Paragraph{describe_disease_free(analysis)});
   const std::vector<expr::Formula>& state = analysis.formulas.disease_free;
   if (!state.empty()) section.add(report::Formulas{state});

@@ -6,7 +6,8 @@
 namespace episteer::study {
 
 /// The equilibria with their eigenvalues and Routh-Hurwitz conditions.
-void add_equilibria(report::Section& section, const analysis::Analysis& analysis);
+void add_equilibria(report::Section& section, const model::Model& model,
+                    const analysis::Analysis& analysis);
 void add_bifurcation(report::Section& section, const analysis::Analysis& analysis);
 
 }  // namespace episteer::study

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "study/totals.hpp"
+
 namespace episteer::study {
 namespace {
 
@@ -72,6 +74,12 @@ report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& la
 
 }  // namespace
 
+std::string infected_sum(const analysis::System& system) {
+  std::vector<std::string> names;
+  for (const std::size_t i : system.infected) names.push_back(system.names[i]);
+  return written_sum(names);
+}
+
 std::string event_name(Branch::Event event) {
   if (event == Branch::Event::hopf) return "Hopf";
   return event == Branch::Event::fold ? "fold" : "branch point";
@@ -99,6 +107,9 @@ report::Figure reproduction_figure(const model::Model& model, const analysis::An
     chart.series.push_back(daily.times.empty()
                                ? report::Series{"R0", periods.times, periods.values, Style::steps}
                                : report::Series{"R0", daily.times, daily.values, Style::dashed});
+    // Behind R(t), which often runs along it.
+    chart.series.back().colour = report::grey;
+    std::ranges::reverse(chart.series);
   }
   return {"reproduction",
           "R(t): the cases that one case would cause if the state and rates of that day held.",
@@ -111,7 +122,8 @@ report::Figure bifurcation_figure(const analysis::Analysis& analysis) {
   const std::string caption = fmt::format("Equilibria as {} varies.", bifurcation.parameter);
   if (!system.infected.empty()) {
     const auto infected = [&](const Vector& state) { return total_infected(system, state); };
-    return {"bifurcation", caption, diagram_of(bifurcation, "Infected at equilibrium", infected)};
+    return {"bifurcation", caption,
+            diagram_of(bifurcation, infected_sum(system) + " at equilibrium", infected)};
   }
   report::PanelGrid grid;
   for (std::size_t i = 0; i < std::min<std::size_t>(system.size(), 6); ++i) {

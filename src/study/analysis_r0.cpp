@@ -21,18 +21,24 @@ using report::readable;
 constexpr std::size_t most_listed = 12;
 constexpr std::size_t most_tabled = 64;
 
+std::string_view meaning_of_r0(const Analysis& analysis) {
+  const double r0 = analysis.r0->value;
+  if (r0 >= 1) return r0 == 1 ? "just on the threshold" : "a few cases can start an epidemic";
+  if (const auto& free = analysis.equilibria.disease_free; free && !free->is_equilibrium) {
+    return "a small outbreak shrinks at first, but the population is not steady, so that can "
+           "change";
+  }
+  const bool can_persist = std::ranges::any_of(analysis.equilibria.endemic, [](const auto& each) {
+    return each.spectrum.stability == analysis::Stability::stable;
+  });
+  return can_persist ? "a small outbreak dies out, but a large one can persist"
+                     : "a small outbreak dies out";
+}
+
 std::string r0_finding(const model::Model& model, const Analysis& analysis) {
   const double r0 = analysis.r0->value;
-  if (!analysis.changing) {
-    const char* meaning =
-        r0 > 1 ? "a few cases can start an epidemic" : "a small outbreak dies out";
-    if (const auto& free = analysis.equilibria.disease_free;
-        r0 < 1 && free && !free->is_equilibrium) {
-      meaning =
-          "a small outbreak shrinks at first, but the population is not steady, so that can change";
-    }
-    return fmt::format("R0 is {}: {}.", readable(r0), r0 == 1 ? "just on the threshold" : meaning);
-  }
+  if (!analysis.changing)
+    return fmt::format("R0 is {}: {}.", readable(r0), meaning_of_r0(analysis));
   const auto& [periods, daily] = *analysis.changing;
   linalg::Vector values = analysis::joined(periods.values, daily.values);
   std::erase_if(values, [](double x) { return std::isnan(x); });
@@ -65,7 +71,8 @@ void add_periods(report::Section& section, const model::Model& model, const Anal
   }
   section.add(report::Callout{
       report::Tone::note,
-      fmt::format("What follows holds the rates at their values on {}; --at chooses another day.{}",
+      fmt::format("What follows holds the rates at their values on {}; `analyze --at` chooses "
+                  "another day.{}",
                   time_text(model.start, analysis.day),
                   daily.times.empty() ? ""
                                       : " Under seasonal forcing, R0 on one day is not the "
@@ -87,10 +94,12 @@ void add_new_infections(report::Section& section, const R0Summary& r0) {
     names.resize(4);
   }
   section.add(report::Paragraph{fmt::format(
-      "New infections are {}, {}. R0 is the spectral radius of F times the inverse of V, where F "
-      "holds new infections and V all other changes of the infected, at the disease-free state.",
+      "Counted as new infections: {}{}. R0 is the spectral radius of F times the inverse of V, "
+      "where F holds new infections and V all other changes of the infected, at the disease-free "
+      "state.",
       list_in_words(names),
-      r0.chosen_in_file ? "as the file says" : "a choice that `new_infections` can override")});
+      r0.chosen_in_file ? ", as the file says"
+                        : " (`new_infections` in the file can override this)")});
   if (!rates.lines.empty() && rates.lines.size() <= most_listed) section.add(std::move(rates));
 }
 
@@ -210,7 +219,7 @@ void add_effective(report::Section& section, const model::Model& model, const An
       std::ranges::adjacent_find(values, [](double a, double b) { return a >= 1 && b < 1; });
   if (fall != values.end()) {
     const double day = times[fall - values.begin() + 1];
-    text += fmt::format("; it is first below 1 by {}", time_text(model.start, day));
+    text += fmt::format("; it first falls through 1 by {}", time_text(model.start, day));
   }
   if (!analysis.changing && values.front() > 1.01 * analysis.r0->value) {
     text += ". It can exceed R0, since the run does not start from the disease-free state";

@@ -1,100 +1,139 @@
 #include "study/control_figures.hpp"
 
 #include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "base/text.hpp"
+#include "study/totals.hpp"
 
 namespace episteer::study {
 namespace {
 
+using control::Result;
 using linalg::Vector;
+using report::PanelGrid;
 
-constexpr std::size_t most_panels = 36;
-
-report::XyChart panel(const model::Model& model, std::string title,
-                      std::vector<report::Series> series) {
-  return {
-      .title = std::move(title), .x = report::time_axis(model.start), .series = std::move(series)};
+/// The time after which a series is level to the eye.
+double settling_time(const report::Series& series) {
+  const double visible = 0.003 * linalg::max_abs(series.y);
+  std::size_t k = series.y.size() - 1;
+  while (k > 0 && std::abs(series.y[k - 1] - series.y.back()) <= visible) --k;
+  return series.x[k];
 }
 
-report::PanelGrid first_panels(std::vector<report::XyChart> panels) {
-  if (panels.size() > most_panels) panels.resize(most_panels);
-  return {std::move(panels)};
-}
-
-Vector over_groups(const model::Model& model, const control::Paths& paths,
-                   const std::string& name) {
-  Vector sum(paths.times.size());
-  for (std::size_t i = 0; i < model.compartments.size(); ++i) {
-    if (model.compartments[i].base_name == name) linalg::add_scaled(sum, 1, paths.states.column(i));
+PanelGrid with_and_without(const model::Model& model, const std::vector<Total>& totals,
+                           const Result& result, const std::optional<Result>& uncontrolled) {
+  PanelGrid grid;
+  for (const Total& total : totals) {
+    report::XyChart panel{.title = total.title, .x = report::time_axis(model.start)};
+    if (uncontrolled) {
+      panel.series.push_back({"Without control", uncontrolled->paths.times,
+                              total.of(uncontrolled->paths.states), report::Style::dashed,
+                              report::grey});
+    }
+    panel.series.push_back({"With optimal control", result.paths.times,
+                            total.of(result.paths.states), report::Style::line, 0});
+    if (model.compartments[total.compartments[0]].infected)
+      panel.y.scale = report::Scale::automatic;
+    grid.panels.push_back(std::move(panel));
   }
-  return sum;
+  return grid;
+}
+
+/// "old" for v[old].
+std::string group_in(const std::string& name) {
+  const std::size_t open = name.find('[');
+  return open == std::string::npos ? "" : name.substr(open + 1, name.size() - open - 2);
 }
 
 }  // namespace
 
-report::Figure controls_figure(const model::Model& model, const control::Result& result) {
+report::XyChart control_panel(const model::Control& control, const report::Axis& time) {
+  const bool described = !control.about.empty() && control.name == control.base_name;
+  return {.title = described ? control.name + ": " + control.about : control.name,
+          .x = time,
+          .y = {.min = control.range.low}};
+}
+
+report::Series control_series(const Result& result, std::size_t control) {
   const solve::Drive& drive = result.controls;
-  std::vector<report::XyChart> panels;
-  for (const std::size_t i : result.free) {
-    const model::Control& control = model.controls[i];
-    const bool described = !control.about.empty() && control.name == control.base_name;
-    panels.push_back(panel(model, described ? control.name + ": " + control.about : control.name,
-                           {{.x = drive.times,
-                             .y = drive.values.column(i),
-                             .style = drive.linear ? report::Style::line : report::Style::steps,
-                             .colour = 0}}));
-    panels.back().y.min = control.range.low;
-  }
-  return {"controls", "The optimal controls.", first_panels(std::move(panels))};
+  return {.x = drive.times,
+          .y = drive.values.column(control),
+          .style = drive.linear ? report::Style::line : report::Style::steps};
 }
 
-report::Figure effect_figure(const model::Model& model, const control::Result& result,
-                             const std::optional<control::Result>& uncontrolled) {
-  std::vector<report::XyChart> panels;
-  for (const model::Compartment& compartment : model.compartments) {
-    if (compartment.group > 0) continue;
-    const std::string& name = compartment.base_name;
-    std::vector<report::Series> series;
-    if (uncontrolled) {
-      series.push_back({"Without control", uncontrolled->paths.times,
-                        over_groups(model, uncontrolled->paths, name), report::Style::dashed,
-                        report::grey});
+std::string crop_idle_time(PanelGrid& grid) {
+  double settled = 0;
+  double end = 0;
+  for (const report::XyChart& panel : grid.panels) {
+    for (const report::Series& series : panel.series) {
+      settled = std::max(settled, settling_time(series));
+      end = std::max(end, series.x.back());
     }
-    series.push_back({"With optimal control", result.paths.times,
-                      over_groups(model, result.paths, name), report::Style::line, 0});
-    panels.push_back(panel(model, name, std::move(series)));
-    if (compartment.infected) panels.back().y.scale = report::Scale::automatic;
   }
-  return {"controlled_compartments",
-          model.groups.empty()
-              ? "Each compartment under the optimal controls."
-              : "Each compartment under the optimal controls, summed over the groups.",
-          first_panels(std::move(panels))};
+  const double shown = std::ceil(1.1 * settled);
+  if (shown == 0 || shown > end / 2) return {};
+  for (report::XyChart& panel : grid.panels) panel.x.max = shown;
+  return fmt::format(" The first {} of {} days are shown; after that they stay level.",
+                     rounded(shown), rounded(end));
 }
 
-report::Figure costates_figure(const model::Model& model, const control::Result& result) {
+report::Figure controls_figure(const model::Model& model, const Result& result) {
+  PanelGrid grid;
+  for (const std::size_t i : result.free) {
+    grid.panels.push_back(control_panel(model.controls[i], report::time_axis(model.start)));
+    grid.panels.back().series = {control_series(result, i)};
+  }
+  const std::string cropped = crop_idle_time(grid);
+  return {"controls", "The optimal controls." + cropped, std::move(grid)};
+}
+
+std::vector<report::Figure> effect_figures(const model::Model& model, const Result& result,
+                                           const std::optional<Result>& uncontrolled) {
+  std::vector<report::Figure> figures{
+      {"controlled_compartments",
+       fmt::format("Each compartment under the optimal controls{}.",
+                   model.groups.empty() ? "" : ", summed over the groups"),
+       with_and_without(model, compartment_totals(model), result, uncontrolled)}};
+  if (model.groups.empty() || model.infected().empty()) return figures;
+  figures.push_back({"controlled_by_group",
+                     fmt::format("The infected ({}) in each group, under the optimal controls.",
+                                 all_infected(model).title),
+                     with_and_without(model, group_totals(model), result, uncontrolled)});
+  return figures;
+}
+
+report::Figure costates_figure(const model::Model& model, const Result& result) {
   const control::Paths& paths = result.paths;
-  std::vector<report::XyChart> panels;
-  const auto add = [&](std::string title, Vector values, int colour) {
-    panels.push_back(panel(model, std::move(title),
-                           {{.x = paths.times, .y = std::move(values), .colour = colour}}));
+  PanelGrid grid;
+  // The groups of one name share a panel.
+  const auto add = [&](const std::string& title, const std::string& name, Vector values) {
+    if (grid.panels.empty() || grid.panels.back().title != title) {
+      grid.panels.push_back({.title = title, .x = report::time_axis(model.start)});
+    }
+    grid.panels.back().series.push_back({group_in(name), paths.times, std::move(values)});
   };
-  add("Hamiltonian", paths.hamiltonian, 2);
+  add("Hamiltonian", "", paths.hamiltonian);
   // It is often constant, and an axis that fitted it closely would show only the mesh's error.
   const auto [least, most] = std::ranges::minmax(paths.hamiltonian);
-  if (least > 0) panels.back().y.min = 0;
-  if (most < 0) panels.back().y.max = 0;
+  if (least > 0) grid.panels.back().y.min = 0;
+  if (most < 0) grid.panels.back().y.max = 0;
   for (std::size_t j = 0; j < result.free.size(); ++j) {
-    add("Switching function of " + model.controls[result.free[j]].name, paths.switching.column(j),
-        1);
+    const model::Control& control = model.controls[result.free[j]];
+    add("Switching, " + control.base_name, control.name, paths.switching.column(j));
   }
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
-    add("Costate of " + model.compartments[i].name, paths.costates.column(i), 0);
+    const model::Compartment& compartment = model.compartments[i];
+    add("Costate, " + compartment.base_name, compartment.name, paths.costates.column(i));
   }
   return {"costates",
           "A costate is the rise in J for one more in the compartment. A switching function is the "
           "Hamiltonian's slope in a control: unless a constraint binds, it is positive where the "
-          "control is at its lower bound, negative at its upper bound, and zero between.",
-          first_panels(std::move(panels))};
+          "control is at its lower bound, negative at its upper bound, and between them zero but "
+          "for a ripple that the mesh causes.",
+          std::move(grid)};
 }
 
 }  // namespace episteer::study

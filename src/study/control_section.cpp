@@ -1,104 +1,26 @@
 #include "study/control_section.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
 #include "base/text.hpp"
-#include "report/render.hpp"
 #include "study/control_figures.hpp"
+#include "study/control_findings.hpp"
 
 namespace episteer::study {
 namespace {
 
 using control::Result;
 using linalg::Vector;
-using report::readable;
 
-constexpr std::size_t most_described = 6;
 constexpr std::size_t most_derived = 30;
 
-std::string day(double time) { return rounded(std::round(time * 1e4) / 1e4, 4); }
-
-std::string overall_finding(const Result& result, const std::optional<Result>& uncontrolled) {
-  if (!uncontrolled || result.free.empty()) {
-    return fmt::format("J is {}, of which the controls cost {}.", readable(result.objective),
-                       readable(result.cost));
-  }
-  std::string text = fmt::format("Optimal control{} takes J from {}, with every control off, to {}",
-                                 result.constraints.empty() ? "" : " within the constraints",
-                                 readable(uncontrolled->objective), readable(result.objective));
-  if (std::isfinite(result.infections)) {
-    text += fmt::format(", and infections from {} to {}", readable(uncontrolled->infections, 3),
-                        readable(result.infections, 3));
-  }
-  return text + ".";
-}
-
-std::string arc_in_words(const control::Arc& arc) {
-  using enum control::Arc::Kind;
-  if (arc.kind == lower || arc.kind == upper) {
-    return fmt::format("stays at {} until day {}", readable(arc.first_value), day(arc.to));
-  }
-  return fmt::format("follows {} from {} to {} until day {}",
-                     arc.kind == singular ? "a singular arc" : "a constraint",
-                     readable(arc.first_value, 2), readable(arc.last_value, 2), day(arc.to));
-}
-
-std::string profile_in_words(const model::Control& control, const Vector& times,
-                             const Vector& values) {
-  const auto [least, peak] = std::ranges::minmax(values);
-  const double range = control.range.high - control.range.low;
-  if (peak - least <= 1e-9 * range) return fmt::format("stays at {} throughout", readable(peak, 3));
-  const auto last_above = [&](double level) {
-    std::size_t k = values.size() - 1;
-    while (values[k] < level) --k;
-    return times[k];
-  };
-  std::string text = fmt::format("starts at {}", readable(values.front(), 3));
-  if (peak == control.range.high) {
-    text += fmt::format(", is last at its upper bound on day {}", rounded(last_above(peak), 3));
-  } else if (peak > values.front()) {
-    text += fmt::format(", peaks at {} on day {}", readable(peak, 3), rounded(last_above(peak), 3));
-  }
-  const double faded = peak > 0 && least >= 0 ? last_above(0.01 * peak) : times.back();
-  if (faded > 0.95 * times.back())
-    return text + fmt::format(" and ends at {}", readable(values.back(), 3));
-  return text + fmt::format(" and is below 1% of its peak after day {}", rounded(faded, 3));
-}
-
-std::string control_finding(const model::Model& model, const Result& result, std::size_t index) {
-  const model::Control& control = model.controls[index];
-  std::vector<std::string> arcs;
-  for (const control::Arc& arc : result.arcs) {
-    if (arc.control == index) arcs.push_back(arc_in_words(arc));
-  }
-  return fmt::format(
-      "Control {}{} {}.", control.name, control.about.empty() ? "" : " (" + control.about + ")",
-      !arcs.empty() && arcs.size() <= most_described
-          ? join(arcs, ", then ")
-          : profile_in_words(control, result.controls.times, result.controls.values.column(index)));
-}
-
-std::vector<std::string> findings(const model::Model& model, const Result& result,
-                                  const std::optional<Result>& uncontrolled) {
-  std::vector<std::string> sentences{overall_finding(result, uncontrolled)};
-  if (result.free.size() <= most_described) {
-    for (const std::size_t i : result.free) sentences.push_back(control_finding(model, result, i));
-  }
-  for (const auto& constraint : result.constraints) {
-    if (!constraint.binding || sentences.size() > 2 * most_described) continue;
-    sentences.push_back(
-        fmt::format("Constraint '{}' binds: easing its limit by one would lower J by about {}.",
-                    constraint.name, readable(constraint.shadow_price, 3)));
-  }
-  return sentences;
-}
-
 report::Table totals_table(const Result& result, const std::optional<Result>& uncontrolled) {
-  report::Table table{.file = "control_totals",
-                      .header = {"", "J", "Burden", "Cost", "Infections"}};
+  report::Table table{
+      .file = "control_totals",
+      .caption = "Totals over the run. The objective J is the burden plus the controls' cost.",
+      .header = {"", "J", "Burden", "Cost", "Infections"}};
   const auto add = [&](const char* name, const Result& run) {
     table.rows.push_back(
         {name, {run.objective, 7}, {run.burden, 7}, {run.cost, 7}, {run.infections, 7}});
@@ -229,14 +151,15 @@ report::Section control_section(const model::Model& model, const Result& result)
     return section;
   }
   const std::optional<Result> uncontrolled = run_uncontrolled(model);
-  section.findings = findings(model, result, uncontrolled);
+  section.findings = control_findings(model, result, uncontrolled);
   if (result.hold > 0) {
     section.add(report::Paragraph{
         fmt::format("The controls change only every {} days.", rounded(result.hold))});
   }
   section.add(totals_table(result, uncontrolled));
   if (optimised) section.add(controls_figure(model, result));
-  section.add(effect_figure(model, result, uncontrolled));
+  for (report::Figure& figure : effect_figures(model, result, uncontrolled))
+    section.add(std::move(figure));
   if (!result.arcs.empty()) section.add(arcs_table(model, result));
   if (!result.constraints.empty()) section.add(constraints_table(result));
   section.add(controls_table(model, result));

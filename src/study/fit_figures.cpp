@@ -13,10 +13,7 @@ using linalg::Vector;
 using report::Style;
 using report::XyChart;
 
-constexpr std::size_t most_panels = 24;
-
 report::Chart as_chart(std::vector<XyChart> panels) {
-  if (panels.size() > most_panels) panels.resize(most_panels);
   if (panels.size() > 1) return report::PanelGrid{std::move(panels)};
   XyChart& only = panels.front();
   if (only.y.label.empty()) only.y.label = only.title;
@@ -117,7 +114,7 @@ report::Figure fit_figure(const fit::Result& result) {
 report::Figure residual_figure(const fit::Result& result) {
   std::vector<XyChart> panels;
   for (const fit::FittedSeries& series : result.series) {
-    XyChart chart = over_time(result, series.name);
+    XyChart chart = over_time(result, result.series.size() > 1 ? series.name : "");
     chart.y.label = "Residual";
     chart.series = {
         {.x = result.times, .y = series.residuals, .style = Style::points, .colour = 0}};

@@ -21,8 +21,9 @@ std::string with_interval(const fit::Result& result, double value, const fit::In
 }
 
 std::string quality(const fit::Result& result) {
-  std::string subject = result.estimates.empty() ? "With nothing estimated" : "Fitted";
-  if (!result.name.empty()) subject += fmt::format(" (fit '{}')", result.name);
+  std::string subject =
+      result.name.empty() ? "As fitted" : fmt::format("In the fit '{}'", result.name);
+  if (result.estimates.empty()) subject = "With nothing estimated";
   const std::string error = "a root mean square error of " + readable(result.rmse);
   const std::string data = counted(result.observations, "observation");
   if (std::isnan(result.r_squared))
@@ -74,8 +75,7 @@ std::string forecast(const fit::Result& result, const fit::FittedSeries& series)
 std::string holdout_verdict(const fit::Holdout& holdout, const fit::Holdout::Score& score) {
   return fmt::format(
       "Fitted without the last {} days, the model forecasts '{}' {} carrying the last value "
-      "forward: "
-      "mean absolute error {} against {}.",
+      "forward: mean absolute error {} against {}.",
       readable(holdout.days), score.name,
       score.error < score.naive_error ? "better than" : "no better than", readable(score.error),
       readable(score.naive_error));

@@ -32,7 +32,8 @@ report::Paragraph introduction(const Result& result) {
   constexpr std::array methods{"least squares", "least squares on logarithms", "Poisson likelihood",
                                "negative binomial likelihood"};
   std::string text = fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
-                                 result.data, time_text(result.start, result.times.front()),
+                                 result.data.substr(result.data.rfind('/') + 1),
+                                 time_text(result.start, result.times.front()),
                                  time_text(result.start, result.times.back()));
   if (!result.scenario.empty()) text += fmt::format(", under the scenario '{}'", result.scenario);
   text += fmt::format(", by {}.", methods.at(static_cast<std::size_t>(result.loss_kind)));

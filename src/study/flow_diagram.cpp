@@ -1,6 +1,7 @@
 #include "study/flow_diagram.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <map>
 
 #include "base/text.hpp"
@@ -35,6 +36,31 @@ expr::Nodes moving_factors(const Model& model, expr::Node term, const std::vecto
   return factors;
 }
 
+/// The same for each part of a term such as (beta*I + mu)*S, as if it were multiplied out.
+std::vector<expr::Nodes> moving_parts(const Model& model, const expr::Nodes& factors,
+                                      const std::vector<bool>& moves) {
+  std::vector<expr::Nodes> parts;
+  for (const expr::Node sum : factors) {
+    if (model.graph.op(sum) != expr::Op::add) continue;
+    for (const expr::SignedTerm term : expr::terms(model.graph, sum)) {
+      if (!term.added) continue;
+      expr::Nodes part = moving_factors(model, term.node, moves);
+      std::ranges::remove_copy(factors, std::back_inserter(part), sum);
+      std::ranges::sort(part);
+      parts.push_back(std::move(part));
+    }
+  }
+  return parts;
+}
+
+/// Without spaces, at which a label would be broken.
+std::string term_label(const Model& model, expr::Node term) {
+  std::string label;
+  for (const std::string& piece : split(to_text(model.graph, term), ' '))
+    label += piece == "-" ? "−" : piece;
+  return label;
+}
+
 /// Reads arrows off equations: each gain comes from the compartment that loses a like term.
 std::vector<Flow> inferred_flows(const Model& model) {
   const std::vector<bool> moves = expr::dependents(model.graph, model.states());
@@ -47,13 +73,16 @@ std::vector<Flow> inferred_flows(const Model& model) {
       if (!term.added) loser.emplace(moving_factors(model, term.node, moves), i);
     }
   }
+  for (const auto& [factors, i] : std::map(loser)) {
+    for (const expr::Nodes& part : moving_parts(model, factors, moves)) loser.emplace(part, i);
+  }
   loser.erase(expr::Nodes());
   std::vector<Flow> flows;
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
     for (const expr::SignedTerm term : terms_of(i)) {
       if (!term.added) continue;
       const auto source = loser.find(moving_factors(model, term.node, moves));
-      flows.push_back({to_text(model.graph, term.node),
+      flows.push_back({term_label(model, term.node),
                        source != loser.end() ? std::optional(source->second) : std::nullopt, i});
     }
   }

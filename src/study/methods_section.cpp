@@ -6,6 +6,8 @@
 namespace episteer::study {
 namespace {
 
+std::string as_code(const std::string& text) { return "`" + text + "`"; }
+
 report::Bullets methods(const model::Model& model) {
   report::Bullets list;
   const auto add_if = [&](bool applies, const char* sentence) {
@@ -36,12 +38,12 @@ report::Section methods_section(const model::Model& model, const Setup& setup, s
   report::Section section{.title = "Methods and model file"};
   section.add(methods(model));
   report::Facts facts{{{"Version", "episteer " + std::string(version())},
-                       {"Model", model.file->name},
+                       {"Model", as_code(model.file->name)},
                        {"Seed", std::to_string(seed)}}};
   if (setup.scenario) facts.items.push_back({"Scenario", setup.scenario->text});
   std::vector<std::string> assignments;
   for (const model::Entry& entry : setup.set) assignments.emplace_back(entry.key_place.line_text());
-  if (!assignments.empty()) facts.items.push_back({"Set", join(assignments, "; ")});
+  if (!assignments.empty()) facts.items.push_back({"Set", as_code(join(assignments, "; "))});
   section.add(std::move(facts));
   section.add(report::Details{"The model file", {report::Code{model.file->text}}});
   return section;

@@ -148,7 +148,8 @@ report::Formulas goals(const Model& model) {
 }  // namespace
 
 report::Section model_section(const Model& model) {
-  report::Section section{.title = "Model"};
+  report::Section section{.title = "Model", .symbols = {"R0"}};
+  for (const auto& entry : model.names) section.symbols.insert(entry.first);
   if (const model::Entry* about = model.section("about"))
     section.add(report::Paragraph{about->as_text()});
   section.add(report::Paragraph{outline(model)});

@@ -1,18 +1,17 @@
 #include "study/scenarios_section.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
 #include "report/render.hpp"
 #include "study/allocation_section.hpp"
+#include "study/control_figures.hpp"
+#include "study/totals.hpp"
 
 namespace episteer::study {
 namespace {
-
-using linalg::Vector;
-
-constexpr std::size_t most_control_panels = 16;
 
 bool has_optimum(const ScenarioOutcome& outcome) { return outcome.optimum.has_value(); }
 
@@ -21,15 +20,17 @@ report::Axis days_axis() { return report::time_axis({}); }
 
 report::Table outcome_table(const model::Model& model, const Scenarios& scenarios) {
   const bool optimised = std::ranges::any_of(scenarios.outcomes, has_optimum);
-  const bool epidemic = !model.infected().empty();
+  const Total infected = all_infected(model);
+  const bool epidemic = !infected.compartments.empty();
   report::Table table{"scenarios", "Scenarios side by side", {"Scenario", "Changes"}};
-  if (epidemic) table.header.insert(table.header.end(), {"R0 at the start", "Peak infected"});
+  if (epidemic)
+    table.header.insert(table.header.end(), {"R0 at the start", "Peak of " + infected.title});
   if (optimised) table.header.insert(table.header.end(), {"J, no controls", "J, optimal", "Cost"});
   if (optimised && epidemic) table.header.emplace_back("Infections averted");
   for (const ScenarioOutcome& outcome : scenarios.outcomes) {
     std::vector<report::Cell> row{outcome.name, outcome.changes};
     if (epidemic && !outcome.run.times.empty()) {
-      row.insert(row.end(), {outcome.r0, {linalg::max_abs(infected_total(model, outcome.run)), 3}});
+      row.insert(row.end(), {outcome.r0, {linalg::max_abs(infected.of(outcome.run.states())), 3}});
     }
     if (outcome.optimum) {
       row.insert(row.end(),
@@ -42,45 +43,71 @@ report::Table outcome_table(const model::Model& model, const Scenarios& scenario
   return table;
 }
 
+bool look_alike(const report::Series& a, const report::Series& b) {
+  const double visible = 0.003 * linalg::max_abs(a.y);
+  return a.x == b.x && std::ranges::equal(a.y, b.y, [&](double u, double v) {
+           return std::abs(u - v) <= visible;
+         });
+}
+
+/// Gives each scenario the same colour in every figure, and the base case black.
+report::Series styled(report::Series series, const Scenarios& scenarios,
+                      const ScenarioOutcome& outcome) {
+  const auto place = static_cast<int>(&outcome - scenarios.outcomes.data());
+  series.name = outcome.name;
+  series.colour = place == 0 ? report::black : place <= report::black ? place - 1 : place;
+  return series;
+}
+
+/// Draws the base case on top, and leaves out the scenarios that would lie under it. Returns a
+/// sentence for the caption if there were any.
+std::string bring_base_forward(report::PanelGrid& grid) {
+  std::size_t left_out = 0;
+  for (report::XyChart& panel : grid.panels) {
+    if (panel.series.empty() || panel.series[0].colour != report::black) continue;
+    report::Series base = panel.series[0];
+    left_out += std::erase_if(panel.series,
+                              [&](const report::Series& each) { return look_alike(base, each); }) -
+                1;
+    panel.series.push_back(std::move(base));
+  }
+  return left_out == 0 ? "" : " Where a scenario is not drawn, it is the same as the base case.";
+}
+
 report::Figure controls_figure(const model::Model& model, const Scenarios& scenarios) {
   report::PanelGrid grid;
-  for (std::size_t j = 0; j < std::min(model.controls.size(), most_control_panels); ++j) {
-    report::XyChart panel{.title = model.controls[j].name,
-                          .x = days_axis(),
-                          .y = {.min = model.controls[j].range.low}};
+  for (std::size_t j = 0; j < model.controls.size(); ++j) {
+    report::XyChart panel = control_panel(model.controls[j], days_axis());
     for (const ScenarioOutcome& outcome : scenarios.outcomes) {
       if (!outcome.optimum) continue;
-      const solve::Drive& drive = outcome.optimum->controls;
-      panel.series.push_back({outcome.name, drive.times, drive.values.column(j),
-                              drive.linear ? report::Style::line : report::Style::steps});
+      panel.series.push_back(styled(control_series(*outcome.optimum, j), scenarios, outcome));
     }
     grid.panels.push_back(std::move(panel));
   }
-  return {"scenario_controls", "The optimal controls under each scenario.", std::move(grid)};
-}
-
-Vector infected_under(const model::Model& model, const control::Paths& paths) {
-  Vector total(paths.times.size());
-  for (const std::size_t i : model.infected()) linalg::add_scaled(total, 1, paths.states.column(i));
-  return total;
+  std::string caption = "The optimal controls under each scenario." + crop_idle_time(grid);
+  caption += bring_base_forward(grid);
+  return {"scenario_controls", caption, std::move(grid)};
 }
 
 report::Figure infected_figure(const model::Model& model, const Scenarios& scenarios) {
-  report::XyChart baseline{.x = days_axis(), .y = {"Infected", report::Scale::automatic}};
-  report::XyChart optimal = baseline;
+  const Total infected = all_infected(model);
+  report::XyChart baseline{.title = model.controls.empty() ? "" : "Controls at their baselines",
+                           .x = days_axis(),
+                           .y = {infected.title, report::Scale::automatic}};
+  report::XyChart optimal{.title = "Optimal controls", .x = baseline.x, .y = baseline.y};
   for (const ScenarioOutcome& outcome : scenarios.outcomes) {
     if (outcome.run.times.empty()) continue;
-    baseline.series.push_back(
-        {outcome.name, outcome.run.times, infected_total(model, outcome.run)});
+    baseline.series.push_back(styled(
+        {.x = outcome.run.times, .y = infected.of(outcome.run.states())}, scenarios, outcome));
     if (!outcome.optimum) continue;
-    optimal.series.push_back({outcome.name, outcome.optimum->paths.times,
-                              infected_under(model, outcome.optimum->paths)});
+    const control::Paths& paths = outcome.optimum->paths;
+    optimal.series.push_back(
+        styled({.x = paths.times, .y = infected.of(paths.states)}, scenarios, outcome));
   }
-  const std::string caption = "The infected under each scenario.";
-  if (optimal.series.empty()) return {"scenario_infected", caption, baseline};
-  baseline.title = "Controls at their baselines";
-  optimal.title = "Optimal controls";
-  return {"scenario_infected", caption, report::PanelGrid{{baseline, optimal}}};
+  report::PanelGrid grid{{baseline}};
+  if (!optimal.series.empty()) grid.panels.push_back(std::move(optimal));
+  const std::string remark = bring_base_forward(grid);
+  return {"scenario_infected", "The infected under each scenario." + remark, std::move(grid)};
 }
 
 std::optional<std::string> finding(const Scenarios& scenarios) {

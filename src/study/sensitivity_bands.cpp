@@ -1,7 +1,5 @@
 #include "study/sensitivity_bands.hpp"
 
-#include <algorithm>
-
 #include <fmt/core.h>
 
 #include "base/text.hpp"
@@ -15,11 +13,9 @@ using sensitivity::Band;
 using sensitivity::band_levels;
 using sensitivity::Bands;
 
-constexpr std::size_t most_panels = 24;
-
 report::Figure panels(const Bands& bands, std::span<const Band> shown, const std::string& what) {
   report::PanelGrid grid;
-  for (const Band& band : shown.first(std::min(shown.size(), most_panels))) {
+  for (const Band& band : shown) {
     const auto& q = band.quantiles;
     grid.panels.push_back(
         {.title = band.name,
@@ -28,12 +24,10 @@ report::Figure panels(const Bands& bands, std::span<const Band> shown, const std
          .bands = {{"Central 50% and 95%", bands.times, q[0], q[4], 0},
                    {"", bands.times, q[1], q[3], 0}}});
   }
-  const std::string count =
-      shown.size() > most_panels ? fmt::format("first {} of {} ", most_panels, shown.size()) : "";
-  return {"bands_" + what,
-          fmt::format("The {}{}: median, with the central 50% and 95% of the samples on each day.",
-                      count, what),
-          grid};
+  return {
+      "bands_" + what,
+      fmt::format("The {}: median, with the central 50% and 95% of the samples on each day.", what),
+      grid};
 }
 
 void add_columns(const Band& band, report::Table& table) {

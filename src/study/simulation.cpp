@@ -113,11 +113,12 @@ Simulation simulate(const model::Model& model, const SimulationOptions& options)
   return result;
 }
 
-linalg::Vector infected_total(const model::Model& model, const Simulation& simulation) {
-  linalg::Vector total(simulation.times.size());
-  for (const std::size_t i : model.infected())
-    linalg::add_scaled(total, 1, simulation.compartments[i].values);
-  return total;
+linalg::Matrix Simulation::states() const {
+  linalg::Matrix states(times.size(), compartments.size());
+  for (std::size_t i = 0; i < compartments.size(); ++i) {
+    for (std::size_t k = 0; k < times.size(); ++k) states(k, i) = compartments[i].values[k];
+  }
+  return states;
 }
 
 std::string to_csv(const Simulation& simulation) {

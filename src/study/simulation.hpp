@@ -26,6 +26,9 @@ struct Simulation {
   std::vector<Curve> outputs;
   std::string method;
   std::vector<std::string> warnings;
+
+  /// The compartments, with a row for each time.
+  [[nodiscard]] linalg::Matrix states() const;
 };
 
 /// 0, step, 2 step, ... and the last day.
@@ -35,9 +38,6 @@ linalg::Vector row_times(const model::Model& model, double step);
 double plot_step(const model::Model& model);
 
 Simulation simulate(const model::Model& model, const SimulationOptions& options = {});
-
-/// The sum of the infected compartments at each time.
-linalg::Vector infected_total(const model::Model& model, const Simulation& simulation);
 
 std::string to_csv(const Simulation& simulation);
 Json to_json(const Simulation& simulation);

@@ -6,70 +6,48 @@
 
 #include "base/text.hpp"
 #include "report/render.hpp"
+#include "study/totals.hpp"
 
 namespace episteer::study {
 namespace {
 
 using linalg::Vector;
-using model::Compartment;
 
-constexpr std::size_t most_panels = 36;
-
-template <typename Test>
-Vector sum_where(const model::Model& model, const Simulation& simulation, Test test) {
-  Vector sum(simulation.times.size());
-  for (std::size_t i = 0; i < model.compartments.size(); ++i) {
-    if (test(model.compartments[i])) linalg::add_scaled(sum, 1, simulation.compartments[i].values);
+report::PanelGrid panels(const Simulation& simulation, const std::vector<Total>& totals) {
+  const linalg::Matrix states = simulation.states();
+  report::PanelGrid grid;
+  for (const Total& total : totals) {
+    grid.panels.push_back(
+        {.title = total.title,
+         .x = report::time_axis(simulation.start),
+         .series = {{.x = simulation.times, .y = total.of(states), .colour = 0}}});
   }
-  return sum;
-}
-
-void add_panel(report::PanelGrid& grid, const Simulation& simulation, std::string title,
-               Vector values) {
-  if (grid.panels.size() == most_panels) return;
-  grid.panels.push_back({.title = std::move(title),
-                         .x = report::time_axis(simulation.start),
-                         .series = {{.x = simulation.times, .y = std::move(values), .colour = 0}}});
+  return grid;
 }
 
 report::Figure compartments_figure(const model::Model& model, const Simulation& simulation) {
-  report::PanelGrid grid;
-  for (const Compartment& first : model.compartments) {
-    if (first.group > 0) continue;
-    const auto is_same = [&](const Compartment& each) { return each.base_name == first.base_name; };
-    add_panel(grid, simulation, first.base_name, sum_where(model, simulation, is_same));
-  }
   return {"simulation",
           fmt::format("Each compartment over time{}{}.",
                       model.groups.empty() ? "" : ", summed over the groups",
                       model.controls.empty() ? "" : ", with the controls at their baselines"),
-          std::move(grid)};
+          panels(simulation, compartment_totals(model))};
 }
 
 report::Figure groups_figure(const model::Model& model, const Simulation& simulation) {
-  const bool all = model.infected().empty();
-  report::PanelGrid grid;
-  for (std::size_t group = 0; group < model.groups.size(); ++group) {
-    const auto counts = [&](const Compartment& each) {
-      return each.group == group && (all || each.infected);
-    };
-    add_panel(grid, simulation, model.groups[group], sum_where(model, simulation, counts));
-  }
-  return {"simulation_by_group", all ? "The size of each group." : "The infected in each group.",
-          std::move(grid)};
+  return {"simulation_by_group",
+          model.infected().empty()
+              ? "The size of each group."
+              : fmt::format("The infected ({}) in each group.", all_infected(model).title),
+          panels(simulation, group_totals(model))};
 }
 
 std::string peak_finding(const model::Model& model, const Simulation& simulation) {
-  const Vector infected = infected_total(model, simulation);
+  const Total total = all_infected(model);
+  const Vector infected = total.of(simulation.states());
   const auto peak = std::ranges::max_element(infected);
-  std::vector<std::string> names;
-  for (const std::size_t i : model.infected()) {
-    if (model.compartments[i].group == 0) names.push_back(model.compartments[i].base_name);
-  }
-  // By name, since the infected may be hosts, vectors and pathogens, which do not add up to people.
   const std::string opening = fmt::format(
-      "{}he infected compartments ({})",
-      model.controls.empty() ? "T" : "With the controls at their baselines, t", join(names, " + "));
+      "{} infected ({})",
+      model.controls.empty() ? "The" : "With the controls at their baselines, the", total.title);
   if (peak == infected.begin()) {
     return fmt::format("{} never exceed their initial {}, and are at {} on the last day.", opening,
                        report::readable(*peak, 3), report::readable(infected.back(), 3));
@@ -80,7 +58,7 @@ std::string peak_finding(const model::Model& model, const Simulation& simulation
   }
   const double day = simulation.times[peak - infected.begin()];
   return fmt::format(
-      "{} peak at about {} on day {}{}.", opening, report::readable(*peak, 3), rounded(day, 3),
+      "{} peak at about {} on day {}{}.", opening, report::roughly(*peak), rounded(day, 5),
       simulation.start ? " (" + (*simulation.start + static_cast<int>(day)).iso() + ")" : "");
 }
 

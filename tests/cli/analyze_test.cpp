@@ -28,7 +28,7 @@ TEST(Analyze, PrintsThePromisedJsonAndDrawsTheDiagram) {
 
 TEST(Analyze, ShowsItsWorking) {
   const std::string text = test::run("analyze seaijhrd").out;
-  for (const char* part : {"R0 = R_A + R_I", "New infections are infection", "F = [", "V = [",
+  for (const char* part : {"R0 = R_A + R_I", "new infections: infection", "F = [", "V = [",
                            "N <= pi/mu", "Routh-Hurwitz", "Castillo-Chavez"}) {
     EXPECT_THAT(text, HasSubstr(part));
   }

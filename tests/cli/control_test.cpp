@@ -41,7 +41,7 @@ TEST(ControlCommand, GivesNoAnswerWhenTheSweepFails) {
   const auto outcome = test::run("control seihr --method sweep");
   EXPECT_EQ(outcome.status, 1);
   EXPECT_TRUE(has(outcome.err, "The sweep did not converge"));
-  EXPECT_FALSE(has(outcome.out, "Optimal control takes J"));
+  EXPECT_FALSE(has(outcome.out, "moves the objective J"));
 }
 
 TEST(ControlCommand, RejectsBadOptions) {

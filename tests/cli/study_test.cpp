@@ -113,6 +113,45 @@ TEST(Study, UsersTextStaysText) {
   EXPECT_THAT(folder.read("out/tables/strategies.csv"), HasSubstr("'=1+1"));
 }
 
+TEST(Study, NamesWhatItAddsUpAndDescribesControlsAsTheyLook) {
+  const std::string findings = test::run_json("study host_vector")["findings"].dump();
+  EXPECT_THAT(findings,
+              AllOf(HasSubstr("stable with I_h + I_v = "), HasSubstr("infected (I_h + I_v)")));
+  EXPECT_THAT(findings, testing::ContainsRegex("treatment [^\"]* and ends at 0\\.\""));
+}
+
+TEST(Study, DoesNotCallAFaintControlConstant) {
+  const test::Folder folder;
+  folder.write("m.toml",
+               "days = 5\ncompartments.x = 1\nequations.x = '-1e11*u*x'\n"
+               "controls.u = { range = [0, 1], cost = '1e22*u^2' }\nobjective.burden = 'x'");
+  EXPECT_THAT(run("control m.toml", folder).out, HasSubstr("u is hardly used"));
+}
+
+TEST(Study, DrawsAnArrowThatAFactoredEquationHidesAndEachGroup) {
+  const test::Folder folder;
+  folder.write("m.toml", R"(
+    days = 50
+    groups = ["young", "old"]
+    infected = ["I"]
+    compartments = { S = 0.99, I = 0.01 }
+    equations = { S = "0.01 - (0.3*I + 0.01)*S", I = "0.3*I*S - (0.1 + u)*I" }
+    controls.u = { range = [0, 1], cost = "u^2" }
+    objective.burden = "total(I)") ");
+      ASSERT_EQ(run("study m.toml -o out", folder).status, 0);
+  const std::string arrow_of_infection = R"(stroke="#d55e00" stroke-width="1.7")";
+  EXPECT_THAT(folder.read("out/figures/flow_diagram.svg"), HasSubstr(arrow_of_infection));
+  EXPECT_THAT(folder.read("out/figures/controlled_by_group.svg"),
+              AllOf(HasSubstr(">young<"), HasSubstr(">old<")));
+}
+
+TEST(Study, ShowsStrategiesOfNearlyEqualEffectFromCloserUp) {
+  const test::Folder folder;
+  ASSERT_EQ(run("study sevir --no-fit -o out", folder).status, 0);
+  const std::string page = folder.read("out/index.html");
+  EXPECT_THAT(page, AllOf(HasSubstr("from closer up"), HasSubstr("a large one can persist")));
+}
+
 TEST(Study, IsTheSameOnAnyNumberOfThreads) {
   EXPECT_EQ(test::run_json("study host_vector --threads 1"),
             test::run_json("study host_vector --threads 3"));

@@ -299,6 +299,19 @@ TEST(FlowDiagram, NoTextMeetsALineOrOtherText) {
   }
 }
 
+TEST(FlowDiagram, NumbersItsArrowsWhereTheirNamesWouldNotFit) {
+  FlowDiagram fan{{{"S"}}};
+  for (std::size_t i = 1; i <= 5; ++i) {
+    fan.nodes.push_back({"I" + std::to_string(i)});
+    fan.edges.push_back({i - 1, i, "progression"});
+    if (i > 1) fan.edges.push_back({0, i, "hospitalisation"});
+  }
+  EXPECT_THAT(words(fan), Contains("progression"));
+  const Drawing narrow = draw(fan, phone_pixels);
+  EXPECT_EQ(narrow.width, phone_pixels);
+  EXPECT_EQ(all<Text>(narrow).back().text, "1\u00A0progression; 2\u00A0hospitalisation");
+}
+
 TEST(FlowDiagram, FoldsALongChainIntoRows) {
   FlowDiagram chain;
   for (std::size_t i = 0; i < 30; ++i) {

@@ -70,6 +70,7 @@ TEST(Readable, RoundsAndGroupsDigits) {
   EXPECT_EQ(readable(3.2e-7), "3.2e-7");
   EXPECT_EQ(readable(2e21), "2e21");
   EXPECT_EQ(readable(NAN), "–");
+  EXPECT_EQ(roughly(387725), "388,000");
 }
 
 TEST(Text, AlignsTablesAndLeavesOutWhatATerminalCannotUse) {
@@ -123,6 +124,31 @@ TEST(Html, OpensWithEveryFindingWarningAndError) {
   for (const char* sentence : {"R0 is 3.", "At a bound.", "It failed."})
     EXPECT_THAT(opening, HasSubstr(sentence));
   EXPECT_THAT(opening, Not(HasSubstr("An aside.")));
+}
+
+TEST(Html, SetsSymbolsNumbersAndCodeButNotOtherWords) {
+  const Document document{
+      .sections = {
+          {.blocks =
+               {Paragraph{
+                    "beta@2[old] is -3.2e-7 for the delta wave; see `beta`, beta.csv, 2020-01-30"},
+                Callout{Tone::note, "Try `--set` beta=1e-3"}},
+           .symbols = {"beta"}}}};
+  const std::string html = to_html(document);
+  EXPECT_THAT(html, HasSubstr("β<sub>2,old</sub> is −3.2×10<sup>−7</sup> for the delta wave; "
+                              "see <code>beta</code>, beta.csv, 2020-01-30"));
+  EXPECT_THAT(html, HasSubstr("Try <code>--set</code> beta=1e-3"));
+  EXPECT_THAT(to_latex(document), HasSubstr(R"(\ensuremath{\beta}\textsubscript{2,old} is)"));
+  EXPECT_THAT(to_latex(document), HasSubstr(R"(\texttt{beta})"));
+}
+
+TEST(Svg, SetsNamesAsTheEquationsDo) {
+  const std::string svg =
+      to_svg(BarChart{{"R0"}, {"gamma_a*I_u", "silent_onset", "treat_I_u"}, {{"", {1, 2, 3}}}});
+  EXPECT_THAT(svg,
+              testing::ContainsRegex(R"(>γ<tspan dy="2.6"[^>]*>a</tspan><tspan dy="-2.6">·I<)"));
+  for (const char* label : {">R<tspan", ">silent onset<", ">treat I<tspan"})
+    EXPECT_THAT(svg, HasSubstr(label));
 }
 
 TEST(Html, BreaksSumsButNotFractions) {
@@ -190,7 +216,8 @@ class Latex : public testing::Test {
 };
 
 TEST_F(Latex, CompilesWhateverTheTextHolds) {
-  compile(to_latex(document_of("[*\\input{x} $&#%_^~ βΑ≥₀⁻ éþő 数据😀\xff\n\n\\end{verbatim}")));
+  compile(to_latex(document_of(
+      "[*\\input{x} $&#%_^~ βΑ≥₀⁻ éþő 数据😀 `a_b` x_1[%] 1e-3 \xff\n\n\\end{verbatim}")));
   compile(to_latex(Document{}));
 }
 

@@ -14,7 +14,8 @@ Drawing draw(const PanelGrid& grid, double width);
 Drawing draw(const BarChart& chart, double width);
 Drawing draw(const ContourChart& chart, double width);
 Drawing draw(const SurfaceChart& chart, double width);
-/// Takes the width that it needs, which for a large diagram is more than it is offered.
+/// Takes the width that it needs. If that is much more than it is offered, its arrows are numbered
+/// and named in a key.
 Drawing draw(const FlowDiagram& diagram, double width);
 
 inline Drawing draw_chart(const Chart& chart, double width) {

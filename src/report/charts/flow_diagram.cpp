@@ -3,8 +3,10 @@
 
 #include <fmt/core.h>
 
+#include "base/text.hpp"
 #include "report/charts/charts.hpp"
 #include "report/charts/flow_layout.hpp"
+#include "report/lettering.hpp"
 
 namespace episteer::report {
 namespace {
@@ -23,7 +25,8 @@ Arrows arrows_of(const FlowDiagram& diagram) {
   Arrows arrows{
       {}, std::vector<std::optional<Edge>>(count), std::vector<std::optional<Edge>>(count)};
   std::map<Link, std::optional<Edge>> inner;
-  for (const Edge& edge : diagram.edges) {
+  for (Edge edge : diagram.edges) {
+    edge.label = spaced_words(edge.label);
     if (edge.from == edge.to || edge.from.value_or(0) >= count || edge.to.value_or(0) >= count)
       continue;
     merge(!edge.from ? arrows.entering[*edge.to]
@@ -37,7 +40,18 @@ Arrows arrows_of(const FlowDiagram& diagram) {
   return arrows;
 }
 
+constexpr double most_shrinking = 1.2;
 constexpr double fold_margin = 18;
+
+/// A diagram has only text and paths.
+void translate(Shape& shape, Point shift) {
+  if (auto* text = std::get_if<Text>(&shape)) text->at = text->at + shift;
+  if (auto* path = std::get_if<Path>(&shape)) {
+    for (Polyline& part : path->parts) {
+      for (Point& p : part) p = p + shift;
+    }
+  }
+}
 
 /// Adds what lies between two seams as a new row. A line that is cut ends in an ellipsis.
 void add_row(Drawing& folded, const Drawing& whole, double from, double to) {
@@ -49,15 +63,15 @@ void add_row(Drawing& folded, const Drawing& whole, double from, double to) {
   };
   for (Shape shape : whole.shapes) {
     if (auto* text = std::get_if<Text>(&shape); text != nullptr && window.contains(text->at)) {
-      text->at = text->at + shift;
+      translate(shape, shift);
       folded.add(*text);
     } else if (auto* path = std::get_if<Path>(&shape)) {
       path->parts = clip_line(path->parts.front(), window);
       for (Polyline& part : path->parts) {
         mark_if_cut(part.front());
         mark_if_cut(part.back());
-        for (Point& p : part) p = p + shift;
       }
+      translate(shape, shift);
       folded.add(*path);
     }
   }
@@ -79,6 +93,45 @@ Drawing fold(FlowPicture picture, double width) {
   return folded;
 }
 
+Drawing arranged(const FlowDiagram& diagram, const Arrows& arrows, const Layering& layering,
+                 double width) {
+  constexpr double page_height = 1100;
+  // From left to right is the custom, and worth a little shrinking.
+  const FlowPicture rightwards = lay_out(diagram, arrows, layering, Direction::rightwards);
+  if (rightwards.drawing.width <= most_shrinking * width) return rightwards.drawing;
+  Drawing downwards = lay_out(diagram, arrows, layering, Direction::downwards).drawing;
+  if (downwards.width >= rightwards.drawing.width) return rightwards.drawing;
+  if (downwards.height <= page_height) return downwards;
+  Drawing folded = fold(rightwards, width);
+  return folded.height < 0.6 * downwards.height ? folded : downwards;
+}
+
+/// Puts numbers in place of the labels, and returns the key to them.
+std::string number_labels(Arrows& arrows) {
+  std::vector<std::string> labels;
+  const auto number = [&](Edge& edge) {
+    if (edge.label.empty()) return;
+    if (std::ranges::count(labels, edge.label) == 0) labels.push_back(edge.label);
+    edge.label = std::to_string(std::ranges::find(labels, edge.label) - labels.begin() + 1);
+  };
+  std::ranges::for_each(arrows.inner, number);
+  for (auto* stubs : {&arrows.entering, &arrows.leaving}) {
+    for (std::optional<Edge>& stub : *stubs) {
+      if (stub) number(*stub);
+    }
+  }
+  for (std::size_t k = 0; k < labels.size(); ++k)
+    labels[k] = fmt::format("{}\u00A0{}", k + 1, labels[k]);
+  return join(labels, "; ");
+}
+
+/// Widens a diagram to the width, if it is narrower.
+void centre(Drawing& drawing, double width) {
+  const double margin = std::max(0.0, width - drawing.width) / 2;
+  drawing.width += 2 * margin;
+  for (Shape& shape : drawing.shapes) translate(shape, {margin, 0});
+}
+
 Drawing notice(std::string_view text, double width) {
   Drawing drawing{.width = width};
   drawing.footnote(text);
@@ -90,7 +143,6 @@ Drawing notice(std::string_view text, double width) {
 Drawing draw(const FlowDiagram& diagram, double width) {
   constexpr std::size_t most_nodes = 100;
   constexpr std::size_t most_arrows = 250;
-  constexpr double page_height = 1100;
   if (diagram.nodes.empty()) return notice("No data", width);
   const Arrows arrows = arrows_of(diagram);
   if (diagram.nodes.size() > most_nodes || arrows.inner.size() > most_arrows) {
@@ -103,14 +155,15 @@ Drawing draw(const FlowDiagram& diagram, double width) {
   for (const Edge& edge : arrows.inner) links.emplace_back(*edge.from, *edge.to);
   const Layering layering(diagram.nodes.size(), links);
 
-  // From left to right is the custom, and worth a little shrinking.
-  const FlowPicture rightwards = lay_out(diagram, arrows, layering, Direction::rightwards);
-  if (rightwards.drawing.width <= 1.2 * width) return rightwards.drawing;
-  Drawing downwards = lay_out(diagram, arrows, layering, Direction::downwards).drawing;
-  if (downwards.width >= rightwards.drawing.width) return rightwards.drawing;
-  if (downwards.height <= page_height) return downwards;
-  Drawing folded = fold(rightwards, width);
-  return folded.height < 0.6 * downwards.height ? folded : downwards;
+  Drawing named = arranged(diagram, arrows, layering, width);
+  if (named.width <= most_shrinking * width) return named;
+  Arrows numbered = arrows;
+  const std::string key = number_labels(numbered);
+  Drawing narrow = arranged(diagram, numbered, layering, width);
+  if (narrow.width >= named.width) return named;
+  centre(narrow, width);
+  narrow.footnote(key);
+  return narrow;
 }
 
 }  // namespace episteer::report

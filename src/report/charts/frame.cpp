@@ -12,7 +12,7 @@ constexpr Paint grid_paint{.stroke = colours::grid};
 
 bool labels_are_apart(const std::vector<Tick>& ticks, const Ruler& ruler, double width) {
   return ticks.end() == std::ranges::adjacent_find(ticks, [&](const Tick& a, const Tick& b) {
-           const double needed = (fonts::tick.width(a.label) + fonts::tick.width(b.label)) / 2 + 8;
+           const double needed = (fonts::tick.width(a.label) + fonts::tick.width(b.label)) / 2 + 12;
            return (ruler.share(b.value) - ruler.share(a.value)) * width < needed;
          });
 }

@@ -60,13 +60,15 @@ Ruler y_ruler(const XyChart& chart) {
   }
   const Axis axis = settle_scale(chart, extent);
   for (const Reference& reference : chart.horizontal) extent.include(reference.value);
+  // So that the margin over a nearly level line is in proportion to the whole axis.
+  if (axis.scale == Scale::linear && axis.min && extent.high > *axis.min) extent.include(*axis.min);
   return {axis, extent, Ends::grounded};
 }
 
 std::size_t column_count(std::size_t panels, double width) {
   if (width < page_pixels) return panels <= 6 ? 1 : 2;
   if (panels == 4) return 2;
-  return panels <= 12 ? std::min<std::size_t>(panels, 3) : 4;
+  return panels <= 15 ? std::min<std::size_t>(panels, 3) : 4;
 }
 
 /// A label that all panels share is written only along the edge of the grid.

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/text.hpp"
+#include "report/lettering.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {
@@ -51,12 +52,17 @@ std::vector<double> pattern_of(Dash dash) {
 }
 
 double Font::width(std::string_view text) const {
-  return em_of(*this) * width_of(text, proportional);
+  double ems = 0;
+  for (const Run& run : label_runs(text)) {
+    ems += width_of(run.text, proportional) * (run.face == Run::Face::plain ? 1 : script_size);
+  }
+  return em_of(*this) * ems;
 }
 
 std::vector<std::string> Font::fit(std::string_view text, double width,
                                    std::size_t most_lines) const {
-  std::vector<std::string> lines = wrap(text, width / em_of(*this), proportional);
+  if (!text.empty() && this->width(text) <= width) return {printable(text)};
+  std::vector<std::string> lines = wrap(spaced_words(text), width / em_of(*this), proportional);
   if (lines.size() > most_lines) {
     lines[most_lines - 1] = shorten(join(std::span(lines).subspan(most_lines - 1), " "), width);
     lines.resize(most_lines);
@@ -65,6 +71,7 @@ std::vector<std::string> Font::fit(std::string_view text, double width,
 }
 
 std::string Font::shorten(std::string_view text, double width) const {
+  if (this->width(text) <= width) return printable(text);
   return elide(text, width / em_of(*this), proportional);
 }
 
@@ -106,8 +113,9 @@ void Drawing::write(std::span<const std::string> lines, Text first) {
 }
 
 void Drawing::footnote(std::string_view text) {
-  add(Text{{width / 2, height + 10}, fonts::tick.shorten(text, width), fonts::tick});
-  height += 22;
+  const std::vector<std::string> lines = wrap(text, (width - 8) / fonts::tick.size, proportional);
+  write(lines, {.at = {width / 2, height + 10}, .font = fonts::tick});
+  height += 8 + lines.size() * fonts::tick.line_height();
 }
 
 }  // namespace episteer::report

@@ -77,8 +77,8 @@ constexpr Font note{.size = 11};
 }  // namespace fonts
 
 struct Text {
-  Point at;  ///< Level with the middle of the letters.
-  std::string text;
+  Point at;          ///< Level with the middle of the letters.
+  std::string text;  ///< Set as `label_runs` says.
   Font font;
   Anchor anchor = Anchor::middle;
   bool upwards = false;
@@ -100,7 +100,7 @@ struct Drawing {
   void line(Point from, Point to, const Paint& paint);
   /// Lines of text one under another, of which the first is where `first` says.
   void write(std::span<const std::string> lines, Text first);
-  /// Makes the drawing taller by a line of small print.
+  /// Makes the drawing taller by small print.
   void footnote(std::string_view text);
 };
 

@@ -47,14 +47,14 @@ class Picture {
         anchors[static_cast<int>(text.anchor)], position(text.baseline()),
         text.upwards ? ",rotate=90" : "", name(text.font.colour),
         text.font.size * points_per_pixel / 9.5, text.font.bold ? "\\bfseries " : "",
-        latex_text(text.text));
+        latex_text(label_runs(text.text)));
   }
 
   [[nodiscard]] std::string finish(double width, double height) const {
     std::string picture = fmt::format(
         "\\begin{{pgfpicture}}\\normalsize\\sffamily\\pgfsetroundjoin\\pgfseteorule\n"
-        "\\pgfpathrectangle{{\\pgfpointorigin}}{{\\pgfqpoint{}}}\\pgfusepath{{use as bounding "
-        "box}}\n",
+        "\\pgfpathrectangle{{\\pgfpointorigin}}{{\\pgfqpoint{}}}"
+        "\\pgfusepath{{use as bounding box}}\n",
         position({width, height}));
     for (const Colour colour : colours_) {
       picture += fmt::format("\\definecolor{{c{0:06X}}}{{HTML}}{{{0:06X}}}\n", colour);

@@ -1,10 +1,11 @@
 #include <array>
+#include <utility>
 
 #include <fmt/core.h>
 
 #include "base/text.hpp"
-#include "base/utf8.hpp"
 #include "report/draw/drawing.hpp"
+#include "report/lettering.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {
@@ -46,16 +47,24 @@ std::string element(const Dots& dots) {
   return group + "</g>\n";
 }
 
-/// Sets a closing exponent in raised plain digits, since few fonts have all the superscripts.
-std::string content(std::string_view text) {
-  const std::u32string characters = decode(text);
-  const std::size_t start = characters.find_last_not_of(superscripts) + 1;
-  if (start == characters.size()) return xml_text(text);
-  std::u32string exponent;
-  for (const char32_t c : characters.substr(start))
-    exponent += U"0123456789−"[superscripts.find(c)];
-  return fmt::format(R"({}<tspan dy="-4" font-size="75%">{}</tspan>)",
-                     xml_text(to_utf8(characters.substr(0, start))), to_utf8(exponent));
+/// Shifts are given as distances, since not every program knows baseline-shift.
+std::string content(const Text& text) {
+  std::string spans;
+  double shift = 0;
+  for (const Run& run : label_runs(text.text)) {
+    const bool is_script = run.face != Run::Face::plain;
+    const double wanted =
+        is_script ? text.font.size * (run.face == Run::Face::raised ? -0.36 : 0.22) : 0;
+    const double step = wanted - std::exchange(shift, wanted);
+    const std::string size =
+        is_script ? fmt::format(R"( font-size="{}")", pixels(script_size * text.font.size)) : "";
+    std::string words = xml_text(run.text);
+    // Some programs drop a space at the start of a span.
+    if (words.starts_with(' ')) words.replace(0, 1, "\u00A0");
+    spans += step == 0 ? words
+                       : fmt::format(R"(<tspan dy="{}"{}>{}</tspan>)", pixels(step), size, words);
+  }
+  return spans;
 }
 
 std::string element(const Text& text) {
@@ -67,8 +76,7 @@ std::string element(const Text& text) {
       "text-anchor=\"{}\"{}{}>{}</text>\n",
       x, y, text.font.size, text.font.colour, anchors[static_cast<int>(text.anchor)],
       text.font.bold ? R"( font-weight="bold")" : "",
-      text.upwards ? fmt::format(R"x( transform="rotate(-90 {} {})")x", x, y) : "",
-      content(text.text));
+      text.upwards ? fmt::format(R"x( transform="rotate(-90 {} {})")x", x, y) : "", content(text));
 }
 
 }  // namespace
