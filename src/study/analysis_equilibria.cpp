@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "study/analysis_figures.hpp"
+#include "study/totals.hpp"
 
 namespace episteer::study {
 namespace {
@@ -177,6 +178,18 @@ std::string describe_scope(const Analysis& analysis) {
   return text;
 }
 
+/// "E + I = 120 and B = 4,000".
+std::string infected_in_words(const model::Model& model, const analysis::System& system,
+                              const linalg::Vector& state) {
+  linalg::Matrix whole(1, model.compartments.size());
+  for (std::size_t k = 0; k < state.size(); ++k) whole(0, system.compartments[k]) = state[k];
+  std::vector<std::string> sums;
+  for (const Total& total : infected_by_population(model)) {
+    sums.push_back(fmt::format("{} = {}", total.title, readable(total.of(whole)[0])));
+  }
+  return list_in_words(sums);
+}
+
 std::string equilibria_finding(const model::Model& model, const Analysis& analysis) {
   const bool is_plain = analysis.system.infected.empty();
   const auto& list = is_plain ? analysis.equilibria.others : analysis.equilibria.endemic;
@@ -190,8 +203,7 @@ std::string equilibria_finding(const model::Model& model, const Analysis& analys
     parts.push_back(stability == Stability::neutral ? "of undecided stability"
                                                     : in_words(stability));
     if (is_plain) continue;
-    parts.back() += fmt::format(" with {} = {}", infected_sum(analysis.system),
-                                readable(total_infected(analysis.system, each.state)));
+    parts.back() += " with " + infected_in_words(model, analysis.system, each.state);
   }
   if (list.size() == 1)
     return fmt::format("One {} equilibrium was found{}, {}.", kind, when, parts[0]);

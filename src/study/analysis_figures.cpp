@@ -72,13 +72,13 @@ report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& la
   return chart;
 }
 
-}  // namespace
-
 std::string infected_sum(const analysis::System& system) {
   std::vector<std::string> names;
   for (const std::size_t i : system.infected) names.push_back(system.names[i]);
   return written_sum(names);
 }
+
+}  // namespace
 
 std::string event_name(Branch::Event event) {
   if (event == Branch::Event::hopf) return "Hopf";

@@ -5,8 +5,6 @@
 
 namespace episteer::study {
 
-/// "E + I".
-std::string infected_sum(const analysis::System& system);
 report::Figure elasticity_figure(const std::vector<analysis::NamedValue>& largest_first);
 /// R(t), with R0 if that changes too.
 report::Figure reproduction_figure(const model::Model& model, const analysis::Analysis& analysis);

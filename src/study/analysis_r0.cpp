@@ -45,9 +45,14 @@ std::string r0_finding(const model::Model& model, const Analysis& analysis) {
   values.push_back(r0);
   const auto [least, most] = std::ranges::minmax(values);
   std::string finding = fmt::format(
-      "R0 changes in time, between {} and {}, so no one value describes the epidemic. It is {} "
+      "R0 changes in time, between {} and {}, so no one day's value describes the epidemic. It is "
+      "{} "
       "with the rates of {}",
       readable(least), readable(most), readable(r0), time_text(model.start, analysis.day));
+  if (const auto& periodic = analysis.periodic) {
+    return finding + fmt::format(". Over its cycle of {} days, the seasonal R0 is {}.",
+                                 readable(periodic->period), readable(periodic->value));
+  }
   if (!daily.times.empty()) {
     const double sum = std::accumulate(daily.values.begin(), daily.values.end(), 0.0);
     if (std::isnan(sum)) return finding + ".";
@@ -72,11 +77,8 @@ void add_periods(report::Section& section, const model::Model& model, const Anal
   section.add(report::Callout{
       report::Tone::note,
       fmt::format("What follows holds the rates at their values on {}; `analyze --at` chooses "
-                  "another day.{}",
-                  time_text(model.start, analysis.day),
-                  daily.times.empty() ? ""
-                                      : " Under seasonal forcing, R0 on one day is not the "
-                                        "threshold for the disease to persist.")});
+                  "another day.",
+                  time_text(model.start, analysis.day))});
 }
 
 void add_new_infections(report::Section& section, const R0Summary& r0) {

@@ -41,25 +41,29 @@ report::Figure groups_figure(const model::Model& model, const Simulation& simula
           panels(simulation, group_totals(model))};
 }
 
-std::string peak_finding(const model::Model& model, const Simulation& simulation) {
-  const Total total = all_infected(model);
-  const Vector infected = total.of(simulation.states());
+std::string course_in_words(const Simulation& simulation, const Vector& infected) {
   const auto peak = std::ranges::max_element(infected);
-  const std::string opening = fmt::format(
-      "{} infected ({})",
-      model.controls.empty() ? "The" : "With the controls at their baselines, the", total.title);
   if (peak == infected.begin()) {
-    return fmt::format("{} never exceed their initial {}, and are at {} on the last day.", opening,
+    return fmt::format("never exceeds its initial {}, and is {} on the last day",
                        report::readable(*peak, 3), report::readable(infected.back(), 3));
   }
-  if (peak + 1 == infected.end()) {
-    return fmt::format("{} are still rising on the last day, at {}.", opening,
-                       report::readable(*peak, 3));
-  }
+  if (peak + 1 == infected.end())
+    return "is still rising on the last day, at " + report::readable(*peak, 3);
   const double day = simulation.times[peak - infected.begin()];
   return fmt::format(
-      "{} peak at about {} on day {}{}.", opening, report::roughly(*peak), rounded(day, 5),
+      "peaks at about {} on day {}{}", report::roughly(*peak), rounded(day, 5),
       simulation.start ? " (" + (*simulation.start + static_cast<int>(day)).iso() + ")" : "");
+}
+
+std::string peak_finding(const model::Model& model, const Simulation& simulation) {
+  const linalg::Matrix states = simulation.states();
+  std::vector<std::string> clauses;
+  for (const Total& total : infected_by_population(model)) {
+    clauses.push_back(total.title + " " + course_in_words(simulation, total.of(states)));
+  }
+  return fmt::format("Among the infected{}, {}.",
+                     model.controls.empty() ? "" : ", with the controls at their baselines",
+                     join(clauses, "; "));
 }
 
 }  // namespace

@@ -1,7 +1,9 @@
 #include "study/totals.hpp"
 
 #include <algorithm>
+#include <iterator>
 
+#include "analysis/transfers.hpp"
 #include "base/text.hpp"
 #include "model/overrides.hpp"
 
@@ -18,6 +20,14 @@ bool are_briefly_described(const model::Model& model) {
          std::ranges::all_of(model.compartments, [](const Compartment& each) {
            return character_count(each.initial.about) <= longest;
          });
+}
+
+Total infected_among(const model::Model& model, std::vector<std::size_t> members) {
+  std::erase_if(members, [&](std::size_t i) { return !model.compartments[i].infected; });
+  std::vector<std::string> names;
+  names.reserve(members.size());
+  for (const std::size_t i : members) names.push_back(model.compartments[i].name);
+  return {written_sum(names), std::move(members)};
 }
 
 }  // namespace
@@ -56,10 +66,29 @@ std::vector<Total> group_totals(const model::Model& model) {
   return totals;
 }
 
-Total all_infected(const model::Model& model) {
-  std::vector<std::string> names;
-  for (const std::size_t i : model.infected()) names.push_back(model.compartments[i].name);
-  return {written_sum(names), model.infected()};
+Total all_infected(const model::Model& model) { return infected_among(model, model.infected()); }
+
+std::vector<Total> infected_by_population(const model::Model& model) {
+  constexpr std::size_t most_compartments = 250;
+  constexpr std::size_t most_populations = 3;
+  if (model.compartments.size() > most_compartments) return {all_infected(model)};
+  expr::Graph graph = model.graph;
+  const analysis::Transfers transfers =
+      analysis::find_transfers(model, graph, analysis::whole_system(model, 0));
+  std::vector<Total> totals;
+  for (const std::vector<std::size_t>& members : transfers.populations) {
+    Total total = infected_among(model, members);
+    if (total.compartments.empty()) continue;
+    // Groups that no one moves between are still of one kind.
+    const auto same = std::ranges::find(totals, total.title, &Total::title);
+    if (same == totals.end()) {
+      totals.push_back(std::move(total));
+    } else {
+      std::ranges::copy(total.compartments, std::back_inserter(same->compartments));
+    }
+  }
+  if (totals.size() > most_populations) return {all_infected(model)};
+  return totals;
 }
 
 std::string written_sum(std::span<const std::string> compartments) {

@@ -113,11 +113,22 @@ TEST(Study, UsersTextStaysText) {
   EXPECT_THAT(folder.read("out/tables/strategies.csv"), HasSubstr("'=1+1"));
 }
 
-TEST(Study, NamesWhatItAddsUpAndDescribesControlsAsTheyLook) {
+TEST(Study, KeepsHostsAndVectorsApartAndDescribesControlsAsTheyLook) {
   const std::string findings = test::run_json("study host_vector")["findings"].dump();
-  EXPECT_THAT(findings,
-              AllOf(HasSubstr("stable with I_h + I_v = "), HasSubstr("infected (I_h + I_v)")));
+  EXPECT_THAT(findings, AllOf(HasSubstr("stable with I_h = "), HasSubstr("; I_v ")));
   EXPECT_THAT(findings, testing::ContainsRegex("treatment [^\"]* and ends at 0\\.\""));
+}
+
+TEST(Study, OpensWithTheSeasonalR0) {
+  const test::Folder folder;
+  folder.write("m.toml", R"toml(
+    days = 730
+    infected = ["I"]
+    compartments = { S = 0.99, I = 0.01 }
+    flows.infection = "S -> I : 0.2 * (1 + 0.5 * cos(2 * pi * t / 365)) * S * I"
+    flows.recovery = "I -> S : 0.1 * I")toml");
+  ASSERT_EQ(run("study m.toml -o out", folder).status, 0);
+  EXPECT_THAT(results(folder)["findings"].dump(), HasSubstr("the seasonal R0 is 2."));
 }
 
 TEST(Study, DoesNotCallAFaintControlConstant) {
@@ -130,15 +141,15 @@ TEST(Study, DoesNotCallAFaintControlConstant) {
 
 TEST(Study, DrawsAnArrowThatAFactoredEquationHidesAndEachGroup) {
   const test::Folder folder;
-  folder.write("m.toml", R"(
+  folder.write("m.toml", R"toml(
     days = 50
     groups = ["young", "old"]
     infected = ["I"]
     compartments = { S = 0.99, I = 0.01 }
     equations = { S = "0.01 - (0.3*I + 0.01)*S", I = "0.3*I*S - (0.1 + u)*I" }
     controls.u = { range = [0, 1], cost = "u^2" }
-    objective.burden = "total(I)") ");
-      ASSERT_EQ(run("study m.toml -o out", folder).status, 0);
+    objective.burden = "total(I)")toml");
+  ASSERT_EQ(run("study m.toml -o out", folder).status, 0);
   const std::string arrow_of_infection = R"(stroke="#d55e00" stroke-width="1.7")";
   EXPECT_THAT(folder.read("out/figures/flow_diagram.svg"), HasSubstr(arrow_of_infection));
   EXPECT_THAT(folder.read("out/figures/controlled_by_group.svg"),
