@@ -45,7 +45,7 @@ TEST_F(SamplingCommand, SweepNestsValuesWithTheFirstParameterOutermost) {
 TEST_F(SamplingCommand, SweepPrintsTextOrCsvAndDraws) {
   EXPECT_THAT(run("sweep sir.toml --vary beta=0:1:9 --vary gamma=0.1:1:9 --plot r0.svg").out,
               HasSubstr("below 1 at"));
-  EXPECT_THAT(folder.read("r0.svg"), HasSubstr("R0 = 1"));
+  EXPECT_THAT(folder.read("r0.svg"), HasSubstr("= 1<"));
   EXPECT_EQ(run("sweep sir.toml --vary beta=1:2:2 --output 2*beta --csv").out,
             "beta,2*beta\n1,2\n2,4\n");
 }
@@ -66,7 +66,7 @@ TEST_F(SamplingCommand, SensitivitySaysWhatItChose) {
   const test::Outcome outcome = run("sensitivity sir.toml --plot tornado.svg");
   EXPECT_THAT(outcome.out, HasSubstr("R0 rises most with beta"));
   EXPECT_THAT(outcome.out, HasSubstr("±20%"));
-  EXPECT_THAT(folder.read("tornado.svg"), HasSubstr("gamma"));
+  EXPECT_THAT(folder.read("tornado.svg"), HasSubstr(">γ<"));
 }
 
 TEST_F(SamplingCommand, AConstantOutputGivesAMessageAndNoNan) {
