@@ -114,6 +114,10 @@ summary { color: var(--accent); cursor: pointer; }
   .cards td[data-label=""]::before { display: none; }
   details { padding: .5rem; }
 }
+/* A table that is wider than the text takes the right margin before it scrolls. */
+@media screen and (min-width: 52rem) {
+  figure:not(.chart) .scroll { width: min-content; min-width: 100%; max-width: calc(50vw + 23rem); }
+}
 @media screen and (min-width: 82rem) {
   nav {
     position: fixed; top: 1.2rem; left: calc(50% - 40rem); width: 13.5rem; max-height: 90vh;

@@ -71,6 +71,10 @@ TEST_F(Browser, AStudyWithManyFlowsAndStrategiesIsTidy) {
   EXPECT_EQ(faults_of(report_of("sevir --no-fit")), "");
 }
 
+TEST_F(Browser, AStudyWithWideTablesAndSurfacesIsTidy) {
+  EXPECT_EQ(faults_of(report_of("seihr")), "");
+}
+
 TEST_F(Browser, LongAndHostileTextStaysTextAndInItsPlace) {
   folder_.write("cases.csv", "day,<img src=x>\n1,9\n2,13\n3,14\n4,22\n5,25\n6,37\n");
   folder_.write("m.toml", R"toml(
