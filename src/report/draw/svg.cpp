@@ -58,9 +58,7 @@ std::string content(const Text& text) {
     const double step = wanted - std::exchange(shift, wanted);
     const std::string size =
         is_script ? fmt::format(R"( font-size="{}")", pixels(script_size * text.font.size)) : "";
-    std::string words = xml_text(run.text);
-    // Some programs drop a space at the start of a span.
-    if (words.starts_with(' ')) words.replace(0, 1, "\u00A0");
+    const std::string words = xml_text(run.text);
     spans += step == 0 ? words
                        : fmt::format(R"(<tspan dy="{}"{}>{}</tspan>)", pixels(step), size, words);
   }
@@ -84,7 +82,8 @@ std::string element(const Text& text) {
 std::string svg_element(const Drawing& drawing, std::string_view description) {
   std::string svg = fmt::format(
       R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}")"
-      R"( font-family="Helvetica, Arial, sans-serif" fill-rule="evenodd" stroke-linejoin="round")",
+      R"( font-family="Helvetica, Arial, sans-serif" fill-rule="evenodd" stroke-linejoin="round")"
+      R"( xml:space="preserve")",  // Or librsvg drops the space after a subscript.
       std::ceil(drawing.width), std::ceil(drawing.height));
   if (!description.empty())
     svg += fmt::format(R"( role="img" aria-label="{}")", xml_text(description));
