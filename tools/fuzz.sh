@@ -19,5 +19,5 @@ for name in "${names[@]}"; do
     table) cp examples/*.csv "$corpus" ;;
   esac
   "build/fuzz/tests/${name}_fuzz" "$corpus" -max_total_time="$seconds" -timeout=20 \
-    -rss_limit_mb=2048 -artifact_prefix="build/fuzz/$name-" -verbosity=0 -print_final_stats=1
+    -rss_limit_mb=2048 -artifact_prefix="build/fuzz/$name-" -verbosity=0 -print_funcs=0 -print_final_stats=1
 done

@@ -9,7 +9,7 @@ if(NOT EPISTEER_FUZZ)
 endif()
 
 set(reader_sources ${library_sources})
-list(FILTER reader_sources INCLUDE REGEX "/src/(base|expr|table|model|linalg)/[a-z_]+\\.cpp$")
+list(FILTER reader_sources INCLUDE REGEX "/src/(base|expr|table|model|linalg)/[a-z0-9_]+\\.cpp$")
 list(FILTER reader_sources EXCLUDE REGEX "/(json|version|parallel|factor|spectrum)\\.cpp$")
 add_library(readers STATIC ${reader_sources} ${examples_source})
 episteer_configure(readers)
