@@ -16,6 +16,7 @@ struct Measure {
   bool cost_is_objective = false;
   std::optional<double> willingness_to_pay;
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 };
 
 Measure read_measure(const model::Model& model);
