@@ -19,15 +19,32 @@ std::optional<Op> function_called(std::string_view name) {
   return {};
 }
 
-[[noreturn]] void reject_function(const Step& call) {
+/// What a name before brackets may have meant. `before` ends with the steps of its arguments.
+std::string bracket_hint(const Step& call, std::span<const Step> before) {
+  const auto is_time = [&](std::size_t back) {
+    if (call.arguments != 1 || before.size() < back) return false;
+    const Step& step = before[before.size() - back];
+    return step.kind == Step::Kind::name && step.name == "t";
+  };
+  if (is_time(1)) {
+    return fmt::format("leave out \"(t)\": {} alone is its value at time t", call.name);
+  }
+  if (is_time(3) && before.back().op == Op::subtract) {
+    return "a value at an earlier time cannot be used: for a delay, add a compartment to wait in";
+  }
+  return fmt::format("to multiply, write {} * (...)", call.name);
+}
+
+[[noreturn]] void reject_function(const Step& call, std::span<const Step> before) {
   std::vector<std::string> known{"step", "total", "mix", "transpose"};
   for (int i = 0; i <= static_cast<int>(Op::choose); ++i) {
     const std::string_view name = function_name(static_cast<Op>(i));
     if (!name.empty()) known.emplace_back(name);
   }
-  std::string hint = suggest(call.name == "ln" ? "log" : call.name, known);
-  if (!hint.starts_with("did")) hint = fmt::format("to multiply, write {} * (...)", call.name);
-  reject(call.place, fmt::format("'{}' is not a function", call.name), hint);
+  const std::string near_miss = suggest(call.name == "ln" ? "log" : call.name, known);
+  const std::string hint = bracket_hint(call, before);
+  reject(call.place, fmt::format("'{}' is not a function", call.name),
+         near_miss.starts_with("did") ? near_miss + " If not, " + hint : hint);
 }
 
 void expect_arguments(const Step& call, int count) {
@@ -46,6 +63,7 @@ class Lowering {
     std::size_t work = 0;
     for (const Step& step : syntax) {
       stack_.push_back(value_of(step));
+      done_ = {syntax.data(), done_.size() + 1};
       work += stack_.back().nodes.size();
       if (work > limits::model_nodes) reject_size(step.place);
     }
@@ -66,7 +84,7 @@ class Lowering {
     if (step.name == "mix") return mix(step);
     if (step.name == "transpose") return transpose(step);
     const std::optional<Op> op = function_called(step.name);
-    if (!op) reject_function(step);
+    if (!op) reject_function(step, done_);
     if ((op == Op::min || op == Op::max) && step.arguments > 2) {
       for (int k = 2; k < step.arguments; ++k) stack_.push_back(apply_to_stack(*op, step));
     } else {
@@ -169,6 +187,7 @@ class Lowering {
   Graph& graph_;
   const Resolver& resolve_;
   std::span<const std::string> groups_;
+  std::span<const Step> done_;
   std::vector<Value> stack_;
 };
 

@@ -8,6 +8,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "model/names.hpp"
 
 namespace episteer::model {
 namespace {
@@ -25,8 +26,7 @@ void check_name(const Entry& entry) {
     reject(entry.key_place, fmt::format("'{}' is a reserved name", name), "choose another");
   }
   if (!expr::is_name(name)) {
-    reject(entry.key_place, fmt::format("'{}' cannot be used as a name", name),
-           "a name is a letter followed by letters, digits and _");
+    reject(entry.key_place, fmt::format("'{}' cannot be used as a name", name), naming_hint(name));
   }
 }
 

@@ -8,7 +8,9 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "expr/syntax.hpp"
 #include "model/entry.hpp"
+#include "model/names.hpp"
 
 namespace episteer::model {
 namespace {
@@ -89,14 +91,41 @@ std::string straightened(std::string_view text) {
   return result;
 }
 
+/// The name in the nearest [heading] above.
+std::string_view table_around(Place place) {
+  while (--place.line > 0) {
+    const std::string_view line = trim(place.line_text());
+    if (line.starts_with('[')) return trim(line.substr(1, line.find(']') - 1));
+  }
+  return {};
+}
+
+/// The S of dS/dt, S' or S'(t).
+std::string_view differentiated(std::string_view key) {
+  if (key.starts_with('d') && key.ends_with("/dt")) return key.substr(1, key.size() - 4);
+  return key.substr(0, std::min({key.find('\''), key.find("′"), key.find("’")}));
+}
+
+/// Quotes make any key good TOML, but do not make it a name.
+std::string key_hint(std::string_view key, std::string_view table) {
+  constexpr std::string_view tables_of_names[] = {"compartments", "parameters", "definitions",
+                                                  "flows",        "equations",  "controls"};
+  if (table == "equations" && differentiated(key) != key) {
+    return fmt::format("an equation goes by its compartment's name: \"{}\" = ...",
+                       usable_name(differentiated(key)));
+  }
+  if (std::ranges::count(tables_of_names, table) > 0 && !expr::is_name(key))
+    return naming_hint(key);
+  return fmt::format("a key with Greek letters, spaces or signs needs quotes: \"{}\" = ...", key);
+}
+
 std::string syntax_hint(const Place& place, std::string_view cause) {
   const std::string_view line = place.line_text();
   const std::size_t equals = line.find('=');
   if (cause.find("redefine") != std::string_view::npos) return "each name may be given only once";
   if (equals == std::string_view::npos) return "a line is either [table] or name = value";
   if (byte_offset(line, place.column - 1) < equals) {
-    return fmt::format("a name with Greek letters or spaces needs quotes: \"{}\" = ...",
-                       trim(line.substr(0, equals)));
+    return key_hint(trim(line.substr(0, equals)), table_around(place));
   }
   if (std::ranges::count(line, '"') % 2 == 1) return "a closing \" is missing";
   if (std::ranges::count(line, '{') > std::ranges::count(line, '}')) {
