@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <zip.h>
 
+#include "base/random.hpp"
 #include "reading.hpp"
 #include "table/grid.hpp"
 #include "table/limits.hpp"
@@ -107,6 +108,25 @@ TEST(Workbook, RefusesWhatUnpacksPastTheLimits) {
               HasSubstr("xl/styles.xml unpacks to more than the limit of 32 MB"));
   const std::string long_row = "<row>" + std::string(2 * limits::row_bytes, ' ') + "</row>";
   EXPECT_THAT(refusal(workbook({{"Data", long_row}})), HasSubstr("longer than the limit of 4 MB"));
+}
+
+TEST(Workbook, RefusesAPartByTheSizeThatItDeclares) {
+  // Noise does not pack, so it makes the file large enough to pass the limit on growth.
+  std::string noise(limits::sheet_bytes / limits::growth + (1 << 20), ' ');
+  Random random(1);
+  for (char& byte : noise) byte = static_cast<char>(static_cast<int>(256 * random.uniform()));
+  const std::string honest = workbook({{"Data", two_days}}, "", {{"noise", noise}});
+  const auto declaring = [&](const std::string& part, std::size_t size) {
+    constexpr std::size_t size_before_name = 22;  // In the directory that ends a zip file.
+    std::string bytes = honest;
+    const std::size_t field = bytes.rfind(part) - size_before_name;
+    for (std::size_t i = 0; i < 4; ++i) bytes[field + i] = static_cast<char>(size >> 8 * i);
+    return refusal(bytes);
+  };
+  EXPECT_THAT(declaring("xl/Data.xml", limits::sheet_bytes + 1),
+              HasSubstr("xl/Data.xml unpacks to more than the limit of 1024 MB"));
+  EXPECT_THAT(declaring("xl/sharedStrings.xml", limits::texts_bytes + 1),
+              HasSubstr("xl/sharedStrings.xml unpacks to more than the limit of 128 MB"));
 }
 
 TEST(Workbook, CountsASharedTextEachTimeThatItIsUsed) {
