@@ -7,7 +7,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
-#include "fit/columns.hpp"
+#include "fit/clock.hpp"
 #include "fit/limits.hpp"
 
 namespace episteer::fit {
@@ -15,22 +15,13 @@ namespace {
 
 constexpr double rounding = 1e-8;  ///< Of a day, in sums of fractional times.
 
-Vector model_times(const Settings& settings, const Columns& columns) {
-  Vector times = columns.table.times;
-  if (!columns.table.dated) return times;
-  if (!settings.model.start) {
-    reject(settings.place, columns.file + " has dates, but the model has no start date",
-           fmt::format("add start = {} at the top of the model file, or whichever date is t = 0",
-                       columns.table.time_text(0)));
-  }
-  for (double& time : times) time -= settings.model.start->serial;
-  return times;
-}
+bool is_new(expr::Op op) { return op == expr::Op::per_period; }
+bool is_count(expr::Op op) { return is_new(op) || op == expr::Op::cumulative; }
 
-bool counts_over_period(const model::Model& model, const Entry& expression) {
+bool uses(const model::Model& model, const Entry& expression, bool (*is_wanted)(expr::Op)) {
   expr::Graph graph = model.graph;
   const expr::Node node = model.scalar(graph, expression);
-  return expr::uses(graph, node, [](expr::Op op) { return op == expr::Op::per_period; });
+  return expr::uses(graph, node, is_wanted);
 }
 
 /// Picks the cells that the fit can use, and keeps count of the others.
@@ -39,14 +30,16 @@ class Selection {
   explicit Selection(const Settings& settings)
       : settings_(settings),
         columns_(read_columns(settings)),
-        times_(model_times(settings, columns_)),
-        first_(std::ranges::lower_bound(times_, settings.from) - times_.begin()),
-        end_(std::ranges::upper_bound(times_, settings.to) - times_.begin()),
+        dates_(model_times(settings, columns_)),
+        times_(dates_),
+        first_(std::ranges::lower_bound(dates_, settings.from) - dates_.begin()),
+        end_(std::ranges::upper_bound(dates_, settings.to) - dates_.begin()),
         kept_{.file = columns_.file, .notes = columns_.table.notes} {
     for (const SeriesSetting& series : settings.series) {
       kept_.names.push_back(series.name);
-      tallies_.push_back({counts_over_period(settings.model, series.expression)});
+      tallies_.push_back({uses(settings.model, series.expression, is_new)});
     }
+    move_counts_to_ends();
     choose_period();
   }
 
@@ -65,6 +58,20 @@ class Selection {
     std::size_t uncovered = 0;
   };
 
+  /// A count for a week, a month or a year is complete only when that is over.
+  void move_counts_to_ends() {
+    const auto counts = [&](const SeriesSetting& series) {
+      return uses(settings_.model, series.expression, is_count);
+    };
+    const table::Unit unit = columns_.table.unit;
+    if (unit == table::Unit::day || std::ranges::none_of(settings_.series, counts)) return;
+    const std::optional<Date> start = settings_.model.start;
+    for (double& time : times_) time = shifted(time, length_of(unit), 1, start);
+    kept_.notes.push_back(fmt::format(
+        "A count is complete when its period ends, so the row dated {} is fitted at {}, and so on.",
+        time_text(start, dates_.front()), time_text(start, times_.front())));
+  }
+
   void choose_period() {
     const std::span<const double> all(times_);
     const std::optional<Date> start = columns_.table.dated ? settings_.model.start : std::nullopt;
@@ -80,7 +87,9 @@ class Selection {
       // The difference of a running total spans whatever gap lies before its row.
       const bool differenced =
           settings_.reading.difference_all || !settings_.reading.difference.empty();
-      period_ = differenced ? Period{Period::Kind::since_previous} : kept_.spacing;
+      const table::Unit unit = columns_.table.unit;
+      const Period usual = unit == table::Unit::year ? length_of(unit) : kept_.spacing;
+      period_ = differenced ? Period{Period::Kind::since_previous} : usual;
     }
   }
 
@@ -90,7 +99,7 @@ class Selection {
   }
 
   void take_row(std::size_t row) {
-    if (std::ranges::count(settings_.excluded, times_[row]) > 0) {
+    if (std::ranges::count(settings_.excluded, dates_[row]) > 0) {
       ++excluded_;
     } else if (times_[row] < 0) {
       ++before_start_;
@@ -140,7 +149,7 @@ class Selection {
     const int line = columns_.table.lines[row];
     reject(Place::in_line(columns_.file, "", line, 0),
            fmt::format("'{}' in row {} ({}) {}", kept_.names[series], line,
-                       time_text(settings_.model.start, times_[row]), cause),
+                       time_text(settings_.model.start, dates_[row]), cause),
            hint);
   }
 
@@ -151,7 +160,7 @@ class Selection {
            fmt::format("no value of '{}' is left to fit", kept_.names[series]),
            fmt::format("the rows run from {} to {}, and the model starts on {}; check start, from, "
                        "to and where",
-                       time_text(start, times_.front()), time_text(start, times_.back()),
+                       time_text(start, dates_.front()), time_text(start, dates_.back()),
                        time_text(start, 0)));
   }
 
@@ -177,7 +186,8 @@ class Selection {
 
   const Settings& settings_;
   Columns columns_;
-  Vector times_;
+  Vector dates_;  ///< By which `from`, `to` and `exclude` know the rows.
+  Vector times_;  ///< At which the model is compared with them.
   std::size_t first_;
   std::size_t end_;
   Period period_;

@@ -62,8 +62,15 @@ double shifted(double time, const Period& period, int count, std::optional<Date>
   return time + (months_later(date, count * static_cast<int>(period.length)) - date);
 }
 
+Period length_of(table::Unit unit) {
+  if (unit == table::Unit::year) return {Period::Kind::months, 12};
+  if (unit == table::Unit::month) return {Period::Kind::months, 1};
+  return {Period::Kind::days, unit == table::Unit::week ? 7.0 : 1.0};
+}
+
 std::string in_words(const Period& period) {
   if (period.kind == Period::Kind::since_previous) return "the time since the row before";
+  if (period.kind == Period::Kind::months && period.length == 12) return "the year up to its row";
   const std::string unit = period.kind == Period::Kind::months ? "calendar month" : "day";
   return "the " + (period.length == 1 ? unit : rounded(period.length) + " " + unit + "s") +
          " up to its row";

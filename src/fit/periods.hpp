@@ -18,6 +18,9 @@ Period commonest_spacing(std::span<const double> times, std::optional<Date> star
 /// to the end of a month.
 double shifted(double time, const Period& period, int count, std::optional<Date> start);
 
+/// The day, week, month or year.
+Period length_of(table::Unit unit);
+
 std::string in_words(const Period& period);
 
 }  // namespace episteer::fit

@@ -111,6 +111,9 @@ void read_rows(const Entry& table, Settings& settings) {
     if (settings.to < settings.from) reject(to->place, "'to' comes before 'from'");
   }
   for (const Entry& day : list_of(table, "exclude")) settings.excluded.push_back(model.day(day));
+  for (const std::string_view key : {"from", "to", "exclude"}) {
+    for (const Entry& time : list_of(table, key)) settings.written_times.push_back(time);
+  }
   if (const Entry* period = table.find("period")) settings.period = read_period(*period);
 }
 
@@ -127,15 +130,18 @@ SeriesSetting read_series(const Entry& line) {
   return series;
 }
 
+std::span<const Entry> times_of_change(const Entry& line) {
+  return (line.kind == Entry::Kind::table ? line.require("at") : line).as_list();
+}
+
 ChangeSetting read_change(const Model& model, const Entry& line) {
   ChangeSetting change{.name = Entry::of(line.key, line.key, line.key_place)};
-  const bool is_table = line.kind == Entry::Kind::table;
-  if (is_table) {
+  if (line.kind == Entry::Kind::table) {
     line.allow_keys({"at", "shape"});
     const Entry* shape = line.find("shape");
     change.linear = shape && shape->as_choice({"step", "linear"}) == 1;
   }
-  for (const Entry& at : (is_table ? line.require("at") : line).as_list()) {
+  for (const Entry& at : times_of_change(line)) {
     const double time = model.day(at);
     if (!change.times.empty() && time <= change.times.back()) {
       reject(at.place, "changes must be in order, with no repeats");
@@ -161,6 +167,7 @@ void read_estimation(const Entry& table, Settings& settings) {
   }
   for (const Entry& line : items_of(table, "changes")) {
     settings.changes.push_back(read_change(settings.model, line));
+    for (const Entry& time : times_of_change(line)) settings.written_times.push_back(time);
   }
   if (!table.find("estimate") && settings.changes.empty()) {
     reject(

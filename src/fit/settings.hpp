@@ -56,6 +56,7 @@ struct Settings {
   Loss loss = Loss::squares;
   std::vector<Entry> estimate;
   std::vector<ChangeSetting> changes;
+  std::vector<Entry> written_times;  ///< Of `from`, `to`, `exclude` and `changes`.
   Entry priors;
   Place place;
 };

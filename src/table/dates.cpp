@@ -63,7 +63,7 @@ class DateReader {
     }
   }
 
-  Dates read() {
+  DateColumn read() {
     if (!options_.year) recognise_months();
     Dates dates = options_.date_order.empty() ? in_found_order() : in_given_order();
     check_not_half_swapped(dates);
@@ -71,10 +71,14 @@ class DateReader {
     if (std::ranges::any_of(written_, &WrittenDate::has_clock)) {
       file_.note("Left out the times of day.");
     }
-    if (std::ranges::any_of(written_, &WrittenDate::is_period)) {
-      file_.note("Dated each month or week by its first day.");
+    const auto all_name = [&](Unit unit) {
+      return std::ranges::count(written_, unit, &WrittenDate::unit) == std::ssize(written_);
+    };
+    if (!all_name(Unit::day)) file_.note("Dated each month or week by its first day.");
+    for (const Unit unit : {Unit::week, Unit::month}) {
+      if (all_name(unit)) return {std::move(dates), unit};
     }
-    return dates;
+    return {std::move(dates), Unit::day};
   }
 
  private:
@@ -247,7 +251,7 @@ class DateReader {
 
 }  // namespace
 
-std::vector<Date> to_dates(File& file, const Cells& cells, const SeriesOptions& options) {
+DateColumn to_dates(File& file, const Cells& cells, const SeriesOptions& options) {
   return DateReader(file, cells, options).read();
 }
 

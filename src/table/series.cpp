@@ -121,7 +121,8 @@ void note_gaps(File& file, const Series& series) {
   if (steps.size() < 2) return;
   const double shortest = steps.begin()->first;
   const double longest = steps.rbegin()->first;
-  if (shortest >= 28 && longest <= 31) return;  // Calendar months.
+  if (shortest >= 28 && longest <= 31) return;    // Calendar months.
+  if (shortest >= 365 && longest <= 366) return;  // Calendar years.
   file.note(fmt::format("The rows are from {} to {} days apart, with {} longer than the shortest.",
                         shortest, longest,
                         counted(series.times.size() - 1 - steps.begin()->second, "gap")));
@@ -181,7 +182,7 @@ Series read_series(const Input& input, const SeriesOptions& options) {
   const Times times = to_times(file, selection.time, options);
   const Groups groups(times.values);
 
-  Series series{selection.time.name(), times.dated};
+  Series series{selection.time.name(), times.dated, times.unit};
   const Cells& placed = header.date_columns.empty() ? selection.time : selection.values[0];
   for (std::size_t i = 0; i < groups.size(); ++i) {
     const std::span<const std::size_t> rows = groups[i];

@@ -10,6 +10,7 @@
 #include "base/json.hpp"
 #include "table/format.hpp"
 #include "table/input.hpp"
+#include "table/unit.hpp"
 
 namespace episteer::table {
 
@@ -41,6 +42,7 @@ struct Column {
 struct Series {
   std::string time_name;
   bool dated = false;
+  Unit unit = Unit::day;
   /// Strictly rising: `Date::serial` if dated, else the plain numbers of the time column.
   std::vector<double> times;
   std::vector<Column> columns;     ///< In the order asked for.

@@ -35,6 +35,15 @@ bool names_date(std::string_view name) {
   return folded(name).starts_with("date") || has_word(name, {"date"});
 }
 
+bool names_days(std::string_view name) {
+  return folded(name).find("day") != std::string::npos || has_word(name, {"jour", "dia", "tag"});
+}
+
+bool names_years(std::string_view name) {
+  return folded(name).find("year") != std::string::npos ||
+         has_word(name, {"yr", "annee", "jahr", "ano", "anno"});
+}
+
 bool names_other_unit(std::string_view name) {
   const std::string words = folded(name);
   return std::ranges::any_of(std::array{"hour", "week", "month", "year"}, [&](const char* unit) {
@@ -160,8 +169,35 @@ constexpr std::array<NumberedDates, 4> numbered_dates = {{
      [](double count) { return std::optional(Date{static_cast<int>(count / 86'400'000)}); }},
 }};
 
+/// Rejects numbers that could as well be years as days.
+bool are_calendar_years(File& file, const Cells& cells, const std::vector<double>& values) {
+  if (names_days(cells.name())) return false;
+  const auto has_four_digits = [](double number) { return number >= 1000 && number <= 9999; };
+  if (names_years(cells.name()) && std::ranges::all_of(values, has_four_digits)) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (values[i] == std::floor(values[i])) continue;
+      file.reject(cells.position(i), in_quotes(cells[i].text) + " is not a whole year",
+                  "write the times as dates, or count them from 0");
+    }
+    return true;
+  }
+  if (!std::ranges::all_of(values, looks_like_year)) return false;
+  file.reject(
+      cells.position(0),
+      fmt::format("the numbers in {} could be calendar years or days", in_quotes(cells.name())),
+      "head the column 'year' or 'day', to say which");
+}
+
+Times from_years(File& file, const Cells& cells, std::vector<double> years) {
+  for (double& year : years) year = Date::from({static_cast<int>(year), 1, 1})->serial;
+  file.note(fmt::format("Read the numbers in {} as calendar years, each dated by its first day.",
+                        in_quotes(cells.name())));
+  return {std::move(years), true, Unit::year};
+}
+
 Times from_numbers(File& file, const Cells& cells) {
   std::vector<double> values = to_numbers(file, cells);
+  if (are_calendar_years(file, cells, values)) return from_years(file, cells, std::move(values));
   const auto [least, most] = std::ranges::minmax(values);
   for (const NumberedDates& way : numbered_dates) {
     if (least < way.least || most > way.most) continue;
@@ -204,8 +240,9 @@ Times to_times(File& file, const Cells& cells, const SeriesOptions& options) {
   std::size_t numbers = 0;
   for (std::size_t i = 0; i < cells.size(); ++i) numbers += kind_of(cells[i].text) == Kind::number;
   if (2 * numbers > cells.size()) return from_numbers(file, cells);
-  Times times{.dated = true};
-  for (const Date date : to_dates(file, cells, options)) times.values.push_back(date.serial);
+  const DateColumn column = to_dates(file, cells, options);
+  Times times{.dated = true, .unit = column.unit};
+  for (const Date date : column.dates) times.values.push_back(date.serial);
   return times;
 }
 

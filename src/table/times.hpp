@@ -16,6 +16,7 @@ std::vector<std::size_t> find_time_columns(File& file, const Header& header,
 struct Times {
   std::vector<double> values;
   bool dated = false;
+  Unit unit = Unit::day;
 };
 
 /// Dates in any spelling, numbers that stand for dates, or plain numbers.

@@ -120,7 +120,7 @@ std::optional<WrittenDate> from_week(int year, int week) {
   const Date monday = *fourth + (7 * (week - 1) - since_monday);
   if ((monday + 3).calendar().year != year) return {};
   const CalendarDay day = monday.calendar();
-  return WrittenDate{Layout::year_first, {day.year, day.month, day.day}, true};
+  return WrittenDate{Layout::year_first, {day.year, day.month, day.day}, Unit::week};
 }
 
 std::optional<WrittenDate> from_two(Field a, Field b, std::string_view text) {
@@ -129,7 +129,7 @@ std::optional<WrittenDate> from_two(Field a, Field b, std::string_view text) {
     const bool is_week = b.is_short() && text.find('w') != std::string_view::npos;
     if (is_week) return from_week(a.value, b.value);
     if (b.digits != 2 && !b.is_month_name()) return {};
-    return WrittenDate{Layout::year_first, {a.value, b.value, 1}, true};
+    return WrittenDate{Layout::year_first, {a.value, b.value, 1}, Unit::month};
   }
   if (a.is_month_name() && b.is_short()) {
     WrittenDate date = year_first(no_year, a.value, b.value);
@@ -146,7 +146,7 @@ std::optional<WrittenDate> from_two(Field a, Field b, std::string_view text) {
 }  // namespace
 
 WrittenDate WrittenDate::as_month() const {
-  return {Layout::year_first, {full_year(fields[2]), fields[1], 1}, true};
+  return {Layout::year_first, {full_year(fields[2]), fields[1], 1}, Unit::month};
 }
 
 std::optional<Date> WrittenDate::read(DateOrder order) const {

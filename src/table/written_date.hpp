@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "base/date.hpp"
+#include "table/unit.hpp"
 
 namespace episteer::table {
 
@@ -23,7 +24,7 @@ struct WrittenDate {
 
   Layout layout = Layout::year_first;
   std::array<int, 3> fields{};
-  bool is_period = false;     ///< A month or a week, which stands for its first day.
+  Unit unit = Unit::day;
   bool may_be_month = false;  ///< Mar-20, which is how a spreadsheet writes March 2020.
   bool has_clock = false;     ///< With a time of day other than midnight.
 

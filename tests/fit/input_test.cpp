@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "fit/fitting.hpp"
 #include "fit/limits.hpp"
 #include "fit/stored.hpp"
@@ -40,6 +42,45 @@ TEST(Rows, CalendarMonthsCountAsTheyFall) {
               Are({31, 28, 31, 31}));
   EXPECT_THAT(periods_of("2021-02-28,1\n2021-03-31,1\n2021-04-30,1\n").series[0].fitted.expected,
               Are({28, 31, 30}));
+}
+
+TEST(Rows, ARowThatNamesAMonthOrAWeekCountsOverIt) {
+  const Result months = periods_of("2021-01,1\n2021-02,1\n2021-03,1\n");
+  EXPECT_THAT(months.times, ElementsAre(31, 59, 90));
+  EXPECT_THAT(months.series[0].fitted.expected, Are({31, 28, 31}));
+  EXPECT_THAT(periods_of("2021-W01,1\n2021-W02,1\n").times, ElementsAre(10, 17));
+}
+
+const std::string years = "Year,y\n2011,1\n2012,1\n2013,1\n";
+
+/// The line, under another first line than "days = 10".
+Result fit_years(const std::string& head, const std::string& keys, const std::string& csv = years) {
+  return fit_to(head + line_model.substr(line_model.find('\n')), csv, "estimate = []\n" + keys);
+}
+
+TEST(Rows, ARowThatNamesAYearCountsOverIt) {
+  const auto fitted = [](const std::string& keys, const std::string& csv = years) {
+    return fit_years("start = 2011-01-01\ndays = 1000", keys, csv).series[0].fitted.expected;
+  };
+  EXPECT_THAT(fitted("series.y = 'new(b)'"), Are({365, 366, 365}));
+  EXPECT_THAT(fitted("series.y = 'new(b)'", "Year,y\n2012,1\n2017,1\n"), Are({366, 365}));
+  EXPECT_THAT(fitted("series.y = 'cumulative(b)'"), Are({365, 731, 1096}));
+  EXPECT_THAT(fitted("series.y = 'x'"), Are({1, 366, 732}));
+  EXPECT_THAT(fitted("series.y = 'new(b)'\nexclude = 2012-01-01"), Are({365, 365}));
+  EXPECT_THAT(fitted("series.y = 'new(b)'\nto = 2012-12-31"), Are({365, 366}));
+}
+
+TEST(Rows, YearsAreNeverTakenForDays) {
+  const auto error = [](const std::string& head, const std::string& keys = "") {
+    return test::input_error([&] { fit_years(head, keys + "\nseries.y = 'x'"); });
+  };
+  EXPECT_THAT(error("days = 5"),
+              testing::AllOf(HasSubstr("no start date"), HasSubstr("start = 2011-01-01"),
+                             HasSubstr("number the rows 0, 1, 2")));
+  EXPECT_THAT(error("start = 2011-01-01\ndays = 5"), HasSubstr("seems to count years"));
+  for (const std::string keys : {"to = 2012", "exclude = [2012]", "changes.b = [2012]"}) {
+    EXPECT_THAT(error("start = 2011-01-01\ndays = 1000", keys), HasSubstr("such as 2012-01-01"));
+  }
 }
 
 TEST(Rows, ADifferencedTotalSpansItsGap) {
@@ -135,6 +176,13 @@ TEST(Stored, OverridesReproduceTheFitAndKeepTheDatesOfChanges) {
   EXPECT_EQ(with(fitted, {"start=2021-01-11"}).schedules[0].times[1], 10);
   result.converged = false;
   EXPECT_THROW(overrides(result), ComputeError);
+}
+
+TEST(Stored, AFilePastTheLimitIsRefused) {
+  const test::Folder folder;
+  const std::string path = folder.write("fitted.json", "{}");
+  ASSERT_EQ(truncate(path.c_str(), limits::stored_bytes + 1), 0);
+  EXPECT_THAT(test::input_error([&] { read_overrides(path); }), HasSubstr("256 MB"));
 }
 
 TEST(Stored, OtherFilesAreRefused) {

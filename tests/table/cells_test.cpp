@@ -150,6 +150,16 @@ TEST(Dates, OfMonthsAndWeeksAreTheirFirstDays) {
   EXPECT_THAT(notes(dated({"2020-W01"})), HasSubstr("by its first day"));
 }
 
+TEST(Dates, CalendarYearsAreKnownByTheirHeading) {
+  EXPECT_EQ(rows("Year,n\n1665,1\n1666,2\n"), "1665-01-01,1|1666-01-01,2");
+  EXPECT_EQ(rows("Año,n\n2010,1\n2011,2\n"), "2010-01-01,1|2011-01-01,2");
+  EXPECT_EQ(rows("Year,n\n0,1\n1,2\n"), "0,1|1,2");
+  EXPECT_EQ(rows("time (days),n\n2010,1\n2011,2\n"), "2010,1|2011,2");
+  EXPECT_THAT(refusal("t,n\n2010,1\n2011,2\n"), HasSubstr("head the column 'year' or 'day'"));
+  EXPECT_THAT(refusal("2010,1\n2010.5,2\n"), HasSubstr("calendar years or days"));
+  EXPECT_THAT(refusal("year,n\n2010,1\n2010.5,2\n"), HasSubstr("'2010.5' is not a whole year"));
+}
+
 TEST(Dates, OneCellSettlesTheOrderOfAll) {
   EXPECT_EQ(rows(dated({"01/02/2020", "13/02/2020"})), "2020-02-01,1|2020-02-13,2");
   EXPECT_EQ(rows(dated({"01/02/20", "01/13/20"})), "2020-01-02,1|2020-01-13,2");
