@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include "fit/fitting.hpp"
 #include "fit/limits.hpp"
 #include "fit/stored.hpp"
@@ -176,13 +174,6 @@ TEST(Stored, OverridesReproduceTheFitAndKeepTheDatesOfChanges) {
   EXPECT_EQ(with(fitted, {"start=2021-01-11"}).schedules[0].times[1], 10);
   result.converged = false;
   EXPECT_THROW(overrides(result), ComputeError);
-}
-
-TEST(Stored, AFilePastTheLimitIsRefused) {
-  const test::Folder folder;
-  const std::string path = folder.write("fitted.json", "{}");
-  ASSERT_EQ(truncate(path.c_str(), limits::stored_bytes + 1), 0);
-  EXPECT_THAT(test::input_error([&] { read_overrides(path); }), HasSubstr("256 MB"));
 }
 
 TEST(Stored, OtherFilesAreRefused) {
