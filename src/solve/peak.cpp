@@ -14,6 +14,8 @@ using Curve = std::function<double(double)>;
 /// A curve that does not follow the solution, such as sin(t) at rest, needs samples of its own.
 constexpr double fewest_samples = 64;
 constexpr double equal_height = 1e-7;
+/// As a share of the run. Any smooth top is level for a moment.
+constexpr double shortest_plateau = 1e-4;
 
 std::vector<Peak> sample(const Curve& curve, std::span<const double> knots, bool may_jump) {
   std::vector<Peak> samples;
@@ -41,11 +43,7 @@ Peak refine(const Curve& curve, double from, Peak best, double to) {
   return -least > best.value ? Peak{std::lerp(from, to, fraction), -least} : best;
 }
 
-}  // namespace
-
-Peak find_peak(const Curve& curve, std::span<const double> knots, bool may_jump) {
-  const std::vector<Peak> samples = sample(curve, knots, may_jump);
-  if (samples.empty()) return {NAN, NAN};
+Peak first_summit(const Curve& curve, const std::vector<Peak>& samples) {
   const double highest = std::ranges::max_element(samples, {}, &Peak::value)->value;
   Peak peak{NAN, NAN};
   for (std::size_t k = 0; k < samples.size(); ++k) {
@@ -60,6 +58,39 @@ Peak find_peak(const Curve& curve, std::span<const double> knots, bool may_jump)
     if (!(top.value <= peak.value + equal_height * std::abs(peak.value))) peak = top;
   }
   return peak;
+}
+
+/// When the curve, which is below `level` at `from` and not at `to`, reaches it. A corner lies on
+/// a knot, so a time very near `to` is taken to be that.
+double time_of_reaching(const Curve& curve, double level, double from, double to) {
+  double low = from;
+  double high = to;
+  for (int halving = 0; halving < 30; ++halving) {
+    const double middle = (low + high) / 2;
+    (curve(middle) >= level ? high : low) = middle;
+  }
+  return to - high < 1e-3 * (to - from) ? to : high;
+}
+
+/// On a plateau, rounding alone chooses the summit, so the peak's time is when the plateau begins.
+double first_time_at(const Curve& curve, const std::vector<Peak>& samples, Peak summit) {
+  const double level = summit.value - equal_height * std::abs(summit.value);
+  const auto is_level = [&](const Peak& sample) { return sample.value >= level; };
+  const auto first = std::ranges::find_if(samples, is_level);
+  if (first == samples.end() || first->time > summit.time) return summit.time;
+  const auto last = std::find_if_not(first, samples.end(), is_level) - 1;
+  if (last->time - first->time <= shortest_plateau * samples.back().time) return summit.time;
+  if (first == samples.begin()) return first->time;
+  return time_of_reaching(curve, level, (first - 1)->time, first->time);
+}
+
+}  // namespace
+
+Peak find_peak(const Curve& curve, std::span<const double> knots, bool may_jump) {
+  const std::vector<Peak> samples = sample(curve, knots, may_jump);
+  if (samples.empty()) return {NAN, NAN};
+  const Peak summit = first_summit(curve, samples);
+  return {first_time_at(curve, samples, summit), summit.value};
 }
 
 }  // namespace episteer::solve

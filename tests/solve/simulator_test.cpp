@@ -225,6 +225,19 @@ TEST(Outputs, APeakMayBeTheMomentBeforeAJump) {
               ElementsAre(IsNear(0.3 * y[0] * y[1] / 1e6, 1e-9), IsNear(30.5, 1e-9)));
 }
 
+TEST(Outputs, ThePeakDayOfAPlateauIsItsFirst) {
+  for (const std::string brake : {"0.6", "0.7", "0.9", "1.3", "2.1", "3.7"}) {
+    const std::string rate = "x * (0.3 + 0.1 * cos(t) - if(x > exp(3 + 0.1 * sin(10)), " + brake;
+    EXPECT_THAT(Study(scalar(rate + ", 0))", 1, 50), {"peak_day(x)"}).outputs_at(0),
+                ElementsAre(IsNear(10.0, 1e-7)))
+        << brake;
+  }
+  // Flat to seven digits from where exp(-t) is 1e-7; and flat, but for noise, from the start.
+  EXPECT_THAT(Study(scalar("0", 0, 50), {"peak_day(1 - exp(-t))", "peak_day(1 + 1e-12 * sin(t))"})
+                  .outputs_at(0),
+              ElementsAre(IsNear(std::log(1e7), 1e-5), 0));
+}
+
 TEST(Outputs, PeriodsBeginWhereAskedAndNoEarlierThanZero) {
   const Solution solution = Study(scalar("1", 0, 10), {"new(x)"}).run();
   EXPECT_THAT(solution.outputs(Vector{0, 0.5, 3}).values.column(0),
