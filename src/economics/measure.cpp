@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/populations.hpp"
 #include "base/text.hpp"
 #include "expr/print.hpp"
 #include "expr/term.hpp"
@@ -36,8 +37,8 @@ std::string what_is_counted(const model::Model& model, const model::NewInfection
     if (!is_listed && model.compartments[route.target].group == 0) routes.push_back(route.name);
   }
   return fmt::format(
-      "Infections are the total of {}, with any reinfections and any infections of vectors. "
-      "To count something else, set 'averted' under [compare].",
+      "Infections are the total of {}, with any reinfections. To count something else, set "
+      "`averted` under [compare].",
       list_in_words(routes));
 }
 
@@ -50,6 +51,9 @@ void choose_harm(Measure& measure, const model::Model& model, const model::Entry
     const model::NewInfections infections = model::new_infections(model, graph);
     measure.harm = graph.make(Op::cumulative, infections.total);
     measure.notes.push_back(what_is_counted(model, infections));
+    if (auto warning = analysis::warning_of_mixed_infections(model)) {
+      measure.warnings.push_back(*std::move(warning));
+    }
     measure.harm_name = "infections";
   } else {
     measure.harm = total_burden(model, graph);

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/populations.hpp"
 #include "base/text.hpp"
 #include "study/control_figures.hpp"
 #include "study/control_findings.hpp"
@@ -141,6 +142,17 @@ std::optional<Result> run_uncontrolled(const model::Model& model) {
 
 }  // namespace
 
+void qualify_infections(report::Section& section, const model::Model& model) {
+  std::optional<std::string> warning = analysis::warning_of_mixed_infections(model);
+  if (!warning) return;
+  const model::Entry* settings = model.section("compare");
+  if (settings == nullptr || settings->find("averted") == nullptr) {
+    return section.warnings.push_back(*std::move(warning));
+  }
+  section.add(report::Callout{
+      .text = "Infections here are those of all populations together, whatever `averted` counts."});
+}
+
 report::Section control_section(const model::Model& model, const Result& result) {
   report::Section section{.title = "Optimal control", .warnings = result.warnings};
   const bool optimised = result.evidence.intervals > 0;
@@ -157,6 +169,7 @@ report::Section control_section(const model::Model& model, const Result& result)
         fmt::format("The controls change only every {} days.", rounded(result.hold))});
   }
   section.add(totals_table(result, uncontrolled));
+  if (std::isfinite(result.infections)) qualify_infections(section, model);
   if (optimised) section.add(controls_figure(model, result));
   for (report::Figure& figure : effect_figures(model, result, uncontrolled))
     section.add(std::move(figure));

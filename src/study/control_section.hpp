@@ -10,6 +10,9 @@ namespace episteer::study {
 /// and their derivation. A result that failed shows only why.
 report::Section control_section(const model::Model& model, const control::Result& result);
 
+/// For a section that shows a total of infections: says so if they are of several populations.
+void qualify_infections(report::Section& section, const model::Model& model);
+
 /// Pontryagin's conditions, written out.
 report::Section derivation_section(const model::Model& model,
                                    const control::Derivation& derivation);

@@ -8,12 +8,17 @@
 #include "report/render.hpp"
 #include "study/allocation_section.hpp"
 #include "study/control_figures.hpp"
+#include "study/control_section.hpp"
 #include "study/totals.hpp"
 
 namespace episteer::study {
 namespace {
 
 bool has_optimum(const ScenarioOutcome& outcome) { return outcome.optimum.has_value(); }
+
+bool counts_infections(const ScenarioOutcome& outcome) {
+  return outcome.optimum && std::isfinite(outcome.optimum->infections);
+}
 
 /// Scenarios may start on different dates, so all are drawn against days since their own start.
 report::Axis days_axis() { return report::time_axis({}); }
@@ -129,6 +134,8 @@ report::Section scenarios_section(const model::Model& model, const Scenarios& sc
   report::Section section{.title = "Scenarios", .warnings = scenarios.warnings};
   if (auto sentence = finding(scenarios)) section.findings.push_back(*std::move(sentence));
   section.add(outcome_table(model, scenarios));
+  if (std::ranges::any_of(scenarios.outcomes, counts_infections))
+    qualify_infections(section, model);
   if (std::ranges::any_of(scenarios.outcomes, has_optimum))
     section.add(controls_figure(model, scenarios));
   if (model.section("allocation") != nullptr) add_rules_by_scenario(section, scenarios);

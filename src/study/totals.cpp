@@ -1,9 +1,8 @@
 #include "study/totals.hpp"
 
 #include <algorithm>
-#include <iterator>
 
-#include "analysis/transfers.hpp"
+#include "analysis/populations.hpp"
 #include "base/text.hpp"
 #include "model/overrides.hpp"
 
@@ -22,8 +21,7 @@ bool are_briefly_described(const model::Model& model) {
          });
 }
 
-Total infected_among(const model::Model& model, std::vector<std::size_t> members) {
-  std::erase_if(members, [&](std::size_t i) { return !model.compartments[i].infected; });
+Total total_of(const model::Model& model, std::vector<std::size_t> members) {
   std::vector<std::string> names;
   names.reserve(members.size());
   for (const std::size_t i : members) names.push_back(model.compartments[i].name);
@@ -66,26 +64,13 @@ std::vector<Total> group_totals(const model::Model& model) {
   return totals;
 }
 
-Total all_infected(const model::Model& model) { return infected_among(model, model.infected()); }
+Total all_infected(const model::Model& model) { return total_of(model, model.infected()); }
 
 std::vector<Total> infected_by_population(const model::Model& model) {
-  constexpr std::size_t most_compartments = 250;
   constexpr std::size_t most_populations = 3;
-  if (model.compartments.size() > most_compartments) return {all_infected(model)};
-  expr::Graph graph = model.graph;
-  const analysis::Transfers transfers =
-      analysis::find_transfers(model, graph, analysis::whole_system(model, 0));
   std::vector<Total> totals;
-  for (const std::vector<std::size_t>& members : transfers.populations) {
-    Total total = infected_among(model, members);
-    if (total.compartments.empty()) continue;
-    // Groups that no one moves between are still of one kind.
-    const auto same = std::ranges::find(totals, total.title, &Total::title);
-    if (same == totals.end()) {
-      totals.push_back(std::move(total));
-    } else {
-      std::ranges::copy(total.compartments, std::back_inserter(same->compartments));
-    }
+  for (const analysis::Indices& members : analysis::infected_populations(model)) {
+    totals.push_back(total_of(model, members));
   }
   if (totals.size() > most_populations) return {all_infected(model)};
   return totals;

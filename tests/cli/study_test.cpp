@@ -168,5 +168,32 @@ TEST(Study, IsTheSameOnAnyNumberOfThreads) {
             test::run_json("study host_vector --threads 3"));
 }
 
+TEST(Study, WarnsOnceThatInfectionsIncludeVectors) {
+  const test::Folder folder;
+  const std::string model = R"toml(infected = ["I", "Y"]
+days = 10
+compartments = { S = 99, I = 1, X = 900, Y = 10 }
+controls.u = { range = [0, 0.5], cost = "10*u^2" }
+objective.burden = "I"
+[flows]
+bite = "S -> I : 0.001*(1 - u)*S*Y"
+meal = "X -> Y : 0.01*X*I"
+recovery = "I -> S : 0.2*I"
+turnover = "Y -> X : 0.5*Y"
+)toml";
+  const std::string line = "averted = \"bite\"";
+  folder.write("mixed.toml", model);
+  folder.write("people.toml", model + "[compare]\n" + line);
+  for (const std::string command : {"control", "study -o out"}) {
+    const std::string warnings = test::run(command + " mixed.toml", folder).err;
+    EXPECT_THAT(warnings, HasSubstr(line)) << command;
+    EXPECT_EQ(warnings.find(line), warnings.rfind(line)) << command;
+    const test::Outcome mended = test::run(command + " people.toml", folder);
+    EXPECT_EQ(mended.status, 0) << mended.err;
+    EXPECT_THAT(mended.err, Not(HasSubstr("populations"))) << command;
+  }
+  EXPECT_THAT(test::run("compare sir").out, Not(HasSubstr("vectors")));
+}
+
 }  // namespace
 }  // namespace episteer
