@@ -185,7 +185,10 @@ class Derivation {
     }
     form_.r0.push_back(equation(Formula::name("R0"), shown(whole)));
     if (labels.size() < 2) return;
-    for (const Node part : labels) form_.r0.push_back(definition(part));
+    const Vector values = values_at(graph_, system_, labels, invasion_.full_state(point_));
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      form_.r0.push_back(equation(definition(labels[k]), Formula::number(values[k], 4)));
+    }
   }
 
   void write_text(Node r0) {

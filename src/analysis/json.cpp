@@ -118,6 +118,9 @@ void add_next_generation(Json& json, const R0Summary& r0) {
   for (const R0Summary::Group& group : r0.groups) {
     json["groups"][group.name] = {{"share", group.share}, {"infections", group.infections}};
   }
+  for (const R0Summary::Strain& strain : r0.strains) {
+    json["strains"].push_back({{"compartments", strain.compartments}, {"r0", strain.r0}});
+  }
   json["new_infections"] = Json::array();
   for (const R0Summary::Infection& route : r0.new_infections) {
     json["new_infections"].push_back({{"name", route.name}, {"into", route.target}});

@@ -19,14 +19,45 @@ Vector sample_times(const model::Model& model, const System& system) {
   return linalg::linspace(0, model.days, static_cast<std::size_t>(count) + 1);
 }
 
-Curve tabulate(const Vector& times, const std::function<double(std::size_t)>& value) {
-  Curve curve{times, Vector(times.size())};
-  for (std::size_t k = 0; k < times.size(); ++k) {
-    try {
-      curve.values[k] = value(k);
-    } catch (const ComputeError&) {
-      curve.values[k] = NAN;
+using OfTime = std::function<double(double)>;
+
+double value_or_nan(const OfTime& function, double t) {
+  try {
+    return function(t);
+  } catch (const ComputeError&) {
+    return NAN;
+  }
+}
+
+Curve tabulate(const Vector& times, const OfTime& function) {
+  Curve curve{times, {}};
+  for (const double t : times) curve.values.push_back(value_or_nan(function, t));
+  return curve;
+}
+
+/// Extends the curve to (t, value), halving the step where a straight line would miss the function.
+void extend(Curve& curve, const OfTime& function, double t, double value, int halvings) {
+  constexpr double visible = 1e-3;
+  if (halvings > 0) {
+    const double halfway = (curve.times.back() + t) / 2;
+    const double between = value_or_nan(function, halfway);
+    if (std::abs(between - (curve.values.back() + value) / 2) > visible * std::max(between, 1.0)) {
+      extend(curve, function, halfway, between, halvings - 1);
+      return extend(curve, function, t, value, halvings - 1);
     }
+  }
+  curve.times.push_back(t);
+  curve.values.push_back(value);
+}
+
+/// At these times, and between them where the function bends.
+Curve trace(const Vector& times, const OfTime& function) {
+  constexpr int most_halvings = 8;
+  const std::size_t most_points = 500 + 4 * times.size();
+  Curve curve;
+  for (const double t : times) {
+    const bool may_halve = !curve.times.empty() && curve.times.size() < most_points;
+    extend(curve, function, t, value_or_nan(function, t), may_halve ? most_halvings : 0);
   }
   return curve;
 }
@@ -54,14 +85,14 @@ Nodes per_case_factors(expr::Graph& graph, const System& system, const Nodes& ra
   return factors;
 }
 
-Nodes rates_per_case(expr::Graph& graph, const System& system, const Nodes& rates) {
+SparseNodes rates_per_case(expr::Graph& graph, const System& system, const Nodes& rates) {
   const std::size_t m = system.infected.size();
   const Nodes inputs =
       joined(pick(system.states, system.infected), per_case_factors(graph, system, rates));
   const Nodes wide = expr::jacobian(graph, rates, inputs);
   Nodes square;
   for (std::size_t i = 0; i < m * m; ++i) square.push_back(wide[i / m * inputs.size() + i % m]);
-  return square;
+  return {square, m, m};
 }
 
 }  // namespace
@@ -70,7 +101,7 @@ std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion&
   const Nodes used = invasion.ingredients();
   if (!std::ranges::binary_search(used, model.time)) return {};
   const auto r0_on = [&](const Vector& days) {
-    return tabulate(days, [&](std::size_t k) { return invasion.at({}, days[k]).r0; });
+    return tabulate(days, [&](double day) { return invasion.at({}, day).r0; });
   };
   Vector starts{0};
   for (const model::Schedule& schedule : model.schedules) {
@@ -97,16 +128,19 @@ std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion&
 Curve effective_reproduction(const model::Model& model, const Invasion& invasion) {
   expr::Graph graph = invasion.graph();
   const System& system = invasion.system();
-  const Nodes f = rates_per_case(graph, system, invasion.gains());
-  const Nodes v = rates_per_case(graph, system, invasion.losses());
-  const NextGeneration matrices(graph, f, v, {.time = system.time, .variables = system.states});
+  const Nodes gains = invasion.gains();
+  const SparseNodes f = rates_per_case(graph, system, gains);
+  const SparseNodes v = rates_per_case(graph, system, invasion.losses());
+  Indices entries = first_indices(gains.size());
+  std::erase_if(entries, [&](std::size_t i) { return gains[i] == expr::zero; });
 
-  const Vector times = sample_times(model, system);
-  const Matrix run =
-      solve::Simulator(model, model.graph, {}).run({.end = model.days}).compartments(times);
-  return tabulate(times, [&](std::size_t k) {
-    const Matrix state = submatrix(run, {k}, system.compartments);
-    return spectral_radius(matrices.at({}, times[k], state.values()));
+  // As outputs of the run, the rates are blended where it slides along the threshold of a rule.
+  const solve::Solution run =
+      solve::Simulator(model, graph, {joined(f.nodes, v.nodes)}).run({.end = model.days});
+  return trace(sample_times(model, system), [&](double t) {
+    const Matrix outputs = run.outputs({&t, 1}).values;
+    const auto rates = outputs.row(0);
+    return spectral_radius({f.filled(rates), v.filled(rates.subspan(f.nodes.size())), entries});
   });
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "analysis/strains.hpp"
 #include "expr/print.hpp"
 #include "expr/walk.hpp"
 
@@ -80,6 +81,15 @@ void add_shares(R0Summary& summary, const model::Model& model, const System& sys
   }
 }
 
+void add_strains(R0Summary& summary) {
+  const std::vector<Indices> strains = find_strains(summary.matrices);
+  if (strains.size() < 2) return;
+  for (const Indices& strain : strains) {
+    summary.strains.push_back(
+        {pick(summary.infected, strain), strain_r0(summary.matrices, strain)});
+  }
+}
+
 std::vector<R0Summary::Infection> describe(const model::Model& model, const Invasion& invasion) {
   std::vector<R0Summary::Infection> described;
   for (const model::NewInfections::Route& route : invasion.infections().routes) {
@@ -104,6 +114,7 @@ R0Summary summarise(const model::Model& model, const Invasion& invasion,
   if (point.r0 == 0) return summary;
   summary.elasticities = elasticities(model, invasion, point);
   add_shares(summary, model, system);
+  add_strains(summary);
   return summary;
 }
 

@@ -24,6 +24,11 @@ struct R0Summary {
     double infections;  ///< Its share of new infections, generation after generation.
   };
 
+  struct Strain {
+    std::vector<std::string> compartments;
+    double r0;
+  };
+
   double value;
   Origin origin;
   std::vector<Infection> new_infections;
@@ -35,6 +40,7 @@ struct R0Summary {
   std::vector<NamedValue> elasticities;
   std::vector<NamedValue> shares;  ///< Of each infectious compartment, all groups together.
   std::vector<Group> groups;
+  std::vector<Strain> strains;  ///< Empty unless there are several; see strains.hpp.
 };
 
 /// `invasion` has no free nodes.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/strains.hpp"
 #include "base/random.hpp"
 
 namespace episteer::analysis {
@@ -39,8 +40,7 @@ Vector with_only(const System& system, Vector state, const Indices& strain) {
 std::vector<Indices> strains(const System& system, const Linearisation& matrices) {
   const Matrix links = matrices.f - matrices.v;
   std::vector<Indices> found;
-  for (const Indices& block : irreducible_blocks(links)) {
-    if (linalg::max_abs(submatrix(matrices.f, block, block).values()) == 0) continue;
+  for (const Indices& block : find_strains(matrices)) {
     const std::vector<bool> filled = downstream(links, block);
     found.emplace_back();
     for (std::size_t k = 0; k < filled.size(); ++k) {

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "analysis/root.hpp"
+#include "analysis/strains.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::analysis {
@@ -21,6 +22,11 @@ Knob make_knob(const model::Model& model, const std::string& name, Node node, do
     knob.limits = {std::min(0.01, knob.value), 1};
   }
   return knob;
+}
+
+Threshold threshold_along(const R0Curve& curve, const Knob& knob) {
+  const std::optional<double> value = curve.threshold();
+  return {knob.name, knob.value, value, value ? std::nullopt : curve.untouched_strain()};
 }
 
 }  // namespace
@@ -60,12 +66,16 @@ R0Curve::R0Curve(const Invasion& invasion, const std::vector<Knob>& knobs, std::
   at_equilibrium_ = invasion.at(values_).disease_free.origin == Origin::equilibrium;
 }
 
-std::optional<double> R0Curve::operator()(double value) const {
-  if (value < knob_.limits.low || value > knob_.limits.high) return {};
+Invasion::Point R0Curve::point_at(double value) const {
   Vector values = values_;
   values[varied_] = value;
+  return invasion_.at(values);
+}
+
+std::optional<double> R0Curve::operator()(double value) const {
+  if (value < knob_.limits.low || value > knob_.limits.high) return {};
   try {
-    const Invasion::Point point = invasion_.at(values);
+    const Invasion::Point point = point_at(value);
     const Vector& state = point.disease_free.state;
     if (at_equilibrium_ && point.disease_free.origin != Origin::equilibrium) return {};
     if (std::ranges::any_of(state, [](double x) { return x < 0; })) return {};
@@ -105,6 +115,25 @@ std::optional<double> R0Curve::threshold() const {
   return {};
 }
 
+std::optional<std::size_t> R0Curve::untouched_strain() const {
+  const Linearisation now = point_at(knob_.value).matrices;
+  const std::vector<Indices> strains = find_strains(now);
+  if (strains.size() < 2 || !(*this)(knob_.value)) return {};
+  const Linearisation less = point_at(furthest(knob_.value, knob_.value / 10)).matrices;
+  const Linearisation more = point_at(furthest(knob_.value, 10 * knob_.value + 1)).matrices;
+  std::optional<std::size_t> untouched;
+  bool moves_any = false;
+  for (std::size_t k = 0; k < strains.size(); ++k) {
+    const double r0 = strain_r0(now, strains[k]);
+    const auto [least, most] =
+        std::minmax({r0, strain_r0(less, strains[k]), strain_r0(more, strains[k])});
+    const bool moves = most - least > 1e-9 * r0;
+    moves_any |= moves;
+    if (!moves && r0 > 1 && !untouched) untouched = k;
+  }
+  return moves_any ? untouched : std::nullopt;
+}
+
 std::vector<Threshold> all_thresholds(const model::Model& model, double day) {
   const std::vector<Knob> knobs = independent_knobs(model, day);
   Nodes nodes;
@@ -114,7 +143,7 @@ std::vector<Threshold> all_thresholds(const model::Model& model, double day) {
   std::vector<Threshold> thresholds;
   for (std::size_t k = 0; k < knobs.size(); ++k) {
     if (!std::ranges::binary_search(used, nodes[k])) continue;
-    thresholds.push_back({knobs[k].name, knobs[k].value, R0Curve(invasion, knobs, k).threshold()});
+    thresholds.push_back(threshold_along(R0Curve(invasion, knobs, k), knobs[k]));
   }
   return thresholds;
 }
@@ -122,7 +151,7 @@ std::vector<Threshold> all_thresholds(const model::Model& model, double day) {
 Threshold threshold_of(const model::Model& model, const model::Entry& name, double day) {
   const Knob knob = knob_named(model, name, day);
   const Invasion invasion(model, {knob.node}, day);
-  return {knob.name, knob.value, R0Curve(invasion, {knob}, 0).threshold()};
+  return threshold_along(R0Curve(invasion, {knob}, 0), knob);
 }
 
 }  // namespace episteer::analysis

@@ -30,8 +30,12 @@ class R0Curve {
   [[nodiscard]] std::optional<double> threshold() const;
   /// The furthest value on the way from `valid` to `wanted` that makes sense.
   [[nodiscard]] double furthest(double valid, double wanted) const;
+  /// The index of a strain whose number is above 1 and stays put, while the knob moves another's.
+  [[nodiscard]] std::optional<std::size_t> untouched_strain() const;
 
  private:
+  [[nodiscard]] Invasion::Point point_at(double value) const;
+
   const Invasion& invasion_;
   Knob knob_;
   std::size_t varied_;
@@ -44,6 +48,7 @@ struct Threshold {
   std::string name;
   double present;
   std::optional<double> value;
+  std::optional<std::size_t> obstacle;  ///< If none: the strain, if any, that keeps R0 above 1.
 };
 
 /// For each independent parameter or control that R0 depends on.

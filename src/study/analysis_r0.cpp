@@ -1,6 +1,7 @@
 #include "study/analysis_r0.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include <fmt/core.h>
@@ -46,8 +47,7 @@ std::string r0_finding(const model::Model& model, const Analysis& analysis) {
   const auto [least, most] = std::ranges::minmax(values);
   std::string finding = fmt::format(
       "R0 changes in time, between {} and {}, so no one day's value describes the epidemic. It is "
-      "{} "
-      "with the rates of {}",
+      "{} with the rates of {}",
       readable(least), readable(most), readable(r0), time_text(model.start, analysis.day));
   if (const auto& periodic = analysis.periodic) {
     return finding + fmt::format(". Over its cycle of {} days, the seasonal R0 is {}.",
@@ -150,12 +150,52 @@ void add_matrices(report::Section& section, const Analysis& analysis) {
                       formulas.empty()});
 }
 
-void add_shares(report::Section& section, const R0Summary& r0) {
-  if (r0.shares.size() > 1) {
-    report::Table table{"r0_shares", "Each route's share of R0", {"Transmission by", "Share, %"}};
-    for (const NamedValue& route : r0.shares) table.rows.push_back({route.name, 100 * route.value});
-    section.add(std::move(table));
+std::string title_of(const R0Summary::Strain& strain) {
+  std::vector<std::string> names = strain.compartments;
+  if (names.size() > 4) names = {names[0], names[1], "…", names.back()};
+  return join(names, " + ");
+}
+
+std::string strains_finding(const std::vector<R0Summary::Strain>& strains) {
+  constexpr std::size_t most_named = 4;
+  std::vector<std::string> values;
+  std::size_t spreading = 0;
+  for (const R0Summary::Strain& strain : strains) {
+    values.push_back(fmt::format("{} for {}", readable(strain.r0), title_of(strain)));
+    spreading += strain.r0 > 1 ? 1 : 0;
   }
+  const std::string finding = fmt::format(
+      "R0 is the largest of the numbers of {} strains or separate cycles of infection{}.",
+      strains.size(), strains.size() > most_named ? "" : ": " + list_in_words(values));
+  if (spreading < 2) return finding;
+  return fmt::format("{} {} are above 1, so stopping the strongest is not enough.", finding,
+                     strains.size() == 2 ? "Both" : fmt::format("Of these, {}", spreading));
+}
+
+void add_strains(report::Section& section, const R0Summary& r0) {
+  section.findings.push_back(strains_finding(r0.strains));
+  report::Table table{
+      "r0_strains", "Each strain, or separate cycle of infection", {"Compartments", "Its own R0"}};
+  for (const R0Summary::Strain& strain : r0.strains) {
+    table.rows.push_back({title_of(strain), {strain.r0, 6}});
+  }
+  table.csv_only = r0.strains.size() > most_tabled;
+  section.add(std::move(table));
+  section.add(report::Paragraph{
+      "Shares and elasticities of R0 describe only the strongest of these. The others have no "
+      "part in them, however well they spread."});
+}
+
+void add_routes(report::Section& section, const R0Summary& r0) {
+  report::Table table{"r0_shares", "Each route's share of R0", {"Transmission by", "Share, %"}};
+  for (const NamedValue& route : r0.shares) {
+    const bool is_of_weaker_strain = !r0.strains.empty() && route.value < 1e-9;
+    if (!is_of_weaker_strain) table.rows.push_back({route.name, 100 * route.value});
+  }
+  if (table.rows.size() > 1) section.add(std::move(table));
+}
+
+void add_groups(report::Section& section, const R0Summary& r0) {
   if (r0.groups.empty()) return;
   report::Table table{"r0_groups",
                       "Each group's part in the early epidemic",
@@ -196,20 +236,32 @@ void add_elasticities(report::Section& section, const R0Summary& r0) {
   if (!parts.rows.empty()) section.add(std::move(parts));
 }
 
+std::string no_threshold_text(const std::vector<std::string>& names,
+                              std::optional<std::size_t> obstacle, const R0Summary& r0) {
+  const bool are_several = names.size() > 1;
+  if (!obstacle) {
+    return fmt::format("No value was found that brings R0 to 1 for {}{}.", list_in_words(names),
+                       are_several ? ", each on its own" : "");
+  }
+  const R0Summary::Strain& strain = r0.strains[*obstacle];
+  return fmt::format("{} cannot bring R0 to 1: {} the number of {} at {}.", list_in_words(names),
+                     are_several ? "they leave" : "it leaves", title_of(strain),
+                     readable(strain.r0));
+}
+
 void add_thresholds(report::Section& section, const Analysis& analysis) {
   report::Table table{"thresholds",
                       "The value that brings R0 to 1, all else being equal",
                       {"Parameter", "Now", "For R0 = 1"}};
-  std::vector<std::string> unable;
+  std::map<std::optional<std::size_t>, std::vector<std::string>> unable;
   for (const analysis::Threshold& each : analysis.thresholds) {
     if (each.value) table.rows.push_back({each.name, {each.present, 6}, {*each.value, 6}});
-    if (!each.value) unable.push_back(each.name);
+    if (!each.value) unable[each.obstacle].push_back(each.name);
   }
   if (!table.rows.empty()) section.add(std::move(table));
-  if (unable.empty()) return;
-  section.add(report::Paragraph{fmt::format("No value was found that brings R0 to 1 for {}{}.",
-                                            list_in_words(unable),
-                                            unable.size() > 1 ? ", each on its own" : "")});
+  for (const auto& [obstacle, names] : unable) {
+    section.add(report::Paragraph{no_threshold_text(names, obstacle, *analysis.r0)});
+  }
 }
 
 void add_effective(report::Section& section, const model::Model& model, const Analysis& analysis) {
@@ -217,8 +269,9 @@ void add_effective(report::Section& section, const model::Model& model, const An
   if (times.empty()) return;
   std::string text = fmt::format("Along the run, R(t) starts at {} and ends at {}",
                                  readable(values.front()), readable(values.back()));
+  constexpr double one = 1 - 1e-6;  // A run that is held at 1 wavers in the last digits.
   const auto fall =
-      std::ranges::adjacent_find(values, [](double a, double b) { return a >= 1 && b < 1; });
+      std::ranges::adjacent_find(values, [](double a, double b) { return a >= one && b < one; });
   if (fall != values.end()) {
     const double day = times[fall - values.begin() + 1];
     text += fmt::format("; it first falls through 1 by {}", time_text(model.start, day));
@@ -243,7 +296,9 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
   add_formulas(section, analysis.formulas);
   add_new_infections(section, r0);
   add_matrices(section, analysis);
-  add_shares(section, r0);
+  if (!r0.strains.empty()) add_strains(section, r0);
+  add_routes(section, r0);
+  add_groups(section, r0);
   add_elasticities(section, r0);
   add_thresholds(section, analysis);
   add_effective(section, model, analysis);

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include "analysis/models.hpp"
+#include "analysis/populations.hpp"
 #include "base/parallel.hpp"
 #include "base/random.hpp"
 #include "support/files.hpp"
@@ -238,6 +239,56 @@ TEST(R0, FallsWithTheSusceptibleAlongARun) {
   EXPECT_NEAR(analyze(sir("")).effective.values[0], 2.97, 1e-12);
   const Analysis settled = analyze(with(malaria(), "days", 2000));
   EXPECT_NEAR(settled.effective.values.back(), 1, 1e-5);
+}
+
+TEST(R0, IsOneWhileARuleHoldsTheInfectedLevel) {
+  const Curve rt = analyze(sir("", "isolation = 'I -> R : if(I > 50, 0.4, 0)*I'")).effective;
+  for (std::size_t k = 0; k < rt.times.size(); ++k) {
+    if (rt.times[k] < 10) continue;
+    EXPECT_NEAR(rt.values[k], 1, 1e-6) << rt.times[k];
+  }
+}
+
+TEST(R0, IsTracedCloselyThroughAFastEpidemic) {
+  const Curve rt = analyze(with(sir(""), "beta", 3)).effective;
+  const auto leaps = [](double before, double after) { return before - after > 0.1 * 30; };
+  EXPECT_EQ(std::ranges::adjacent_find(rt.values, leaps), rt.values.end());
+  EXPECT_TRUE(std::ranges::is_sorted(rt.times));
+  EXPECT_LT(rt.times.size(), 300);
+}
+
+TEST(R0, IsTheLargestOfTheStrainsNumbers) {
+  const Analysis both = analyze(two_strains());
+  ASSERT_EQ(both.r0->strains.size(), 2);
+  EXPECT_NEAR(both.r0->strains[0].r0, 0.5 / 0.11, 1e-9);
+  EXPECT_NEAR(both.r0->strains[1].r0, 0.3 / 0.11, 1e-9);
+  const auto obstacle = [](const Analysis& analysis, const std::string& name) {
+    return std::ranges::find(analysis.thresholds, name, &Threshold::name)->obstacle;
+  };
+  EXPECT_EQ(obstacle(both, "b1"), 1);
+  EXPECT_EQ(obstacle(both, "b2"), 0);
+  EXPECT_FALSE(obstacle(analyze(with(two_strains(), "b2", 1e-5)), "b1"));
+  EXPECT_THAT(analyze(malaria()).r0->strains, testing::IsEmpty());
+}
+
+TEST(Populations, AWarningGivesTheRateOfTheFirst) {
+  EXPECT_FALSE(warning_of_mixed_infections(two_strains()));
+  EXPECT_THAT(warning_of_mixed_infections(malaria()).value(),
+              testing::AllOf(HasSubstr("Ih and Iv"), HasSubstr(R"(averted = "a*b*Sh*Iv/Nh")")));
+  const auto villages = [](const std::string& dynamics) {
+    return warning_of_mixed_infections(model_of(R"(infected = ['I', 'Y']; groups = ['a', 'b']
+      [compartments]; S = 99; I = 1; X = 900; Y = 0
+      [parameters]; b = [0.01, 0.02]; C = [[1, 2], [3, 4]];)" +
+                                                dynamics))
+        .value();
+  };
+  EXPECT_THAT(villages("[flows]; bite = 'S -> I : b*S*mix(C, Y)'; meal = 'X -> Y : b*X*I'"),
+              HasSubstr("averted = \"total(bite)\""));
+  const std::string vectors = "[equations]; X = '-b*X*I'; Y = 'b*X*I - Y';";
+  EXPECT_THAT(villages(vectors + "S = '-b*S*Y'; I = 'b*S*Y - I'"),
+              HasSubstr("averted = \"total(b*S*Y)\""));
+  EXPECT_THAT(villages(vectors + "S = '-S*mix(C, Y)'; I = 'S*mix(C, Y) - I'"),
+              HasSubstr("to their rate"));
 }
 
 TEST(R0, HasSharesAndElasticitiesByGroup) {

@@ -35,6 +35,24 @@ TEST(Analyze, ShowsItsWorking) {
   EXPECT_THAT(test::run("analyze seihr --latex").out, HasSubstr("\\frac"));
 }
 
+TEST(Analyze, DoesNotHideASecondStrain) {
+  const test::Folder folder;
+  folder.write("m.toml", R"toml(infected = ["A", "B"]
+days = 10
+compartments = { S = 98, A = 1, B = 1 }
+parameters = { a = 0.03, b = 0.02 }
+flows = { first = "S -> A : a*S*A", second = "S -> B : b*S*B", recovery = "A, B -> S : source" })toml");
+  const std::string text = test::shell("episteer analyze m.toml | tr -s ' \\n' ' '", folder).out;
+  for (const char* part : {"3 for A and 2 for B. Both are above 1", " = 3 R_2 = ",
+                           "a cannot bring R0 to 1: it leaves the number of B at 2"}) {
+    EXPECT_THAT(text, HasSubstr(part));
+  }
+  EXPECT_THAT(text, testing::Not(HasSubstr("share of R0")));
+  const auto json = nlohmann::json::parse(test::run("analyze m.toml --json", folder).out);
+  EXPECT_EQ(json["strains"][1]["compartments"][0], "B");
+  EXPECT_NEAR(json["strains"][1]["r0"], 2, 1e-12);
+}
+
 TEST(Analyze, DoesNotPassOffOnePeriodAsTheEpidemic) {
   const std::string command = "analyze seaijhrd --set 'beta={value=[0.6, 0.2], at=[0, 55]}'";
   EXPECT_THAT(test::run(command).out, HasSubstr("R0 changes in time"));
