@@ -9,6 +9,7 @@
 namespace episteer::analysis {
 namespace {
 
+using expr::Interval;
 using expr::Op;
 
 Interval hull(const Vector& values) {

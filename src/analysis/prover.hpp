@@ -3,8 +3,8 @@
 #include <map>
 
 #include "analysis/algebra.hpp"
-#include "analysis/interval.hpp"
 #include "analysis/system.hpp"
+#include "expr/interval.hpp"
 
 namespace episteer::analysis {
 
@@ -18,10 +18,10 @@ class Prover {
   Prover(const model::Model& model, expr::Graph& graph, Controls controls);
 
   /// Narrows the values of a compartment.
-  void assume(Node state, Interval values) { assumed_[state] = values; }
+  void assume(Node state, expr::Interval values) { assumed_[state] = values; }
 
   /// By interval arithmetic.
-  [[nodiscard]] Interval range(Node node) const;
+  [[nodiscard]] expr::Interval range(Node node) const;
   /// By that, or else because over one denominator no product of compartments has a negative
   /// coefficient.
   [[nodiscard]] bool is_non_negative(Node node);
@@ -29,13 +29,13 @@ class Prover {
   [[nodiscard]] Node plain(Node node);
 
  private:
-  [[nodiscard]] Interval range(const Monomial& monomial) const;
+  [[nodiscard]] expr::Interval range(const Monomial& monomial) const;
   [[nodiscard]] bool has_non_negative_terms(const Polynomial& sum) const;
 
   expr::Graph& graph_;
   Nodes states_;
   Nodes kept_;
-  std::map<Node, Interval> assumed_;
+  std::map<Node, expr::Interval> assumed_;
 };
 
 }  // namespace episteer::analysis

@@ -115,7 +115,7 @@ class Bounder {
     }
     const Node exit = std::ranges::min(exits, {}, [&](Node x) { return prover_.range(x).low; });
     const Node births = when_empty(rate);
-    const Interval inflow = prover_.range(births);
+    const expr::Interval inflow = prover_.range(births);
     if (!(prover_.range(exit).low > 0 && inflow.high > 0 && std::isfinite(inflow.high))) return {};
     if (!prover_.is_non_negative(graph_(births) - graph_(exit) * graph_.sum(states) - rate)) {
       return {};

@@ -4,10 +4,12 @@
 #include <numeric>
 
 #include "base/error.hpp"
-#include "solve/interval.hpp"
+#include "expr/interval.hpp"
 
 namespace episteer::solve {
 namespace {
+
+using expr::Interval;
 
 constexpr int halvings = 40;
 

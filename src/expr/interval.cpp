@@ -1,24 +1,24 @@
-#include "solve/interval.hpp"
+#include "expr/interval.hpp"
 
 #include <algorithm>
 #include <numbers>
 
-namespace episteer::solve {
+namespace episteer::expr {
 namespace {
 
-using expr::Op;
-
-constexpr Interval whole_line{-INFINITY, INFINITY};
-
 Interval hull(std::initializer_list<double> values) {
-  if (std::ranges::any_of(values, [](double x) { return std::isnan(x); })) return whole_line;
+  if (std::ranges::any_of(values, [](double x) { return std::isnan(x); })) return {};
   return {std::min(values), std::max(values)};
 }
 
-/// For an operation that is monotone in each operand.
+/// For an operation that is monotone in each operand. Where 0 meets infinity, the other corners
+/// give the bounds.
 Interval at_corners(Op op, Interval a, Interval b) {
-  return hull({expr::apply(op, a.low, b.low), expr::apply(op, a.low, b.high),
-               expr::apply(op, a.high, b.low), expr::apply(op, a.high, b.high)});
+  const auto at = [op](double x, double y) {
+    if (op == Op::multiply && (x == 0 || y == 0)) return 0.0;
+    return op == Op::divide && (x == 0 || std::isinf(y)) ? 0.0 : apply(op, x, y);
+  };
+  return hull({at(a.low, b.low), at(a.low, b.high), at(a.high, b.low), at(a.high, b.high)});
 }
 
 /// For an operation that is monotone on either side of a = 0.
@@ -27,6 +27,11 @@ Interval at_corners_and_zero(Op op, Interval a, Interval b) {
   const Interval left = at_corners(op, {a.low, a.low < 0 ? -0.0 : 0.0}, b);
   const Interval right = at_corners(op, {0, a.high}, b);
   return hull({left.low, left.high, right.low, right.high});
+}
+
+Interval quotient(Interval a, Interval b) {
+  if (b.low < 0 && b.high > 0) return {};
+  return at_corners(Op::divide, a, {b.low + 0.0, b.low < 0 && b.high == 0 ? -0.0 : b.high});
 }
 
 Interval wave(Op op, Interval a) {
@@ -43,15 +48,19 @@ Interval wave(Op op, Interval a) {
 
 Interval enclose(Op op, Interval a, Interval b, Interval c) {
   switch (op) {
+    case Op::add:
+      return hull({a.low + b.low, a.high + b.high});
+    case Op::subtract:
+      return hull({a.low - b.high, a.high - b.low});
     case Op::abs:
       return at_corners_and_zero(op, a, b);
     case Op::power:
-      return a.low < 0 && !b.is_point() ? whole_line : at_corners_and_zero(op, a, b);
+      return a.low < 0 && !b.is_point() ? Interval{} : at_corners_and_zero(op, a, b);
     case Op::sin:
     case Op::cos:
       return wave(op, a);
     case Op::divide:
-      return b.holds(0) && !b.is_point() ? whole_line : at_corners(op, a, b);
+      return quotient(a, b);
     case Op::equal:
       if (a.high < b.low || b.high < a.low) return {0, 0};
       return {a.is_point() && b.is_point() ? 1.0 : 0.0, 1};
@@ -63,4 +72,4 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
   }
 }
 
-}  // namespace episteer::solve
+}  // namespace episteer::expr
