@@ -16,6 +16,6 @@ constexpr std::size_t model_nodes = 5'000'000;   ///< Operations, after groups a
 constexpr std::size_t graph_nodes = 20'000'000;  ///< With derivatives.
 constexpr double days = 1e7;
 constexpr std::size_t solver_steps = 2'000'000;
-constexpr std::size_t output_values = 100'000'000;  ///< Rows times columns of one simulation.
+constexpr std::size_t output_values = 20'000'000;  ///< Rows times columns of one simulation.
 
 }  // namespace episteer::limits

@@ -74,7 +74,7 @@ class Lowering {
   Value value_of(const Step& step) {
     if (step.kind == Step::Kind::number) return {{graph_.constant(step.number)}};
     if (step.kind == Step::Kind::name) return pick(resolve_(step), step);
-    if (step.kind == Step::Kind::call) return call(step);
+    if (step.kind == Step::Kind::call) return pick(call(step), step);
     return apply_to_stack(step.op, step);
   }
 

@@ -110,7 +110,8 @@ class Parser {
         ++step.arguments;
       } while (take({","}) != nullptr);
       close(*open);
-    } else if (peek().kind == Token::Kind::bracketed) {
+    }
+    if (peek().kind == Token::Kind::bracketed && !(columns_ && step.kind == Step::Kind::call)) {
       if (peek().text.empty()) reject(peek().place, "there is no group between [ and ]");
       step.group = tokens_[next_++].text;
     }

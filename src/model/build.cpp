@@ -179,7 +179,7 @@ void check_overrides(const Scope& scope) {
   const Model& model = scope.model;
   std::vector<std::string> names{"start", "days"};
   for (const Constant& parameter : model.parameters) names.push_back(parameter.name);
-  for (const Schedule& schedule : model.schedules) names.push_back(schedule.name);
+  for (const Schedule& schedule : model.schedules) names.push_back(base_name(schedule.name));
   for (const Compartment& compartment : model.compartments) names.push_back(compartment.name);
   for (const Control& control : model.controls) names.push_back(control.name);
   scope.overrides.check_all_used(names);

@@ -41,6 +41,19 @@ bool is_called(const Constant& constant, const std::string& name) {
          name == base_name(own) + own.substr(bracket);
 }
 
+std::string hint_for_constant(const Model& model, const std::string& name,
+                              std::span<const std::string> known) {
+  const std::string base = base_name(name);
+  const auto found = model.names.find(base);
+  if (found != model.names.end() && found->second.shape == expr::Value::Shape::matrix) {
+    return fmt::format("{} is a matrix: multiply it by a parameter, and name that", base);
+  }
+  if (!model.groups.empty() && name.ends_with(']') && std::ranges::count(known, base) > 0) {
+    return fmt::format("the groups share {}: write it as a list, with a value for each", base);
+  }
+  return suggest(name, known);
+}
+
 }  // namespace
 
 Model Model::with(std::span<const Entry> further) const {
@@ -108,7 +121,7 @@ std::vector<Constant> Model::constants(const Entry& name) const {
                 [&](const Constant& constant) { return !is_called(constant, name.as_text()); });
   if (!all.empty()) return all;
   reject(name.place, fmt::format("'{}' is not a constant parameter or an initial value", name.text),
-         suggest(name.text, known));
+         hint_for_constant(*this, name.text, known));
 }
 
 Node Model::scalar(expr::Graph& copy, const Entry& expression) const {

@@ -30,9 +30,13 @@ void Overrides::check_all_used(std::span<const std::string> names) const {
   for (std::size_t i = 0; i < entries_.size(); ++i) {
     const Entry& entry = entries_[i];
     if (asked_.contains(entry.key) || is_replaced(i)) continue;
+    const std::string base = base_name(entry.key);
+    const std::string first_period = base + "@1" + entry.key.substr(base.size());
     reject(entry.key_place,
            fmt::format("'{}' is not a parameter, an initial value or a control", entry.key),
-           suggest(entry.key, names));
+           std::ranges::count(names, first_period) > 0
+               ? fmt::format("{} changes in time: name a period, as in {}", base, first_period)
+               : suggest(entry.key, names));
   }
 }
 

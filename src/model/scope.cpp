@@ -86,10 +86,14 @@ Value Scope::lower(const Entry& entry, const Value* source) {
   if (entry.kind != Entry::Kind::text) {
     reject(entry.place, fmt::format("'{}' must be a number or an expression in quotes", entry.key));
   }
-  Value value = expr::lower(
-      model.graph, expr::parse(entry.text, entry.place),
-      [&](const expr::Step& name) { return resolve(name, source); }, model.groups);
-  if (model.graph.size() > limits::model_nodes) expr::reject_size(entry.place);
+  const auto read = [&](const expr::Step& name) {
+    Value found = resolve(name, source);
+    values_read_ += found.nodes.size();
+    return found;
+  };
+  Value value = expr::lower(model.graph, expr::parse(entry.text, entry.place), read, model.groups);
+  if (std::max(values_read_, model.graph.size()) > limits::model_nodes)
+    expr::reject_size(entry.place);
   return value;
 }
 

@@ -54,6 +54,7 @@ class Scope {
 
   std::map<std::string, Declaration> declarations_;
   std::vector<std::string> pending_;
+  std::size_t values_read_ = 0;  ///< A matrix that is read again may cost time but no new node.
 };
 
 /// name[group] for a value by group, else the name.

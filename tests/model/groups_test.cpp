@@ -41,6 +41,23 @@ TEST_F(Groups, ExpressionsWorkGroupByGroup) {
   EXPECT_THAT(values("A = [[1, 2], [3, 4]]\nx = 'A + 2 * transpose(A)'"), ElementsAre(3, 8, 7, 12));
 }
 
+TEST_F(Groups, AGroupCanBePickedFromAFunction) {
+  EXPECT_THAT(values("C = [[10, 2], [6, 4]]\n[definitions]\nx = 'mix(C, 2 * I - 5)[20+]'"),
+              ElementsAre(6 * 15 + 4 * 35));
+}
+
+TEST_F(Groups, NamingWhatIsNoConstantSaysWhatToWrite) {
+  const Model built =
+      model("C = [[10, 2], [6, 4]]\nk = 1\nb = { value = [[1, 2], 3], at = [0, 5] }");
+  const auto hint = [&](const std::string& name) {
+    return test::input_error([&] { std::ignore = built.constants(Entry::of("estimate", name)); });
+  };
+  EXPECT_THAT(hint("C"), HasSubstr("multiply it by a parameter"));
+  EXPECT_THAT(hint("k[20+]"), HasSubstr("write it as a list"));
+  const std::vector<Entry> set{parse_assignment("--set", "b[20+]=7")};
+  EXPECT_THAT(test::input_error([&] { std::ignore = built.with(set); }), HasSubstr("b@1[20+]"));
+}
+
 TEST_F(Groups, FlowsCanMoveBetweenGroups) {
   const Model ageing =
       model("", "ageing = 'S, I -> source[next] : source / 10'\nbirth = '-> S[0-19] : 5'");
