@@ -20,12 +20,21 @@ constexpr double leeway = 10;  ///< On the steps' errors, before a solution is w
 
 struct Targets {
   DescentOptions descent;
-  double excess;
-  double slack;
+  double excess = 1;
+  double slack = 1;
   int most_refinements;
+  double violation = rough_violation;  ///< The most that still counts as converged.
 };
 
 Targets targets_for(const Problem& problem, Effort effort) {
+  if (problem.coarse && problem.limits.empty()) {
+    const bool explores = effort == Effort::explore;
+    return {.descent = {.tolerance = explores ? 0.04 : 0.005,
+                        .least_gain = explores ? 3e-3 : 1e-3,
+                        .most_iterations = 300},
+            .most_refinements = explores ? 0 : 1,
+            .violation = 0.04};
+  }
   if (effort == Effort::explore) {
     return {.descent = {.tolerance = rough_violation, .least_gain = 1e-5, .most_iterations = 200},
             .excess = 1e-2,
@@ -104,7 +113,7 @@ class Optimizer {
       if (settled || penalty.exhausted() || round == most_rounds) {
         MeshSolution solution = describe(found);
         solution.feasible = found.terms.excess <= targets.excess;
-        solution.converged = solution.feasible ? settled && descent.violation <= rough_violation
+        solution.converged = solution.feasible ? settled && descent.violation <= targets.violation
                                                : penalty.exhausted();
         return solution;
       }
@@ -123,7 +132,19 @@ class Optimizer {
     if (!adjoint) return {};
     Evaluation found{std::move(*run), std::move(terms), std::move(*adjoint)};
     prefer_idleness(1e-6 * penalty.objective_scale(), found);
+    if (problem_->coarse) overlook_trifles(1e-2 * penalty.objective_scale(), found.adjoint);
     return found;
+  }
+
+  /// A large problem is solved to about this much of J, so a value that could hardly gain its share
+  /// of that need not settle.
+  void overlook_trifles(double allowance, Adjoint& adjoint) const {
+    const std::vector<Decision>& decisions = problem_->decisions;
+    for (std::size_t k = 0; k < mesh_->values(); ++k) {
+      const double share = allowance * mesh_->weight(k) / problem_->days / decisions.size();
+      for (std::size_t j = 0; j < decisions.size(); ++j)
+        adjoint.gradient_scales(k, j) += share / (decisions[j].range() * decisions[j].range());
+    }
   }
 
   /// Where J is indifferent to a control that costs nothing, a slight pull takes it to idle.

@@ -18,6 +18,7 @@ using expr::Node;
 using expr::Nodes;
 using expr::Op;
 
+constexpr double longest_formula = 20'000;
 constexpr double longest_singular_formula = 300;
 constexpr std::size_t most_states_for_singular = 12;
 
@@ -96,7 +97,12 @@ class Deriver {
     Node term;
   };
 
-  Formula formula(Node node) const { return expr::to_formula(graph_, node); }
+  /// A part that is used twice is printed twice, so a small graph can have an endless formula.
+  Formula formula(Node node) const {
+    if (expr::printed_size(graph_, node) > longest_formula)
+      throw ComputeError("Pontryagin's conditions for this model are too long to print");
+    return expr::to_formula(graph_, node);
+  }
   Node written_out(Node node) { return expr::expand(graph_, {&node, 1}, kept_)[0]; }
   Node tidy(Node node) { return analysis::simplify(graph_, node); }
 
@@ -151,7 +157,7 @@ class Deriver {
     bool added = true;
     for (Node* node : {&weight, &factor}) {
       *node = tidy(*node);
-      if (expr::to_text(graph_, *node).starts_with('-')) {
+      if (formula(*node).text.starts_with('-')) {
         *node = tidy(-graph_(*node));
         added = !added;
       }

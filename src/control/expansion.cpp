@@ -97,7 +97,7 @@ class Expander {
       add_rows(state_tangent(), std::span(weights).first(node), rates_);
       if (node < method_.rates_used()) expand_node(step, node);
     }
-    if (chain_.problem.is_large()) add_curvature_at_middle(step);
+    if (chain_.problem.coarse) add_curvature_at_middle(step);
   }
 
   void expand_node(std::size_t step, std::size_t node) {
@@ -115,7 +115,7 @@ class Expander {
       std::ranges::copy(solved.values(), rate.begin());
       linalg::add_scaled(state_tangent(), factor, rate);
     }
-    if (chain_.problem.is_large()) return;
+    if (chain_.problem.coarse) return;
     const auto weights = adjoint_.rate_weights.row(step * method_.nodes + node);
     add_curvature(functions_.rates.hessian(time, point, weights.first(chain_.states)));
   }
@@ -172,7 +172,7 @@ void expand_stages(const Transcription& chain, const Functions& functions, const
                    const Adjoint& adjoint, std::span<const double> multipliers,
                    std::vector<StageExpansion>& stages) {
   stages.resize(chain.stages());
-  const std::size_t tasks = chain.problem.is_large() ? thread_count() : 1;
+  const std::size_t tasks = chain.problem.coarse ? thread_count() : 1;
   parallel_for(tasks, [&](std::size_t task) {
     Expander expander(chain, functions, course, adjoint, multipliers);
     for (auto stage = task; stage < stages.size(); stage += tasks) {

@@ -35,8 +35,8 @@ Targets targets_for(const Problem& problem, Effort effort) {
     targets.first_strength = effort == Effort::explore ? 1 : 3e-3;
     targets.margin = std::max(targets.margin, 1e-5);
   }
-  if (problem.is_large()) targets.creep = effort == Effort::explore ? 1e-3 : 1e-4;
-  if (effort == Effort::finish && problem.is_large()) {
+  if (problem.coarse) targets.creep = effort == Effort::explore ? 1e-3 : 1e-4;
+  if (effort == Effort::finish && problem.coarse) {
     targets.step_tolerance = 1e-4;
     targets.last_strength = 1e-5;
     targets.violation = 0.04;

@@ -19,6 +19,11 @@ using linalg::Vector;
 
 constexpr std::size_t most_variables = 600;
 
+/// Sharing out a limit is nearly a linear programme, whose last digits take minutes.
+bool is_hard(const Problem& problem) {
+  return problem.is_large() || (problem.has_mixed_limit() && problem.controls.size() > 3);
+}
+
 MeshSolver choose_solver(const Problem& problem) {
   if (problem.variables().size() > most_variables) {
     reject("optimal control is limited to 600 compartments and controls together",
@@ -107,13 +112,9 @@ void record_evidence(const Problem& problem, const Candidate& best, double gap, 
   evidence.start_objectives = best.start_objectives;
 }
 
-}  // namespace
-
-Result optimize(const model::Model& model, const Options& options) {
-  check_options(model, options);
+Result solve_problem(const model::Model& model, const Problem& problem, const Options& options) {
   Result result{
       .free = free_controls(model, options), .method = options.method, .hold = options.hold};
-  const Problem problem = make_problem(model, result.free);
   const Replay replay(model, problem, result.free);
   if (problem.decisions.empty()) {
     const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.order == 1,
@@ -132,6 +133,21 @@ Result optimize(const model::Model& model, const Options& options) {
   result.arcs = best.arcs;
   pass_verdict(problem, best.solution, result);
   return result;
+}
+
+}  // namespace
+
+Result optimize(const model::Model& model, const Options& options) {
+  check_options(model, options);
+  Problem problem = make_problem(model, free_controls(model, options));
+  problem.coarse = options.coarse || is_hard(problem);
+  Result result = solve_problem(model, problem, options);
+  if (result.converged || !result.feasible || problem.coarse || options.method == Method::sweep)
+    return result;
+  problem.coarse = true;
+  Result rough = solve_problem(model, problem, options);
+  const bool is_as_good = rough.objective <= result.objective + 1e-2 * std::abs(result.objective);
+  return rough.converged && is_as_good ? rough : result;
 }
 
 }  // namespace episteer::control

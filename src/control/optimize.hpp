@@ -24,6 +24,7 @@ struct Options {
   std::vector<solve::Drive> guesses;
   double hold = 0;  ///< Controls change only every so many days; 0 for at any time.
   Method method = Method::newton;
+  bool coarse = false;  ///< J to about 1% will do, as it must for a large problem.
 };
 
 /// Why a result may be called optimal. Every figure is relative, and 0 is perfect.

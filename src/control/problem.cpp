@@ -65,6 +65,14 @@ Limit limit_of(const model::Model& model, const model::Constraint& constraint, e
           .at_end = constraint.on_total};
 }
 
+double at_start(const model::Model& model, Node node) {
+  Nodes inputs = model.states();
+  linalg::Vector values = model.initial_values();
+  inputs.push_back(model.time);
+  values.push_back(0);
+  return expr::evaluate(model.graph, node, inputs, values);
+}
+
 void choose_decisions(const model::Model& model, std::span<const std::size_t> free,
                       Problem& problem) {
   Nodes fixed;
@@ -75,7 +83,8 @@ void choose_decisions(const model::Model& model, std::span<const std::size_t> fr
     const bool is_free = std::ranges::count(free, i) > 0;
     if (is_free && low < high) {
       problem.controls.push_back(control.node);
-      problem.decisions.push_back({i, low, high, std::clamp(off_value(model, i, 0), low, high)});
+      problem.decisions.push_back(
+          {i, low, high, std::clamp(at_start(model, control.off), low, high)});
     } else {
       fixed.push_back(control.node);
       values.push_back(is_free ? problem.graph.constant(low) : control.off);
@@ -85,7 +94,7 @@ void choose_decisions(const model::Model& model, std::span<const std::size_t> fr
   Nodes kept = fixed;
   kept.insert(kept.end(), problem.controls.begin(), problem.controls.end());
   set_roots(problem, expr::expand(problem.graph, roots(problem), kept));
-  replace(problem, fixed, expr::expand(problem.graph, values, {}));
+  replace(problem, fixed, expr::expand(problem.graph, values, problem.controls));
 }
 
 /// Makes a state of each cumulative(x). A final(x) is x, as totals are read on the last day.
@@ -182,10 +191,6 @@ Nodes Problem::excesses() const {
 }
 
 bool Problem::has_mixed_limit() const { return std::ranges::any_of(limits, &Limit::mixed); }
-
-double off_value(const model::Model& model, std::size_t control, double time) {
-  return expr::evaluate(model.graph, model.controls[control].off, {&model.time, 1}, {&time, 1});
-}
 
 Problem make_problem(const model::Model& model, std::span<const std::size_t> free) {
   Problem problem{.graph = model.graph,

@@ -16,7 +16,7 @@ struct Decision {
   std::size_t index;  ///< In the model.
   double low;
   double high;
-  double idle;    ///< Its value when off, brought within the range.
+  double idle;    ///< Its first value when off, brought within the range.
   bool linear;    ///< The Hamiltonian is linear in it, so it has bang and singular arcs.
   bool costless;  ///< No cost depends on it.
 
@@ -61,16 +61,16 @@ struct Problem {
   Nodes costates;    ///< A symbol for each state.
   Node hamiltonian;  ///< running + Σ costate · rate.
 
+  /// J to about 1% will do, so it gets a coarser mesh and rougher curvatures.
+  bool coarse = false;
+
   /// The states, then the controls.
   [[nodiscard]] Nodes variables() const;
   [[nodiscard]] Nodes excesses() const;
   [[nodiscard]] bool has_mixed_limit() const;
-  /// Then it gets fewer starts, a coarser mesh and rougher curvatures, for the sake of time.
+  /// Then it is coarse, and gets one start, for the sake of time.
   [[nodiscard]] bool is_large() const { return states.size() + controls.size() > 40; }
 };
-
-/// Of the value that a control has when it is not free.
-double off_value(const model::Model& model, std::size_t control, double time);
 
 /// `free` are indices of the model's controls. One whose range is a single value is held there,
 /// and is no decision.

@@ -80,7 +80,7 @@ std::vector<Need> needs_of(const Problem& problem, const Mesh& mesh, const MeshS
       const double error = errors(k, j);
       needs[k].loss +=
           solution.slope_scales(k, j) * error * error * width / 6 / solution.objective_scale;
-      if (width > finest && !problem.is_large())
+      if (width > finest && !problem.coarse)
         needs[k].blur = std::max(needs[k].blur, error / visible);
     }
   }
@@ -122,7 +122,7 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
 
   std::vector<std::size_t> pieces(needs.size(), 1);
   const std::size_t most =
-      std::min(most_intervals(problem), (problem.is_large() ? 3 : 8) * needs.size() / 2);
+      std::min(most_intervals(problem), (problem.coarse ? 3 : 8) * needs.size() / 2);
   std::size_t count = needs.size();
   for (const std::size_t k : order) {
     if (count >= most) break;
@@ -130,8 +130,8 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
     const double for_loss =
         fair_loss > 0 ? std::pow(needs[k].loss / fair_loss, mesh.linear ? 0.2 : 0.33) : 2;
     const double for_blur = std::pow(needs[k].blur, mesh.linear ? 0.5 : 1);
-    pieces[k] = std::ceil(
-        std::clamp(std::fmax(for_loss, for_blur), 1.0, problem.is_large() ? 2 : most_pieces));
+    pieces[k] =
+        std::ceil(std::clamp(std::fmax(for_loss, for_blur), 1.0, problem.coarse ? 2 : most_pieces));
     count += pieces[k] - 1;
   }
   return pieces;
@@ -140,7 +140,7 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
 }  // namespace
 
 double mesh_tolerance(const Problem& problem) {
-  if (problem.is_large()) return 1e-2;
+  if (problem.coarse) return 1e-2;
   // With memory, limits take hundreds of iterations on each mesh.
   return problem.order < 1 && !problem.limits.empty() ? 1e-4 : 1e-5;
 }

@@ -13,7 +13,7 @@ namespace {
 using linalg::Matrix;
 using linalg::Vector;
 
-/// The columns of the outputs. Each constraint's quantity and limit follow.
+/// The columns of the outputs. Each constraint's quantity and limit follow, and then every control.
 enum Column : std::size_t { burden, cost, infections, first_constraint };
 
 constexpr std::size_t probes_a_cell = 9;
@@ -50,61 +50,76 @@ void add_overshoots(const Vector& times, const Vector& excesses,
   }
 }
 
+bool counts_infections(const model::Model& model) {
+  expr::Graph graph = model.graph;
+  return infection_rate(model, graph).has_value();
+}
+
+Rerun with_outputs(const model::Model& model, std::span<const std::size_t> free) {
+  expr::Graph graph = model.graph;
+  Nodes costs;
+  for (const auto& control : model.controls) costs.push_back(control.cost);
+  const auto total = [&](Node rate) { return graph(rate).apply(expr::Op::cumulative); };
+  Nodes outputs{total(model.burden.value_or(expr::zero)) + model.final_cost,
+                total(graph.sum(costs)), total(infection_rate(model, graph).value_or(expr::zero))};
+  for (const auto& constraint : model.constraints)
+    outputs.insert(outputs.end(), {constraint.quantity, constraint.limit});
+  for (const auto& control : model.controls) outputs.push_back(control.node);
+  return rerun_with_free(model, graph, outputs, free);
+}
+
 }  // namespace
 
-struct Replay::Outputs {
-  explicit Outputs(const model::Model& model) : graph(model.graph) {
-    Nodes costs;
-    for (const auto& control : model.controls) {
-      request.driven.push_back(control.node);
-      costs.push_back(control.cost);
-    }
-    const auto total = [&](Node rate) { return graph(rate).apply(expr::Op::cumulative); };
-    const auto rate = infection_rate(model, graph);
-    counts_infections = rate.has_value();
-    request.outputs = {total(model.burden.value_or(expr::zero)) + model.final_cost,
-                       total(graph.sum(costs)), total(rate.value_or(expr::zero))};
-    for (const auto& constraint : model.constraints) {
-      request.outputs.insert(request.outputs.end(), {constraint.quantity, constraint.limit});
-    }
-  }
-
-  expr::Graph graph;
-  solve::Request request;
-  bool counts_infections;
-};
-
-Replay::Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free)
-    : Replay(model, problem, std::move(free), Outputs(model)) {}
+Replay::Replay(const model::Model& model, const Problem& problem,
+               const std::vector<std::size_t>& free)
+    : Replay(model, problem, free, with_outputs(model, free)) {}
 
 Replay::Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
-               const Outputs& outputs)
+               const Rerun& rerun)
     : model_(model),
       problem_(problem),
       free_(std::move(free)),
-      counts_infections_(outputs.counts_infections),
-      simulator_(model, outputs.graph, outputs.request) {}
+      counts_infections_(counts_infections(model)),
+      simulator_(rerun.model, rerun.model.graph, rerun.request) {}
 
+/// A free control that is no decision has a single value for its range.
 solve::Drive Replay::drive(const Mesh& mesh, const Matrix& controls) const {
-  solve::Drive drive{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()), mesh.linear};
-  for (std::size_t k = 0; k < mesh.knots.size(); ++k) {
-    const std::size_t value = std::min(k, mesh.values() - 1);
-    for (std::size_t i = 0; i < model_.controls.size(); ++i) {
-      drive.values(k, i) = std::ranges::count(free_, i) > 0
-                               ? model_.controls[i].range.low
-                               : off_value(model_, i, time_of_value(mesh, value));
-    }
-    for (std::size_t j = 0; j < problem_.decisions.size(); ++j) {
-      drive.values(k, problem_.decisions[j].index) = controls(value, j);
+  if (free_.empty()) return {};
+  solve::Drive drive{mesh.knots, Matrix(mesh.knots.size(), free_.size()), mesh.linear};
+  for (std::size_t j = 0; j < free_.size(); ++j) {
+    const auto decision = std::ranges::find(problem_.decisions, free_[j], &Decision::index);
+    for (std::size_t k = 0; k < mesh.knots.size(); ++k) {
+      drive.values(k, j) =
+          decision == problem_.decisions.end()
+              ? model_.controls[free_[j]].range.low
+              : controls(std::min(k, mesh.values() - 1), decision - problem_.decisions.begin());
     }
   }
   return drive;
 }
 
+/// Those that are not free are read from the run, just after each time in case they jump there.
+solve::Drive Replay::all_controls(const Mesh& mesh, const solve::Drive& driven,
+                                  const solve::Solution& solution) const {
+  solve::Drive all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()), mesh.linear};
+  if (free_.size() < model_.controls.size()) {
+    Vector times = mesh.knots;
+    for (double& time : times) time = std::min(time + 1e-9 * model_.days, model_.days);
+    const Matrix outputs = solution.outputs(times).values;
+    for (std::size_t k = 0; k < times.size(); ++k)
+      std::ranges::copy(outputs.row(k).last(model_.controls.size()), all.values.row(k).begin());
+  }
+  for (std::size_t k = 0; k < mesh.knots.size(); ++k) {
+    for (std::size_t j = 0; j < free_.size(); ++j) all.values(k, free_[j]) = driven.values(k, j);
+  }
+  return all;
+}
+
 Outcome Replay::run(const Mesh& mesh, const Matrix& controls) const {
   const solve::RunOptions options{
       .end = model_.days, .rtol = problem_.order == 1 ? 1e-9 : 0, .drive = drive(mesh, controls)};
-  Outcome outcome{.controls = options.drive, .solution = simulator_.run(options)};
+  Outcome outcome{.solution = simulator_.run(options)};
+  outcome.controls = all_controls(mesh, options.drive, outcome.solution);
   const Matrix totals = outcome.solution.outputs({&model_.days, 1}).values;
   outcome.burden = totals(0, Column::burden);
   outcome.cost = totals(0, Column::cost);

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "control/mesh_solver.hpp"
-#include "control/optimize.hpp"
-#include "solve/simulator.hpp"
+#include "control/rerun.hpp"
 
 namespace episteer::control {
 
@@ -35,16 +34,17 @@ struct Outcome {
 class Replay {
  public:
   /// The model and the problem must outlive this.
-  Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free);
+  Replay(const model::Model& model, const Problem& problem, const std::vector<std::size_t>& free);
 
   [[nodiscard]] Outcome run(const Mesh& mesh, const linalg::Matrix& controls) const;
 
  private:
-  struct Outputs;
   Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
-         const Outputs& outputs);
+         const Rerun& rerun);
 
   [[nodiscard]] solve::Drive drive(const Mesh& mesh, const linalg::Matrix& controls) const;
+  [[nodiscard]] solve::Drive all_controls(const Mesh& mesh, const solve::Drive& driven,
+                                          const solve::Solution& solution) const;
   void check_constraints(const Mesh& mesh, Outcome& outcome) const;
 
   const model::Model& model_;

@@ -81,7 +81,7 @@ class Search {
     }
 
     Matrix controls = explore(mesh, starts);
-    if (starts_disagree() && problem_.order == 1) {
+    if (starts_disagree() && problem_.order == 1 && !problem_.coarse) {
       // Weak barriers leave a start nearer to where it is, in a basin that strong ones wash out.
       explore(mesh, starts, Effort::finish);
       starts.clear();
@@ -263,7 +263,7 @@ class Search {
   void escape_local_minimum(Candidate& best) {
     for (int attempt = 0; attempt < 3 && best.solution.feasible; ++attempt) {
       const HamiltonianPath path = hamiltonian_.along(best.mesh, best.solution);
-      if (!(path.gap > 1e-3)) return;
+      if (!(path.gap > (problem_.coarse ? gap_tolerance(problem_) : 1e-3))) return;
       const Mesh by_sample{.knots = best.mesh.samples, .linear = true};
       const Mesh mesh = first_mesh(problem_, hold_);
       Candidate other = converge({mesh, resample(by_sample, path.minimisers, mesh)});
@@ -274,7 +274,7 @@ class Search {
 
   /// Goes on from a rival, on its own mesh. If that gains nothing, the rival is the optimum.
   void outdo(const Rival& rival, Candidate& best) {
-    if (!problem_.is_large() || rival.plan->mesh.intervals() < 2 * best.mesh.intervals()) {
+    if (!problem_.coarse || rival.plan->mesh.intervals() < 2 * best.mesh.intervals()) {
       Candidate other = converge(*rival.plan);
       if (is_better(other.outcome, best.outcome)) best = std::move(other);
     }

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "control/refinement.hpp"
 
 namespace episteer::control {
 namespace {
@@ -25,12 +26,13 @@ std::string objection(const Problem& problem, const MeshSolution& solution, cons
   }
   if (!result.feasible) return "it ended outside a constraint. " + unmet_constraints(result);
   // The sweep's J comes from the trapezoidal rule, and it stops short by design.
-  const double tolerance = swept || problem.is_large() ? 1e-2 : 1e-3;
-  if (!(evidence.violation <= (problem.is_large() ? 0.05 : tolerance))) {
+  const double tolerance = swept || problem.coarse ? 1e-2 : 1e-3;
+  if (!(evidence.violation <= (problem.coarse ? 0.05 : tolerance))) {
     return fmt::format("Pontryagin's condition is violated by {} of a control's range",
                        percent(evidence.violation));
   }
-  if (evidence.gap > 1e-2) return "other values of the controls give a clearly lower Hamiltonian";
+  if (evidence.gap > gap_tolerance(problem))
+    return "other values of the controls give a clearly lower Hamiltonian";
   if (std::isinf(evidence.mesh_change)) return "its mesh was too large to be refined";
   if (evidence.mesh_change > tolerance) {
     return fmt::format("J still changed by {} on the finest mesh", percent(evidence.mesh_change));
@@ -82,10 +84,11 @@ void pass_verdict(const Problem& problem, const MeshSolution& solution, Result& 
     return;
   }
   note_local_optima(solution.objective_scale, result);
-  if (problem.is_large()) {
-    result.notes.emplace_back(
-        "This model is large, so it was optimised from one start on a coarse mesh: J may be about "
-        "1% above the optimum.");
+  if (problem.coarse) {
+    result.notes.push_back(
+        fmt::format("This problem is {} on a coarse mesh: J may be about 1% above the optimum.",
+                    problem.is_large() ? "large, so it was optimised from one start"
+                                       : "hard, so it was optimised"));
   }
   if (std::ranges::any_of(result.arcs,
                           [](const Arc& arc) { return arc.legendre_clebsch == false; })) {

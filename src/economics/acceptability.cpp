@@ -44,13 +44,13 @@ model::Range central_range(Vector values) {
   return {values[tail], values[values.size() - 1 - tail]};
 }
 
-Outcomes run_samples(Replay replay, const sensitivity::Uncertainty& uncertainty,
+Outcomes run_samples(control::Rerun rerun, const sensitivity::Uncertainty& uncertainty,
                      const SamplingOptions& options, std::vector<solve::MemberFailure>& failures) {
-  replay.request.free = uncertainty.free();
+  rerun.request.free = uncertainty.free();
   Outcomes outcomes{Vector(options.samples, NAN), Vector(options.samples, NAN)};
   const auto failed =
-      solve::Ensemble(replay.model, replay.model.graph, replay.request)
-          .run({.run = replay.run, .times = {replay.run.end}, .count = options.samples},
+      solve::Ensemble(rerun.model, rerun.model.graph, rerun.request)
+          .run({.run = rerun.run, .times = {rerun.run.end}, .count = options.samples},
                sensitivity::Draws(uncertainty, options.samples, options.seed),
                [&](std::size_t member, std::span<const double> outputs) {
                  outcomes.harm[member] = outputs[0];
@@ -110,7 +110,7 @@ Acceptability sample_acceptability(const model::Model& model, const Measure& mea
   std::vector<solve::MemberFailure> failures;
   std::vector<Outcomes> outcomes;
   for (const Contender& contender : contenders) {
-    outcomes.push_back(run_samples(contender.replay, uncertainty, options, failures));
+    outcomes.push_back(run_samples(contender.rerun, uncertainty, options, failures));
     progress.advance();
   }
   const std::vector<std::size_t> samples = complete_samples(outcomes);

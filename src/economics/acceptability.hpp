@@ -1,8 +1,8 @@
 #pragma once
 
+#include "control/rerun.hpp"
 #include "economics/frontier.hpp"
 #include "economics/measure.hpp"
-#include "economics/replay.hpp"
 #include "sensitivity/uncertainty.hpp"
 
 namespace episteer::economics {
@@ -32,7 +32,7 @@ struct Acceptability {
 
 struct Contender {
   std::string name;
-  Replay replay;  ///< Its outputs are the harm and the cost.
+  control::Rerun rerun;  ///< Its outputs are the harm and the cost.
   bool feasible = true;
 };
 

@@ -42,12 +42,12 @@ linalg::Matrix columns(const linalg::Matrix& values, std::size_t first, std::siz
   return part;
 }
 
-Plan run_plan(const std::string& name, const Campaign& campaign, Replay replay,
+Plan run_plan(const std::string& name, const Campaign& campaign, control::Rerun rerun,
               const linalg::Vector& times) {
-  const linalg::Matrix values = replay.solution().outputs(times).values;
+  const linalg::Matrix values = rerun.solution().outputs(times).values;
   const std::span<const double> last = values.row(times.size() - 1);
   const std::size_t groups = campaign.groups.size();
-  replay.request.outputs.resize(cost + 1);
+  rerun.request.outputs.resize(cost + 1);
   return {name,
           campaign.outcomes.deaths ? last[deaths] : NAN,
           last[cases],
@@ -59,7 +59,7 @@ Plan run_plan(const std::string& name, const Campaign& campaign, Replay replay,
           columns(values, first_doses, groups),
           values.column(watched),
           {times, columns(values, first_doses + groups, campaign.model.controls.size()), true},
-          std::move(replay)};
+          std::move(rerun)};
 }
 
 /// Without a rule, nobody is vaccinated.
@@ -71,7 +71,7 @@ Plan run_rule(const Campaign& campaign, const Rule* rule, const linalg::Vector& 
       model.controls[campaign.groups[g].control].off = controls[g];
   }
   return run_plan(rule != nullptr ? rule->name : "none", campaign,
-                  replay_of(model, model.graph, plan_outputs(campaign), {}), times);
+                  control::rerun_of(model, model.graph, plan_outputs(campaign), {}), times);
 }
 
 Allocation run_rules(const Campaign& campaign) {
@@ -86,11 +86,11 @@ Allocation run_rules(const Campaign& campaign) {
 }
 
 /// With other parameters, the optimum's rates of vaccination would not keep to the limits.
-void enforce_limits(Replay& replay, const Campaign& campaign) {
+void enforce_limits(control::Rerun& rerun, const Campaign& campaign) {
   Nodes controls;
   for (const Campaign::Group& group : campaign.groups)
     controls.push_back(campaign.model.controls[group.control].node);
-  replay.substitute(controls, kept_within_limits(campaign, replay.model.graph));
+  rerun.substitute(controls, kept_within_limits(campaign, rerun.model.graph));
 }
 
 void add_optimum(Allocation& allocation, const Campaign& campaign, control::Options options) {
@@ -105,11 +105,11 @@ void add_optimum(Allocation& allocation, const Campaign& campaign, control::Opti
   }
   allocation.notes = optimum.notes;
   allocation.warnings = optimum.warnings;
-  allocation.optimal =
-      run_plan("optimal", campaign,
-               replay_of(campaign.model, campaign.model.graph, plan_outputs(campaign), optimum),
-               allocation.times);
-  if (!campaign.model.constraints.empty()) enforce_limits(allocation.optimal->replay, campaign);
+  allocation.optimal = run_plan(
+      "optimal", campaign,
+      control::rerun_of(campaign.model, campaign.model.graph, plan_outputs(campaign), optimum),
+      allocation.times);
+  if (!campaign.model.constraints.empty()) enforce_limits(allocation.optimal->rerun, campaign);
 }
 
 solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& order) {
@@ -160,6 +160,7 @@ Allocation allocate(const model::Model& model, control::Options options) {
     const Rule& order = *std::ranges::find(campaign.rules, best.name, &Rule::name);
     for (const Plan& rule : allocation.rules)
       options.guesses.push_back(in_shares(rule, campaign, order));
+    options.coarse = true;
     add_optimum(allocation, by_shares(campaign, order), options);
   }
   prefer_if_better(allocation, best);

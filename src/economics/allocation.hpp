@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/json.hpp"
-#include "economics/replay.hpp"
+#include "control/rerun.hpp"
 
 /// Whom to vaccinate first: priority rules against no vaccination, and against the optimum.
 namespace episteer::economics {
@@ -19,7 +19,7 @@ struct Plan {
   linalg::Matrix doses;    ///< A day; a row for each time, a column for each group.
   linalg::Vector watched;  ///< What the peak is of, at each time.
   solve::Drive controls;   ///< The same plan, as a start for the optimiser.
-  Replay replay;           ///< For other parameters. Its outputs are the harm and the cost.
+  control::Rerun rerun;    ///< For other parameters. Its outputs are the harm and the cost.
 };
 
 struct Allocation {

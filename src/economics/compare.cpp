@@ -46,9 +46,9 @@ std::vector<Contender> rank_strategies(Comparison& comparison, const model::Mode
   std::vector<Alternative> alternatives;
   std::optional<double> unchecked_harm;
   for (const auto& [name, result] : comparison.solved) {
-    Replay replay =
-        replay_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost}, result);
-    const double harm = replay.solution().outputs(std::array{model.days}).values(0, 0);
+    control::Rerun rerun =
+        control::rerun_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost}, result);
+    const double harm = rerun.solution().outputs(std::array{model.days}).values(0, 0);
     if (!std::isfinite(harm)) {
       throw ComputeError(
           fmt::format("{} is not finite under the strategy {}", measure.harm_name, name));
@@ -56,7 +56,7 @@ std::vector<Contender> rank_strategies(Comparison& comparison, const model::Mode
     if (!unchecked_harm) unchecked_harm = harm;
     alternatives.push_back({name, measure.cost_is_objective ? result.objective : result.cost,
                             averted(*unchecked_harm, harm), result.feasible});
-    contenders.push_back({name, std::move(replay), result.feasible});
+    contenders.push_back({name, std::move(rerun), result.feasible});
   }
   comparison.ranking = rank(std::move(alternatives));
   return contenders;
@@ -71,7 +71,7 @@ std::vector<Contender> rank_plans(Comparison& comparison, const model::Model& mo
   std::vector<Alternative> alternatives;
   for (const Plan* plan : allocation.plans()) {
     alternatives.push_back({plan->name, plan->cost, averted(allocation.none.harm, plan->harm)});
-    contenders.push_back({plan->name, plan->replay});
+    contenders.push_back({plan->name, plan->rerun});
   }
   comparison.ranking = rank(std::move(alternatives));
   return contenders;
@@ -108,6 +108,7 @@ Comparison compare(const model::Model& model, const Options& options) {
   Comparison comparison{
       {}, measure.willingness_to_pay, measure.harm_name, measure.cost_is_objective};
   comparison.notes = measure.notes;
+  comparison.warnings = measure.warnings;
   const std::vector<Contender> contenders =
       model.section("allocation") != nullptr ? rank_plans(comparison, model, solving)
                                              : rank_strategies(comparison, model, measure, solving);

@@ -21,10 +21,29 @@ constexpr double rounding = 1e-12;
 
 Term lesser(Term a, Node b) { return a.apply(Op::min, b); }
 
-/// Without a kink, for the optimiser: within 0.25% of the lesser once that is a third of the other.
-Term smoothly_lesser(Term a, Term b) {
+struct Grant {
+  Term granted;
+  Term refused;
+};
+
+/// The lesser of the two without a kink, for the optimiser: within 0.4% of it once it is a third of
+/// the other. What is refused is not found by subtraction, whose noise the solver would follow.
+Grant smoothly_granted(Term claim, Term room) {
   const auto fourth_power = [](Term x) { return (x * x) * (x * x); };
-  return a * b / (fourth_power(a) + fourth_power(b) + speck).apply(Op::sqrt).apply(Op::sqrt);
+  const Term square = (fourth_power(claim) + fourth_power(room) + speck).apply(Op::sqrt);
+  const Term norm = square.apply(Op::sqrt);
+  return {claim * room / norm,
+          claim * fourth_power(claim) / (norm * (norm + room) * (square + room * room))};
+}
+
+/// The same with a sharper corner, at which it is 1% short.
+Grant nearly_granted(Term claim, Term room) {
+  const Term blur = 4e-4 * claim * room + speck;
+  const Term over = claim - room;
+  const Term distance = (over * over + blur).apply(Op::sqrt);
+  const Term sum = claim + room + distance;
+  return {2 * claim * room / sum,
+          claim * (2 * at_least_zero(over) + blur / (distance + over.apply(Op::abs))) / sum};
 }
 
 /// The most doses a day that the control's range allows.
@@ -118,6 +137,8 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
   model::Model& model = shared.model;
   Graph& graph = model.graph;
   model.constraints.clear();
+  // A group may fill up at any time, and the optimiser's fixed steps must be able to follow that.
+  const double taper_days = model.days / 100;
   Nodes controls;
   Nodes values;
   Term left = at_least_zero(graph(campaign.supply));
@@ -132,11 +153,11 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
       control.range = {0, 1};
       control.about.clear();
 
-      const Term claim = lesser(capacity(campaign, group, graph), left) * control.node;
-      const Term room = smoothly_lesser(graph(group.eligible), graph(group.remaining));
-      const Term doses = smoothly_lesser(claim, room);
-      values.push_back(control_for(group, doses, graph));
-      left = left - doses;
+      const Grant offer = nearly_granted(left, capacity(campaign, group, graph));
+      const Term room = smoothly_granted(graph(group.eligible), graph(group.remaining)).granted;
+      const Grant doses = smoothly_granted(offer.granted * control.node, room / taper_days);
+      values.push_back(control_for(group, doses.granted, graph));
+      left = offer.refused + offer.granted * (1 - graph(control.node)) + doses.refused;
     }
   }
   replace(shared, controls, values);

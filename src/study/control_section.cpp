@@ -140,6 +140,16 @@ std::optional<Result> run_uncontrolled(const model::Model& model) {
   }
 }
 
+void add_derivation(const model::Model& model, const Result& result, report::Section& section) {
+  try {
+    report::Section derived =
+        derivation_section(model, control::derive(model, {.free = result.free}));
+    section.add(report::Details{std::move(derived.title), std::move(derived.blocks)});
+  } catch (const ComputeError& error) {
+    section.add(report::Callout{.text = fmt::format("{}.", error.what())});
+  }
+}
+
 }  // namespace
 
 void qualify_infections(report::Section& section, const model::Model& model) {
@@ -178,11 +188,8 @@ report::Section control_section(const model::Model& model, const Result& result)
   section.add(controls_table(model, result));
   for (const std::string& note : result.notes) section.add(report::Callout{.text = note});
   if (optimised) add_evidence(model, result, section);
-  if (optimised && model.compartments.size() <= most_derived) {
-    const control::Derivation derivation = control::derive(model, {.free = result.free});
-    report::Section derived = derivation_section(model, derivation);
-    section.add(report::Details{std::move(derived.title), std::move(derived.blocks)});
-  }
+  if (optimised && model.compartments.size() <= most_derived)
+    add_derivation(model, result, section);
   return section;
 }
 

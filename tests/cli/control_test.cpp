@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
-#include <nlohmann/json.hpp>
 
-#include "support/program.hpp"
+#include "support/json.hpp"
 
 namespace episteer {
 namespace {
@@ -11,9 +10,7 @@ bool has(const std::string& text, std::string_view part) {
 }
 
 TEST(ControlCommand, PrintsThePromisedJson) {
-  const auto outcome = test::run("control svfpeaitrd --strategy treatment --hold 30 --json");
-  ASSERT_EQ(outcome.status, 0) << outcome.err;
-  const auto json = nlohmann::json::parse(outcome.out);
+  const auto json = test::run_json("control svfpeaitrd --strategy treatment --hold 30");
   EXPECT_EQ(json["converged"], true);
   EXPECT_EQ(json["hold"], "constant");
   EXPECT_EQ(json["time"].size(), 11);
@@ -50,6 +47,27 @@ TEST(ControlCommand, RejectsBadOptions) {
   EXPECT_TRUE(has(misspelt.err, "did you mean 'treatment'"));
   EXPECT_EQ(test::run("control seihr --method sweep --hold 7").status, 2);
   EXPECT_EQ(test::run("control seihr --hold 1e-9").status, 2);
+}
+
+TEST(Control, AControlThatIsOffFollowsItsRuleAsInASimulation) {
+  const test::Folder folder;
+  for (const std::string rule : {"if(x > 2, 0.8, 0.1)", "if(t > 3, 0.8, 0.1)", "x / (x + 2)"}) {
+    folder.write("m.toml", R"toml(days = 10
+compartments.x = 1
+equations.x = "(0.5 - u - w) * x"
+objective.burden = "x"
+controls.w = { range = [0, 0.1], cost = "100 * w^2" }
+controls.u = { range = [0, 1], cost = "u^2", baseline = ")toml" +
+                               rule + "\" }");
+    const double simulated = test::run_json("simulate m.toml --output 'cumulative(x + u^2)'",
+                                            folder)["outputs"]["cumulative(x + u^2)"]
+                                 .back();
+    EXPECT_NEAR(test::run_json("control m.toml --strategy none", folder)["objective"], simulated,
+                1e-5 * simulated)
+        << rule;
+    EXPECT_LT(test::run_json("control m.toml --strategy w", folder)["objective"], simulated)
+        << rule;
+  }
 }
 
 }  // namespace

@@ -120,13 +120,45 @@ TEST(Allocation, EveryPlanKeepsToTheSupplyAndTheCapsAndTheOptimumBeatsEveryRule)
   }
 }
 
-TEST(Allocation, AFractionalModelGetsItsRulesAndIsToldOfTheMissingOptimum) {
+// The two are found by different optimisers, the fractional one with shares for its controls.
+TEST(Allocation, NearOrderOneTheFractionalOptimumIsTheOrdinaryOne) {
+  const test::Folder folder;
+  const auto least_deaths = [&](const std::string& model) -> double {
+    folder.write("m.toml", model);
+    return plan_named(run_json("compare m.toml", folder)["allocation"]["plans"],
+                      "optimal")["deaths"];
+  };
+  const std::string model = campaign("v", "[0, 30]");
+  EXPECT_NEAR(least_deaths("order = 0.9999\n" + model) / least_deaths(model), 1, 2e-2);
+}
+
+TEST(Allocation, AFractionalOptimumKeepsToTheSupplyAndTheCapsAndBeatsEveryRule) {
   const test::Folder folder;
   folder.write("m.toml", "order = 0.9\n" + campaign("v * S", "[0, 1]"));
-  const json result = run_json("compare m.toml", folder);
-  const json& plans = result["allocation"]["plans"];
-  EXPECT_LT(plan_named(plans, "oldest_first")["deaths"], plan_named(plans, "none")["deaths"]);
-  EXPECT_THAT(result["warnings"][0].get<std::string>(), HasSubstr("--hold"));
+  const json results = run_json("study m.toml -o out", folder);
+  const json& plans = results["compare"]["allocation"]["plans"];
+  const json& optimal = plan_named(plans, "optimal");
+  for (const char* rule : {"oldest_first", "young_adults_first", "pro_rata"})
+    EXPECT_LT(optimal["deaths"], plan_named(plans, rule)["deaths"]);
+  for (int day = 0; day <= 100; ++day) {
+    double given = 0;
+    for (const json& group : optimal["daily_doses"]) given += group[day].get<double>();
+    EXPECT_LE(given, 50 + 1e-9);
+  }
+  EXPECT_THAT(
+      results["control"]["paths"]["compartments"]["doses given[old]"].get<std::vector<double>>(),
+      testing::Each(testing::Le(600)));
+}
+
+TEST(Allocation, SamplesNearTheFilesValuesGiveEachPlanItsOwnEffect) {
+  const test::Folder folder;
+  folder.write("m.toml", campaign("v * S", "[0, 1]"));
+  const json result = run_json("compare m.toml --samples 4 --spread 1e-6", folder);
+  for (const json& plan : result["strategies"]) {
+    const double effect = plan["effect"];
+    EXPECT_NEAR(result["acceptability"]["strategies"][plan["name"].get<std::string>()]["effect"][0],
+                effect, 2e-3 * effect);
+  }
 }
 
 TEST(Allocation, ASlipInItsTableIsNamed) {

@@ -184,7 +184,7 @@ turnover = "Y -> X : 0.5*Y"
   const std::string line = "averted = \"bite\"";
   folder.write("mixed.toml", model);
   folder.write("people.toml", model + "[compare]\n" + line);
-  for (const std::string command : {"control", "study -o out"}) {
+  for (const std::string command : {"compare", "control", "study -o out"}) {
     const std::string warnings = test::run(command + " mixed.toml", folder).err;
     EXPECT_THAT(warnings, HasSubstr(line)) << command;
     EXPECT_EQ(warnings.find(line), warnings.rfind(line)) << command;

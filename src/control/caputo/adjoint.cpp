@@ -8,11 +8,12 @@ namespace {
 
 using solve::caputo::add_scaled;
 using solve::caputo::Convolution;
+using solve::caputo::is_costly_to_factor;
 using solve::caputo::largest_magnitude;
 using solve::caputo::StageSolver;
 
-constexpr int most_iterations = 25;
 constexpr double iteration_tolerance = 1e-10;
+constexpr double rounding = 1e-14;
 
 void take_stage(std::span<const Stages> from, std::size_t stage, std::span<double> to) {
   for (std::size_t i = 0; i < to.size(); ++i) to[i] = from[i][stage];
@@ -58,7 +59,7 @@ class BackwardPass {
 
   bool solve_stages(std::size_t k) {
     const double length = step(k).weights->step();
-    if (length < stiff_step_) {
+    if (length < stiff_step_ || is_costly_to_factor(by_rates_.size())) {
       if (iterate(k, nullptr)) return true;
       stiff_step_ = length / 2;
     }
@@ -68,26 +69,37 @@ class BackwardPass {
   }
 
   bool iterate(std::size_t k, const StageSolver* solver) {
+    const int most_iterations =
+        solver == nullptr && is_costly_to_factor(by_rates_.size()) ? 60 : 25;
     by_rates_ = future_;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       differentiate_by_states(k);
-      bool settled = true;
       for (std::size_t i = 0; i < by_rates_.size(); ++i) {
         residuals_[i] = convolution(k, i).present_transposed(by_states_[i]);
         add_scaled(residuals_[i], 1, future_[i]);
         add_scaled(residuals_[i], -1, by_rates_[i]);
       }
       if (solver != nullptr) solver->solve_transposed(residuals_);
-      for (std::size_t i = 0; i < by_rates_.size(); ++i) {
-        add_scaled(by_rates_[i], 1, residuals_[i]);
-        const double size = largest_magnitude(by_rates_[i]) + largest_magnitude(future_[i]);
-        settled = settled && largest_magnitude(residuals_[i]) <= iteration_tolerance * size;
-      }
-      if (!settled) continue;
+      if (!correct()) continue;
       differentiate_by_states(k);
       return true;
     }
     return false;
+  }
+
+  /// Whether the unknowns have settled. One in which large terms cancel holds their rounding.
+  bool correct() {
+    double largest = 0;
+    for (std::size_t i = 0; i < by_rates_.size(); ++i) {
+      add_scaled(by_rates_[i], 1, residuals_[i]);
+      largest = std::max(largest, largest_magnitude(by_rates_[i]));
+    }
+    for (std::size_t i = 0; i < by_rates_.size(); ++i) {
+      const double size = largest_magnitude(by_rates_[i]) + largest_magnitude(future_[i]);
+      if (!(largest_magnitude(residuals_[i]) <= iteration_tolerance * size + rounding * largest))
+        return false;
+    }
+    return true;
   }
 
   void differentiate_by_states(std::size_t k) {

@@ -23,7 +23,8 @@ double allowed_error(double step, double days) { return 1e-4 * std::max(1.0, 1e-
 
 /// Ascending, perhaps with repeats.
 linalg::Vector step_ends(const Problem& problem, const Mesh& mesh) {
-  linalg::Vector times = limits_path(problem) ? mesh.samples : mesh.knots;
+  // Shorter steps spare a large problem Newton's method.
+  linalg::Vector times = limits_path(problem) || problem.coarse ? mesh.samples : mesh.knots;
   times.insert(times.end(), problem.jumps.begin(), problem.jumps.end());
   // A limit that reads a control may be nearest just as the control jumps, where no stage lies.
   for (std::size_t k = 0; problem.has_mixed_limit() && k < mesh.intervals(); ++k) {

@@ -5,6 +5,9 @@
 
 namespace episteer::solve::caputo {
 
+/// Whether a StageSolver costs so much that fixed-point iteration is always worth a long try.
+constexpr bool is_costly_to_factor(std::size_t compartments) { return compartments > 32; }
+
 /// Solves x = b + present(jacobian · x) for the stages of all compartments. In the method's
 /// eigenvectors this falls apart into one complex system for each pair of stages.
 class StageSolver {

@@ -7,7 +7,6 @@
 namespace episteer::solve::caputo {
 namespace {
 
-constexpr int most_iterations = 20;
 constexpr std::size_t middle_stage = stage_count / 2;
 
 const Kernel& ordinary_kernel() {
@@ -56,7 +55,7 @@ Stepper::Weights Stepper::weights(double step) const {
 bool Stepper::attempt(double time, const Weights& weights, double tolerance) {
   const Stages times = stage_times(time, weights.step());
   recall_past(weights);
-  if (weights.step() < stiff_step_ || patience_ > 0) {
+  if (weights.step() < stiff_step_ || patience_ > 0 || is_costly_to_factor(system_->states())) {
     if (iterate(Iteration::fixed_point, times, weights, tolerance)) return true;
     stiff_step_ = weights.step() / 2;
     if (patience_ > 0 && --patience_ > 0) return false;
@@ -103,6 +102,8 @@ void Stepper::recall_past(const Weights& weights) {
 
 bool Stepper::iterate(Iteration kind, const Stages& times, const Weights& weights,
                       double tolerance) {
+  const int most_iterations =
+      kind == Iteration::fixed_point && is_costly_to_factor(system_->states()) ? 60 : 20;
   solver_.reset();
   std::ranges::transform(state_, stages_.begin(), filled);
   double change = INFINITY;

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "control/optimize.hpp"
+#include "solve/simulator.hpp"
+
+namespace episteer::control {
+
+/// A model set up for the adaptive solver under a strategy. Its free controls are driven, and the
+/// others follow their `off` expressions, which may read the time, the state and the parameters.
+struct Rerun {
+  model::Model model;
+  solve::Request request;
+  solve::RunOptions run;
+
+  /// In the rates and the outputs.
+  void substitute(expr::NodeSpan from, expr::NodeSpan to);
+
+  [[nodiscard]] solve::Solution solution() const {
+    return solve::Simulator(model, model.graph, request).run(run);
+  }
+};
+
+/// `graph` is the model's, or a copy that holds the outputs. The caller gives the drive.
+Rerun rerun_with_free(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
+                      std::span<const std::size_t> free);
+
+/// Driven by the result's controls.
+Rerun rerun_of(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
+               const Result& result);
+
+}  // namespace episteer::control
