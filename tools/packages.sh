@@ -5,8 +5,10 @@ BUILD_PACKAGES=(
   libgmock-dev libgtest-dev libpugixml-dev libsundials-dev libtbb-dev libtomlplusplus-dev
   libzip-dev nlohmann-json3-dev
 )
-# The tests of clusters run two ranks on this machine.
-TEST_PACKAGES=(libopenmpi-dev openmpi-bin)
+# The tests run two ranks of a cluster on this machine, and open reports in a browser and in LaTeX.
+TEST_PACKAGES=(
+  chromium fonts-dejavu-core libopenmpi-dev openmpi-bin texlive-latex-base texlive-pictures
+)
 LINT_PACKAGES=(clang-format clang-tidy git)
 
 need() {
