@@ -1,3 +1,4 @@
+#include <cmath>
 #include <filesystem>
 
 #include <gmock/gmock.h>
@@ -161,6 +162,16 @@ TEST(Study, ShowsStrategiesOfNearlyEqualEffectFromCloserUp) {
   ASSERT_EQ(run("study sevir --no-fit -o out", folder).status, 0);
   const std::string page = folder.read("out/index.html");
   EXPECT_THAT(page, AllOf(HasSubstr("from closer up"), HasSubstr("a large one can persist")));
+}
+
+// The file must never change. Its deaths are from SciPy's DOP853.
+TEST(FormatOne, AFileWithEveryTableRunsEveryStep) {
+  const auto json =
+      test::run_json("study '" + test::project_file("tests/formats/1/every_table.toml") + "'");
+  EXPECT_NEAR(json["analyze"]["r0"], 0.2 * (6 + std::sqrt(10)), 1e-12);
+  EXPECT_NEAR(json["simulate"]["compartments"]["D[old]"].back(), 8.746519, 1e-5);
+  for (const char* step : {"sensitivity", "sweeps", "compare", "control", "scenarios"})
+    EXPECT_TRUE(json.contains(step)) << step;
 }
 
 TEST(Study, IsTheSameOnAnyNumberOfThreads) {
