@@ -30,6 +30,9 @@ endfunction()
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${cli_sources})
+if(EPISTEER_ONLY_MODULES) # For a preset that builds one test program, and needs no more.
+  list(FILTER library_sources INCLUDE REGEX "/src/(${EPISTEER_ONLY_MODULES})/")
+endif()
 list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
 
 episteer_embed_examples(examples_source)

@@ -3,12 +3,35 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <thread>
+#include <vector>
 
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
 namespace episteer {
+namespace {
+
+#ifdef __SANITIZE_THREAD__
+// The sanitizer cannot see into TBB, and would take each hand-over of work for a race.
+void share_out(std::size_t count, const std::function<void(std::size_t)>& task) {
+  std::atomic<std::size_t> next = 0;
+  std::vector<std::jthread> threads(thread_count());
+  for (std::jthread& thread : threads) {
+    thread = std::jthread([&] {
+      for (std::size_t i; (i = next.fetch_add(1, std::memory_order_relaxed)) < count;) task(i);
+    });
+  }
+}
+#else
+// Isolation keeps a waiting thread from taking up an outer task while it holds a lock.
+void share_out(std::size_t count, const std::function<void(std::size_t)>& task) {
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task); });
+}
+#endif
+
+}  // namespace
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
   std::mutex mutex;
@@ -25,8 +48,7 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
       failure = std::current_exception();
     }
   };
-  // Isolation keeps a waiting thread from taking up an outer task while it holds a lock.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, attempt); });
+  share_out(count, attempt);
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "base/random.hpp"
+#include "solve/pipeline.hpp"
 #include "solve/runs.hpp"
 
 namespace episteer::solve {
@@ -115,6 +116,18 @@ TEST(Ensemble, ResultsDependOnNeitherThreadsNorNeighbours) {
   with_threads(3, [&] { many = run_members(seasonal(), 0, 300); });
   EXPECT_EQ(one.outputs, many.outputs);
   EXPECT_EQ(run_members(seasonal(), 123, 1).outputs.at(123), one.outputs.at(123));
+}
+
+TEST(Ensemble, DeliversInOrderAndStopsAtAnError) {
+  std::size_t delivered = 0;
+  const auto make = [&](std::size_t index) -> Delivery {
+    return [&, index] {
+      if (index == 5000) throw ComputeError("stop");
+      EXPECT_EQ(index, delivered++);
+    };
+  };
+  with_threads(4, [&] { EXPECT_THROW(make_and_deliver(100'000, make), ComputeError); });
+  EXPECT_EQ(delivered, 5000);
 }
 
 TEST(Ensemble, ReportsEveryFailureInOrder) {
