@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "base/parallel.hpp"
+#include "base/text.hpp"
 #include "economics/dosing.hpp"
 #include "expr/walk.hpp"
 
@@ -122,6 +123,17 @@ solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& o
   return drive;
 }
 
+std::string meaning_of_shares(const model::Model& model, const Rule& order) {
+  std::vector<std::string> names;
+  for (const std::vector<std::size_t>& tier : order.tiers) {
+    for (const std::size_t g : tier) names.push_back(model.groups[g]);
+  }
+  return fmt::format(
+      "Each control is the share that a group claims of the doses that the groups before it have "
+      "left. Their order is {}.",
+      join(names, ", "));
+}
+
 /// A rule reacts at every instant, which controls on a mesh can only approach.
 void prefer_if_better(Allocation& allocation, const Plan& rule) {
   if (!allocation.optimal || allocation.optimal->objective <= rule.objective) return;
@@ -162,6 +174,7 @@ Allocation allocate(const model::Model& model, control::Options options) {
       options.guesses.push_back(in_shares(rule, campaign, order));
     options.coarse = true;
     add_optimum(allocation, by_shares(campaign, order), options);
+    allocation.optimum->notes.push_back(meaning_of_shares(model, order));
   }
   prefer_if_better(allocation, best);
   return allocation;

@@ -183,14 +183,15 @@ std::vector<Gain> gains_of_infected(const Model& model, expr::Graph& copy) {
   }
   for (Gain& gain : gains) {
     if (gain.kind != Kind::unclear) continue;
-    if (entries.empty()) {
-      gain.kind = Kind::infection;  // The equations are already linearised.
-    } else if (!entries.contains(gain.target)) {
+    if (!entries.empty() && !entries.contains(gain.target)) {
       gain.kind =
           holds_people(model, equations, judge, gain.target) ? Kind::transfer : Kind::shedding;
-    } else if (std::ranges::includes(later_stages(gains, gain.target), gain.sources)) {
-      gain.kind = Kind::infection;  // What the later stages add to the first is their offspring.
+      continue;
     }
+    // With no entry, the equations are already linearised. What the later stages add to the first
+    // is their offspring.
+    if (entries.empty() || std::ranges::includes(later_stages(gains, gain.target), gain.sources))
+      gain.kind = Kind::infection;
   }
   return gains;
 }

@@ -164,7 +164,7 @@ std::string strains_finding(const std::vector<R0Summary::Strain>& strains) {
     values.push_back(fmt::format("{} for {}", readable(strain.r0), title_of(strain)));
     spreading += strain.r0 > 1 ? 1 : 0;
   }
-  const std::string finding = fmt::format(
+  std::string finding = fmt::format(
       "R0 is the largest of the numbers of {} strains or separate cycles of infection{}.",
       strains.size(), strains.size() > most_named ? "" : ": " + list_in_words(values));
   if (spreading < 2) return finding;
