@@ -136,8 +136,8 @@ class Optimizer {
     return found;
   }
 
-  /// A large problem is solved to about this much of J, so a value that could hardly gain its share
-  /// of that need not settle.
+  /// A coarse problem is solved to about this much of J, so a value that could hardly gain its
+  /// share of that need not settle.
   void overlook_trifles(double allowance, Adjoint& adjoint) const {
     const std::vector<Decision>& decisions = problem_->decisions;
     for (std::size_t k = 0; k < mesh_->values(); ++k) {

@@ -19,11 +19,6 @@ using linalg::Vector;
 
 constexpr std::size_t most_variables = 600;
 
-/// Sharing out a limit is nearly a linear programme, whose last digits take minutes.
-bool is_hard(const Problem& problem) {
-  return problem.is_large() || (problem.has_mixed_limit() && problem.controls.size() > 3);
-}
-
 MeshSolver choose_solver(const Problem& problem) {
   if (problem.variables().size() > most_variables) {
     reject("optimal control is limited to 600 compartments and controls together",
@@ -140,7 +135,7 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
 Result optimize(const model::Model& model, const Options& options) {
   check_options(model, options);
   Problem problem = make_problem(model, free_controls(model, options));
-  problem.coarse = options.coarse || is_hard(problem);
+  problem.coarse = options.coarse || problem.is_large();
   Result result = solve_problem(model, problem, options);
   if (result.converged || !result.feasible || problem.coarse || options.method == Method::sweep)
     return result;

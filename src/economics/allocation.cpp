@@ -165,6 +165,8 @@ Allocation allocate(const model::Model& model, control::Options options) {
   Allocation allocation = run_rules(campaign);
   const Plan& best = allocation.best_rule(&Plan::objective);
   if (model.order_value() == 1) {
+    // Sharing out a supply is nearly a linear programme, whose last digits take minutes.
+    options.coarse = campaign.groups.size() > 3;
     options.guesses = {best.controls};
     add_optimum(allocation, campaign, options);
   } else {

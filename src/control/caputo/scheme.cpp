@@ -23,7 +23,7 @@ double allowed_error(double step, double days) { return 1e-4 * std::max(1.0, 1e-
 
 /// Ascending, perhaps with repeats.
 linalg::Vector step_ends(const Problem& problem, const Mesh& mesh) {
-  // Shorter steps spare a large problem Newton's method.
+  // Shorter steps keep a coarse problem, which may be large, clear of Newton's method.
   linalg::Vector times = limits_path(problem) || problem.coarse ? mesh.samples : mesh.knots;
   times.insert(times.end(), problem.jumps.begin(), problem.jumps.end());
   // A limit that reads a control may be nearest just as the control jumps, where no stage lies.
