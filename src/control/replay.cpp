@@ -50,18 +50,14 @@ void add_overshoots(const Vector& times, const Vector& excesses,
   }
 }
 
-bool counts_infections(const model::Model& model) {
-  expr::Graph graph = model.graph;
-  return infection_rate(model, graph).has_value();
-}
-
 Rerun with_outputs(const model::Model& model, std::span<const std::size_t> free) {
   expr::Graph graph = model.graph;
   Nodes costs;
   for (const auto& control : model.controls) costs.push_back(control.cost);
   const auto total = [&](Node rate) { return graph(rate).apply(expr::Op::cumulative); };
+  const std::optional<Node> rate = infection_rate(model, graph);
   Nodes outputs{total(model.burden.value_or(expr::zero)) + model.final_cost,
-                total(graph.sum(costs)), total(infection_rate(model, graph).value_or(expr::zero))};
+                total(graph.sum(costs)), rate ? Node(total(*rate)) : expr::zero};
   for (const auto& constraint : model.constraints)
     outputs.insert(outputs.end(), {constraint.quantity, constraint.limit});
   for (const auto& control : model.controls) outputs.push_back(control.node);
@@ -79,7 +75,7 @@ Replay::Replay(const model::Model& model, const Problem& problem, std::vector<st
     : model_(model),
       problem_(problem),
       free_(std::move(free)),
-      counts_infections_(counts_infections(model)),
+      counts_infections_(rerun.request.outputs[Column::infections] != expr::zero),
       simulator_(rerun.model, rerun.model.graph, rerun.request) {}
 
 /// A free control that is no decision has a single value for its range.

@@ -123,11 +123,9 @@ solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& o
   return drive;
 }
 
-std::string meaning_of_shares(const model::Model& model, const Rule& order) {
+std::string meaning_of_shares(const model::Model& model, const Rule& rule) {
   std::vector<std::string> names;
-  for (const std::vector<std::size_t>& tier : order.tiers) {
-    for (const std::size_t g : tier) names.push_back(model.groups[g]);
-  }
+  for (const std::size_t g : rule.order()) names.push_back(model.groups[g]);
   return fmt::format(
       "Each control is the share that a group claims of the doses that the groups before it have "
       "left. Their order is {}.",

@@ -22,6 +22,10 @@ void append(std::vector<std::string>& sentences, const std::vector<std::string>&
   sentences.insert(sentences.end(), further.begin(), further.end());
 }
 
+std::string why_left_out(const SolvedStrategy& strategy) {
+  return fmt::format("The strategy {} is left out. {}", strategy.name, strategy.result.failure);
+}
+
 void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) {
   for (SolvedStrategy& strategy : all) {
     const control::Result& result = strategy.result;
@@ -31,8 +35,7 @@ void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) 
           "Without controls the constraints are not met: 'none' is only the reference for the "
           "effects.");
     } else if (!is_sound) {
-      comparison.warnings.push_back(
-          fmt::format("The strategy {} is left out. {}", strategy.name, result.failure));
+      comparison.warnings.push_back(why_left_out(strategy));
     }
     (is_sound || result.free.empty() ? comparison.solved : comparison.left_out)
         .push_back(std::move(strategy));
@@ -81,9 +84,8 @@ std::vector<Contender> rank_plans(Comparison& comparison, const model::Model& mo
 
 std::string Comparison::failure() const {
   if (allocation) return allocation->optimum->failure;
-  for (const auto& [name, result] : left_out) {
-    if (result.feasible)
-      return fmt::format("The strategy {} is left out. {}", name, result.failure);
+  for (const SolvedStrategy& strategy : left_out) {
+    if (strategy.result.feasible) return why_left_out(strategy);
   }
   return {};
 }

@@ -142,23 +142,21 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
   Nodes controls;
   Nodes values;
   Term left = at_least_zero(graph(campaign.supply));
-  for (const std::vector<std::size_t>& tier : rule.tiers) {
-    for (const std::size_t g : tier) {
-      const Campaign::Group& group = campaign.groups[g];
-      model::Control& control = model.controls[group.control];
-      controls.push_back(control.node);
-      control.base_name = "share of doses";
-      control.name = fmt::format("{}[{}]", control.base_name, model.groups[g]);
-      control.node = graph.named(control.name, expr::zero);
-      control.range = {0, 1};
-      control.about.clear();
+  for (const std::size_t g : rule.order()) {
+    const Campaign::Group& group = campaign.groups[g];
+    model::Control& control = model.controls[group.control];
+    controls.push_back(control.node);
+    control.base_name = "share of doses";
+    control.name = fmt::format("{}[{}]", control.base_name, model.groups[g]);
+    control.node = graph.named(control.name, expr::zero);
+    control.range = {0, 1};
+    control.about.clear();
 
-      const Grant offer = nearly_granted(left, capacity(campaign, group, graph));
-      const Term room = smoothly_granted(graph(group.eligible), graph(group.remaining)).granted;
-      const Grant doses = smoothly_granted(offer.granted * control.node, room / taper_days);
-      values.push_back(control_for(group, doses.granted, graph));
-      left = offer.refused + offer.granted * (1 - graph(control.node)) + doses.refused;
-    }
+    const Grant offer = nearly_granted(left, capacity(campaign, group, graph));
+    const Term room = smoothly_granted(graph(group.eligible), graph(group.remaining)).granted;
+    const Grant doses = smoothly_granted(offer.granted * control.node, room / taper_days);
+    values.push_back(control_for(group, doses.granted, graph));
+    left = offer.refused + offer.granted * (1 - graph(control.node)) + doses.refused;
   }
   replace(shared, controls, values);
   return shared;
@@ -168,11 +166,9 @@ linalg::Vector as_shares(std::span<const double> doses, const Rule& rule) {
   linalg::Vector shares(doses.size());
   const double all = std::reduce(doses.begin(), doses.end());
   double left = all;
-  for (const std::vector<std::size_t>& tier : rule.tiers) {
-    for (const std::size_t g : tier) {
-      shares[g] = left > rounding * all ? doses[g] / left : 1;
-      left -= doses[g];
-    }
+  for (const std::size_t g : rule.order()) {
+    shares[g] = left > rounding * all ? doses[g] / left : 1;
+    left -= doses[g];
   }
   return shares;
 }

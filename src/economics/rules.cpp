@@ -73,6 +73,12 @@ Rule read_rule(const model::Model& model, const model::Entry& entry) {
 
 }  // namespace
 
+std::vector<std::size_t> Rule::order() const {
+  std::vector<std::size_t> groups;
+  for (const Tier& tier : tiers) groups.insert(groups.end(), tier.begin(), tier.end());
+  return groups;
+}
+
 std::vector<Rule> read_rules(const model::Model& model, const model::Entry* listed) {
   std::vector<Rule> rules = standard_rules(model);
   for (const model::Entry& entry :

@@ -8,6 +8,9 @@ namespace episteer::economics {
 struct Rule {
   std::string name;
   std::vector<std::vector<std::size_t>> tiers;  ///< Every group is in just one.
+
+  /// The groups, tier by tier.
+  [[nodiscard]] std::vector<std::size_t> order() const;
 };
 
 /// The standard rules, then those of [allocation.rules] if `listed` is that table.

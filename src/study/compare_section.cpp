@@ -191,8 +191,8 @@ report::Section ranking_section(const Comparison& comparison) {
 /// Plans that give much the same doses cost much the same, so their ranking by cost is an aside.
 report::Section plans_section(const Comparison& comparison) {
   report::Section section = allocation_section(*comparison.allocation);
-  report::Section ranked = ranking_section(comparison);
   if (comparison.willingness_to_pay) {
+    report::Section ranked = ranking_section(comparison);
     section.findings.push_back(ranked.findings.back());
     section.add(report::Details{std::move(ranked.title), std::move(ranked.blocks), true});
   }
