@@ -15,7 +15,7 @@ foreach(headers Boost CLI11 Eigen3 nlohmann_json)
 endforeach()
 include(cmake/Dependencies.cmake)
 include(cmake/Examples.cmake)
-include(cmake/Unity.cmake)
+include(cmake/Modules.cmake)
 
 function(episteer_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
@@ -27,13 +27,13 @@ function(episteer_configure target)
     fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 endfunction()
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-list(REMOVE_ITEM library_sources ${cli_sources})
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src src/*)
+list(REMOVE_ITEM modules cli)
 if(EPISTEER_ONLY_MODULES) # For a preset that builds one test program, and needs no more.
-  list(FILTER library_sources INCLUDE REGEX "/src/(${EPISTEER_ONLY_MODULES})/")
+  list(FILTER modules INCLUDE REGEX "^(${EPISTEER_ONLY_MODULES})$")
 endif()
-list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
+episteer_module_sources(library_sources ${modules})
+episteer_module_sources(cli_sources cli)
 
 episteer_embed_examples(examples_source)
 add_library(episteer STATIC ${library_sources} ${examples_source})
@@ -44,26 +44,18 @@ target_include_directories(episteer PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_link_libraries(episteer PRIVATE episteer::dependencies
   $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
-# The sums of a Runge-Kutta step are not compared bit for bit, and are faster fused and in vectors.
-set_source_files_properties(src/solve/runge_kutta.cpp src/solve/lane_stepper.cpp PROPERTIES
-  COMPILE_OPTIONS "-ffp-contract=fast;-fno-math-errno;-fno-trapping-math")
-set_source_files_properties(src/base/version.cpp PROPERTIES
-  COMPILE_DEFINITIONS EPISTEER_VERSION="${PROJECT_VERSION}")
-if(EPISTEER_UNITY)
-  episteer_batch_sources(episteer ${library_sources})
-endif()
 
-add_library(episteer_commands OBJECT ${cli_sources})
-episteer_configure(episteer_commands)
-target_link_libraries(episteer_commands PRIVATE episteer CLI11::CLI11)
+add_library(episteer_terminal OBJECT ${cli_sources})
+episteer_configure(episteer_terminal)
+target_link_libraries(episteer_terminal PRIVATE episteer CLI11::CLI11)
 
-add_executable(episteer_cli src/cli/main.cpp)
+add_executable(episteer_cli src/cli/main.cpp src/cli/cluster.cpp)
 episteer_configure(episteer_cli)
-target_link_libraries(episteer_cli PRIVATE episteer_commands episteer)
+target_link_libraries(episteer_cli PRIVATE episteer_terminal episteer)
 set_target_properties(episteer_cli PROPERTIES OUTPUT_NAME episteer)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
-  set_target_properties(episteer_commands episteer_cli PROPERTIES EXCLUDE_FROM_ALL ON)
+  set_target_properties(episteer_terminal episteer_cli PROPERTIES EXCLUDE_FROM_ALL ON)
   return()
 endif()
 

@@ -11,13 +11,13 @@
 #include <boost/numeric/odeint/stepper/generation/generation_controlled_runge_kutta.hpp>
 #include <boost/numeric/odeint/stepper/generation/generation_dense_output_runge_kutta.hpp>
 #include <boost/numeric/odeint/stepper/generation/generation_runge_kutta_dopri5.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
-#include "base/files.hpp"
 #include "base/parallel.hpp"
 #include "base/random.hpp"
 #include "engine_rates.h"
+#include "host/disk.hpp"
 #include "kernel/vectors.hpp"
 #include "solve/ensemble.hpp"
 
@@ -80,8 +80,8 @@ class Benchmark {
     for (std::size_t k = 0; k < exact_.values().size(); ++k) {
       table += fmt::format("{}{}", exact_.values()[k], (k + 1) % exact_.columns() ? ' ' : '\n');
     }
-    write_file_atomically(folder + "/exact.txt", table);
-    write_file_atomically(folder + "/boost.txt", fmt::format("{} {}\n", boost_error_, boost));
+    host::write_file_atomically(folder + "/exact.txt", table);
+    host::write_file_atomically(folder + "/boost.txt", fmt::format("{} {}\n", boost_error_, boost));
   }
 
   void time_ensembles() const {
@@ -92,7 +92,7 @@ class Benchmark {
          {kernel::Vectors::avx512, kernel::Vectors::avx2, kernel::Vectors::none}) {
       if (level > widest) continue;
       const std::size_t members = level == kernel::Vectors::none ? 512 : 4096;
-      setenv("EPISTEER_VECTORS", std::string(kernel::name_of(level)).c_str(), 1);
+      const ContextScope scope({.widest_vectors = std::string(kernel::name_of(level))});
       for (const std::string output : {"peak(I)", "I"}) {
         const bool daily = output == "I";
         const solve::Ensemble ensemble = ensemble_of(output);
@@ -184,6 +184,7 @@ class Benchmark {
 }  // namespace
 
 int main(int count, char** words) {
+  const episteer::ContextScope scope(episteer::host::local_context());
   const std::vector<std::string> arguments(words + 1, words + count);
   if (arguments.size() != 3) {
     fmt::print(stderr, "usage: engine_bench solve|ensemble|scaling MODEL FOLDER\n");

@@ -4,14 +4,16 @@
 #include <algorithm>
 #include <ctime>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/parallel.hpp"
-#include "fit/search.hpp"
+#include "fit/estimate/multistart.hpp"
+#include "host/disk.hpp"
 
 int main(int argc, char** argv) {
   using namespace episteer;
   if (argc != 2) return 2;
+  const ContextScope scope(host::local_context());
   const fit::Options options{.data = argv[1], .starts = 1};
   const fit::Settings settings = fit::read_settings(model::load("seaijhrd"), options);
   const fit::Observations observations = fit::read_observations(settings);

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <ctime>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solve/simulator.hpp"
 

@@ -2,9 +2,9 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 # The manual page and the completions come from the commands themselves, so they cannot go stale.
-add_executable(episteer_describe tools/describe.cpp)
+add_executable(episteer_describe tools/describe.cpp src/cli/cluster.cpp)
 episteer_configure(episteer_describe)
-target_link_libraries(episteer_describe PRIVATE episteer_commands episteer)
+target_link_libraries(episteer_describe PRIVATE episteer_terminal episteer)
 add_custom_command(TARGET episteer_describe POST_BUILD
   COMMAND episteer_describe ${PROJECT_BINARY_DIR} VERBATIM)
 

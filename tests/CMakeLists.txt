@@ -11,7 +11,7 @@ endfunction()
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 episteer_configure_test(test_support)
-target_link_libraries(test_support PUBLIC episteer GTest::gmock_main)
+target_link_libraries(test_support PUBLIC episteer GTest::gmock)
 target_compile_definitions(test_support PRIVATE
   EPISTEER_PROGRAM="${PROJECT_BINARY_DIR}/episteer" EPISTEER_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 

@@ -5,14 +5,16 @@ root=${1:-src}
 
 declare -A row=(
   [base]=0
-  [expr]=1 [table]=1 [linalg]=1
+  [expr]=1 [table]=1 [numerics]=1
   [model]=2 [kernel]=2 [report]=2
   [solve]=3
   [analysis]=4
-  [fit]=5 [control]=5 [sensitivity]=5
+  [fit]=5 [control]=5 [sensitivity]=5 [simulation]=5
   [economics]=6
-  [study]=7
-  [cli]=8 [api]=8
+  [sections]=7
+  [study]=8
+  [host]=9
+  [cli]=10 [api]=10
 )
 
 status=0

@@ -1,11 +1,11 @@
 // Writes the manual page and the shells' completions from the commands: episteer_describe FOLDER
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "base/files.hpp"
 #include "base/text.hpp"
 #include "base/version.hpp"
 #include "cli/command.hpp"
+#include "host/disk.hpp"
 #include "model/examples.hpp"
 
 namespace episteer::cli {
@@ -112,7 +112,7 @@ int main(int argc, char** argv) {
   using namespace episteer;
   if (argc != 2) return 2;
   const std::string folder = argv[1];
-  write_file_atomically(folder + "/episteer.1", cli::manual_page());
-  write_file_atomically(folder + "/episteer.bash", cli::bash_completion());
-  write_file_atomically(folder + "/_episteer", cli::zsh_completion());
+  host::write_file_atomically(folder + "/episteer.1", cli::manual_page());
+  host::write_file_atomically(folder + "/episteer.bash", cli::bash_completion());
+  host::write_file_atomically(folder + "/_episteer", cli::zsh_completion());
 }

@@ -1,10 +1,10 @@
 // Writes FOLDER/index.html, which links the studies in its subfolders: episteer_index FOLDER
 // NAME...
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "base/files.hpp"
+#include "host/disk.hpp"
 #include "report/render.hpp"
 
 int main(int argc, char** argv) {
@@ -12,6 +12,7 @@ int main(int argc, char** argv) {
   constexpr std::size_t most_findings = 3;
   constexpr std::size_t largest_results = 1 << 30;
   if (argc < 3) return 2;
+  const ContextScope scope(host::local_context());
   std::vector<report::IndexEntry> entries;
   for (const std::string name : std::span(argv + 2, argv + argc)) {
     const auto results = nlohmann::json::parse(
@@ -20,6 +21,6 @@ int main(int argc, char** argv) {
     findings.resize(std::min(findings.size(), most_findings));
     entries.push_back({name + "/index.html", results.at("model").at("title"), findings});
   }
-  write_file_atomically(fmt::format("{}/index.html", argv[1]),
-                        report::index_page("Example studies", entries));
+  host::write_file_atomically(fmt::format("{}/index.html", argv[1]),
+                              report::index_page("Example studies", entries));
 }

@@ -18,7 +18,7 @@ ending_in 'cpp|hpp' | xargs -r clang-format "${format[@]}"
 # What the build compiles for a file: the file itself, or the batch that includes it. Headers are
 # linted through the files that include them.
 compiled_unit() {
-  grep -rlsF "$PWD/$1" build/release/CMakeFiles/episteer.dir/Unity --include '*.cxx' || echo "$1"
+  grep -rlsF "\"${1#src/}\"" build/release/batches || echo "$1"
 }
 ending_in cpp | while read -r file; do compiled_unit "$file"; done | sort -u |
   xargs -r -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet -p build/release \

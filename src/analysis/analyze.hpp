@@ -1,11 +1,11 @@
 #pragma once
 
-#include "analysis/closed_form.hpp"
-#include "analysis/global.hpp"
 #include "analysis/options.hpp"
-#include "analysis/over_time.hpp"
-#include "analysis/periodic.hpp"
-#include "analysis/r0_summary.hpp"
+#include "analysis/proofs/global.hpp"
+#include "analysis/r0/closed_form.hpp"
+#include "analysis/r0/over_time.hpp"
+#include "analysis/r0/periodic.hpp"
+#include "analysis/r0/r0_summary.hpp"
 #include "base/json.hpp"
 
 namespace episteer::analysis {

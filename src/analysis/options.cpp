@@ -1,6 +1,6 @@
 #include "analysis/options.hpp"
 
-#include "analysis/threshold.hpp"
+#include "analysis/r0/threshold.hpp"
 
 namespace episteer::analysis {
 

@@ -8,11 +8,11 @@
 #include "economics/compare.hpp"
 #include "fit/fit.hpp"
 #include "fit/stored.hpp"
+#include "host/folder.hpp"
 #include "model/strategies.hpp"
 #include "sensitivity/json.hpp"
-#include "sensitivity/ranges.hpp"
-#include "study/folder.hpp"
-#include "study/simulation.hpp"
+#include "sensitivity/sampling/ranges.hpp"
+#include "simulation/simulation.hpp"
 #include "study/study.hpp"
 
 namespace episteer {
@@ -72,9 +72,9 @@ Model Model::load(const std::string& path_or_example, const ModelOptions& option
 
 Simulation simulate(const Model& model, const SimulateOptions& options) {
   if (!(options.step > 0)) reject("the step must be above 0");
-  const study::Simulation result =
-      study::simulate(ModelAccess::inner(model),
-                      {.step = options.step, .outputs = entries("output", options.outputs)});
+  const simulation::Simulation result =
+      simulation::simulate(ModelAccess::inner(model),
+                           {.step = options.step, .outputs = entries("output", options.outputs)});
   return {result.times, by_name(result.compartments), by_name(result.outputs),
           warnings_of(model, result.warnings), json_text(to_json(result))};
 }
@@ -173,10 +173,10 @@ Comparison compare_strategies(const Model& model, const CompareOptions& options)
 }
 
 Study run_study(const Model& model, const StudyOptions& options) {
-  if (!options.folder.empty()) study::check_folder(options.folder, options.force);
+  if (!options.folder.empty()) host::check_folder(options.folder, options.force);
   const study::Study result =
       study::run(ModelAccess::setup(model), {options.data, options.fit, options.seed});
-  if (!options.folder.empty()) study::write_folder(options.folder, result.files(), options.force);
+  if (!options.folder.empty()) host::write_folder(options.folder, result.files(), options.force);
   return {result.findings(), result.failures, result.warnings(), result.results};
 }
 

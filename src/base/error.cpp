@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 
@@ -43,25 +43,25 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-Place Place::in_file(std::string name, std::string_view text) {
+SourceLocation SourceLocation::in_file(std::string name, std::string_view text) {
   return {std::make_shared<Source>(Source{std::move(name), split(text, '\n')}), 1, 1};
 }
 
-Place Place::in_line(std::string name, std::string text, int line, int column) {
+SourceLocation SourceLocation::in_line(std::string name, std::string text, int line, int column) {
   return {std::make_shared<Source>(Source{std::move(name), {std::move(text)}, line}), line, column};
 }
 
-Place Place::in_argument(std::string option, std::string text) {
+SourceLocation SourceLocation::in_argument(std::string option, std::string text) {
   return in_line(std::move(option), std::move(text), 0, 1);
 }
 
-std::string_view Place::line_text() const {
+std::string_view SourceLocation::line_text() const {
   if (!source) return {};
   const auto index = static_cast<std::size_t>(line - source->first_line);
   return index < source->lines.size() ? source->lines[index] : std::string_view();
 }
 
-std::string describe(const Place& place, std::string_view cause, std::string_view hint) {
+std::string describe(const SourceLocation& place, std::string_view cause, std::string_view hint) {
   std::string message;
   if (place.source) {
     message = place.source->name;
@@ -76,11 +76,19 @@ std::string describe(const Place& place, std::string_view cause, std::string_vie
   return message;
 }
 
-void reject(const Place& place, std::string_view cause, std::string_view hint) {
-  throw InputError(describe(place, cause, hint));
+void reject(const SourceLocation& place, std::string_view cause, std::string_view hint) {
+  Diagnostic diagnostic{std::string(cause), std::string(hint), "", place.line, place.column};
+  if (place.source && place.source->first_line == 0 && place.column > 0) {
+    diagnostic.option = place.source->name;
+  } else if (place.source) {
+    diagnostic.file = place.source->name;
+  }
+  throw InputError(describe(place, cause, hint), std::move(diagnostic));
 }
 
-void reject(std::string_view cause, std::string_view hint) { reject(Place{}, cause, hint); }
+void reject(std::string_view cause, std::string_view hint) {
+  reject(SourceLocation{}, cause, hint);
+}
 
 std::string suggest(std::string_view word, std::span<const std::string> choices) {
   constexpr std::size_t longest_word = 100;

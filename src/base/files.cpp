@@ -1,54 +1,54 @@
 #include "base/files.hpp"
 
-#include <array>
-#include <cerrno>
-#include <cstdio>
-#include <cstring>
-#include <memory>
+#include <algorithm>
 
-#include <fmt/core.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
+#include "base/context.hpp"
 #include "base/error.hpp"
 
 namespace episteer {
 namespace {
 
-struct Closer {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-using File = std::unique_ptr<std::FILE, Closer>;
+class BytesInMemory : public Bytes {
+ public:
+  explicit BytesInMemory(std::string text) : text_(std::move(text)) {}
+  [[nodiscard]] std::uint64_t size() const override { return text_.size(); }
+  std::size_t read(std::uint64_t offset, std::span<char> block) const override {
+    return text_.copy(block.data(), block.size(), std::min(offset, size()));
+  }
 
-bool write_to_disk(const std::string& path, std::string_view bytes) {
-  const File file(std::fopen(path.c_str(), "wb"));
-  return file && std::fwrite(bytes.data(), 1, bytes.size(), file.get()) == bytes.size() &&
-         std::fflush(file.get()) == 0 && fsync(fileno(file.get())) == 0;
-}
+ private:
+  std::string text_;
+};
 
 }  // namespace
 
-std::string read_file(const std::string& path, std::size_t most_bytes) {
-  const File file(std::fopen(path.c_str(), "rb"));
-  std::string bytes;
-  std::array<char, 1 << 16> block;
-  while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
-    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
-    if (bytes.size() > most_bytes) {
-      reject(fmt::format("{} is larger than the limit of {} MB", path, most_bytes >> 20));
-    }
-  }
-  if (!file || std::ferror(file.get()) != 0) {
-    reject(fmt::format("cannot read {}: {}", path, std::strerror(errno)));
-  }
-  return bytes;
+std::shared_ptr<const Bytes> Bytes::of(std::string text) {
+  return std::make_shared<BytesInMemory>(std::move(text));
 }
 
-void write_file_atomically(const std::string& path, std::string_view bytes) {
-  const std::string draft = fmt::format("{}.{}.part", path, getpid());
-  if (write_to_disk(draft, bytes) && std::rename(draft.c_str(), path.c_str()) == 0) return;
-  const std::string cause = std::strerror(errno);
-  std::remove(draft.c_str());
-  reject(fmt::format("cannot write {}: {}", path, cause));
+std::string Bytes::whole() const {
+  std::string text(size(), '\0');
+  text.resize(read(0, text));
+  return text;
+}
+
+void MemoryFiles::add(const std::string& name, std::string bytes) {
+  files_[name] = Bytes::of(std::move(bytes));
+}
+
+std::shared_ptr<const Bytes> MemoryFiles::open(const std::string& path) const {
+  if (!has(path)) reject(fmt::format("cannot read {}: the request has no such file", path));
+  return files_.at(path);
+}
+
+std::string read_file(const std::string& path, std::uint64_t most_bytes) {
+  const std::shared_ptr<const Bytes> bytes = context().files->open(path);
+  if (bytes->size() > most_bytes) {
+    reject(fmt::format("{} is larger than the limit of {} MB", path, most_bytes >> 20));
+  }
+  return bytes->whole();
 }
 
 }  // namespace episteer

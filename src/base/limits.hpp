@@ -6,7 +6,8 @@
 namespace episteer::limits {
 
 constexpr std::size_t model_bytes = 4 << 20;
-constexpr std::size_t entries = 10'000;  ///< Of one table or list of a model file.
+constexpr std::size_t piped_bytes = 256 << 20;  ///< A pipe is held whole, to be read twice.
+constexpr std::size_t entries = 10'000;         ///< Of one table or list of a model file.
 constexpr std::size_t expression_bytes = 200'000;
 constexpr int nesting = 200;  ///< Of brackets in an expression, and of names that use names.
 constexpr std::size_t compartments = 5000;  ///< After groups are expanded.

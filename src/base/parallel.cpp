@@ -7,8 +7,12 @@
 #include <vector>
 
 #include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+
+#include "base/context.hpp"
+#include "base/progress.hpp"
 
 namespace episteer {
 namespace {
@@ -37,9 +41,12 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   std::mutex mutex;
   std::atomic<std::size_t> first_failed = count;
   std::exception_ptr failure;
+  ContextScope::State& request = ContextScope::current();
   const auto attempt = [&](std::size_t index) {
     if (index > first_failed) return;
     try {
+      const ContextScope scope(request);
+      checkpoint();
       task(index);
     } catch (...) {
       const std::scoped_lock lock(mutex);
@@ -54,8 +61,15 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads <= 0) return work();
-  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(threads).execute(work);
+  // This limit holds for the whole process, so it may only be raised: other requests may be
+  // running.
+  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism,
+                                      std::max(threads, tbb::info::default_concurrency()));
+  ContextScope::State& request = ContextScope::current();
+  tbb::task_arena(threads).execute([&] {
+    const ContextScope scope(request);
+    work();
+  });
 }
 
 int thread_count() { return tbb::this_task_arena::max_concurrency(); }

@@ -1,48 +1,63 @@
 #include "base/progress.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <chrono>
 
-#include <fmt/core.h>
+#include "base/context.hpp"
 
 namespace episteer {
 namespace {
 
-constexpr double quiet_seconds = 0.5;
-constexpr double redraw_seconds = 0.1;
-constexpr std::size_t bar_width = 30;
+constexpr std::chrono::milliseconds between_reports(100);
 
-std::atomic<bool> terminal_is_free = false;
-
-double seconds_now() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+void report_if_due(ContextScope::State& state) {
+  const auto now = std::chrono::steady_clock::now();
+  if (now < state.next_report.load(std::memory_order_relaxed)) return;
+  const std::unique_lock lock(state.mutex, std::try_to_lock);
+  if (!lock) return;
+  state.next_report = now + between_reports;
+  state.context.on_progress(state.event);
 }
 
 }  // namespace
 
-void Progress::enable() { terminal_is_free = true; }
-
-Progress::Progress(std::string label, std::size_t total)
-    : label_(std::move(label)),
-      total_(std::max<std::size_t>(total, 1)),
-      owns_terminal_(terminal_is_free.exchange(false)),
-      next_draw_(seconds_now() + quiet_seconds) {}
-
-Progress::~Progress() {
-  if (drawn_) std::fputs("\r\033[K", stderr);
-  if (owns_terminal_) terminal_is_free = true;
+void checkpoint() {
+  ContextScope::State& state = ContextScope::current();
+  if (state.context.on_progress) report_if_due(state);
+  if (state.context.stop != nullptr && *state.context.stop) throw Stopped();
 }
 
-void Progress::advance(std::size_t steps) {
-  if (!owns_terminal_) return;
-  const std::scoped_lock lock(mutex_);
-  done_ = std::min(done_ + steps, total_);
-  if (seconds_now() < next_draw_) return;
-  next_draw_ = seconds_now() + redraw_seconds;
-  drawn_ = true;
-  fmt::print(stderr, "\r{} [{:<{}}] {:3}%", label_, std::string(bar_width * done_ / total_, '#'),
-             bar_width, 100 * done_ / total_);
+void announce_step(std::string step) {
+  ContextScope::State& state = ContextScope::current();
+  if (!state.context.on_progress) return;
+  const std::scoped_lock lock(state.mutex);
+  state.event.step = std::move(step);
+  state.context.on_progress(state.event);
+}
+
+Progress::Progress(std::string task, std::size_t total)
+    : total_(static_cast<double>(std::max<std::size_t>(total, 1))) {
+  ContextScope::State& state = ContextScope::current();
+  if (!state.context.on_progress) return;
+  const std::scoped_lock lock(state.mutex);
+  is_outermost_ = state.event.task.empty() && !task.empty();
+  if (is_outermost_) state.event = {state.event.step, std::move(task), 0};
+}
+
+Progress::~Progress() {
+  if (!is_outermost_) return;
+  ContextScope::State& state = ContextScope::current();
+  const std::scoped_lock lock(state.mutex);
+  state.event = {state.event.step};
+}
+
+void Progress::advance(std::size_t parts) {
+  if (is_outermost_) {
+    ContextScope::State& state = ContextScope::current();
+    const std::scoped_lock lock(state.mutex);
+    done_ += parts;
+    state.event.fraction = std::min(1.0, static_cast<double>(done_) / total_);
+  }
+  checkpoint();
 }
 
 }  // namespace episteer

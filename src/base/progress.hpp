@@ -1,33 +1,32 @@
 #pragma once
 
 #include <cstddef>
-#include <mutex>
 #include <string>
 
 namespace episteer {
 
-/// A progress bar on standard error, for work that turns out to be long. It shows only after
-/// `enable`, which the command calls on a terminal; of nested bars, only the outermost shows.
+/// Throws `Stopped` if the caller asked for that, and tells the caller of the progress when a
+/// report is due. It takes some 30 ns. Any loop that can run for a tenth of a second must call it.
+void checkpoint();
+
+/// Tells the caller at once that a step of a study begins.
+void announce_step(std::string step);
+
+/// Counts the parts of a task. Of nested tasks, only the outermost is reported.
 class Progress {
  public:
-  static void enable();
-
-  Progress(std::string label, std::size_t total);
+  Progress(std::string task, std::size_t total);
   ~Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  /// Safe to call from any thread.
-  void advance(std::size_t steps = 1);
+  /// Safe to call from any thread. It is also a checkpoint.
+  void advance(std::size_t parts = 1);
 
  private:
-  std::string label_;
-  std::size_t total_;
+  double total_;
   std::size_t done_ = 0;
-  bool owns_terminal_;
-  bool drawn_ = false;
-  double next_draw_;
-  std::mutex mutex_;
+  bool is_outermost_ = false;
 };
 
 }  // namespace episteer

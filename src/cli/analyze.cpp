@@ -3,8 +3,8 @@
 #include "base/text.hpp"
 #include "cli/input.hpp"
 #include "cli/output.hpp"
-#include "study/analysis_figures.hpp"
-#include "study/analysis_section.hpp"
+#include "sections/analysis/analysis_section.hpp"
+#include "sections/analysis/figures.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 model::Range read_range(const model::Model& model, const model::Entry& entry) {
   const std::vector<std::string> ends = split(entry.text, ':');
   if (ends.size() != 2) reject(entry.place, "a range is LOW:HIGH", "for instance --range 0.1:2");
-  const Place second = entry.place.shifted(character_count(ends[0]) + 1);
+  const SourceLocation second = entry.place.shifted(character_count(ends[0]) + 1);
   const model::Range range{model.number(model::Entry::of(entry.key, ends[0], entry.place)),
                            model.number(model::Entry::of(entry.key, ends[1], second))};
   if (!(range.low < range.high)) reject(entry.place, "the low end must be below the high end");
@@ -35,10 +35,10 @@ analysis::Options read_options(const Arguments& arguments, const model::Model& m
 Status analyze(const Arguments& arguments) {
   const model::Model model = load_model(arguments);
   const analysis::Analysis result = analysis::analyze(model, read_options(arguments, model));
-  report::Section section = study::analysis_section(model, result);
+  report::Section section = sections::analysis_section(model, result);
   if (result.bifurcation && result.bifurcation->diagram) {
     // --plot draws the first figure, and text shows none.
-    section.blocks.insert(section.blocks.begin(), study::bifurcation_figure(result));
+    section.blocks.insert(section.blocks.begin(), sections::bifurcation_figure(result));
   }
   present(arguments, section, to_json(result));
   return Status::done;

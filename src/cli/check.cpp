@@ -3,7 +3,7 @@
 #include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "model/json.hpp"
-#include "study/model_section.hpp"
+#include "sections/model/model_section.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 Status check(const Arguments& arguments) {
   const model::Model model = load_model(arguments);
   study::check_scenarios(model);
-  present(arguments, study::model_section(model), model::to_json(model));
+  present(arguments, sections::model_section(model), model::to_json(model));
   return Status::done;
 }
 

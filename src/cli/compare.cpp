@@ -5,9 +5,9 @@
 #include "base/limits.hpp"
 #include "cli/input.hpp"
 #include "cli/output.hpp"
-#include "model/arrays.hpp"
-#include "study/compare_section.hpp"
-#include "study/scenarios_section.hpp"
+#include "model/read/arrays.hpp"
+#include "sections/economics/compare_section.hpp"
+#include "sections/economics/scenarios_section.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -23,17 +23,17 @@ Status compare_table(const Arguments& arguments) {
   }
   const economics::Comparison result = economics::compare_table(
       arguments.operand(), read_format(arguments), willingness_to_pay(arguments));
-  present(arguments, study::compare_section(result), to_json(result));
+  present(arguments, sections::compare_section(result), to_json(result));
   return Status::done;
 }
 
 Status compare_scenarios(const Arguments& arguments, const model::Model& model) {
-  if (study::compared_scenarios(model).empty()) {
+  if (economics::compared_scenarios(model).empty()) {
     reject(model.file->name + " has no [scenarios] to compare");
   }
-  const study::Scenarios result =
-      study::run_scenarios(model, arguments.number("--hold", 0, limits::days));
-  present(arguments, study::scenarios_section(model, result),
+  const economics::Scenarios result =
+      economics::run_scenarios(model, arguments.number("--hold", 0, limits::days));
+  present(arguments, sections::scenarios_section(model, result),
           {{"scenarios", to_json(model, result)}});
   return result.converged ? Status::done : Status::failed;
 }
@@ -50,7 +50,7 @@ Status compare(const Arguments& arguments) {
   const model::Model model = load_model(arguments);
   if (arguments.has("--scenarios")) return compare_scenarios(arguments, model);
   const economics::Comparison result = economics::compare(model, options);
-  present(arguments, study::compare_section(result), to_json(result));
+  present(arguments, sections::compare_section(result), to_json(result));
   return result.converged() ? Status::done : Status::failed;
 }
 

@@ -4,7 +4,7 @@
 #include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "model/strategies.hpp"
-#include "study/control_section.hpp"
+#include "sections/control/control_section.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -29,11 +29,11 @@ Status optimise(const Arguments& arguments) {
   const control::Options options = read_options(arguments, model);
   if (arguments.has("--derive")) {
     const control::Derivation derivation = control::derive(model, options);
-    present(arguments, study::derivation_section(model, derivation), to_json(derivation));
+    present(arguments, sections::derivation_section(model, derivation), to_json(derivation));
     return Status::done;
   }
   const control::Result result = control::optimize(model, options);
-  present(arguments, study::control_section(model, result), to_json(model, result));
+  present(arguments, sections::control_section(model, result), to_json(model, result));
   return result.failure.empty() ? Status::done : Status::failed;
 }
 

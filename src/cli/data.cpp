@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "base/error.hpp"
@@ -11,7 +11,7 @@ namespace {
 
 table::Input find_input(const std::string& name) {
   if (name == "-") return table::Input::file("/dev/stdin");
-  if (const auto input = table::locate(name, "")) return *input;
+  if (const auto path = table::locate(name, "")) return table::Input::file(*path);
   if (const auto input = table::built_in(name)) return *input;
   reject(fmt::format("cannot find the file '{}'", name),
          "it is looked for in the working folder, then in the folders of $EPISTEER_DATA");
@@ -20,7 +20,7 @@ table::Input find_input(const std::string& name) {
 table::Condition read_condition(const std::string& text) {
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos) {
-    reject(Place::in_argument("--where", text), "expected COLUMN=VALUE",
+    reject(SourceLocation::in_argument("--where", text), "expected COLUMN=VALUE",
            "as in --where Country=India");
   }
   return {text.substr(0, equals), text.substr(equals + 1)};

@@ -1,6 +1,6 @@
 #include "model/examples.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "cli/input.hpp"

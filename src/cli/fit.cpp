@@ -9,7 +9,7 @@
 #include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "fit/limits.hpp"
-#include "study/fit_section.hpp"
+#include "sections/fit/fit_section.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -75,7 +75,7 @@ Status fit_model(const Arguments& arguments) {
   const fit::Options options = read_options(arguments);
   const fit::Result result = fit::run(load_model(arguments), options);
   if (arguments.has("--json")) print_notes(result.notes);
-  present(arguments, study::fit_section(result), fit::to_json(result));
+  present(arguments, sections::fit_section(result), fit::to_json(result));
   const bool converged = result.converged && (!result.posterior || result.posterior->converged);
   return converged ? Status::done : Status::failed;
 }

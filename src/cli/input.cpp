@@ -4,7 +4,7 @@
 
 #include "cli/output.hpp"
 #include "fit/stored.hpp"
-#include "sensitivity/ranges.hpp"
+#include "sensitivity/sampling/ranges.hpp"
 
 namespace episteer::cli {
 
@@ -39,7 +39,8 @@ study::Setup read_setup(const Arguments& arguments) {
     setup.set.push_back(model::parse_assignment("--set", assignment));
   }
   if (const auto days = arguments.text("--days")) {
-    setup.set.push_back(model::Entry::of("days", *days, Place::in_argument("--days", *days)));
+    setup.set.push_back(
+        model::Entry::of("days", *days, SourceLocation::in_argument("--days", *days)));
   }
   return setup;
 }

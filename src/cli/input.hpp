@@ -2,7 +2,7 @@
 
 #include "cli/command.hpp"
 #include "model/model.hpp"
-#include "sensitivity/uncertainty.hpp"
+#include "sensitivity/sampling/uncertainty.hpp"
 #include "study/setup.hpp"
 #include "table/format.hpp"
 

@@ -2,8 +2,10 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
+#include "cli/cluster.hpp"
 #include "cli/output.hpp"
 #include "cli/parser.hpp"
+#include "host/disk.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -15,7 +17,9 @@ Status run(int argc, const char* const* argv) {
     return Status::done;
   }
   const auto& invocation = std::get<Invocation>(parsed);
-  if (isatty(STDERR_FILENO) != 0) Progress::enable();
+  Context local = host::local_context();
+  local.share_rows = share_rows;
+  const ContextScope scope(std::move(local));
   Status status = Status::done;
   with_threads(static_cast<int>(invocation.arguments.integer("--threads", 1, 1024).value_or(0)),
                [&] { status = invocation.command.run(invocation.arguments); });

@@ -1,11 +1,11 @@
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/embedded.hpp"
-#include "base/files.hpp"
 #include "cli/command.hpp"
 #include "cli/output.hpp"
+#include "host/disk.hpp"
 #include "model/examples.hpp"
 
 namespace episteer::cli {
@@ -18,7 +18,7 @@ void copy_companions(std::string_view model, const fs::path& folder) {
   for (const EmbeddedFile& file : embedded_files()) {
     const fs::path path = folder / file.name;
     if (model.find(fmt::format("\"{}\"", file.name)) == model.npos || fs::exists(path)) continue;
-    write_file_atomically(path, file.text);
+    host::write_file_atomically(path, file.text);
     print(fmt::format("Wrote {}\n", path.string()));
   }
 }
@@ -36,7 +36,7 @@ Status start_model(const Arguments& arguments) {
     reject(fmt::format("{} exists already", path),
            "choose another name, or add --force to replace it");
   }
-  write_file_atomically(path, *text);
+  host::write_file_atomically(path, *text);
   copy_companions(*text, fs::path(path).parent_path());
   print(fmt::format("Wrote {0}\nEdit it, then run: episteer study {0} -o out\n", path));
   return Status::done;

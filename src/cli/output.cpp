@@ -4,11 +4,11 @@
 #include <cstdio>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
-#include "base/files.hpp"
 #include "base/text.hpp"
+#include "host/disk.hpp"
 #include "report/render.hpp"
 
 namespace episteer::cli {
@@ -63,7 +63,7 @@ void write_plot(const Arguments& arguments, const report::Section& section) {
   }
   const report::Figure* figure = first_figure(section.blocks);
   if (figure == nullptr) return print_aside("warning", "There is nothing to draw for --plot.");
-  write_file_atomically(*path, report::to_svg(figure->chart));
+  host::write_file_atomically(*path, report::to_svg(figure->chart));
 }
 
 void present(const Arguments& arguments, const report::Section& section, const Json& json) {

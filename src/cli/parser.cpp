@@ -3,7 +3,7 @@
 #include "cli/parser.hpp"
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/version.hpp"
 

@@ -1,10 +1,10 @@
 #include <nlohmann/json.hpp>
 
+#include "cli/cluster.hpp"
 #include "cli/input.hpp"
 #include "cli/output.hpp"
-#include "sensitivity/cluster.hpp"
+#include "sections/sensitivity/sensitivity_section.hpp"
 #include "sensitivity/json.hpp"
-#include "study/sensitivity_section.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -21,11 +21,11 @@ sensitivity::Options read_options(const Arguments& arguments) {
 }
 
 Status rank_parameters(const Arguments& arguments) {
-  sensitivity::join_cluster();
+  join_cluster();
   const sensitivity::Options options = read_options(arguments);
   const sensitivity::Result result = sensitivity::rank_parameters(load_model(arguments), options);
-  if (sensitivity::is_first_rank()) {
-    present(arguments, study::sensitivity_section(result), to_json(result));
+  if (is_first_rank()) {
+    present(arguments, sections::sensitivity_section(result), to_json(result));
   }
   return Status::done;
 }

@@ -4,15 +4,15 @@
 #include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "report/render.hpp"
+#include "sections/sensitivity/bands_section.hpp"
+#include "sections/simulation/simulation_section.hpp"
 #include "sensitivity/json.hpp"
-#include "study/sensitivity_bands.hpp"
-#include "study/simulation_section.hpp"
 
 namespace episteer::cli {
 namespace {
 
-study::SimulationOptions read_options(const Arguments& arguments) {
-  study::SimulationOptions options{
+simulation::SimulationOptions read_options(const Arguments& arguments) {
+  simulation::SimulationOptions options{
       .step = arguments.number("--step", 1e-9, limits::days).value_or(1),
       .rtol = arguments.number("--rtol", 1e-14, 0.1).value_or(0),
       .outputs = arguments.entries("--output")};
@@ -25,32 +25,32 @@ study::SimulationOptions read_options(const Arguments& arguments) {
 }
 
 Status simulate_samples(const Arguments& arguments, const model::Model& model,
-                        const study::SimulationOptions& options) {
+                        const simulation::SimulationOptions& options) {
   const sensitivity::Bands bands =
       sensitivity::sample_bands(model, {.samples = static_cast<std::size_t>(*arguments.integer(
                                             "--samples", 2, sensitivity::most_samples)),
                                         .seed = arguments.seed(),
                                         .uncertainty = read_uncertainty(arguments),
-                                        .times = study::row_times(model, options.step),
+                                        .times = simulation::row_times(model, options.step),
                                         .rtol = options.rtol,
                                         .method = options.method,
                                         .outputs = options.outputs});
   print_notes(bands.notes);
   print_warnings(bands.warnings);
   print(arguments.has("--json") ? json_text(to_json(bands))
-                                : report::to_csv(study::bands_table(bands)));
-  write_plot(arguments, study::bands_section(bands));
+                                : report::to_csv(sections::bands_table(bands)));
+  write_plot(arguments, sections::bands_section(bands));
   return Status::done;
 }
 
 Status simulate(const Arguments& arguments) {
-  const study::SimulationOptions options = read_options(arguments);
+  const simulation::SimulationOptions options = read_options(arguments);
   const model::Model model = load_model(arguments);
   if (arguments.has("--samples")) return simulate_samples(arguments, model, options);
-  const study::Simulation result = study::simulate(model, options);
+  const simulation::Simulation result = simulation::simulate(model, options);
   print_warnings(result.warnings);
   print(arguments.has("--json") ? json_text(to_json(result)) : to_csv(result));
-  write_plot(arguments, study::simulation_section(model, result));
+  write_plot(arguments, sections::simulation_section(model, result));
   return Status::done;
 }
 

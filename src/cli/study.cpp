@@ -2,11 +2,11 @@
 
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/input.hpp"
 #include "cli/output.hpp"
-#include "study/folder.hpp"
+#include "host/folder.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -28,9 +28,9 @@ study::Options read_options(const Arguments& arguments) {
 
 Status run_study(const Arguments& arguments) {
   const std::string folder = output_folder(arguments);
-  study::check_folder(folder, arguments.has("--force"));
+  host::check_folder(folder, arguments.has("--force"));
   const study::Study result = study::run(read_setup(arguments), read_options(arguments));
-  study::write_folder(folder, result.files(), arguments.has("--force"));
+  host::write_folder(folder, result.files(), arguments.has("--force"));
 
   print_warnings(result.warnings());
   if (arguments.has("--json")) {

@@ -1,14 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "base/text.hpp"
+#include "cli/cluster.hpp"
 #include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "report/render.hpp"
-#include "sensitivity/cluster.hpp"
+#include "sections/sensitivity/sweep_section.hpp"
 #include "sensitivity/json.hpp"
-#include "sensitivity/ranges.hpp"
-#include "study/sweep_section.hpp"
+#include "sensitivity/sampling/ranges.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -35,7 +35,7 @@ SweepOptions from_file(const Arguments& arguments, const model::Model& model) {
 }
 
 Status sweep(const Arguments& arguments) {
-  sensitivity::join_cluster();
+  join_cluster();
   const model::Model model = load_model(arguments);
   SweepOptions options = from_file(arguments, model);
   if (arguments.has("--vary"))
@@ -44,15 +44,15 @@ Status sweep(const Arguments& arguments) {
   if (arguments.has("--days")) options.days.reset();
 
   const sensitivity::Sweep result = sensitivity::sweep(model, options);
-  if (!sensitivity::is_first_rank()) return Status::done;
-  const report::Section section = study::sweep_section({&result, 1});
+  if (!is_first_rank()) return Status::done;
+  const report::Section section = sections::sweep_section({&result, 1});
   if (!arguments.has("--csv") || arguments.has("--json")) {
     present(arguments, section, to_json(result));
     return Status::done;
   }
   print_notes(result.notes);
   print_warnings(result.warnings);
-  print(report::to_csv(study::sweep_table(result)));
+  print(report::to_csv(sections::sweep_table(result)));
   write_plot(arguments, section);
   return Status::done;
 }

@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "control/derivation.hpp"
+#include "control/pontryagin/derivation.hpp"
 
 namespace episteer::control {
 namespace {

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "control/caputo_solver.hpp"
-#include "control/mesh.hpp"
-#include "control/newton.hpp"
+#include "control/caputo/solver.hpp"
+#include "control/interior_point/interior_point.hpp"
+#include "control/mesh/mesh.hpp"
 #include "control/options.hpp"
-#include "control/sweep.hpp"
-#include "control/verdict.hpp"
+#include "control/pontryagin/forward_backward_sweep.hpp"
+#include "control/verification/convergence_check.hpp"
 
 namespace episteer::control {
 namespace {

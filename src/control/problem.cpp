@@ -6,7 +6,7 @@
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
-#include "solve/breakpoints.hpp"
+#include "solve/events/breakpoints.hpp"
 
 namespace episteer::control {
 namespace {

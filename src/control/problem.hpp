@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "linalg/matrix.hpp"
 #include "model/model.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace episteer::control {
 

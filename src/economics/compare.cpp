@@ -4,9 +4,9 @@
 #include <cmath>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "economics/campaign.hpp"
+#include "economics/allocation/campaign.hpp"
 #include "table/records.hpp"
 
 namespace episteer::economics {
@@ -130,7 +130,7 @@ Comparison compare_table(const std::string& path, const table::Format& format,
   std::set<std::string> names;
   for (const table::Record& row : records.rows) {
     if (!names.insert(row.texts[0]).second) {
-      reject(Place::in_line(path, "", row.line, 1),
+      reject(SourceLocation::in_line(path, "", row.line, 1),
              fmt::format("the strategy '{}' is listed twice", row.texts[0]),
              "give each row a name of its own");
     }

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "base/json.hpp"
-#include "economics/acceptability.hpp"
-#include "economics/allocation.hpp"
-#include "economics/frontier.hpp"
-#include "economics/strategies.hpp"
+#include "economics/allocation/allocation.hpp"
+#include "economics/cost_effectiveness/acceptability.hpp"
+#include "economics/cost_effectiveness/frontier.hpp"
+#include "economics/cost_effectiveness/strategies.hpp"
 #include "table/format.hpp"
 
 namespace episteer::economics {

@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "fit/bands.hpp"
+#include "fit/diagnostics/diagnostics.hpp"
+#include "fit/estimate/summary.hpp"
 #include "fit/limits.hpp"
-#include "fit/posterior.hpp"
-#include "fit/profile.hpp"
-#include "fit/reproduction.hpp"
 #include "fit/statistics.hpp"
-#include "fit/summary.hpp"
-#include "fit/verdicts.hpp"
+#include "fit/uncertainty/bands.hpp"
+#include "fit/uncertainty/posterior.hpp"
+#include "fit/uncertainty/profile.hpp"
+#include "fit/uncertainty/reproduction.hpp"
 
 namespace episteer::fit {
 namespace {

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "base/files.hpp"
@@ -6,7 +6,7 @@
 #include "fit/fit.hpp"
 #include "fit/limits.hpp"
 #include "fit/stored.hpp"
-#include "table/encoding.hpp"
+#include "table/io/encoding.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -218,7 +218,7 @@ Result stored_values(const Json& json, const std::string& path) {
   return result;
 }
 
-void set_place(model::Entry& entry, const Place& place) {
+void set_place(model::Entry& entry, const SourceLocation& place) {
   entry.key_place = entry.place = place;
   for (model::Entry& item : entry.items) set_place(item, place);
 }
@@ -255,7 +255,7 @@ Json to_json(const Result& result) {
 std::vector<model::Entry> read_overrides(const std::string& path) {
   try {
     std::vector<model::Entry> entries = overrides(stored_values(parse_stored(path), path));
-    for (model::Entry& entry : entries) set_place(entry, Place::in_line(path, "", 0, 0));
+    for (model::Entry& entry : entries) set_place(entry, SourceLocation::in_line(path, "", 0, 0));
     return entries;
   } catch (const Json::exception& error) {
     const std::string_view cause = error.what();

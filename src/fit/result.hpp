@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/date.hpp"
-#include "linalg/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace episteer::fit {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "fit/fit.hpp"
@@ -34,7 +34,7 @@ Entry merged_table(const Model& model, const Options& options) {
   table.items = options.keys;
   if (!options.data.empty()) {
     table.items.push_back(
-        Entry::of("data", options.data, Place::in_argument("--data", options.data)));
+        Entry::of("data", options.data, SourceLocation::in_argument("--data", options.data)));
   }
   for (const Entry& item : written.as_table()) {
     if (!table.find(item.key)) table.items.push_back(item);
@@ -197,13 +197,17 @@ Settings read_settings(const Model& model, const Options& options) {
   return settings;
 }
 
-std::optional<table::Input> locate_data(const Settings& settings) {
+std::function<table::Input()> locate_data(const Settings& settings) {
   if (!settings.data) return {};
   const std::string& name = settings.data->as_text();
-  if (settings.data_from_options) return table::locate(name, "");
   const model::File& file = *settings.model.file;
-  if (auto companion = table::built_in(name); companion && file.built_in) return companion;
-  return table::locate(name, file.folder);
+  if (auto companion = table::built_in(name);
+      companion && file.built_in && !settings.data_from_options) {
+    return [companion] { return *companion; };
+  }
+  const auto path = table::locate(name, settings.data_from_options ? "" : file.folder);
+  if (!path) return {};
+  return [path] { return table::Input::file(*path); };
 }
 
 std::vector<std::string> fit_names(const Model& model) {
@@ -219,7 +223,7 @@ DataFile data_file(const Model& model, const Options& options) {
   const Settings settings = read_settings(model, options);
   return {.name = settings.data ? settings.data->as_text() : "",
           .source = settings.source,
-          .at_hand = locate_data(settings).has_value()};
+          .at_hand = locate_data(settings) != nullptr};
 }
 
 }  // namespace episteer::fit

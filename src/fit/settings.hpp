@@ -1,10 +1,11 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "expr/syntax.hpp"
+#include "expr/parse/syntax.hpp"
 #include "fit/options.hpp"
 #include "fit/result.hpp"
 #include "model/model.hpp"
@@ -17,7 +18,7 @@ using model::Entry;
 /// One line of [fit.series].
 struct SeriesSetting {
   std::string name;
-  Place place;
+  SourceLocation place;
   Entry expression;
   std::optional<Entry> weight;
 };
@@ -58,12 +59,12 @@ struct Settings {
   std::vector<ChangeSetting> changes;
   std::vector<Entry> written_times;  ///< Of `from`, `to`, `exclude` and `changes`.
   Entry priors;
-  Place place;
+  SourceLocation place;
 };
 
 Settings read_settings(const model::Model& model, const Options& options);
 
-/// The data file, if it is at hand.
-std::optional<table::Input> locate_data(const Settings& settings);
+/// Opens the data file; empty if that is not at hand. A pipe must be opened only once.
+std::function<table::Input()> locate_data(const Settings& settings);
 
 }  // namespace episteer::fit

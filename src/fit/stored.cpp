@@ -1,6 +1,6 @@
 #include "fit/stored.hpp"
 
-#include "fit/unknowns.hpp"
+#include "fit/estimate/unknowns.hpp"
 
 namespace episteer::fit {
 

@@ -17,7 +17,7 @@ using expr::Op;
 
 // A call leaves these four as they were (System V ABI).
 constexpr x86::Gp workspace = x86::rbx;
-constexpr x86::Gp variables = x86::rbp;
+constexpr x86::Gp variables_base = x86::rbp;
 constexpr x86::Gp outputs = x86::r14;
 constexpr x86::Gp vectors_left = x86::r15;
 
@@ -48,7 +48,7 @@ class Emitter {
       if (code_[position].result < tape_.temporaries) store(result, code_[position].result);
     }
     if (width_ > doubles_) {
-      for (const x86::Gp& base : {workspace, variables, outputs}) out_.add(base, 8 * doubles_);
+      for (const x86::Gp& base : {workspace, variables_base, outputs}) out_.add(base, 8 * doubles_);
       out_.dec(vectors_left);
       out_.jnz(next_vector);
     }
@@ -59,17 +59,18 @@ class Emitter {
   void enter() {
     out_.endbr64();
     // The fifth push aligns the stack for calls.
-    for (const x86::Gp& saved : {workspace, variables, outputs, vectors_left}) out_.push(saved);
+    for (const x86::Gp& saved : {workspace, variables_base, outputs, vectors_left})
+      out_.push(saved);
     out_.push(x86::rax);
     out_.mov(workspace, x86::rdi);
-    out_.mov(variables, x86::rsi);
+    out_.mov(variables_base, x86::rsi);
     out_.mov(outputs, x86::rdx);
     out_.mov(vectors_left, width_ / doubles_);
   }
 
   void leave() {
     out_.pop(x86::rax);
-    for (const x86::Gp& saved : {vectors_left, outputs, variables, workspace}) out_.pop(saved);
+    for (const x86::Gp& saved : {vectors_left, outputs, variables_base, workspace}) out_.pop(saved);
     if (doubles_ > 1) out_.vzeroupper();
     out_.ret();
   }
@@ -188,7 +189,7 @@ class Emitter {
 
   [[nodiscard]] x86::Mem address(Slot slot) const {
     const auto offset = [&](Slot index) { return static_cast<std::int32_t>(8 * width_ * index); };
-    if (slot < tape_.outputs) return x86::ptr(variables, offset(slot));
+    if (slot < tape_.outputs) return x86::ptr(variables_base, offset(slot));
     if (slot < tape_.time) return x86::ptr(outputs, offset(slot - tape_.outputs));
     return x86::ptr(workspace, offset(slot));
   }

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <string>
 
+#include "base/context.hpp"
 #include "base/error.hpp"
 
 namespace episteer::kernel {
@@ -27,12 +27,12 @@ std::string_view name_of(Vectors level) {
 }
 
 Vectors available_vectors() {
-  const char* cap = std::getenv("EPISTEER_VECTORS");
-  if (cap == nullptr || *cap == '\0') return supported_vectors();
+  const std::string& cap = context().widest_vectors;
+  if (cap.empty()) return supported_vectors();
   for (const Vectors level : {Vectors::none, Vectors::avx2, Vectors::avx512}) {
     if (name_of(level) == cap) return std::min(level, supported_vectors());
   }
-  reject("EPISTEER_VECTORS is '" + std::string(cap) + "'", "set it to none, avx2 or avx512");
+  reject("EPISTEER_VECTORS is '" + cap + "'", "set it to none, avx2 or avx512");
 }
 
 }  // namespace episteer::kernel

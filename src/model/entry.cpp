@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 
@@ -50,8 +50,8 @@ Entry Entry::of(std::string key, Date date) {
   return {.kind = Kind::date, .key = std::move(key), .number = static_cast<double>(date.serial)};
 }
 
-Entry Entry::of(std::string key, std::string text, Place place) {
-  if (!place.source) place = Place::in_argument(key, text);
+Entry Entry::of(std::string key, std::string text, SourceLocation place) {
+  if (!place.source) place = SourceLocation::in_argument(key, text);
   return {Kind::text, std::move(key), place, place, std::move(text)};
 }
 

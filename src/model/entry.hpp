@@ -17,15 +17,15 @@ struct Entry {
 
   Kind kind = Kind::table;
   std::string key;  ///< In the table that holds it; the elements of a list share the list's.
-  Place key_place;
-  Place place;  ///< For text, its first character, inside the quotes.
+  SourceLocation key_place;
+  SourceLocation place;  ///< For text, its first character, inside the quotes.
   std::string text;
   double number = 0;         ///< Also a boolean's value, and a date's serial.
   std::vector<Entry> items;  ///< Of a list or a table, in file order.
 
   static Entry of(std::string key, double number);
   static Entry of(std::string key, Date date);
-  static Entry of(std::string key, std::string text, Place place = {});
+  static Entry of(std::string key, std::string text, SourceLocation place = {});
   static Entry list(std::string key, std::vector<Entry> items);
   static Entry table(std::string key, std::vector<Entry> items);
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "expr/print.hpp"
+#include "expr/print/print.hpp"
 
 namespace episteer::model {
 

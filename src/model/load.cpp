@@ -1,12 +1,12 @@
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "base/files.hpp"
+#include "base/context.hpp"
 #include "base/limits.hpp"
 #include "model/examples.hpp"
 #include "model/model.hpp"
-#include "table/encoding.hpp"
+#include "table/io/encoding.hpp"
 
 namespace episteer::model {
 namespace {
@@ -22,15 +22,12 @@ std::shared_ptr<const File> make_file(const std::string& name, std::string folde
 
 std::shared_ptr<const File> open(const std::string& path_or_example) {
   const std::string& name = path_or_example;
-  const auto is_file = [](const std::string& path) {
-    std::error_code ignored;
-    return std::filesystem::exists(path, ignored) && !std::filesystem::is_directory(path, ignored);
-  };
+  const FileSource& files = *context().files;
   const std::optional<std::string_view> example = example_text(name);
-  if (example && !is_file(name)) return make_file(name, "", true, *example);
+  if (example && !files.has(name)) return make_file(name, "", true, *example);
   for (const std::string& path : {name, name + ".toml"}) {
-    if (!is_file(path)) continue;
-    return make_file(path, std::filesystem::path(path).parent_path(), false,
+    if (!files.has(path)) continue;
+    return make_file(path, std::filesystem::path(path).parent_path().string(), false,
                      read_file(path, limits::model_bytes));
   }
   reject(fmt::format("there is no model file or built-in example '{}'", name),

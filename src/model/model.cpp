@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "expr/walk.hpp"
-#include "model/scope.hpp"
+#include "model/read/scope.hpp"
 
 namespace episteer::model {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "expr/graph.hpp"
-#include "expr/lower.hpp"
+#include "expr/parse/lower.hpp"
 #include "model/entry.hpp"
 
 namespace episteer::model {

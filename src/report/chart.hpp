@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/date.hpp"
-#include "linalg/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 /// What a figure shows. Sizes, ranges, ticks, colours and legends follow from the data.
 namespace episteer::report {

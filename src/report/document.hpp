@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "expr/formula.hpp"
+#include "expr/print/formula.hpp"
 #include "report/chart.hpp"
 
 /// What a report says, apart from its format. Every string is plain text, and its only markup is

@@ -1,7 +1,7 @@
 #include "report/charts/charts.hpp"
 #include "report/contents.hpp"
 #include "report/render.hpp"
-#include "table/csv_writer.hpp"
+#include "table/io/csv_writer.hpp"
 
 namespace episteer::report {
 

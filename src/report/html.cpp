@@ -1,11 +1,11 @@
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "report/charts/charts.hpp"
 #include "report/contents.hpp"
-#include "report/lettering.hpp"
+#include "report/math_text.hpp"
 #include "report/render.hpp"
 #include "report/stylesheet.hpp"
 #include "report/table_layout.hpp"
@@ -116,9 +116,9 @@ std::string chart_for(std::string_view screen, double width, const Figure& figur
 }
 
 /// Writes blocks in order, and numbers the figures and tables among them.
-class Writer {
+class HtmlWriter {
  public:
-  explicit Writer(const Document& document)
+  explicit HtmlWriter(const Document& document)
       : attachments_(document), symbols_(symbols_of(document)) {}
 
   std::string write(const std::vector<Block>& blocks) {
@@ -241,7 +241,7 @@ std::string page(std::string_view title, std::string_view subtitle, std::string_
 
 std::string to_html(const Document& document) {
   std::string body = opening(document) + contents_list(document);
-  Writer writer(document);
+  HtmlWriter writer(document);
   int number = 0;
   for (const Section& section : document.sections) {
     body +=

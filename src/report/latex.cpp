@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "report/charts/charts.hpp"
@@ -56,10 +56,10 @@ std::string long_table(const std::vector<Column>& columns, const Table& table,
   return latex + "\\end{longtable}" + (caption.empty() ? "\\addtocounter{table}{-1}}\n" : "}\n");
 }
 
-class Writer {
+class LatexWriter {
  public:
   /// Without attachments, figures and the names of files are left out.
-  Writer(const Attachments* attachments, std::set<std::string> symbols)
+  LatexWriter(const Attachments* attachments, std::set<std::string> symbols)
       : attachments_(attachments), symbols_(std::move(symbols)) {}
 
   [[nodiscard]] std::string write(const Section& section) const {
@@ -147,12 +147,12 @@ class Writer {
   std::set<std::string> symbols_;
 };
 
-std::string opening(const Document& document, const Writer& writer) {
+std::string opening(const Document& document, const LatexWriter& writer) {
   Bullets findings;
   std::string alerts;
   for (const Section& section : document.sections) {
     findings.items.insert(findings.items.end(), section.findings.begin(), section.findings.end());
-    for (const Callout& alert : alerts_of(section)) alerts += Writer::write(alert);
+    for (const Callout& alert : alerts_of(section)) alerts += LatexWriter::write(alert);
   }
   if (findings.items.empty() && alerts.empty()) return {};
   return "\\section*{Findings}\n" + writer.write(findings) + alerts + '\n';
@@ -162,7 +162,7 @@ std::string opening(const Document& document, const Writer& writer) {
 
 std::string to_latex(const Document& document) {
   const Attachments attachments(document);
-  const Writer writer(&attachments, symbols_of(document));
+  const LatexWriter writer(&attachments, symbols_of(document));
   std::string latex = fmt::format(
       "{}\n\\begin{{document}}\n\n"
       "\\begin{{center}}\n{{\\LARGE {}\\par}}\n\\medskip\n{}\n\\end{{center}}\n\n{}",
@@ -174,7 +174,7 @@ std::string to_latex(const Document& document) {
 
 std::string to_latex(const Section& section) {
   return "% Needs \\usepackage{amsmath,array,graphicx,longtable}\n" +
-         Writer(nullptr, section.symbols).write(section);
+         LatexWriter(nullptr, section.symbols).write(section);
 }
 
 }  // namespace episteer::report

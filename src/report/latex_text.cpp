@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "expr/notation.hpp"
+#include "expr/print/notation.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {

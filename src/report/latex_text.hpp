@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "expr/formula.hpp"
-#include "report/lettering.hpp"
+#include "expr/print/formula.hpp"
+#include "report/math_text.hpp"
 
 namespace episteer::report {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/utf8.hpp"
-#include "expr/formula.hpp"
-#include "expr/notation.hpp"
+#include "expr/print/formula.hpp"
+#include "expr/print/notation.hpp"
 
 namespace episteer::report {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/parallel.hpp"
-#include "sensitivity/quantiles.hpp"
 #include "sensitivity/response.hpp"
+#include "sensitivity/sampling/quantiles.hpp"
 
 namespace episteer::sensitivity {
 namespace {

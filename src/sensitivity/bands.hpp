@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "linalg/matrix.hpp"
-#include "sensitivity/uncertainty.hpp"
+#include "numerics/linalg/matrix.hpp"
+#include "sensitivity/sampling/uncertainty.hpp"
 #include "solve/options.hpp"
 
 /// Medians and bands over time, under the uncertainty of the parameters.

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "analysis/reproduction.hpp"
+#include "analysis/r0/reproduction.hpp"
 #include "expr/walk.hpp"
-#include "model/infections.hpp"
+#include "model/infections/infections.hpp"
 #include "sensitivity/outputs.hpp"
 #include "solve/simulator.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/reproduction.hpp"
+#include "analysis/r0/reproduction.hpp"
 #include "base/random.hpp"
 #include "expr/walk.hpp"
 

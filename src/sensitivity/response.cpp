@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "base/context.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
-#include "sensitivity/cluster.hpp"
 #include "sensitivity/outputs.hpp"
 
 namespace episteer::sensitivity {
@@ -85,10 +85,12 @@ Failures Response::run(const Runs& runs, const Draw& draw, const Collect& collec
   Failures failures;
   for (std::size_t first = 0; first < runs.count; first += block_size) {
     Matrix block(std::min(block_size, runs.count - first), width(runs));
-    share_rows(block, [&](std::size_t row, std::size_t count) {
+    const auto fill = [&](std::size_t row, std::size_t count) {
       const Batch batch = evaluate(runs, first + row, count, draw, progress);
       std::ranges::copy(batch.values.values(), block.values().begin() + row * block.columns());
-    });
+    };
+    const ShareRows& cluster = context().share_rows;
+    cluster ? cluster(block.values(), block.rows(), fill) : fill(0, block.rows());
     for (std::size_t row = 0; row < block.rows(); ++row) {
       if (!has_failed(block.row(row))) continue;
       if (failures.count++ == 0) failures.first = explain(runs, first + row, draw);

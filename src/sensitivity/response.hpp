@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "analysis/reproduction.hpp"
+#include "analysis/r0/reproduction.hpp"
 #include "base/progress.hpp"
 #include "kernel/function.hpp"
 #include "solve/ensemble.hpp"

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <bit>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "sensitivity/defaults.hpp"
+#include "sensitivity/indices/prcc.hpp"
+#include "sensitivity/indices/sobol.hpp"
 #include "sensitivity/outputs.hpp"
-#include "sensitivity/prcc.hpp"
 #include "sensitivity/response.hpp"
-#include "sensitivity/sobol.hpp"
 #include "sensitivity/sweep.hpp"
 
 namespace episteer::sensitivity {

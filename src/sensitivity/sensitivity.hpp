@@ -1,8 +1,8 @@
 #pragma once
 
-#include "linalg/matrix.hpp"
-#include "sensitivity/indices.hpp"
-#include "sensitivity/uncertainty.hpp"
+#include "numerics/linalg/matrix.hpp"
+#include "sensitivity/indices/indices.hpp"
+#include "sensitivity/sampling/uncertainty.hpp"
 
 /// Global sensitivity: which uncertain parameters matter most to an output.
 namespace episteer::sensitivity {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "sensitivity/outputs.hpp"
-#include "sensitivity/ranges.hpp"
 #include "sensitivity/response.hpp"
+#include "sensitivity/sampling/ranges.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -63,7 +63,7 @@ Model with_days(const Model& model, const SweepOptions& options) {
 
 Plan plan_of(const Model& model, const SweepOptions& options) {
   if (options.vary.empty() || options.vary.size() > 2) {
-    reject(options.vary.empty() ? Place{} : options.vary[2].key_place,
+    reject(options.vary.empty() ? SourceLocation{} : options.vary[2].key_place,
            "a sweep varies one parameter or two", "`episteer sensitivity` varies many at once");
   }
   const Entry output = options.output.value_or(Entry::of("output", "R0"));

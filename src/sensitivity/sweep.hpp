@@ -1,7 +1,7 @@
 #pragma once
 
-#include "linalg/matrix.hpp"
 #include "model/model.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 /// An output along a line or over a grid of parameter values.
 namespace episteer::sensitivity {

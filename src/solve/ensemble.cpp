@@ -7,10 +7,10 @@
 
 #include "base/parallel.hpp"
 #include "expr/walk.hpp"
+#include "solve/batch/lanes.hpp"
 #include "solve/dependence.hpp"
 #include "solve/formulate.hpp"
-#include "solve/lanes.hpp"
-#include "solve/observer.hpp"
+#include "solve/outputs/observer.hpp"
 #include "solve/pipeline.hpp"
 
 namespace episteer::solve {

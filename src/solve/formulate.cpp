@@ -4,7 +4,7 @@
 
 #include "expr/walk.hpp"
 #include "solve/dependence.hpp"
-#include "solve/diagnosis.hpp"
+#include "solve/ode/diagnosis.hpp"
 
 namespace episteer::solve {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace episteer::solve {
 

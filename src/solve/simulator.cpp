@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "solve/caputo.hpp"
-#include "solve/diagnosis.hpp"
+#include "solve/caputo/solver.hpp"
+#include "solve/events/mode_history.hpp"
 #include "solve/formulate.hpp"
-#include "solve/integrate.hpp"
-#include "solve/negative.hpp"
-#include "solve/replay.hpp"
+#include "solve/ode/diagnosis.hpp"
+#include "solve/ode/integrate.hpp"
+#include "solve/outputs/negative.hpp"
 
 namespace episteer::solve {
 

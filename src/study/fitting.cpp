@@ -1,11 +1,11 @@
 #include "study/fitting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "fit/fit.hpp"
 #include "fit/stored.hpp"
-#include "study/fit_section.hpp"
+#include "sections/fit/fit_section.hpp"
 
 namespace episteer::study {
 namespace {
@@ -35,7 +35,7 @@ std::vector<model::Entry> main_fit(Notebook& notebook, const model::Model& model
   try {
     const fit::Result result = fit::run(model, options);
     notebook.results()["fit"] = to_json(result);
-    notebook.add(Part::fit, fit_section(result));
+    notebook.add(Part::fit, sections::fit_section(result));
     return fit::overrides(result);
   } catch (const ComputeError& error) {
     report_skipped(notebook, error.what());
@@ -49,7 +49,7 @@ void further_fit(Notebook& notebook, const model::Model& model, const fit::Optio
   notebook.attempt(Part::fit, title, [&] {
     const fit::Result result = fit::run(model, options);
     notebook.results()["fits"][options.name] = to_json(result);
-    report::Section section = fit_section(result);
+    report::Section section = sections::fit_section(result);
     section.add(report::Paragraph{"This fit stands alone: no other result uses its estimates."});
     notebook.add_aside(Part::fit, std::move(section));
     if (!result.converged) notebook.note_failure(title, "it did not converge");

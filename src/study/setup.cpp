@@ -4,7 +4,7 @@
 #include "control/optimize.hpp"
 #include "economics/compare.hpp"
 #include "fit/fit.hpp"
-#include "model/infections.hpp"
+#include "model/infections/infections.hpp"
 #include "sensitivity/sensitivity.hpp"
 
 namespace episteer::study {

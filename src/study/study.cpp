@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "analysis/analyze.hpp"
@@ -10,17 +10,17 @@
 #include "base/version.hpp"
 #include "model/json.hpp"
 #include "model/overrides.hpp"
+#include "sections/analysis/analysis_section.hpp"
+#include "sections/control/control_section.hpp"
+#include "sections/economics/compare_section.hpp"
+#include "sections/economics/scenarios_section.hpp"
+#include "sections/model/methods_section.hpp"
+#include "sections/model/model_section.hpp"
+#include "sections/sensitivity/sensitivity_section.hpp"
+#include "sections/sensitivity/sweep_section.hpp"
+#include "sections/simulation/simulation_section.hpp"
 #include "sensitivity/json.hpp"
-#include "study/analysis_section.hpp"
-#include "study/compare_section.hpp"
-#include "study/control_section.hpp"
 #include "study/fitting.hpp"
-#include "study/methods_section.hpp"
-#include "study/model_section.hpp"
-#include "study/scenarios_section.hpp"
-#include "study/sensitivity_section.hpp"
-#include "study/simulation_section.hpp"
-#include "study/sweep_section.hpp"
 
 namespace episteer::study {
 namespace {
@@ -39,7 +39,7 @@ std::vector<std::string> fitted_names(const Setup& setup) {
 }
 
 void describe_model(Notebook& notebook, const Model& model) {
-  report::Section section = model_section(model);
+  report::Section section = sections::model_section(model);
   section.warnings = model.warnings;
   notebook.add(Part::model, std::move(section));
   notebook.results()["model"] = model::to_json(model);
@@ -49,15 +49,15 @@ void analyze(Notebook& notebook, const Model& model) {
   notebook.attempt(Part::analysis, "Analysis", [&] {
     const analysis::Analysis result = analysis::analyze(model);
     notebook.results()["analyze"] = to_json(result);
-    notebook.add(Part::analysis, analysis_section(model, result));
+    notebook.add(Part::analysis, sections::analysis_section(model, result));
   });
 }
 
 void run_baseline(Notebook& notebook, const Model& model) {
   notebook.attempt(Part::simulation, "Simulation", [&] {
-    const Simulation result = simulate(model, {.step = plot_step(model)});
+    const auto result = simulation::simulate(model, {.step = simulation::plot_step(model)});
     notebook.results()["simulate"] = to_json(result);
-    notebook.add(Part::simulation, simulation_section(model, result));
+    notebook.add(Part::simulation, sections::simulation_section(model, result));
   });
 }
 
@@ -66,7 +66,7 @@ void rank_parameters(Notebook& notebook, const Model& model, std::uint64_t seed)
   notebook.attempt(Part::sensitivity, "Sensitivity", [&] {
     const sensitivity::Result result = sensitivity::rank_parameters(model, {.seed = seed});
     notebook.results()["sensitivity"] = to_json(result);
-    notebook.add(Part::sensitivity, sensitivity_section(result));
+    notebook.add(Part::sensitivity, sections::sensitivity_section(result));
   });
 }
 
@@ -78,7 +78,7 @@ void sweep(Notebook& notebook, const Model& model) {
       notebook.results()["sweeps"][options.name] = to_json(sweeps.back());
     });
   }
-  if (!sweeps.empty()) notebook.add_aside(Part::sweeps, sweep_section(sweeps));
+  if (!sweeps.empty()) notebook.add_aside(Part::sweeps, sections::sweep_section(sweeps));
 }
 
 std::optional<economics::Comparison> compare(Notebook& notebook, const Model& model) {
@@ -87,7 +87,7 @@ std::optional<economics::Comparison> compare(Notebook& notebook, const Model& mo
   notebook.attempt(Part::compare, title, [&] {
     result = economics::compare(model);
     notebook.results()["compare"] = to_json(*result);
-    notebook.add(Part::compare, compare_section(*result));
+    notebook.add(Part::compare, sections::compare_section(*result));
     if (!result->converged()) notebook.note_failure(title, result->failure());
   });
   return result;
@@ -102,7 +102,7 @@ void optimize(Notebook& notebook, const Model& model,
     const control::Result result =
         is_known ? *largest : control::optimize(model, control::read_options(model));
     notebook.results()["control"] = control::to_json(model, result);
-    notebook.add(Part::control, control_section(model, result));
+    notebook.add(Part::control, sections::control_section(model, result));
     if (!result.failure.empty()) notebook.note_failure("Optimal control", result.failure);
   });
 }
@@ -112,7 +112,8 @@ void add_evidence(Notebook& notebook, const economics::Allocation& allocation) {
   if (!allocation.optimal) return;
   notebook.attempt(Part::control, "Optimal control", [&] {
     notebook.results()["control"] = control::to_json(allocation.model, *allocation.optimum);
-    notebook.add_aside(Part::control, control_section(allocation.model, *allocation.optimum));
+    notebook.add_aside(Part::control,
+                       sections::control_section(allocation.model, *allocation.optimum));
   });
 }
 
@@ -125,12 +126,12 @@ void steer(Notebook& notebook, const Model& model) {
 }
 
 void compare_scenarios(Notebook& notebook, const Model& model) {
-  if (compared_scenarios(model).empty()) return;
+  if (economics::compared_scenarios(model).empty()) return;
   const std::string title = "Scenarios";
   notebook.attempt(Part::scenarios, title, [&] {
-    const Scenarios result = run_scenarios(model);
+    const auto result = economics::run_scenarios(model);
     notebook.results()["scenarios"] = to_json(model, result);
-    notebook.add(Part::scenarios, scenarios_section(model, result));
+    notebook.add(Part::scenarios, sections::scenarios_section(model, result));
     if (!result.converged) notebook.note_failure(title, "not every scenario could be solved");
   });
 }
@@ -166,7 +167,8 @@ Study run(const Setup& setup, const Options& options) {
   steer(notebook, model);
   compare_scenarios(notebook, model);
   notebook.set_provenance("");
-  notebook.add(Part::methods, methods_section(model, setup, options.seed));
+  notebook.add(Part::methods,
+               sections::methods_section(model, setup.scenario, setup.set, options.seed));
   return notebook.finish(model.title, subtitle(setup));
 }
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "table/cells.hpp"
+#include "table/cells/cells.hpp"
+#include "table/cells/words.hpp"
 #include "table/limits.hpp"
-#include "table/words.hpp"
 
 namespace episteer::table {
 namespace {

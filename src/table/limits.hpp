@@ -11,7 +11,6 @@ constexpr int lines = 2'000'000'000;
 constexpr std::size_t kept_cells = 20'000'000;  ///< After `where`, in the columns wanted.
 constexpr std::size_t kept_bytes = 256 << 20;
 constexpr std::size_t small_table_cells = 1'000'000;  ///< Of a matrix or a list of strategies.
-constexpr std::size_t piped_bytes = 256 << 20;        ///< A pipe is held whole, to be read twice.
 
 // Of a workbook, unpacked.
 constexpr std::size_t sheets = 1000;

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "table/body.hpp"
-#include "table/cells.hpp"
-#include "table/csv_writer.hpp"
+#include "table/cells/cells.hpp"
+#include "table/cells/words.hpp"
+#include "table/io/csv_writer.hpp"
+#include "table/layout/body.hpp"
 #include "table/limits.hpp"
-#include "table/words.hpp"
 
 namespace episteer::table {
 namespace {

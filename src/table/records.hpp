@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "table/format.hpp"
-#include "table/input.hpp"
+#include "table/io/input.hpp"
 
 namespace episteer::table {
 

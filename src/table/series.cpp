@@ -7,14 +7,14 @@
 #include <set>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/date.hpp"
 #include "base/text.hpp"
-#include "table/csv_writer.hpp"
-#include "table/selection.hpp"
-#include "table/times.hpp"
-#include "table/words.hpp"
+#include "table/cells/words.hpp"
+#include "table/io/csv_writer.hpp"
+#include "table/layout/selection.hpp"
+#include "table/layout/times.hpp"
 
 namespace episteer::table {
 namespace {

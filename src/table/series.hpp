@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "base/json.hpp"
+#include "table/cells/unit.hpp"
 #include "table/format.hpp"
-#include "table/input.hpp"
-#include "table/unit.hpp"
+#include "table/io/input.hpp"
 
 namespace episteer::table {
 

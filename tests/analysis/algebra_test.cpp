@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "analysis/models.hpp"
-#include "analysis/prover.hpp"
-#include "analysis/simplify.hpp"
+#include "analysis/proofs/prover.hpp"
+#include "analysis/symbolic/simplify.hpp"
 #include "base/random.hpp"
-#include "expr/print.hpp"
+#include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::analysis {

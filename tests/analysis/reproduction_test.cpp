@@ -1,10 +1,10 @@
-#include "analysis/reproduction.hpp"
+#include "analysis/r0/reproduction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "analysis/models.hpp"
-#include "analysis/populations.hpp"
+#include "analysis/structure/populations.hpp"
 #include "base/parallel.hpp"
 #include "base/random.hpp"
 #include "support/files.hpp"

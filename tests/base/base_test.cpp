@@ -5,9 +5,9 @@
 
 #include "base/date.hpp"
 #include "base/error.hpp"
-#include "base/files.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
+#include "host/disk.hpp"
 #include "support/program.hpp"
 
 namespace episteer {
@@ -16,7 +16,7 @@ namespace {
 using testing::HasSubstr;
 
 TEST(Error, PutsTheCaretUnderTheCharacterNotTheByte) {
-  const Place place = Place::in_line("m.toml", "β * betta", 7, 5);
+  const SourceLocation place = SourceLocation::in_line("m.toml", "β * betta", 7, 5);
   EXPECT_EQ(describe(place, "unknown", "fix it"),
             "m.toml:7:5: unknown\n    β * betta\n        ^\n  hint: fix it");
 }
@@ -45,7 +45,7 @@ TEST(Date, KnowsLeapYears) {
 TEST(Files, AFailedWriteLeavesNoDraft) {
   const test::Folder folder;
   folder.write("taken/file", "kept");
-  EXPECT_THAT(test::input_error([&] { write_file_atomically(folder / "taken", "new"); }),
+  EXPECT_THAT(test::input_error([&] { host::write_file_atomically(folder / "taken", "new"); }),
               HasSubstr("cannot write"));
   EXPECT_EQ(folder.read("taken/file"), "kept");
   EXPECT_EQ(std::ranges::distance(std::filesystem::directory_iterator(folder.path())), 1);

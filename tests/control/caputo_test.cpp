@@ -1,11 +1,11 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "base/random.hpp"
 #include "control/caputo/adjoint.hpp"
-#include "control/mesh.hpp"
+#include "control/mesh/mesh.hpp"
 #include "control/optimize.hpp"
 
 namespace episteer::control {

@@ -3,10 +3,10 @@
 #include <gtest/gtest.h>
 
 #include "base/random.hpp"
-#include "control/derivation.hpp"
-#include "control/mesh.hpp"
-#include "control/riccati.hpp"
-#include "control/rollout.hpp"
+#include "control/interior_point/riccati.hpp"
+#include "control/mesh/mesh.hpp"
+#include "control/pontryagin/derivation.hpp"
+#include "control/shooting/rollout.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::control {

@@ -1,4 +1,4 @@
-#include "economics/frontier.hpp"
+#include "economics/cost_effectiveness/frontier.hpp"
 
 #include <algorithm>
 

@@ -2,8 +2,8 @@
 
 #include "base/random.hpp"
 #include "expr/derivative.hpp"
-#include "expr/lower.hpp"
-#include "expr/print.hpp"
+#include "expr/parse/lower.hpp"
+#include "expr/print/print.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "support/files.hpp"
@@ -18,7 +18,7 @@ class Expr : public testing::Test {
  protected:
   Node read(const std::string& text) {
     const auto resolve = [&](const Step& step) { return Value{{graph.symbol(step.name)}}; };
-    return lower(graph, parse(text, Place::in_line("f", text, 1, 1)), resolve)[0];
+    return lower(graph, parse(text, SourceLocation::in_line("f", text, 1, 1)), resolve)[0];
   }
   double at(Node node, double x, double y = 0) {
     return evaluate(graph, node, inputs, std::array{x, y});

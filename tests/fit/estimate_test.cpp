@@ -1,5 +1,5 @@
+#include "fit/estimate/least_squares.hpp"
 #include "fit/fitting.hpp"
-#include "fit/least_squares.hpp"
 
 namespace episteer::fit {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "fit/fitting.hpp"
-#include "fit/sampler.hpp"
+#include "fit/uncertainty/sampler.hpp"
 
 namespace episteer::fit {
 namespace {

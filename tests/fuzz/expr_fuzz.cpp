@@ -5,8 +5,8 @@
 #include <cstdlib>
 
 #include "expr/derivative.hpp"
-#include "expr/lower.hpp"
-#include "expr/print.hpp"
+#include "expr/parse/lower.hpp"
+#include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::expr {
@@ -14,7 +14,7 @@ namespace {
 
 Node read(Graph& graph, const std::string& text) {
   const auto resolve = [&](const Step& step) { return Value{{graph.symbol(step.name)}}; };
-  return lower(graph, parse(text, Place::in_argument("fuzz", text)), resolve)[0];
+  return lower(graph, parse(text, SourceLocation::in_argument("fuzz", text)), resolve)[0];
 }
 
 void check(const std::string& text) {

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "expr/print.hpp"
-#include "model/infections.hpp"
+#include "expr/print/print.hpp"
+#include "model/infections/infections.hpp"
 #include "model/model.hpp"
 
 namespace episteer::model {

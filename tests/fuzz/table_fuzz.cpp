@@ -7,8 +7,8 @@
 #include <functional>
 
 #include "episteer/error.hpp"
-#include "table/encoding.hpp"
 #include "table/grid.hpp"
+#include "table/io/encoding.hpp"
 #include "table/records.hpp"
 #include "table/series.hpp"
 

@@ -3,6 +3,7 @@
 
 #include <gmock/gmock.h>
 
+#include "base/context.hpp"
 #include "base/random.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
@@ -67,10 +68,9 @@ std::vector<std::uint64_t> bits(const std::vector<double>& values) {
 
 class AtEachLevel : public ::testing::TestWithParam<Vectors> {
   void SetUp() override {
-    setenv("EPISTEER_VECTORS", std::string(name_of(GetParam())).c_str(), 1);
     if (available_vectors() != GetParam()) GTEST_SKIP() << "this processor lacks the level";
   }
-  void TearDown() override { unsetenv("EPISTEER_VECTORS"); }
+  ContextScope scope_{Context{.widest_vectors = std::string(name_of(GetParam()))}};
 };
 
 INSTANTIATE_TEST_SUITE_P(Kernel, AtEachLevel,

@@ -2,10 +2,10 @@
 
 #include <gmock/gmock.h>
 
-#include "expr/print.hpp"
+#include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 #include "model/examples.hpp"
-#include "model/infections.hpp"
+#include "model/infections/infections.hpp"
 #include "support/files.hpp"
 
 namespace episteer::model {

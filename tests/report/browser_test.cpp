@@ -1,6 +1,6 @@
 // Reports as headless Chromium lays them out, on a desktop and on a phone.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <unistd.h>
 

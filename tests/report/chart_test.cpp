@@ -5,11 +5,11 @@
 #include <gmock/gmock.h>
 
 #include "base/random.hpp"
+#include "report/charts/axes/ticks.hpp"
 #include "report/charts/charts.hpp"
-#include "report/charts/layering.hpp"
+#include "report/charts/flow/layering.hpp"
+#include "report/charts/height_field.hpp"
 #include "report/charts/legend.hpp"
-#include "report/charts/terrain.hpp"
-#include "report/charts/ticks.hpp"
 
 namespace episteer::report {
 namespace {

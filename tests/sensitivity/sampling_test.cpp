@@ -5,11 +5,11 @@
 #include <gmock/gmock.h>
 
 #include "base/random.hpp"
-#include "linalg/factor.hpp"
-#include "sensitivity/distribution.hpp"
-#include "sensitivity/prcc.hpp"
-#include "sensitivity/quantiles.hpp"
-#include "sensitivity/sobol_points.hpp"
+#include "numerics/linalg/factor.hpp"
+#include "sensitivity/indices/prcc.hpp"
+#include "sensitivity/sampling/distribution.hpp"
+#include "sensitivity/sampling/quantiles.hpp"
+#include "sensitivity/sampling/sobol_points.hpp"
 
 namespace episteer::sensitivity {
 namespace {

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <map>
 
+#include "base/context.hpp"
 #include "base/parallel.hpp"
 #include "base/random.hpp"
 #include "solve/pipeline.hpp"
@@ -70,10 +71,9 @@ Study seasonal() {
 
 TEST(Ensemble, AgreesWithSingleRunsAtEachVectorLevel) {
   for (const char* level : {"none", "avx2", "avx512"}) {
-    setenv("EPISTEER_VECTORS", level, 1);
+    const ContextScope scope({.widest_vectors = level});
     expect_same_as_single_runs(seasonal());
   }
-  unsetenv("EPISTEER_VECTORS");
 }
 
 TEST(Ensemble, EachMemberHasItsOwnJumps) {

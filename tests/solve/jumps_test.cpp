@@ -1,6 +1,6 @@
 #include <numbers>
 
-#include "solve/breakpoints.hpp"
+#include "solve/events/breakpoints.hpp"
 #include "solve/runs.hpp"
 #include "support/files.hpp"
 

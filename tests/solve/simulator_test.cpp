@@ -1,5 +1,5 @@
 #include "solve/runs.hpp"
-#include "solve/step_control.hpp"
+#include "solve/steppers/step_control.hpp"
 #include "support/files.hpp"
 
 namespace episteer::solve {

@@ -4,8 +4,8 @@
 #include <filesystem>
 
 #include "base/error.hpp"
-#include "base/files.hpp"
 #include "base/text.hpp"
+#include "host/disk.hpp"
 
 namespace episteer::test {
 namespace {
@@ -38,7 +38,7 @@ std::string Folder::operator/(std::string_view name) const {
 std::string Folder::write(std::string_view name, std::string_view bytes) const {
   const std::filesystem::path file = *this / name;
   std::filesystem::create_directories(file.parent_path());
-  write_file_atomically(file, bytes);
+  host::write_file_atomically(file, bytes);
   return file;
 }
 

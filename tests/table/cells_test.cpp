@@ -5,9 +5,9 @@
 
 #include "base/random.hpp"
 #include "reading.hpp"
-#include "table/csv_writer.hpp"
-#include "table/encoding.hpp"
-#include "table/number.hpp"
+#include "table/cells/number.hpp"
+#include "table/io/csv_writer.hpp"
+#include "table/io/encoding.hpp"
 #include "table/records.hpp"
 
 namespace episteer::table {

@@ -165,9 +165,9 @@ TEST(Input, IsLookedForBesideTheModelThenInTheDataFolders) {
   setenv("EPISTEER_DATA", ("/nowhere:" + data.path()).c_str(), 1);
   EXPECT_FALSE(locate("a.csv", model.path()));
   const std::string far = data.write("a.csv", "");
-  EXPECT_EQ(locate("a.csv", model.path())->name, far);
+  EXPECT_EQ(locate("a.csv", model.path()), far);
   const std::string near = model.write("a.csv", "");
-  EXPECT_EQ(locate("a.csv", model.path())->name, near);
+  EXPECT_EQ(locate("a.csv", model.path()), near);
   setenv("EPISTEER_DATA", before.c_str(), 1);
 }
 

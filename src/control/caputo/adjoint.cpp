@@ -12,7 +12,7 @@ using solve::caputo::is_costly_to_factor;
 using solve::caputo::largest_magnitude;
 using solve::caputo::StageSolver;
 
-constexpr double iteration_tolerance = 1e-10;
+constexpr double adjoint_tolerance = 1e-10;
 constexpr double rounding = 1e-14;
 
 void take_stage(std::span<const Stages> from, std::size_t stage, std::span<double> to) {
@@ -96,7 +96,7 @@ class BackwardPass {
     }
     for (std::size_t i = 0; i < by_rates_.size(); ++i) {
       const double size = largest_magnitude(by_rates_[i]) + largest_magnitude(future_[i]);
-      if (!(largest_magnitude(residuals_[i]) <= iteration_tolerance * size + rounding * largest))
+      if (!(largest_magnitude(residuals_[i]) <= adjoint_tolerance * size + rounding * largest))
         return false;
     }
     return true;

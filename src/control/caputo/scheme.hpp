@@ -3,7 +3,7 @@
 #include <map>
 #include <memory>
 
-#include "control/mesh_solver.hpp"
+#include "control/mesh/mesh_solver.hpp"
 #include "solve/caputo/stepper.hpp"
 
 namespace episteer::control::caputo {

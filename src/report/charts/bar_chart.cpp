@@ -1,9 +1,9 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "report/charts/axes/frame.hpp"
 #include "report/charts/charts.hpp"
-#include "report/charts/frame.hpp"
 #include "report/charts/legend.hpp"
 
 namespace episteer::report {

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "report/charts/charts.hpp"
+#include "report/charts/height_field.hpp"
 #include "report/charts/marks.hpp"
-#include "report/charts/terrain.hpp"
 
 namespace episteer::report {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "report/charts/frame.hpp"
+#include "report/charts/axes/frame.hpp"
 #include "report/charts/labeller.hpp"
 #include "report/charts/legend.hpp"
 

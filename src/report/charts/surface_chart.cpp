@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <array>
 
+#include "report/charts/axes/frame.hpp"
 #include "report/charts/charts.hpp"
-#include "report/charts/frame.hpp"
+#include "report/charts/height_field.hpp"
 #include "report/charts/legend.hpp"
-#include "report/charts/terrain.hpp"
 
 namespace episteer::report {
 namespace {

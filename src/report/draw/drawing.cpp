@@ -4,7 +4,7 @@
 #include <array>
 
 #include "base/text.hpp"
-#include "report/lettering.hpp"
+#include "report/math_text.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {

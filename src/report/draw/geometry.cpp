@@ -116,10 +116,13 @@ std::vector<Polyline> clip_line(const Polyline& line, const Box& box) {
   for (std::size_t i = 1; i < line.size(); ++i) {
     const Point a = line[i - 1];
     const Point b = line[i];
-    const auto inside = is_finite(a) && is_finite(b) ? passage(a, b, box) : std::nullopt;
-    if (inside && !continues) parts.push_back({between(a, b, inside->first)});
-    if (inside) parts.back().push_back(between(a, b, inside->second));
-    continues = inside && inside->second == 1;
+    const bool continued = std::exchange(continues, false);
+    if (!is_finite(a) || !is_finite(b)) continue;
+    const auto inside = passage(a, b, box);
+    if (!inside) continue;
+    if (!continued) parts.push_back({between(a, b, inside->first)});
+    parts.back().push_back(between(a, b, inside->second));
+    continues = inside->second == 1;
   }
   return parts;
 }

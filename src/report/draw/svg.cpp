@@ -1,11 +1,11 @@
 #include <array>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "report/draw/drawing.hpp"
-#include "report/lettering.hpp"
+#include "report/math_text.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {

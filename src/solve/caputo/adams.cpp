@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/error.hpp"
 #include "base/text.hpp"
@@ -11,7 +11,7 @@
 namespace episteer::solve::caputo {
 namespace {
 
-constexpr double default_tolerance = 1e-4;
+constexpr double default_adams_tolerance = 1e-4;
 constexpr std::size_t default_most_steps = 1 << 16;
 
 /// The product rules for the fractional integral, by how many steps ago the rate was taken.
@@ -127,7 +127,7 @@ Trajectory integrate_by_adams(System& system, std::span<const double> stops,
                               const RunOptions& options) {
   if (system.blocks() > 1)
     reject("the Adams method gives no derivatives", "use the default method");
-  const double tolerance = options.rtol > 0 ? options.rtol : default_tolerance;
+  const double tolerance = options.rtol > 0 ? options.rtol : default_adams_tolerance;
   const std::size_t most_steps = options.most_steps > 0 ? options.most_steps : default_most_steps;
   const std::size_t first = first_steps(stops);
 

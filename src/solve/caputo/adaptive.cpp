@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "episteer/error.hpp"
 #include "solve/caputo/stepper.hpp"
-#include "solve/step_budget.hpp"
+#include "solve/steppers/step_budget.hpp"
 
 namespace episteer::solve::caputo {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "episteer/error.hpp"
-#include "linalg/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 #include "solve/caputo/radau.hpp"
 
 namespace episteer::solve::caputo {

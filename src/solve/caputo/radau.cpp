@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/factor.hpp"
-#include "linalg/spectrum.hpp"
+#include "numerics/linalg/factor.hpp"
+#include "numerics/linalg/spectrum.hpp"
 
 namespace episteer::solve::caputo {
 namespace {

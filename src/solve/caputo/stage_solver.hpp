@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/factor.hpp"
+#include "numerics/linalg/factor.hpp"
 #include "solve/caputo/convolution.hpp"
 
 namespace episteer::solve::caputo {

@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "episteer/error.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
-#include "solve/course.hpp"
 #include "solve/dependence.hpp"
-#include "solve/tangents.hpp"
+#include "solve/ode/tangents.hpp"
+#include "solve/ode/time_segments.hpp"
 
 namespace episteer::solve::caputo {
 

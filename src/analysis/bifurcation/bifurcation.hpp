@@ -1,0 +1,61 @@
+#pragma once
+
+#include "analysis/bifurcation/continuation.hpp"
+#include "analysis/equilibria/multistart.hpp"
+#include "analysis/r0/threshold.hpp"
+
+namespace episteer::analysis {
+
+struct Bifurcation {
+  struct Special {
+    Branch::Event kind;
+    double value;
+    double r0;  ///< NaN if the model has none.
+    Vector state;
+    double period;  ///< Of the cycles born at a Hopf point, in days.
+  };
+
+  /// The transcritical point at R0 = 1, with the coefficients of its centre manifold.
+  struct Threshold {
+    double value;
+    double a;
+    double b;
+    bool backward;  ///< The endemic branch leaves towards R0 < 1.
+  };
+
+  struct Diagram {
+    model::Range window;
+    std::vector<Branch> branches;  ///< The disease-free state is not among them.
+    Vector values;                 ///< Across the window, with R0 at each; empty without an R0.
+    Vector r0;
+  };
+
+  std::string parameter;
+  double value;  ///< The model's own.
+  std::optional<Threshold> threshold;
+  std::vector<Special> special;  ///< In order of value.
+  /// The least R0 at which an endemic state was found, if that is below 1.
+  std::optional<double> critical_r0;
+  std::vector<Vector> states;  ///< Of the branch from R0 = 1, at the model's own value.
+  bool complete = true;        ///< Every branch was followed to its end.
+  std::optional<Diagram> diagram;
+};
+
+struct BifurcationRequest {
+  Knob knob;
+  bool has_r0;
+  Search search;
+  bool diagram = false;
+  std::optional<model::Range> window;
+};
+
+/// Follows the endemic branch from R0 = 1. For a diagram, also every branch that a search finds.
+Bifurcation bifurcate(const model::Model& model, const System& system,
+                      const BifurcationRequest& request);
+
+/// The order nearest the model's own at which an equilibrium changes stability. If the rates
+/// depend on the order, the equilibrium is followed as the order varies.
+std::optional<double> order_of_change(const model::Model& model, const System& system, Signs signs,
+                                      const Equilibrium& equilibrium);
+
+}  // namespace episteer::analysis

@@ -1,0 +1,75 @@
+#include "analysis/bifurcation/centre_manifold.hpp"
+
+#include <numeric>
+
+#include "analysis/equilibria/steady.hpp"
+#include "expr/derivative.hpp"
+#include "expr/walk.hpp"
+
+namespace episteer::analysis {
+namespace {
+
+/// The null vector of the Jacobian that has these infected parts.
+std::optional<Vector> null_vector(const System& system, const Matrix& jacobian,
+                                  const Vector& infected) {
+  const Indices& others = system.uninfected;
+  const auto rest = solve_scaled(-1.0 * submatrix(jacobian, others, others),
+                                 submatrix(jacobian, others, system.infected) * infected,
+                                 Vector(others.size(), 1));
+  if (!rest) return {};
+  return spread(joined(*rest, infected), joined(others, system.infected), system.size());
+}
+
+/// The second derivatives of the infected rates along a direction.
+Nodes curvatures(expr::Graph& graph, const System& system, const Vector& direction) {
+  Nodes along;
+  for (const double x : direction) along.push_back(graph.constant(x));
+  const Nodes rates = pick(system.rates, system.infected);
+  const Nodes slopes = expr::directional_derivative(graph, rates, system.states, along);
+  return expr::directional_derivative(graph, slopes, system.states, along);
+}
+
+}  // namespace
+
+bool is_equilibrium(Balance& balance, const Vector& point) {
+  const auto [residual, jacobian] = balance.at(point);
+  const double size = linalg::max_abs(std::span(point).first(residual.size()));
+  for (std::size_t i = 0; i < residual.size(); ++i) {
+    double pace = 0;
+    for (const std::size_t j : balance.system().uninfected) pace += std::abs(jacobian(i, j));
+    if (!(std::abs(residual[i]) <= 1e-9 * pace * size)) return false;
+  }
+  return true;
+}
+
+bool is_isolated_without_infection(Balance& balance, const Vector& point) {
+  const Indices& uninfected = balance.system().uninfected;
+  return is_equilibrium(balance, point) &&
+         is_isolated(submatrix(balance.at(point).jacobian, uninfected, uninfected));
+}
+
+std::optional<Onset> find_onset(const Invasion& invasion, Balance& balance, expr::Graph& graph,
+                                Node parameter, double value) {
+  const System& system = balance.system();
+  const Invasion::Point critical = invasion.at({&value, 1});
+  const Vector state = invasion.full_state(critical);
+  const Vector point = joined(state, {value});
+  if (!is_isolated_without_infection(balance, point)) return {};
+
+  auto [left, right] = dominant_mode(critical.matrices, critical.r0);
+  const double overlap = linalg::dot(left, right);
+  const double total = std::accumulate(right.begin(), right.end(), 0.0);
+  for (double& x : right) x /= total;
+  const auto direction = null_vector(system, balance.at(point).jacobian, right);
+  if (!direction) return {};
+  const Vector bends =
+      expr::evaluate(graph, curvatures(graph, system, *direction),
+                     joined(system.states, {parameter, system.time}), joined(point, {system.day}));
+  // b is the slope of the leading eigenvalue of F - V, which follows from that of R0.
+  return Onset{.a = linalg::dot(left, bends) * total / overlap,
+               .b = invasion.derivatives(critical)[parameter.id] / overlap,
+               .state = state,
+               .direction = *direction};
+}
+
+}  // namespace episteer::analysis

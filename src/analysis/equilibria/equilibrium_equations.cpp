@@ -1,0 +1,85 @@
+#include "analysis/equilibria/equilibrium_equations.hpp"
+
+#include <algorithm>
+
+#include "expr/derivative.hpp"
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
+#include "numerics/linalg/factor.hpp"
+
+namespace episteer::analysis {
+namespace {
+
+std::shared_ptr<const Balance::Shape> make_shape(expr::Graph& graph, System system,
+                                                 std::vector<Total> totals, const Nodes& varied) {
+  Nodes equations = system.rates;
+  std::vector<bool> is_pivot(system.size());
+  for (const Total& total : totals) {
+    equations[total.pivot] = graph(weighted_sum(graph, total, system.initial)) -
+                             weighted_sum(graph, total, system.states);
+    is_pivot[total.pivot] = true;
+  }
+  const Nodes unknowns = joined(system.states, varied);
+  SparseNodes jacobian(expr::jacobian(graph, equations, unknowns), system.size(), unknowns.size());
+  const std::vector<bool> moves = expr::dependents(graph, unknowns);
+  const bool is_linear =
+      std::ranges::none_of(
+          expr::reachable(graph, joined(jacobian.nodes, equations)),
+          [&](Node x) { return moves[x.id] && expr::is_comparison(graph.op(x)); }) &&
+      std::ranges::none_of(jacobian.nodes, [&](Node x) { return moves[x.id]; });
+  return std::make_shared<const Balance::Shape>(
+      Balance::Shape{std::move(system), std::move(totals), std::move(equations),
+                     std::move(jacobian), std::move(is_pivot), is_linear});
+}
+
+}  // namespace
+
+Balance::Balance(expr::Graph& graph, System system, std::vector<Total> totals,
+                 const Nodes& parameters, const Nodes& varied)
+    : shape_(make_shape(graph, std::move(system), std::move(totals), varied)),
+      function_(graph, {.parameters = parameters,
+                        .time = shape_->system.time,
+                        .variables = joined(shape_->system.states, varied),
+                        .outputs = joined(shape_->jacobian.nodes, shape_->equations)}),
+      day_(shape_->system.day) {}
+
+void Balance::set(std::span<const double> parameter_values, double day) {
+  function_.set_parameters(parameter_values);
+  day_ = day;
+}
+
+Balance::Local Balance::at(std::span<const double> point) {
+  const Vector values = function_(day_, point);
+  return {Vector(values.end() - system().size(), values.end()), shape_->jacobian.filled(values)};
+}
+
+Matrix Balance::reduced_jacobian(std::span<const double> point) {
+  Matrix jacobian = at(point).jacobian;
+  Indices free;
+  for (std::size_t i = 0; i < system().size(); ++i) {
+    if (shape_->is_pivot[i]) continue;
+    free.push_back(i);
+    for (const Total& total : shape_->totals) {
+      linalg::add_scaled(jacobian.row(i).first(system().size()), -jacobian(i, total.pivot),
+                         total.weights);
+    }
+  }
+  return submatrix(jacobian, free, free);
+}
+
+std::optional<Vector> solve_scaled(Matrix a, Vector b, std::span<const double> sizes) {
+  if (b.empty()) return b;
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    for (std::size_t j = 0; j < a.columns(); ++j) a(i, j) *= sizes[j];
+    const double largest = linalg::max_abs(a.row(i));
+    if (!(largest > 0)) return {};
+    for (double& element : a.row(i)) element /= largest;
+    b[i] /= largest;
+  }
+  Vector x = linalg::Lu(a).solve(b);
+  for (std::size_t j = 0; j < x.size(); ++j) x[j] *= sizes[j];
+  if (!linalg::all_finite(x)) return {};
+  return x;
+}
+
+}  // namespace episteer::analysis

@@ -1,0 +1,94 @@
+#include "analysis/equilibria/multistart.hpp"
+
+#include <algorithm>
+
+#include "analysis/r0/strains.hpp"
+#include "base/random.hpp"
+
+namespace episteer::analysis {
+namespace {
+
+/// Less than this share of the system's scale cannot be told from rounding.
+constexpr double resolution = 1e-14;
+
+Vector random_start(const System& system, Signs signs, std::size_t index) {
+  Random random(3, index);
+  Vector state(system.size());
+  const bool is_plain = system.infected.empty();
+  for (const std::size_t i : system.uninfected) {
+    state[i] =
+        system.scale * std::pow(10, is_plain ? random.uniform(-3, 3) : random.uniform(-3, 0));
+    if (signs == Signs::any && random.below(2) == 0) state[i] = -state[i];
+    if (is_plain && index % 4 == 3 && random.below(2) == 0) state[i] = 0;
+  }
+  const double level = system.scale * std::pow(10, random.uniform(-7, -0.5));
+  for (const std::size_t i : system.infected) {
+    state[i] = level * std::pow(10, random.uniform(-1, 0));
+  }
+  return state;
+}
+
+Vector with_only(const System& system, Vector state, const Indices& strain) {
+  for (const std::size_t i : system.infected) {
+    if (!std::ranges::binary_search(strain, i)) state[i] = 0;
+  }
+  return state;
+}
+
+}  // namespace
+
+std::vector<Indices> strains(const System& system, const Linearisation& matrices) {
+  const Matrix links = matrices.f - matrices.v;
+  std::vector<Indices> found;
+  for (const Indices& block : find_strains(matrices)) {
+    const std::vector<bool> filled = downstream(links, block);
+    found.emplace_back();
+    for (std::size_t k = 0; k < filled.size(); ++k) {
+      if (filled[k]) found.back().push_back(system.infected[k]);
+    }
+  }
+  return found;
+}
+
+std::size_t Search::starts(const System& system) {
+  const std::size_t budget = 6000 / std::max<std::size_t>(1, system.size() * system.size());
+  return std::clamp<std::size_t>(budget, 2, system.infected.empty() ? 200 : 60);
+}
+
+void Search::extend(std::vector<Vector>& known, Balance& balance) const {
+  const System& system = balance.system();
+  if (system.size() == 0) return;
+  const auto keep = [&](const std::optional<Vector>& state) {
+    if (!state || !is_isolated(balance.at(*state).jacobian)) return;
+    const auto is_same = [&](const Vector& other) { return same_state(system, *state, other); };
+    if (std::ranges::none_of(known, is_same)) known.push_back(*state);
+  };
+  const auto try_from = [&](const Vector& start, std::size_t index) {
+    keep(newton(balance, start, signs));
+    if (index % 10 == 0 && signs == Signs::non_negative) keep(settle(balance, start));
+  };
+  for (std::size_t index = 0; index < starts(system); ++index) {
+    const Vector start = random_start(system, signs, index);
+    try_from(start, index);
+    if (index % 5 == 0 && !system.infected.empty()) {
+      keep(newton(balance, with_only(system, start, {}), signs));
+    }
+    if (strains.size() < 2) continue;
+    for (std::size_t k = 0; k < std::min<std::size_t>(strains.size(), 8); ++k) {
+      try_from(with_only(system, start, strains[k]), index);
+    }
+  }
+}
+
+bool same_state(const System& system, const Vector& a, const Vector& b) {
+  for (std::size_t i = 0; i < system.size(); ++i) {
+    if (std::abs(a[i] - b[i]) > 1e-6 * std::abs(a[i]) + resolution * system.scale) return false;
+  }
+  return true;
+}
+
+bool is_endemic(const System& system, const Vector& state) {
+  return total_infected(system, state) > resolution * system.scale;
+}
+
+}  // namespace episteer::analysis

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "analysis/equilibria/steady.hpp"
+#include "analysis/r0/next_generation.hpp"
+
+namespace episteer::analysis {
+
+/// For each strain, or group that infects only itself: the infected compartments that it fills.
+/// Indices count within the system.
+std::vector<Indices> strains(const System& system, const Linearisation& matrices);
+
+/// A seeded search for isolated equilibria, from states that spread over many orders of magnitude.
+struct Search {
+  Signs signs = Signs::non_negative;
+  std::vector<Indices> strains;  ///< If several, each is also tried alone.
+
+  /// The number of random starts; fewer for a large system.
+  [[nodiscard]] static std::size_t starts(const System& system);
+  /// Adds to `known` those that it lacks.
+  void extend(std::vector<Vector>& known, Balance& balance) const;
+};
+
+bool same_state(const System& system, const Vector& a, const Vector& b);
+bool is_endemic(const System& system, const Vector& state);
+
+}  // namespace episteer::analysis

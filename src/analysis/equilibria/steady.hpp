@@ -1,0 +1,30 @@
+#pragma once
+
+#include "analysis/equilibria/equilibrium_equations.hpp"
+
+/// Ways to solve for an equilibrium. They judge each compartment against its own size, so that
+/// a state may hold both a billion people and a thousandth of one.
+namespace episteer::analysis {
+
+/// Below this share of a system's scale, a compartment is as good as empty.
+constexpr double negligible = 1e-16;
+
+enum class Signs { non_negative, any };
+
+/// The size against which a change in each compartment is judged.
+Vector sizes(const System& system, std::span<const double> state);
+/// Sets to zero what is only rounding.
+void clear_rounding(const System& system, std::span<double> state);
+
+/// Newton's method. Infected compartments that start above zero are solved for their growth per
+/// head, which keeps the iteration away from the states without infection.
+std::optional<Vector> newton(Balance& balance, Vector state, Signs signs);
+
+/// The equilibrium that a non-negative state moves towards, by implicit Euler steps that grow
+/// until they are Newton's (pseudo-transient continuation; Kelley and Keyes 1998).
+std::optional<Vector> settle(Balance& balance, Vector state);
+
+/// False on a line of equilibria, where the Jacobian is singular.
+bool is_isolated(const Matrix& jacobian);
+
+}  // namespace episteer::analysis

@@ -1,0 +1,176 @@
+#include "analysis/proofs/region.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "analysis/proofs/prover.hpp"
+#include "analysis/structure/transfers.hpp"
+#include "base/text.hpp"
+#include "expr/derivative.hpp"
+#include "expr/print/print.hpp"
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
+
+namespace episteer::analysis {
+namespace {
+
+using expr::Formula;
+
+constexpr std::size_t most_compartments = 250;
+
+double sum_of(const Vector& values, const Indices& members) {
+  const Vector picked = pick(values, members);
+  return std::accumulate(picked.begin(), picked.end(), 0.0);
+}
+
+/// Bounds one population after another, each with the help of those before it.
+class Bounder {
+ public:
+  Bounder(const model::Model& model, const Vector& disease_free)
+      : model_(model),
+        disease_free_(disease_free),
+        graph_(model.graph),
+        system_(whole_system(model, 0)),
+        prover_(model, graph_, Prover::Controls::in_range) {}
+
+  std::vector<Population> run() {
+    const Indices live = live_system(model_, 0).compartments;
+    std::vector<Population> populations;
+    for (Indices members : find_transfers(model_, graph_, system_).populations) {
+      const auto is_counter = [&](std::size_t i) { return !std::ranges::binary_search(live, i); };
+      if (std::ranges::all_of(members, is_counter)) continue;
+      if (change(members) != expr::zero) std::erase_if(members, is_counter);
+      populations.push_back({std::move(members)});
+    }
+    for (std::size_t k = 0; k < populations.size(); ++k) {
+      name(populations[k], populations.size() == 1 ? "N" : fmt::format("N_{}", k + 1));
+    }
+    // A second pass serves a reservoir that is listed before the hosts who shed into it.
+    for (int pass = 0; pass < 2; ++pass) {
+      for (Population& population : populations) {
+        if (!population.limit) bound(population);
+      }
+    }
+    return populations;
+  }
+
+ private:
+  Node change(const Indices& members) {
+    return prover_.plain(graph_.sum(pick(system_.rates, members)));
+  }
+
+  [[nodiscard]] Formula shown(Node node) const { return expr::to_formula(graph_, node); }
+
+  void name(Population& population, const std::string& wanted) {
+    const Node sum = graph_.sum(pick(system_.states, population.members));
+    const auto taken = model_.names.find(wanted);
+    const bool clashes =
+        taken != model_.names.end() && prover_.plain(graph_(taken->second[0]) - sum) != expr::zero;
+    population.name = clashes ? wanted + "_total" : wanted;
+    if (population.members.size() == 1) population.name = system_.names[population.members[0]];
+    const Formula label = Formula::name(population.name);
+    if (population.members.size() > 1) population.formulas.push_back(equation(label, shown(sum)));
+    const Node tidy_sum = prover_.plain(sum);
+    const Node named = graph_.named(population.name, sum);
+    const Node rate =
+        expr::substitute(graph_, change(population.members), {&tidy_sum, 1}, {&named, 1});
+    if (expr::printed_size(graph_, rate) > 200) return;
+    const Formula left = model_.order == expr::one ? time_derivative(label)
+                                                   : time_derivative(label, shown(model_.order));
+    population.formulas.push_back(equation(left, shown(rate)));
+  }
+
+  void bound(Population& population) {
+    const Node rate = change(population.members);
+    const double initial = sum_of(model_.initial_values(), population.members);
+    population.is_constant = rate == expr::zero;
+    std::optional<Node> limit = linear_limit(population.members, rate);
+    if (!limit && prover_.is_non_negative(-graph_(rate))) limit = graph_.constant(initial);
+    if (!limit) limit = carrying_capacity(population.members, rate);
+    if (!limit) return;
+
+    population.limit = prover_.range(*limit).high;
+    const double ceiling = std::max(*population.limit, initial);
+    for (const std::size_t i : population.members) prover_.assume(system_.states[i], {0, ceiling});
+    Formula right = Formula::number(*population.limit, 7);
+    if (!graph_.number(*limit) && prover_.range(*limit).low == *population.limit) {
+      right = equation(shown(*limit), right);
+    }
+    population.formulas.push_back(
+        equation(Formula::name(population.name), right, population.is_constant ? "=" : "<="));
+  }
+
+  /// Λ / μ, if N' <= Λ - μ N. μ is the least rate at which a member leaves.
+  std::optional<Node> linear_limit(const Indices& members, Node rate) {
+    const Nodes states = pick(system_.states, members);
+    const auto when_empty = [&](Node node) {
+      return prover_.plain(
+          expr::substitute(graph_, node, states, Nodes(states.size(), expr::zero)));
+    };
+    Nodes exits;
+    for (const Node slope : expr::gradient(graph_, rate, states)) {
+      exits.push_back(when_empty(-graph_(slope)));
+    }
+    const Node exit = std::ranges::min(exits, {}, [&](Node x) { return prover_.range(x).low; });
+    const Node births = when_empty(rate);
+    const expr::Interval inflow = prover_.range(births);
+    if (!(prover_.range(exit).low > 0 && inflow.high > 0 && std::isfinite(inflow.high))) return {};
+    if (!prover_.is_non_negative(graph_(births) - graph_(exit) * graph_.sum(states) - rate)) {
+      return {};
+    }
+    return prover_.plain(graph_(births) / exit);
+  }
+
+  /// The disease-free size, if the population cannot grow once it is that large.
+  std::optional<Node> carrying_capacity(const Indices& members, Node rate) {
+    if (disease_free_.empty()) return {};
+    const Nodes states = pick(system_.states, members);
+    const Node capacity = graph_.constant(sum_of(disease_free_, members));
+    const Node excess = graph_.symbol("excess size");
+    prover_.assume(excess, {0, HUGE_VAL});
+    const Node size = prover_.plain(graph_.sum(states));
+    const Node larger = graph_(capacity) + excess;
+    const Node beyond = expr::substitute(graph_, rate, {&size, 1}, {&larger, 1});
+    return prover_.is_non_negative(-graph_(beyond)) ? std::optional(capacity) : std::nullopt;
+  }
+
+  const model::Model& model_;
+  const Vector& disease_free_;
+  expr::Graph graph_;
+  System system_;
+  Prover prover_;
+};
+
+Claim judge_boundedness(const Region& region) {
+  if (region.positivity.verdict != Verdict::proved) {
+    return {Verdict::undecided, "A bound on the sum needs every compartment to stay non-negative."};
+  }
+  for (const Population& population : region.populations) {
+    if (population.limit) continue;
+    return {Verdict::undecided, fmt::format("No bound was found for {}.", population.name)};
+  }
+  if (std::ranges::all_of(region.populations, &Population::is_constant)) {
+    return {Verdict::proved,
+            "No one enters or leaves, so the size of each population is constant."};
+  }
+  return {Verdict::proved,
+          "No population can grow once it is at its bound, so solutions that start within the "
+          "bounds stay within them."};
+}
+
+}  // namespace
+
+Region find_region(const model::Model& model, const Vector& disease_free) {
+  Region region{.positivity = check_positivity(model), .names = whole_system(model, 0).names};
+  if (region.names.size() > most_compartments) {
+    region.boundedness.reason = "The model is too large for bounds to be sought.";
+    return region;
+  }
+  region.populations = Bounder(model, disease_free).run();
+  region.boundedness = judge_boundedness(region);
+  return region;
+}
+
+}  // namespace episteer::analysis

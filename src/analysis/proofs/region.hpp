@@ -1,0 +1,35 @@
+#pragma once
+
+#include "analysis/proofs/verdict.hpp"
+#include "analysis/system.hpp"
+#include "expr/print/formula.hpp"
+
+namespace episteer::analysis {
+
+/// Compartments between which people move, and how large their sum can grow.
+struct Population {
+  Indices members;  ///< Of the model's compartments.
+  std::string name;
+  /// Its sum, the rate of change of that, and the invariant region if one was found.
+  std::vector<expr::Formula> formulas;
+  /// The sum never rises above this or its initial value, and tends to at most this.
+  std::optional<double> limit;
+  bool is_constant = false;
+};
+
+/// Where solutions stay, for any controls within their ranges.
+struct Region {
+  Claim positivity;
+  Claim boundedness;
+  std::vector<Population> populations;
+  std::vector<std::string> names;  ///< Of all the compartments, as in a witness.
+};
+
+/// `disease_free` has a value for each of the model's compartments, or is empty. Bounds are sought
+/// for at most 250 compartments.
+Region find_region(const model::Model& model, const Vector& disease_free);
+
+/// No compartment can go negative if none falls while it is empty.
+Claim check_positivity(const model::Model& model);
+
+}  // namespace episteer::analysis

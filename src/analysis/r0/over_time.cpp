@@ -1,0 +1,147 @@
+#include "analysis/r0/over_time.hpp"
+
+#include <algorithm>
+#include <functional>
+
+#include "expr/derivative.hpp"
+#include "expr/walk.hpp"
+#include "solve/simulator.hpp"
+
+namespace episteer::analysis {
+namespace {
+
+/// Whole days if they are few enough; fewer for a large model.
+Vector sample_times(const model::Model& model, const System& system) {
+  const std::size_t m = system.infected.size();
+  const double most = std::clamp(30'000.0 / static_cast<double>(m * m), 6.0, 1000.0);
+  const double stride = std::ceil(model.days / most);
+  const double count = model.days < 10 ? std::min(most, 100.0) : std::ceil(model.days / stride);
+  return linalg::linspace(0, model.days, static_cast<std::size_t>(count) + 1);
+}
+
+using OfTime = std::function<double(double)>;
+
+double value_or_nan(const OfTime& function, double t) {
+  try {
+    return function(t);
+  } catch (const ComputeError&) {
+    return NAN;
+  }
+}
+
+Curve tabulate(const Vector& times, const OfTime& function) {
+  Curve curve{times, {}};
+  for (const double t : times) curve.values.push_back(value_or_nan(function, t));
+  return curve;
+}
+
+/// Extends the curve to (t, value), halving the step where a straight line would miss the function.
+void extend(Curve& curve, const OfTime& function, double t, double value, int halvings) {
+  constexpr double visible = 1e-3;
+  if (halvings > 0) {
+    const double halfway = (curve.times.back() + t) / 2;
+    const double between = value_or_nan(function, halfway);
+    if (std::abs(between - (curve.values.back() + value) / 2) > visible * std::max(between, 1.0)) {
+      extend(curve, function, halfway, between, halvings - 1);
+      return extend(curve, function, t, value, halvings - 1);
+    }
+  }
+  curve.times.push_back(t);
+  curve.values.push_back(value);
+}
+
+/// At these times, and between them where the function bends.
+Curve trace(const Vector& times, const OfTime& function) {
+  constexpr int most_halvings = 8;
+  const std::size_t most_points = 500 + 4 * times.size();
+  Curve curve;
+  for (const double t : times) {
+    const bool may_halve = !curve.times.empty() && curve.times.size() < most_points;
+    extend(curve, function, t, value_or_nan(function, t), may_halve ? most_halvings : 0);
+  }
+  return curve;
+}
+
+bool differs(double a, double b) { return !(std::abs(a - b) <= 1e-12 * std::abs(a)); }
+
+/// The factors, such as S / N, that multiply something proportional to the infected. Holding them
+/// still turns the derivative of β S I / N into the rate per case, β S / N.
+Nodes per_case_factors(expr::Graph& graph, const System& system, const Nodes& rates) {
+  const Nodes used = expr::reachable(graph, rates);
+  const Nodes at_rest = without_infection(graph, system, used);
+  const auto resting = [&](Node node) {
+    return at_rest[std::ranges::lower_bound(used, node) - used.begin()];
+  };
+  Nodes factors;
+  for (const Node node : used) {
+    if (graph.op(node) != expr::Op::multiply && graph.op(node) != expr::Op::divide) continue;
+    if (resting(node) != expr::zero) continue;
+    for (const Node operand : {graph.operands(node)[0], graph.operands(node)[1]}) {
+      if (resting(operand) != expr::zero && resting(operand) != operand) factors.push_back(operand);
+    }
+  }
+  std::ranges::sort(factors);
+  factors.erase(std::unique(factors.begin(), factors.end()), factors.end());
+  return factors;
+}
+
+SparseNodes rates_per_case(expr::Graph& graph, const System& system, const Nodes& rates) {
+  const std::size_t m = system.infected.size();
+  const Nodes inputs =
+      joined(pick(system.states, system.infected), per_case_factors(graph, system, rates));
+  const Nodes wide = expr::jacobian(graph, rates, inputs);
+  Nodes square;
+  for (std::size_t i = 0; i < m * m; ++i) square.push_back(wide[i / m * inputs.size() + i % m]);
+  return {square, m, m};
+}
+
+}  // namespace
+
+std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion& invasion) {
+  const Nodes used = invasion.ingredients();
+  if (!std::ranges::binary_search(used, model.time)) return {};
+  const auto r0_on = [&](const Vector& days) {
+    return tabulate(days, [&](double day) { return invasion.at({}, day).r0; });
+  };
+  Vector starts{0};
+  for (const model::Schedule& schedule : model.schedules) {
+    if (std::ranges::binary_search(used, schedule.node)) starts = joined(starts, schedule.times);
+  }
+  std::erase_if(starts, [](double day) { return day < 0; });
+  std::ranges::sort(starts);
+  starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
+
+  ChangingR0 result{r0_on(starts), r0_on(sample_times(model, invasion.system()))};
+  bool within_periods = false;
+  for (std::size_t k = 0; k < result.daily.times.size(); ++k) {
+    const auto period =
+        std::ranges::upper_bound(starts, result.daily.times[k]) - starts.begin() - 1;
+    within_periods |= differs(result.daily.values[k], result.periods.values[period]);
+  }
+  if (within_periods) return result;
+  result.daily = {};
+  const Vector& values = result.periods.values;
+  return std::ranges::adjacent_find(values, differs) == values.end() ? std::nullopt
+                                                                     : std::optional(result);
+}
+
+Curve effective_reproduction(const model::Model& model, const Invasion& invasion) {
+  expr::Graph graph = invasion.graph();
+  const System& system = invasion.system();
+  const Nodes gains = invasion.gains();
+  const SparseNodes f = rates_per_case(graph, system, gains);
+  const SparseNodes v = rates_per_case(graph, system, invasion.losses());
+  Indices entries = first_indices(gains.size());
+  std::erase_if(entries, [&](std::size_t i) { return gains[i] == expr::zero; });
+
+  // As outputs of the run, the rates are blended where it slides along the threshold of a rule.
+  const solve::Solution run =
+      solve::Simulator(model, graph, {joined(f.nodes, v.nodes)}).run({.end = model.days});
+  return trace(sample_times(model, system), [&](double t) {
+    const Matrix outputs = run.outputs({&t, 1}).values;
+    const auto rates = outputs.row(0);
+    return spectral_radius({f.filled(rates), v.filled(rates.subspan(f.nodes.size())), entries});
+  });
+}
+
+}  // namespace episteer::analysis

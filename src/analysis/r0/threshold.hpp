@@ -1,0 +1,58 @@
+#pragma once
+
+#include "analysis/r0/r0_evaluator.hpp"
+
+namespace episteer::analysis {
+
+/// One number of the model that an analysis varies.
+struct Knob {
+  std::string name;
+  Node node;
+  double value;
+  model::Range limits{-HUGE_VAL, HUGE_VAL};  ///< Of a control, or of the Caputo order.
+};
+
+/// Rejects a name that is unknown, or that stands for several numbers.
+Knob knob_named(const model::Model& model, const model::Entry& name, double day);
+/// Those that can vary with no other changing: underived parameters that are one number for all
+/// groups, changing parameters, and controls whose baseline is a plain number.
+std::vector<Knob> independent_knobs(const model::Model& model, double day);
+
+/// R0 as one of the free nodes of an Invasion varies.
+class R0Curve {
+ public:
+  /// `knobs` are the free nodes, and `varied` is an index into them.
+  R0Curve(const Invasion& invasion, const std::vector<Knob>& knobs, std::size_t varied);
+
+  /// Nothing where the model stops making sense, as when a share exceeds 1.
+  [[nodiscard]] std::optional<double> operator()(double value) const;
+  /// The value nearest the present one, by ratio, at which R0 is 1.
+  [[nodiscard]] std::optional<double> threshold() const;
+  /// The furthest value on the way from `valid` to `wanted` that makes sense.
+  [[nodiscard]] double furthest(double valid, double wanted) const;
+  /// The index of a strain whose number is above 1 and stays put, while the knob moves another's.
+  [[nodiscard]] std::optional<std::size_t> untouched_strain() const;
+
+ private:
+  [[nodiscard]] Invasion::Point point_at(double value) const;
+
+  const Invasion& invasion_;
+  Knob knob_;
+  std::size_t varied_;
+  Vector values_;
+  bool at_equilibrium_;
+};
+
+/// The value that brings R0 to 1, all else being equal; nothing if none was found.
+struct Threshold {
+  std::string name;
+  double present;
+  std::optional<double> value;
+  std::optional<std::size_t> obstacle;  ///< If none: the strain, if any, that keeps R0 above 1.
+};
+
+/// For each independent parameter or control that R0 depends on.
+std::vector<Threshold> all_thresholds(const model::Model& model, double day);
+Threshold threshold_of(const model::Model& model, const model::Entry& name, double day);
+
+}  // namespace episteer::analysis

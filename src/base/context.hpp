@@ -1,0 +1,69 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+
+#include "base/files.hpp"
+
+namespace episteer {
+
+/// What a request is doing now.
+struct ProgressEvent {
+  std::string step;      ///< Of a study, such as "Analysis"; else empty.
+  std::string task;      ///< Such as "Bootstrap"; empty while nothing is counted.
+  double fraction = -1;  ///< How much of the task is done; -1 if that is not known.
+};
+
+/// Computes the rows of a matrix, given a function that fills `count` of them from `first`. A
+/// cluster gives each rank a share of the rows, and then gathers the shares.
+using FillRows = std::function<void(std::size_t first, std::size_t count)>;
+using ShareRows = std::function<void(std::span<double> values, std::size_t rows, const FillRows&)>;
+
+/// All that the engine may know of the world outside. Each request has its own.
+struct Context {
+  std::shared_ptr<const FileSource> files = std::make_shared<MemoryFiles>();
+  /// Called about ten times a second, from any of the request's threads but one at a time.
+  std::function<void(const ProgressEvent&)> on_progress;
+  const std::atomic<bool>* stop = nullptr;  ///< The caller sets it to end the request.
+  std::string widest_vectors;               ///< "none", "avx2" or "avx512"; empty for no cap.
+  ShareRows share_rows;                     ///< Empty without a cluster.
+};
+
+/// Ends a request that was asked to stop. It is no `Error`, so no handler of a failed solve sees
+/// it.
+struct Stopped {};
+
+/// Makes a context the current one of this thread while it lives. `parallel_for` hands it on to
+/// its tasks, so the numerical code need not pass it through every call.
+class ContextScope {
+ public:
+  struct State {
+    Context context;
+    std::mutex mutex;  ///< Guards `event`, and the calls of `on_progress`.
+    ProgressEvent event;
+    std::atomic<std::chrono::steady_clock::time_point> next_report;
+  };
+
+  explicit ContextScope(Context context);
+  /// Joins the request of another thread, from that thread's `current()`.
+  explicit ContextScope(State& shared);
+  ~ContextScope();
+  ContextScope(const ContextScope&) = delete;
+  ContextScope& operator=(const ContextScope&) = delete;
+
+  /// Outside any scope, that of a context with no files and no listener.
+  static State& current();
+
+ private:
+  std::unique_ptr<State> owned_;
+  State* outer_;
+};
+
+inline const Context& context() { return ContextScope::current().context; }
+
+}  // namespace episteer

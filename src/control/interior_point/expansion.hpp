@@ -1,0 +1,19 @@
+#pragma once
+
+#include "control/shooting/adjoint.hpp"
+
+namespace episteer::control {
+
+/// A stage to second order in its variables.
+struct StageExpansion {
+  linalg::Matrix transition;  ///< The derivative of what it hands on.
+  linalg::Matrix checks;      ///< The gradient of each of its checks.
+  linalg::Matrix curvature;   ///< Its part of the Lagrangian's Hessian; the lower triangle.
+};
+
+/// Expands every stage about a course, reusing the memory of `stages`.
+void expand_stages(const Transcription& chain, const Functions& functions, const Course& course,
+                   const Adjoint& adjoint, std::span<const double> multipliers,
+                   std::vector<StageExpansion>& stages);
+
+}  // namespace episteer::control

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "control/interior_point/expansion.hpp"
+
+namespace episteer::control {
+
+/// The first and second derivatives of a term of the merit function, by its one argument.
+struct Parabola {
+  double slope = 0;
+  double curvature = 0;
+};
+
+/// What the merit function adds to the running cost.
+struct MeritTerms {
+  std::vector<Parabola> controls;  ///< For each value of each control, stage by stage.
+  std::vector<Parabola> checks;
+};
+
+/// Newton's step in all the controls at once, as a feedback law.
+struct NewtonStep {
+  /// For each stage, a row for each control: its gains on what the stage is handed.
+  std::vector<linalg::Matrix> gains;
+  linalg::Matrix offsets;  ///< The change of each control if the stage is handed the same.
+  double decrement = 0;    ///< The rate at which the merit function falls along the step.
+
+  /// The changes that the expansion predicts for a full step.
+  linalg::Matrix controls;
+  linalg::Vector checks;
+};
+
+/// Solves the linear-quadratic problem by Riccati's recursion, in time proportional to the number
+/// of stages (Dunn and Bertsekas 1989). Nothing if it is not convex in the controls.
+std::optional<NewtonStep> newton_step(const Transcription& chain,
+                                      std::span<const StageExpansion> stages,
+                                      const MeritTerms& terms);
+
+}  // namespace episteer::control

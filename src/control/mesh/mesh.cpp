@@ -1,0 +1,107 @@
+#include "control/mesh/mesh.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace episteer::control {
+namespace {
+
+using linalg::Matrix;
+using linalg::Vector;
+
+Vector held_knots(double days, double hold) {
+  Vector knots;
+  for (std::size_t k = 0; k * hold < days * (1 - 1e-9); ++k) knots.push_back(k * hold);
+  knots.push_back(days);
+  return knots;
+}
+
+}  // namespace
+
+void merge_in(Vector& times, std::span<const double> more, double distance) {
+  for (const double time : more) {
+    const auto next = std::ranges::lower_bound(times, time - distance);
+    if (next == times.end() || *next > time + distance) times.insert(next, time);
+  }
+}
+
+double Mesh::weight(std::size_t k) const {
+  if (!linear) return knots[k + 1] - knots[k];
+  return (knots[std::min(k + 1, intervals())] - knots[k > 0 ? k - 1 : 0]) / 2;
+}
+
+Mesh make_mesh(const Problem& problem, Vector knots, bool linear, std::span<const double> further) {
+  Mesh mesh{.knots = std::move(knots), .linear = linear};
+  mesh.samples = mesh.knots;
+  // A product of a control and a state bulges between the samples.
+  const int parts = linear && problem.has_mixed_limit() ? 4 : 2;
+  Vector middles;
+  for (std::size_t k = 0; k < mesh.intervals(); ++k) {
+    for (int part = 1; part < parts; ++part) {
+      middles.push_back(
+          std::lerp(mesh.knots[k], mesh.knots[k + 1], static_cast<double>(part) / parts));
+    }
+  }
+  const double apart = 1e-11 * problem.days;
+  merge_in(mesh.samples, problem.jumps, apart);
+  merge_in(mesh.samples, middles, apart);
+  merge_in(mesh.samples, problem.landmarks, apart);
+  merge_in(mesh.samples, further, 1e-6 * problem.days);
+  return mesh;
+}
+
+Mesh first_mesh(const Problem& problem, double hold) {
+  const double days = problem.days;
+  if (hold > 0) {
+    Mesh mesh = make_mesh(problem, held_knots(days, hold), false);
+    merge_in(mesh.samples, linalg::linspace(0, days, 101), days / 200);
+    return mesh;
+  }
+  // Steps suit a control that jumps between its bounds, but a step cannot follow a limit that moves
+  // with the state.
+  const bool jumpy = std::ranges::any_of(problem.decisions, &Decision::linear);
+  const bool linear = problem.order == 1 && (!jumpy || problem.has_mixed_limit());
+
+  Vector knots{0, days};
+  merge_in(knots, problem.jumps, 1e-9 * days);
+  if (linear) {
+    Vector just_before = problem.jumps;  // So that the controls can jump with the model.
+    for (double& time : just_before) time = std::max(time - 1e-7 * days, 0.0);
+    merge_in(knots, just_before, 1e-9 * days);
+  }
+  const auto count = static_cast<std::size_t>(std::clamp(days / 10, 40.0, 400.0));
+  merge_in(knots, linalg::linspace(0, days, count + 1), 0.3 * days / count);
+  return make_mesh(problem, std::move(knots), linear);
+}
+
+std::size_t interval_at(const Mesh& mesh, double time) {
+  const std::size_t after = std::ranges::upper_bound(mesh.knots, time) - mesh.knots.begin();
+  return std::clamp<std::size_t>(after, 1, mesh.intervals()) - 1;
+}
+
+Vector controls_in(const Mesh& mesh, const Matrix& controls, std::size_t interval, double time) {
+  Vector values(controls.row(interval).begin(), controls.row(interval).end());
+  if (!mesh.linear) return values;
+  const double from = mesh.knots[interval];
+  const double share = (time - from) / (mesh.knots[interval + 1] - from);
+  for (std::size_t j = 0; j < values.size(); ++j) {
+    values[j] = std::lerp(values[j], controls(interval + 1, j), share);
+  }
+  return values;
+}
+
+double time_of_value(const Mesh& mesh, std::size_t k) {
+  return mesh.linear ? mesh.knots[k] : (mesh.knots[k] + mesh.knots[k + 1]) / 2;
+}
+
+Matrix resample(const Mesh& from, const Matrix& controls, const Mesh& to) {
+  Matrix result(to.values(), controls.columns());
+  for (std::size_t k = 0; k < to.values(); ++k) {
+    const double time = time_of_value(to, k);
+    std::ranges::copy(controls_in(from, controls, interval_at(from, time), time),
+                      result.row(k).begin());
+  }
+  return result;
+}
+
+}  // namespace episteer::control

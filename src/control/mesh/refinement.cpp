@@ -1,0 +1,166 @@
+#include "control/mesh/refinement.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "control/mesh/mesh.hpp"
+
+namespace episteer::control {
+namespace {
+
+using linalg::Matrix;
+using linalg::Vector;
+
+constexpr double most_pieces = 4;
+
+std::size_t most_intervals(const Problem& problem) {
+  const double size = problem.variables().size();
+  return static_cast<std::size_t>(std::clamp(2e6 / (size * size), 150.0, 4000.0));
+}
+
+/// For each interval and control: how far the mesh may keep the control from its true course,
+/// going by the steps or the bends at the knots.
+Matrix errors_from_shape(const Mesh& mesh, const Matrix& controls) {
+  Matrix errors(mesh.intervals(), controls.columns());
+  for (std::size_t k = 1; k < mesh.intervals(); ++k) {
+    const double before = mesh.knots[k] - mesh.knots[k - 1];
+    const double after = mesh.knots[k + 1] - mesh.knots[k];
+    if (std::min(before, after) < 1e-3 * std::max(before, after)) continue;  // The model jumps.
+    for (std::size_t j = 0; j < controls.columns(); ++j) {
+      const double step = controls(k, j) - controls(k - 1, j);
+      const double bend =
+          mesh.linear ? (controls(k + 1, j) - controls(k, j)) / after - step / before : 0;
+      const auto error = [&](double width) {
+        const double share = width / (before + after);
+        return mesh.linear ? std::abs(bend) * width * share / 2 : std::abs(step) * share;
+      };
+      errors(k - 1, j) = std::max(errors(k - 1, j), error(before));
+      errors(k, j) = error(after);
+    }
+  }
+  return errors;
+}
+
+/// A switch can hide inside an interval. The Hamiltonian's slope then pulls the control off its
+/// bound.
+void add_hidden_switches(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
+                         const MeshSolution& solution, Matrix& errors) {
+  for (std::size_t i = 0; i < mesh.samples.size(); ++i) {
+    const std::size_t k = interval_at(mesh, mesh.samples[i]);
+    const Vector arguments = arguments_at(problem, mesh, solution, i, k);
+    const Vector slopes = hamiltonian.slopes(mesh.samples[i], arguments);
+    for (std::size_t j = 0; j < slopes.size(); ++j) {
+      const Decision& decision = problem.decisions[j];
+      const double value = arguments[problem.states.size() + j];
+      if (value != decision.low && value != decision.high) continue;
+      const double distance = pull(decision, value, slopes[j], solution.slope_scales(k, j));
+      const bool switches = decision.linear && distance > 1e-3 * decision.range();
+      errors(k, j) = std::max(errors(k, j), switches ? decision.range() / 2 : distance);
+    }
+  }
+}
+
+struct Need {
+  double loss = 0;  ///< The share of J that the interval's width costs, roughly.
+  double blur = 0;  ///< Above 1 if a control's error would show in a plot.
+};
+
+std::vector<Need> needs_of(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
+                           const Matrix& errors) {
+  std::vector<Need> needs(mesh.intervals());
+  for (std::size_t j = 0; j < errors.columns(); ++j) {
+    const Decision& decision = problem.decisions[j];
+    const double peak = linalg::max_abs(solution.controls.column(j));
+    const double visible =
+        (mesh.linear ? 0.004 : 0.01) * std::clamp(peak, 1e-3 * decision.range(), decision.range());
+    const double finest = problem.days / (decision.linear && !mesh.linear ? 2000 : 500);
+    for (std::size_t k = 0; k < needs.size(); ++k) {
+      const double width = mesh.knots[k + 1] - mesh.knots[k];
+      const double error = errors(k, j);
+      needs[k].loss +=
+          solution.slope_scales(k, j) * error * error * width / 6 / solution.objective_scale;
+      if (width > finest && !problem.coarse)
+        needs[k].blur = std::max(needs[k].blur, error / visible);
+    }
+  }
+  return needs;
+}
+
+/// Controls on a mesh cannot follow a limit exactly, and what they leave unused has a price.
+void add_unused_allowances(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
+                           std::vector<Need>& needs) {
+  kernel::Function excesses(problem.graph, {.time = problem.time,
+                                            .variables = hamiltonian_arguments(problem),
+                                            .outputs = problem.excesses()});
+  Matrix prices(needs.size(), problem.limits.size());
+  Matrix unused = prices;
+  for (std::size_t i = 0; i + 1 < mesh.samples.size(); ++i) {
+    const std::size_t k = interval_at(mesh, mesh.samples[i]);
+    const double share =
+        (mesh.samples[i + 1] - mesh.samples[i]) / (mesh.knots[k + 1] - mesh.knots[k]);
+    const Vector excess = excesses(mesh.samples[i], arguments_at(problem, mesh, solution, i, k));
+    for (std::size_t j = 0; j < excess.size(); ++j) {
+      if (!problem.limits[j].mixed || problem.limits[j].at_end) continue;
+      prices(k, j) += solution.multipliers(i, j);
+      unused(k, j) += share * std::clamp(-excess[j], 0.0, 0.02);
+    }
+  }
+  for (std::size_t k = 0; k < needs.size(); ++k) {
+    needs[k].loss += linalg::dot(prices.row(k), unused.row(k)) / solution.objective_scale;
+  }
+}
+
+/// Into how many pieces to split each interval, the costliest first while the budget lasts.
+std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
+                                    const std::vector<Need>& needs) {
+  std::vector<std::size_t> order(needs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return needs[k].loss; });
+  const double fair_loss =
+      std::min(mesh_tolerance(problem) / needs.size(), needs[order[0]].loss / 4);
+
+  std::vector<std::size_t> pieces(needs.size(), 1);
+  const std::size_t most =
+      std::min(most_intervals(problem), (problem.coarse ? 3 : 8) * needs.size() / 2);
+  std::size_t count = needs.size();
+  for (const std::size_t k : order) {
+    if (count >= most) break;
+    if (mesh.knots[k + 1] - mesh.knots[k] < 2e-5 * problem.days) continue;
+    const double for_loss =
+        fair_loss > 0 ? std::pow(needs[k].loss / fair_loss, mesh.linear ? 0.2 : 0.33) : 2;
+    const double for_blur = std::pow(needs[k].blur, mesh.linear ? 0.5 : 1);
+    pieces[k] =
+        std::ceil(std::clamp(std::fmax(for_loss, for_blur), 1.0, problem.coarse ? 2 : most_pieces));
+    count += pieces[k] - 1;
+  }
+  return pieces;
+}
+
+}  // namespace
+
+double mesh_tolerance(const Problem& problem) {
+  if (problem.coarse) return 1e-2;
+  // With memory, limits take hundreds of iterations on each mesh.
+  return problem.order < 1 && !problem.limits.empty() ? 1e-4 : 1e-5;
+}
+
+Refinement refine(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
+                  const MeshSolution& solution) {
+  Matrix errors = errors_from_shape(mesh, solution.controls);
+  if (!problem.has_mixed_limit()) add_hidden_switches(problem, hamiltonian, mesh, solution, errors);
+  std::vector<Need> needs = needs_of(problem, mesh, solution, errors);
+  if (mesh.linear && problem.has_mixed_limit())
+    add_unused_allowances(problem, mesh, solution, needs);
+  const std::vector<std::size_t> pieces = pieces_for(problem, mesh, needs);
+
+  Refinement refinement{.knots = {0}, .resolved = true};
+  for (std::size_t k = 0; k < pieces.size(); ++k) {
+    const Vector knots = linalg::linspace(mesh.knots[k], mesh.knots[k + 1], pieces[k] + 1);
+    refinement.knots.insert(refinement.knots.end(), knots.begin() + 1, knots.end());
+    if (needs[k].blur > 2 && pieces[k] > 1) refinement.resolved = false;
+  }
+  return refinement;
+}
+
+}  // namespace episteer::control

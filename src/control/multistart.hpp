@@ -1,0 +1,30 @@
+#pragma once
+
+#include "control/pontryagin/pontryagin.hpp"
+#include "control/verification/verifier.hpp"
+
+namespace episteer::control {
+
+/// Controls on a mesh.
+struct Plan {
+  Mesh mesh;
+  linalg::Matrix controls;
+};
+
+/// An optimiser's answer, and what the adaptive solver makes of it.
+struct Candidate {
+  Mesh mesh;
+  MeshSolution solution;
+  Outcome outcome;
+  double mesh_change = 0;
+  std::size_t iterations = 0;  ///< On all meshes and from all starts.
+  std::vector<double> start_objectives;
+  std::vector<Arc> arcs;
+};
+
+/// Looks for the least J from several starts, then refines the mesh until J is stable. The outcome
+/// is no worse than that of any of the `rivals` that meets the limits.
+Candidate search(const Problem& problem, const MeshSolver& solve, const Replay& replay,
+                 Hamiltonian& hamiltonian, double hold, std::span<const Plan> rivals);
+
+}  // namespace episteer::control

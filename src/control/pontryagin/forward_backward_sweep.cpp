@@ -1,0 +1,202 @@
+#include "control/pontryagin/forward_backward_sweep.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "control/mesh/mesh.hpp"
+#include "expr/derivative.hpp"
+#include "expr/term.hpp"
+
+namespace episteer::control {
+namespace {
+
+using linalg::Matrix;
+using linalg::Vector;
+
+constexpr std::size_t most_sweeps = 1000;
+constexpr double settled = 1e-4;
+
+/// Columns of a table whose rows are the Hamiltonian's arguments.
+struct Columns {
+  std::size_t first;
+  std::size_t count;
+};
+
+/// The functions of the Hamiltonian's arguments that a sweep needs.
+struct Equations {
+  static Equations of(const Problem& problem) {
+    expr::Graph graph = problem.graph;
+    const auto compile = [&](const Nodes& outputs) {
+      return kernel::Function(
+          graph,
+          {.time = problem.time, .variables = hamiltonian_arguments(problem), .outputs = outputs});
+    };
+    Nodes adjoint = expr::gradient(graph, problem.hamiltonian, problem.states);
+    for (Node& rate : adjoint) rate = -graph(rate);
+    Nodes in_controls;
+    for (const Node control : problem.controls) {
+      const Node slope = expr::derivative(graph, problem.hamiltonian, control);
+      Node terms = graph(expr::derivative(graph, problem.running, control)).apply(expr::Op::abs);
+      for (std::size_t i = 0; i < problem.rates.size(); ++i) {
+        const Node effect = expr::derivative(graph, problem.rates[i], control);
+        terms = (graph(effect) * problem.costates[i]).apply(expr::Op::abs) + terms;
+      }
+      in_controls.insert(in_controls.end(),
+                         {slope, expr::derivative(graph, slope, control), terms});
+    }
+    return {compile(problem.rates), compile(adjoint),
+            compile(expr::gradient(graph, problem.final_cost, problem.states)),
+            compile(in_controls), compile({problem.running, problem.final_cost})};
+  }
+
+  kernel::Function rates;
+  kernel::Function adjoint;
+  kernel::Function transversality;
+  kernel::Function in_controls;  ///< For each: ∂H/∂u, ∂²H/∂u², and the size of the former's terms.
+  kernel::Function costs;  ///< Running and final.
+};
+
+class Sweep {
+ public:
+  Sweep(const Problem& problem, const Mesh& mesh)
+      : problem_(problem),
+        times_(mesh.samples),
+        equations_(Equations::of(problem)),
+        states_{0, problem.states.size()},
+        controls_{states_.count, problem.controls.size()},
+        costates_{states_.count + controls_.count, states_.count},
+        table_(times_.size(), costates_.first + costates_.count),
+        slopes_(4, states_.count) {
+    std::ranges::copy(problem.initial, table_.row(0).begin());
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+      for (std::size_t j = 0; j < controls_.count; ++j) {
+        table_(k, controls_.first + j) = problem.decisions[j].idle;
+      }
+    }
+  }
+
+  MeshSolution run() {
+    MeshSolution solution;
+    integrate();
+    while (!solution.converged && solution.iterations < most_sweeps) {
+      const Matrix before = table_;
+      solution.converged = update_controls() <= settled;
+      integrate();
+      ++solution.iterations;
+      if (linalg::all_finite(table_.values())) continue;
+      table_ = before;
+      solution.converged = false;
+      break;
+    }
+    describe(solution);
+    return solution;
+  }
+
+ private:
+  void integrate() {
+    const std::size_t last = times_.size() - 1;
+    for (std::size_t k = 0; k < last; ++k) step(equations_.rates, states_, k, k + 1);
+    equations_.transversality(times_[last], table_.row(last),
+                              table_.row(last).subspan(costates_.first));
+    for (std::size_t k = last; k > 0; --k) step(equations_.adjoint, costates_, k, k - 1);
+  }
+
+  /// One step of the classical method in some columns; the others are interpolated.
+  void step(kernel::Function& rates, Columns columns, std::size_t from, std::size_t to) {
+    constexpr std::array<double, 4> nodes{0, 0.5, 0.5, 1};
+    constexpr std::array<double, 4> weights{1. / 6, 1. / 3, 1. / 3, 1. / 6};
+    const double length = times_[to] - times_[from];
+    const auto start = table_.row(from).subspan(columns.first, columns.count);
+    const auto end = table_.row(to).subspan(columns.first, columns.count);
+    std::ranges::copy(start, end.begin());
+    point_.resize(table_.columns());
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+      for (std::size_t i = 0; i < point_.size(); ++i) {
+        point_[i] = table_(from, i) + nodes[node] * (table_(to, i) - table_(from, i));
+      }
+      if (node > 0) {
+        linalg::add_scaled(std::span(point_).subspan(columns.first, columns.count),
+                           nodes[node] * length, slopes_.row(node - 1));
+      }
+      rates(times_[from] + nodes[node] * length, point_, slopes_.row(node));
+    }
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+      linalg::add_scaled(end, weights[node] * length, slopes_.row(node));
+    }
+  }
+
+  /// Returns the largest relative change of a control, summed over time.
+  double update_controls() {
+    Vector changes(controls_.count);
+    Vector sizes(controls_.count, 1e-300);
+    Vector derivatives(3 * controls_.count);
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+      equations_.in_controls(times_[k], table_.row(k), derivatives);
+      for (std::size_t j = 0; j < controls_.count; ++j) {
+        const Decision& decision = problem_.decisions[j];
+        double& value = table_(k, controls_.first + j);
+        // This is the papers' formula if the cost is quadratic, and a bound if it is linear.
+        const double best = value - derivatives[3 * j] / std::max(derivatives[3 * j + 1], 1e-300);
+        const double change = (std::clamp(best, decision.low, decision.high) - value) / 2;
+        value += change;
+        changes[j] += std::abs(change);
+        sizes[j] += std::abs(value);
+      }
+    }
+    for (std::size_t j = 0; j < changes.size(); ++j) changes[j] /= sizes[j];
+    return linalg::max_abs(changes);
+  }
+
+  [[nodiscard]] Matrix part(Columns columns) const {
+    Matrix result(table_.rows(), columns.count);
+    for (std::size_t k = 0; k < result.rows(); ++k) {
+      std::ranges::copy(table_.row(k).subspan(columns.first, columns.count), result.row(k).begin());
+    }
+    return result;
+  }
+
+  void describe(MeshSolution& solution) {
+    solution.states = part(states_);
+    solution.costates = part(costates_);
+    solution.controls = solution.slopes = solution.slope_scales = part(controls_);
+    const Mesh mesh{.knots = times_, .linear = true};
+    for (std::size_t k = 0; k < times_.size(); ++k) {
+      const Vector costs = equations_.costs(times_[k], table_.row(k));
+      const double final_cost = k + 1 == times_.size() ? costs[1] : 0;
+      solution.objective += mesh.weight(k) * costs[0] + final_cost;
+      solution.objective_scale += mesh.weight(k) * std::abs(costs[0]) + std::abs(final_cost);
+      const Vector derivatives = equations_.in_controls(times_[k], table_.row(k));
+      for (std::size_t j = 0; j < controls_.count; ++j) {
+        solution.slopes(k, j) = derivatives[3 * j];
+        solution.slope_scales(k, j) = std::abs(derivatives[3 * j + 1]) +
+                                      derivatives[3 * j + 2] / problem_.decisions[j].range();
+      }
+    }
+  }
+
+  const Problem& problem_;
+  const Vector& times_;
+  Equations equations_;
+  Columns states_;
+  Columns controls_;
+  Columns costates_;
+  Matrix table_;
+  Matrix slopes_;
+  Vector point_;
+};
+
+}  // namespace
+
+Candidate sweep(const Problem& problem, const Replay& replay) {
+  const auto steps = static_cast<std::size_t>(std::clamp(4 * problem.days, 1000.0, 20000.0));
+  const Vector times = linalg::linspace(0, problem.days, steps + 1);
+  const Mesh mesh{.knots = times, .samples = times, .linear = true};
+  const MeshSolution solution = Sweep(problem, mesh).run();
+  return {.mesh = mesh,
+          .solution = solution,
+          .outcome = replay.run(mesh, solution.controls),
+          .mesh_change = NAN,
+          .iterations = solution.iterations};
+}
+
+}  // namespace episteer::control

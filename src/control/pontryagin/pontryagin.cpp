@@ -1,0 +1,110 @@
+#include "control/pontryagin/pontryagin.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "control/mesh/mesh.hpp"
+#include "expr/derivative.hpp"
+
+namespace episteer::control {
+namespace {
+
+using linalg::Matrix;
+using linalg::Vector;
+
+kernel::Function compile_slopes(const Problem& problem) {
+  expr::Graph graph = problem.graph;
+  const Nodes slopes = expr::gradient(graph, problem.hamiltonian, problem.controls);
+  return {graph,
+          {.time = problem.time, .variables = hamiltonian_arguments(problem), .outputs = slopes}};
+}
+
+}  // namespace
+
+double pull(const Decision& decision, double value, double slope, double slope_scale) {
+  if (slope == 0) return 0;
+  return std::abs(std::clamp(value - slope / slope_scale, decision.low, decision.high) - value);
+}
+
+double largest_violation(const Problem& problem, const MeshSolution& solution) {
+  Vector violations;
+  for (std::size_t k = 0; k < solution.controls.rows(); ++k) {
+    for (std::size_t j = 0; j < problem.decisions.size(); ++j) {
+      const Decision& decision = problem.decisions[j];
+      violations.push_back(pull(decision, solution.controls(k, j), solution.slopes(k, j),
+                                solution.slope_scales(k, j)) /
+                           decision.range());
+    }
+  }
+  return linalg::max_abs(violations);
+}
+
+Nodes hamiltonian_arguments(const Problem& problem) {
+  Nodes arguments = problem.variables();
+  arguments.insert(arguments.end(), problem.costates.begin(), problem.costates.end());
+  return arguments;
+}
+
+Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
+                    std::size_t sample, std::size_t interval) {
+  const auto states = solution.states.row(sample).first(problem.states.size());
+  const auto costates = solution.costates.row(sample).first(problem.states.size());
+  const Vector controls = controls_in(mesh, solution.controls, interval, mesh.samples[sample]);
+  Vector arguments(states.begin(), states.end());
+  arguments.insert(arguments.end(), controls.begin(), controls.end());
+  arguments.insert(arguments.end(), costates.begin(), costates.end());
+  return arguments;
+}
+
+Hamiltonian::Hamiltonian(const Problem& problem)
+    : problem_(problem),
+      value_(problem.graph, {.time = problem.time,
+                             .variables = hamiltonian_arguments(problem),
+                             .outputs = {problem.hamiltonian}}),
+      slopes_(compile_slopes(problem)) {}
+
+double Hamiltonian::value(double time, std::span<const double> arguments) {
+  double result = 0;
+  value_(time, arguments, {&result, 1});
+  return result;
+}
+
+double Hamiltonian::minimise(double time, Vector arguments, std::size_t control,
+                             double& minimiser) {
+  const Decision& decision = problem_.decisions[control];
+  double& argument = arguments[problem_.states.size() + control];
+  const double present = value(time, arguments);
+  double least = present;
+  minimiser = argument;
+  for (const double candidate :
+       linalg::linspace(decision.low, decision.high, decision.linear ? 2 : 33)) {
+    argument = candidate;
+    const double result = value(time, arguments);
+    if (result < least) {
+      least = result;
+      minimiser = candidate;
+    }
+  }
+  return present - least;
+}
+
+HamiltonianPath Hamiltonian::along(const Mesh& mesh, const MeshSolution& solution) {
+  const std::size_t samples = mesh.samples.size();
+  const Matrix by_control(samples, problem_.controls.size());
+  HamiltonianPath path{.slopes = by_control, .minimisers = by_control};
+  for (std::size_t i = 0; i < samples; ++i) {
+    const double time = mesh.samples[i];
+    const Vector arguments = arguments_at(problem_, mesh, solution, i, interval_at(mesh, time));
+    path.values.push_back(value(time, arguments));
+    slopes_(time, arguments, path.slopes.row(i));
+    const double days =
+        (mesh.samples[std::min(i + 1, samples - 1)] - mesh.samples[i > 0 ? i - 1 : 0]) / 2;
+    for (std::size_t j = 0; j < problem_.controls.size(); ++j) {
+      path.gap +=
+          days * minimise(time, arguments, j, path.minimisers(i, j)) / solution.objective_scale;
+    }
+  }
+  return path;
+}
+
+}  // namespace episteer::control

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "control/mesh/mesh_solver.hpp"
+#include "kernel/function.hpp"
+
+/// Pontryagin's minimum principle, as a test of a solution from any optimiser.
+namespace episteer::control {
+
+/// How far a slope of the Hamiltonian would move a control, within its range.
+double pull(const Decision& decision, double value, double slope, double slope_scale);
+
+/// See Evidence::violation.
+double largest_violation(const Problem& problem, const MeshSolution& solution);
+
+/// The arguments of the Hamiltonian: states, controls, then costates.
+Nodes hamiltonian_arguments(const Problem& problem);
+/// Their values at a sample, with the controls of an interval that the sample lies in or bounds.
+linalg::Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
+                            std::size_t sample, std::size_t interval);
+
+/// The Hamiltonian along a solution, with a row for each sample.
+struct HamiltonianPath {
+  linalg::Vector values;
+  linalg::Matrix slopes;      ///< ∂H/∂u.
+  linalg::Matrix minimisers;  ///< The best of a grid over each control's range, the others held.
+  double gap = 0;             ///< See Evidence::gap.
+};
+
+class Hamiltonian {
+ public:
+  explicit Hamiltonian(const Problem& problem);
+
+  linalg::Vector slopes(double time, std::span<const double> arguments) {
+    return slopes_(time, arguments);
+  }
+  HamiltonianPath along(const Mesh& mesh, const MeshSolution& solution);
+
+ private:
+  double value(double time, std::span<const double> arguments);
+  /// Returns the fall in the Hamiltonian.
+  double minimise(double time, linalg::Vector arguments, std::size_t control, double& minimiser);
+
+  const Problem& problem_;
+  kernel::Function value_;
+  kernel::Function slopes_;
+};
+
+}  // namespace episteer::control

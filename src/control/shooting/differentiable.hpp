@@ -1,0 +1,48 @@
+#pragma once
+
+#include "control/interior_point/products.hpp"
+#include "kernel/function.hpp"
+
+namespace episteer::control {
+
+/// Compiled functions of time and a point, with their sparse first and second derivatives. A copy
+/// shares the code, so give each thread a copy.
+///
+/// A derivative that is not finite, as of sqrt(I) where I = 0, is given as 0.
+class Differentiable {
+ public:
+  Differentiable(expr::Graph graph, expr::Node time, const expr::Nodes& variables,
+                 const expr::Nodes& outputs);
+
+  /// Whether the functions have corners or jumps in the point; see `smoothed`.
+  [[nodiscard]] bool has_corners() const { return has_corners_; }
+  void set_softness(double softness);
+
+  void values(double time, std::span<const double> point, std::span<double> outputs) {
+    values_(time, point, outputs);
+  }
+  /// Valid until the next call.
+  const Sparse& jacobian(double time, std::span<const double> point);
+  /// Of Σ weights[i] · outputs[i]. Valid until the next call.
+  const Sparse& hessian(double time, std::span<const double> point,
+                        std::span<const double> weights);
+
+ private:
+  struct Nodes;
+  struct Derivative {
+    Sparse matrix;
+    kernel::Function entries;
+
+    const Sparse& at(double time, std::span<const double> arguments);
+  };
+
+  explicit Differentiable(const Nodes& nodes);
+
+  kernel::Function values_;
+  Derivative jacobian_;
+  Derivative hessian_;
+  linalg::Vector arguments_;
+  bool has_corners_;
+};
+
+}  // namespace episteer::control

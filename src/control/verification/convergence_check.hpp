@@ -1,0 +1,14 @@
+#pragma once
+
+#include "control/mesh/mesh_solver.hpp"
+#include "control/optimize.hpp"
+
+namespace episteer::control {
+
+/// Names each constraint that the result does not meet, and by how much.
+std::string unmet_constraints(const Result& result);
+
+/// Weighs the result's evidence: sets `converged` and `failure`, and adds notes and warnings.
+void pass_verdict(const Problem& problem, const MeshSolution& solution, Result& result);
+
+}  // namespace episteer::control

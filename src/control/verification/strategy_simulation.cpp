@@ -1,0 +1,52 @@
+#include "control/verification/strategy_simulation.hpp"
+
+#include <algorithm>
+
+#include "expr/walk.hpp"
+
+namespace episteer::control {
+namespace {
+
+solve::Drive free_columns(const Result& result) {
+  if (result.free.empty()) return {};
+  const solve::Drive& all = result.controls;
+  solve::Drive drive{all.times, linalg::Matrix(all.times.size(), result.free.size()), all.linear};
+  for (std::size_t k = 0; k < all.times.size(); ++k) {
+    for (std::size_t j = 0; j < result.free.size(); ++j)
+      drive.values(k, j) = all.values(k, result.free[j]);
+  }
+  return drive;
+}
+
+}  // namespace
+
+void Rerun::substitute(expr::NodeSpan from, expr::NodeSpan to) {
+  const expr::Nodes rates = expr::substitute(model.graph, model.rates(), from, to);
+  for (std::size_t i = 0; i < rates.size(); ++i) model.compartments[i].rate = rates[i];
+  request.outputs = expr::substitute(model.graph, request.outputs, from, to);
+}
+
+Rerun rerun_with_free(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
+                      std::span<const std::size_t> free) {
+  Rerun rerun{model, {.outputs = {outputs.begin(), outputs.end()}}, {.end = model.days}};
+  rerun.model.graph = graph;
+  expr::Nodes fixed;
+  expr::Nodes values;
+  for (std::size_t i = 0; i < model.controls.size(); ++i) {
+    if (std::ranges::count(free, i) > 0) continue;
+    fixed.push_back(model.controls[i].node);
+    values.push_back(model.controls[i].off);
+  }
+  rerun.substitute(fixed, values);
+  for (const std::size_t i : free) rerun.request.driven.push_back(model.controls[i].node);
+  return rerun;
+}
+
+Rerun rerun_of(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
+               const Result& result) {
+  Rerun rerun = rerun_with_free(model, graph, outputs, result.free);
+  rerun.run.drive = free_columns(result);
+  return rerun;
+}
+
+}  // namespace episteer::control

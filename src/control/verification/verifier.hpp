@@ -1,0 +1,57 @@
+#pragma once
+
+#include "control/mesh/mesh_solver.hpp"
+#include "control/verification/strategy_simulation.hpp"
+
+namespace episteer::control {
+
+/// The share of a limit by which it may be passed and still count as met.
+constexpr double limit_tolerance = 1e-4;
+
+/// The worst that any limit on the path is passed within one cell of the mesh.
+struct Overshoot {
+  double time;
+  double excess;
+};
+
+/// What the adaptive solver makes of given controls.
+struct Outcome {
+  solve::Drive controls;
+  solve::Solution solution;
+  double burden = 0;
+  double cost = 0;
+  double infections = 0;
+
+  std::vector<ConstraintOutcome> constraints;  ///< Without shadow prices.
+  double excess = 0;                           ///< See Evidence::constraint_excess.
+  std::vector<Overshoot> overshoots;
+
+  [[nodiscard]] double objective() const { return burden + cost; }
+  [[nodiscard]] bool feasible() const { return excess <= limit_tolerance; }
+};
+
+/// Runs controls through the model as `simulate` would, independently of the optimiser.
+class Replay {
+ public:
+  /// The model and the problem must outlive this.
+  Replay(const model::Model& model, const Problem& problem, const std::vector<std::size_t>& free);
+
+  [[nodiscard]] Outcome run(const Mesh& mesh, const linalg::Matrix& controls) const;
+
+ private:
+  Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
+         const Rerun& rerun);
+
+  [[nodiscard]] solve::Drive drive(const Mesh& mesh, const linalg::Matrix& controls) const;
+  [[nodiscard]] solve::Drive all_controls(const Mesh& mesh, const solve::Drive& driven,
+                                          const solve::Solution& solution) const;
+  void check_constraints(const Mesh& mesh, Outcome& outcome) const;
+
+  const model::Model& model_;
+  const Problem& problem_;
+  std::vector<std::size_t> free_;
+  bool counts_infections_;
+  solve::Simulator simulator_;
+};
+
+}  // namespace episteer::control

@@ -1,0 +1,183 @@
+#include "economics/allocation/allocation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "base/parallel.hpp"
+#include "base/text.hpp"
+#include "economics/allocation/dosing.hpp"
+#include "expr/walk.hpp"
+
+namespace episteer::economics {
+namespace {
+
+using expr::Nodes;
+
+linalg::Vector daily_times(double days) {
+  constexpr double fewest = 50;
+  constexpr double most = 2000;
+  return linalg::linspace(0, days,
+                          static_cast<std::size_t>(std::clamp(std::ceil(days), fewest, most)) + 1);
+}
+
+/// Where each of a plan's figures is among the outputs of its run.
+enum Column { harm, cost, deaths, cases, peak, objective, total_doses, watched, first_doses };
+
+Nodes plan_outputs(const Campaign& campaign) {
+  const Campaign::Outcomes& outcomes = campaign.outcomes;
+  Nodes outputs{outcomes.harm,  outcomes.cost,   outcomes.deaths.value_or(expr::zero),
+                outcomes.cases, outcomes.peak,   outcomes.objective,
+                outcomes.doses, campaign.watched};
+  for (const Campaign::Group& group : campaign.groups) outputs.push_back(group.doses);
+  for (const model::Control& control : campaign.model.controls) outputs.push_back(control.node);
+  return outputs;
+}
+
+linalg::Matrix columns(const linalg::Matrix& values, std::size_t first, std::size_t count) {
+  linalg::Matrix part(values.rows(), count);
+  for (std::size_t k = 0; k < values.rows(); ++k) {
+    std::ranges::copy(values.row(k).subspan(first, count), part.row(k).begin());
+  }
+  return part;
+}
+
+Plan run_plan(const std::string& name, const Campaign& campaign, control::Rerun rerun,
+              const linalg::Vector& times) {
+  const linalg::Matrix values = rerun.solution().outputs(times).values;
+  const std::span<const double> last = values.row(times.size() - 1);
+  const std::size_t groups = campaign.groups.size();
+  rerun.request.outputs.resize(cost + 1);
+  return {name,
+          campaign.outcomes.deaths ? last[deaths] : NAN,
+          last[cases],
+          last[peak],
+          last[objective],
+          last[total_doses],
+          last[harm],
+          last[cost],
+          columns(values, first_doses, groups),
+          values.column(watched),
+          {times, columns(values, first_doses + groups, campaign.model.controls.size()), true},
+          std::move(rerun)};
+}
+
+/// Without a rule, nobody is vaccinated.
+Plan run_rule(const Campaign& campaign, const Rule* rule, const linalg::Vector& times) {
+  model::Model model = campaign.model;
+  if (rule != nullptr) {
+    const Nodes controls = follow(campaign, *rule, model.graph);
+    for (std::size_t g = 0; g < controls.size(); ++g)
+      model.controls[campaign.groups[g].control].off = controls[g];
+  }
+  return run_plan(rule != nullptr ? rule->name : "none", campaign,
+                  control::rerun_of(model, model.graph, plan_outputs(campaign), {}), times);
+}
+
+Allocation run_rules(const Campaign& campaign) {
+  Allocation allocation{campaign.model, daily_times(campaign.model.days), campaign.watched_name};
+  allocation.rules.resize(campaign.rules.size());
+  parallel_for(campaign.rules.size() + 1, [&](std::size_t i) {
+    const bool is_rule = i < campaign.rules.size();
+    (is_rule ? allocation.rules[i] : allocation.none) =
+        run_rule(campaign, is_rule ? &campaign.rules[i] : nullptr, allocation.times);
+  });
+  return allocation;
+}
+
+/// With other parameters, the optimum's rates of vaccination would not keep to the limits.
+void enforce_limits(control::Rerun& rerun, const Campaign& campaign) {
+  Nodes controls;
+  for (const Campaign::Group& group : campaign.groups)
+    controls.push_back(campaign.model.controls[group.control].node);
+  rerun.substitute(controls, kept_within_limits(campaign, rerun.model.graph));
+}
+
+void add_optimum(Allocation& allocation, const Campaign& campaign, control::Options options) {
+  options.free.emplace();
+  for (const Campaign::Group& group : campaign.groups) options.free->push_back(group.control);
+  allocation.model = campaign.model;
+  const control::Result& optimum =
+      allocation.optimum.emplace(control::optimize(campaign.model, options));
+  if (!optimum.failure.empty()) {
+    allocation.warnings.push_back("No optimal allocation is shown. " + optimum.failure);
+    return;
+  }
+  allocation.notes = optimum.notes;
+  allocation.warnings = optimum.warnings;
+  allocation.optimal = run_plan(
+      "optimal", campaign,
+      control::rerun_of(campaign.model, campaign.model.graph, plan_outputs(campaign), optimum),
+      allocation.times);
+  if (!campaign.model.constraints.empty()) enforce_limits(allocation.optimal->rerun, campaign);
+}
+
+solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& order) {
+  solve::Drive drive = plan.controls;
+  for (std::size_t k = 0; k < drive.times.size(); ++k) {
+    const linalg::Vector shares = as_shares(plan.doses.row(k), order);
+    for (std::size_t g = 0; g < shares.size(); ++g)
+      drive.values(k, campaign.groups[g].control) = shares[g];
+  }
+  return drive;
+}
+
+std::string meaning_of_shares(const model::Model& model, const Rule& rule) {
+  std::vector<std::string> names;
+  for (const std::size_t g : rule.order()) names.push_back(model.groups[g]);
+  return fmt::format(
+      "Each control is the share that a group claims of the doses that the groups before it have "
+      "left. Their order is {}.",
+      join(names, ", "));
+}
+
+/// A rule reacts at every instant, which controls on a mesh can only approach.
+void prefer_if_better(Allocation& allocation, const Plan& rule) {
+  if (!allocation.optimal || allocation.optimal->objective <= rule.objective) return;
+  allocation.notes.push_back(fmt::format(
+      "The optimiser ended {:.2g}% above the rule {}, so that rule is the best allocation found.",
+      100 * (allocation.optimal->objective - rule.objective) / std::abs(rule.objective),
+      rule.name));
+  allocation.optimal = rule;
+  allocation.optimal->name = "optimal";
+}
+
+}  // namespace
+
+std::vector<const Plan*> Allocation::plans() const {
+  std::vector<const Plan*> all{&none};
+  for (const Plan& rule : rules) all.push_back(&rule);
+  if (optimal) all.push_back(&*optimal);
+  return all;
+}
+
+const Plan& Allocation::best_rule(double Plan::*outcome) const {
+  return *std::ranges::min_element(rules, {}, outcome);
+}
+
+Allocation compare_rules(const model::Model& model) { return run_rules(read_campaign(model)); }
+
+Allocation allocate(const model::Model& model, control::Options options) {
+  const Campaign campaign = read_campaign(model);
+  Allocation allocation = run_rules(campaign);
+  const Plan& best = allocation.best_rule(&Plan::objective);
+  if (model.order_value() == 1) {
+    // Sharing out a supply is nearly a linear programme, whose last digits take minutes.
+    options.coarse = campaign.groups.size() > 3;
+    options.guesses = {best.controls};
+    add_optimum(allocation, campaign, options);
+  } else {
+    // The Caputo optimiser is of first order, and creeps along a limit that controls share.
+    const Rule& order = *std::ranges::find(campaign.rules, best.name, &Rule::name);
+    for (const Plan& rule : allocation.rules)
+      options.guesses.push_back(in_shares(rule, campaign, order));
+    options.coarse = true;
+    add_optimum(allocation, by_shares(campaign, order), options);
+    allocation.optimum->notes.push_back(meaning_of_shares(model, order));
+  }
+  prefer_if_better(allocation, best);
+  return allocation;
+}
+
+}  // namespace episteer::economics

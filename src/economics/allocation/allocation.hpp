@@ -1,0 +1,51 @@
+#pragma once
+
+#include "base/json.hpp"
+#include "control/verification/strategy_simulation.hpp"
+
+/// Whom to vaccinate first: priority rules against no vaccination, and against the optimum.
+namespace episteer::economics {
+
+struct Plan {
+  std::string name;
+  double deaths = NAN;  ///< NaN if the file does not say what they are.
+  double cases = 0;
+  double peak = 0;
+  double objective = 0;
+  double total_doses = 0;
+  double harm = 0;  ///< As [compare] counts it.
+  double cost = 0;
+
+  linalg::Matrix doses;    ///< A day; a row for each time, a column for each group.
+  linalg::Vector watched;  ///< What the peak is of, at each time.
+  solve::Drive controls;   ///< The same plan, as a start for the optimiser.
+  control::Rerun rerun;    ///< For other parameters. Its outputs are the harm and the cost.
+};
+
+struct Allocation {
+  model::Model model;  ///< The one that `optimum` is a result for.
+  linalg::Vector times;
+  std::string watched_name;
+  Plan none;
+  std::vector<Plan> rules;
+  std::optional<Plan> optimal;  ///< If it was asked for, and found.
+  std::optional<control::Result> optimum;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+
+  /// `none`, the rules, then `optimal`.
+  [[nodiscard]] std::vector<const Plan*> plans() const;
+  /// The rule with the least of this outcome.
+  [[nodiscard]] const Plan& best_rule(double Plan::*outcome) const;
+};
+
+/// Runs the rules of the file's [allocation].
+Allocation compare_rules(const model::Model& model);
+
+/// The same, with the optimal allocation beside them.
+Allocation allocate(const model::Model& model, control::Options options);
+
+/// Without the course over time.
+Json outcomes_json(const Allocation& allocation);
+
+}  // namespace episteer::economics

@@ -1,0 +1,141 @@
+#include "economics/cost_effectiveness/acceptability.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "base/progress.hpp"
+#include "solve/ensemble.hpp"
+
+namespace episteer::economics {
+namespace {
+
+using linalg::Vector;
+
+/// One strategy's outcomes, by sample. NaN where the run failed.
+struct Outcomes {
+  Vector harm;
+  Vector cost;
+};
+
+/// From well below the frontier's lowest ICER to well above its highest, evenly in logarithm.
+Vector price_grid(const Ranking& ranking, std::optional<double> willingness_to_pay) {
+  constexpr std::size_t points = 81;
+  constexpr double margin = 30;
+  Vector landmarks;
+  for (const Ranked& strategy : ranking.strategies) {
+    if (strategy.icer) landmarks.push_back(*strategy.icer);
+  }
+  const bool has_price = willingness_to_pay.value_or(0) > 0;
+  if (has_price) landmarks.push_back(*willingness_to_pay);
+  if (landmarks.empty()) landmarks.push_back(1);
+  const auto [low, high] = std::ranges::minmax(landmarks);
+  Vector prices = linalg::linspace(std::log(low / margin), std::log(high * margin), points);
+  for (double& price : prices) price = std::exp(price);
+  if (has_price)
+    prices.insert(std::ranges::lower_bound(prices, *willingness_to_pay), *willingness_to_pay);
+  return prices;
+}
+
+model::Range central_range(Vector values) {
+  std::ranges::sort(values);
+  const auto tail = static_cast<std::size_t>(0.025 * static_cast<double>(values.size()));
+  return {values[tail], values[values.size() - 1 - tail]};
+}
+
+Outcomes run_samples(control::Rerun rerun, const sensitivity::Uncertainty& uncertainty,
+                     const SamplingOptions& options, std::vector<solve::MemberFailure>& failures) {
+  rerun.request.free = uncertainty.free();
+  Outcomes outcomes{Vector(options.samples, NAN), Vector(options.samples, NAN)};
+  const auto failed =
+      solve::Ensemble(rerun.model, rerun.model.graph, rerun.request)
+          .run({.run = rerun.run, .times = {rerun.run.end}, .count = options.samples},
+               sensitivity::Draws(uncertainty, options.samples, options.seed),
+               [&](std::size_t member, std::span<const double> outputs) {
+                 outcomes.harm[member] = outputs[0];
+                 outcomes.cost[member] = outputs[1];
+               });
+  failures.insert(failures.end(), failed.begin(), failed.end());
+  return outcomes;
+}
+
+std::vector<std::size_t> complete_samples(std::span<const Outcomes> outcomes) {
+  std::vector<std::size_t> complete;
+  for (std::size_t sample = 0; sample < outcomes[0].harm.size(); ++sample) {
+    const auto is_finite = [&](const Outcomes& each) {
+      return std::isfinite(each.harm[sample] + each.cost[sample]);
+    };
+    if (std::ranges::all_of(outcomes, is_finite)) complete.push_back(sample);
+  }
+  return complete;
+}
+
+Acceptability::Curve spread_of(const Outcomes& own, const Outcomes& none,
+                               std::span<const std::size_t> samples) {
+  Vector costs;
+  Vector effects;
+  for (const std::size_t sample : samples) {
+    costs.push_back(own.cost[sample]);
+    effects.push_back(none.harm[sample] - own.harm[sample]);
+  }
+  return {.cost = central_range(costs), .effect = central_range(effects)};
+}
+
+/// The share of samples in which each strategy has the greatest net benefit. Ties go to the first.
+Vector winning_shares(std::span<const Outcomes> outcomes, std::span<const Contender> contenders,
+                      std::span<const std::size_t> samples, double price) {
+  Vector shares(outcomes.size());
+  Vector losses(outcomes.size());
+  for (const std::size_t sample : samples) {
+    for (std::size_t i = 0; i < outcomes.size(); ++i) {
+      losses[i] = contenders[i].feasible
+                      ? outcomes[i].harm[sample] * price + outcomes[i].cost[sample]
+                      : HUGE_VAL;
+    }
+    ++shares[std::ranges::min_element(losses) - losses.begin()];
+  }
+  for (double& share : shares) share /= static_cast<double>(samples.size());
+  return shares;
+}
+
+}  // namespace
+
+Acceptability sample_acceptability(const model::Model& model, const Measure& measure,
+                                   std::span<const Contender> contenders, const Ranking& ranking,
+                                   const SamplingOptions& options) {
+  const sensitivity::Uncertainty uncertainty = sensitivity::uncertainty_of(
+      model, measure.graph, expr::Nodes{measure.harm, measure.cost}, options.uncertainty);
+  Progress progress("Sampling strategies", contenders.size());
+  std::vector<solve::MemberFailure> failures;
+  std::vector<Outcomes> outcomes;
+  for (const Contender& contender : contenders) {
+    outcomes.push_back(run_samples(contender.rerun, uncertainty, options, failures));
+    progress.advance();
+  }
+  const std::vector<std::size_t> samples = complete_samples(outcomes);
+  const std::string cause =
+      failures.empty() ? "its cost or effect is not finite" : failures[0].cause;
+  if (samples.empty()) throw ComputeError("no sample could be run; in the first, " + cause);
+
+  Acceptability result{
+      uncertainty.factors, samples.size(),      price_grid(ranking, measure.willingness_to_pay), {},
+      uncertainty.notes,   uncertainty.warnings};
+  if (samples.size() < options.samples) {
+    result.warnings.push_back(
+        fmt::format("{} of {} samples failed and were left out. In the first, {}.",
+                    options.samples - samples.size(), options.samples, cause));
+  }
+  for (std::size_t i = 0; i < contenders.size(); ++i) {
+    result.curves.push_back(spread_of(outcomes[i], outcomes[0], samples));
+    result.curves.back().name = contenders[i].name;
+  }
+  for (const double price : result.prices) {
+    const Vector shares = winning_shares(outcomes, contenders, samples, price);
+    for (std::size_t i = 0; i < shares.size(); ++i)
+      result.curves[i].probability.push_back(shares[i]);
+  }
+  return result;
+}
+
+}  // namespace episteer::economics

@@ -1,0 +1,112 @@
+#include "economics/cost_effectiveness/measure.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "analysis/structure/populations.hpp"
+#include "base/text.hpp"
+#include "expr/print/print.hpp"
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
+#include "model/infections/infections.hpp"
+
+namespace episteer::economics {
+namespace {
+
+using expr::Node;
+using expr::Op;
+
+/// Whether the node is made of counters alone, such as deaths: they hold a total already.
+bool is_running_total(const model::Model& model, const expr::Graph& graph, Node node) {
+  const expr::Nodes used = expr::reachable(graph, {&node, 1});
+  const expr::Nodes read = expr::reachable(graph, model.rates());
+  return std::ranges::none_of(model.states(), [&](Node state) {
+    return std::ranges::binary_search(used, state) && std::ranges::binary_search(read, state);
+  });
+}
+
+Node total_burden(const model::Model& model, expr::Graph& graph) {
+  return graph(model.burden.value_or(expr::zero)).apply(Op::cumulative) + model.final_cost;
+}
+
+std::string what_is_counted(const model::Model& model, const model::NewInfections& infections) {
+  std::vector<std::string> routes;
+  for (const model::NewInfections::Route& route : infections.routes) {
+    const bool is_listed = std::ranges::count(routes, route.name) > 0;
+    if (!is_listed && model.compartments[route.target].group == 0) routes.push_back(route.name);
+  }
+  return fmt::format(
+      "Infections are the total of {}, with any reinfections. To count something else, set "
+      "`averted` under [compare].",
+      list_in_words(routes));
+}
+
+void choose_harm(Measure& measure, const model::Model& model, const model::Entry* averted) {
+  expr::Graph& graph = measure.graph;
+  if (averted != nullptr) {
+    measure.harm = over_the_run(model, graph, *averted);
+    measure.harm_name = expr::to_text(graph, measure.harm);
+  } else if (!model.infected().empty()) {
+    const model::NewInfections infections = model::new_infections(model, graph);
+    measure.harm = graph.make(Op::cumulative, infections.total);
+    measure.notes.push_back(what_is_counted(model, infections));
+    if (auto warning = analysis::warning_of_mixed_infections(model)) {
+      measure.warnings.push_back(*std::move(warning));
+    }
+    measure.harm_name = "infections";
+  } else {
+    measure.harm = total_burden(model, graph);
+    measure.harm_name = "burden";
+  }
+}
+
+}  // namespace
+
+Node over_the_run(const model::Model& model, expr::Graph& graph, const model::Entry& quantity) {
+  Node node = model.scalar(graph, quantity);
+  if (expr::depends_on(graph, node, {&model.r0, 1})) {
+    reject(quantity.place, "R0 is not something that a strategy averts");
+  }
+  expr::Nodes daily;
+  expr::Nodes totals;
+  for (const Node part : expr::reachable(graph, {&node, 1})) {
+    if (graph.op(part) != Op::per_period) continue;
+    daily.push_back(part);
+    totals.push_back(graph.make(Op::cumulative, graph.operands(part)[0]));
+  }
+  node = expr::substitute(graph, node, daily, totals);
+  if (expr::uses(graph, node, expr::is_over_time)) return node;
+  return graph.make(is_running_total(model, graph, node) ? Op::final_value : Op::cumulative, node);
+}
+
+Measure read_measure(const model::Model& model) {
+  const model::Entry no_settings;
+  const model::Entry* section = model.section("compare");
+  const model::Entry& settings = section != nullptr ? *section : no_settings;
+  settings.allow_keys({"averted", "cost", "willingness_to_pay"});
+
+  Measure measure{model.graph};
+  choose_harm(measure, model, settings.find("averted"));
+  if (model.order_value() < 1) {
+    measure.notes.emplace_back(
+        "Totals are ordinary integrals of the rates. In a fractional model they are not the "
+        "numbers of people moved, and can exceed the population.");
+  }
+  expr::Graph& graph = measure.graph;
+  expr::Nodes costs;
+  for (const model::Control& control : model.controls) costs.push_back(control.cost);
+  measure.cost = graph.make(Op::cumulative, graph.sum(costs));
+  const model::Entry* cost = settings.find("cost");
+  measure.cost_is_objective = cost != nullptr && cost->as_choice({"controls", "objective"}) == 1;
+  measure.objective = graph(measure.cost) + total_burden(model, graph);
+  if (measure.cost_is_objective) measure.cost = measure.objective;
+  if (const model::Entry* price = settings.find("willingness_to_pay")) {
+    measure.willingness_to_pay = model.number(*price);
+    if (*measure.willingness_to_pay < 0)
+      reject(price->place, "a willingness to pay cannot be negative");
+  }
+  return measure;
+}
+
+}  // namespace episteer::economics

@@ -1,0 +1,122 @@
+#include "economics/scenarios.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "analysis/r0/reproduction.hpp"
+#include "base/parallel.hpp"
+#include "base/text.hpp"
+#include "model/overrides.hpp"
+
+namespace episteer::economics {
+namespace {
+
+using model::Entry;
+
+std::string written(const Entry& entry) {
+  if (entry.kind == Entry::Kind::number) return rounded(entry.number);
+  if (entry.kind == Entry::Kind::date) return entry.as_date().iso();
+  if (entry.kind == Entry::Kind::text) return entry.text;
+  return "...";
+}
+
+std::string describe_changes(std::span<const Entry> changes) {
+  std::vector<std::string> parts;
+  for (const Entry& change : changes) parts.push_back(change.key + " = " + written(change));
+  return join(parts, ", ");
+}
+
+void warn_of_overruled(Scenarios& scenarios, const model::Model& model, const Entry& name) {
+  for (const Entry& change : model::scenario(*model.file, name)) {
+    const auto overrules = [&](const Entry& given) {
+      return given.key == model::base_name(change.key) || given.key == change.key;
+    };
+    if (std::ranges::none_of(model.overrides, overrules)) continue;
+    scenarios.warnings.push_back(
+        fmt::format("The scenario {} sets {}, but a fitted or given value takes precedence.",
+                    name.text, change.key));
+  }
+}
+
+double r0_if_defined(const model::Model& model) {
+  try {
+    return analysis::Reproduction(model)();
+  } catch (const Error&) {
+    return NAN;  // The analysis says why.
+  }
+}
+
+/// Returns why there is no optimum, if there should be one.
+std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
+                    std::optional<double> hold) {
+  outcome.r0 = r0_if_defined(model);
+  outcome.run = simulation::simulate(model, {.step = simulation::plot_step(model)});
+  if (model.section("allocation") != nullptr) outcome.rules = compare_rules(model);
+  if (outcome.rules || !model.burden || model.controls.empty()) return {};
+  control::Options options = control::read_options(model);
+  options.hold = hold.value_or(options.hold);
+  control::Result optimum = control::optimize(model, options);
+  if (!optimum.converged || !optimum.feasible) return optimum.failure;
+  outcome.optimum = std::move(optimum);
+  options.free.emplace();
+  outcome.none = control::optimize(model, options);
+  return {};
+}
+
+}  // namespace
+
+std::vector<std::string> compared_scenarios(const model::Model& model) {
+  std::vector<std::string> names = model.scenario_names();
+  const auto leave_out_scenario_of = [&](const Entry& fit) {
+    if (const Entry* scenario = fit.find("scenario")) std::erase(names, scenario->text);
+  };
+  if (const Entry* fit = model.section("fit")) leave_out_scenario_of(*fit);
+  if (const Entry* fits = model.section("fits"))
+    std::ranges::for_each(fits->items, leave_out_scenario_of);
+  return names;
+}
+
+Scenarios run_scenarios(const model::Model& model, std::optional<double> hold) {
+  Scenarios scenarios{{{"base case"}}};
+  std::vector<model::Model> models{model};
+  for (const std::string& name : compared_scenarios(model)) {
+    const Entry entry = Entry::of("scenario", name);
+    scenarios.outcomes.push_back({name, describe_changes(model::scenario(*model.file, entry))});
+    models.push_back(model.under_scenario(entry));
+    warn_of_overruled(scenarios, model, entry);
+  }
+  std::vector<std::string> failures(models.size());
+  parallel_for(models.size(), [&](std::size_t i) {
+    try {
+      failures[i] = fill_in(scenarios.outcomes[i], models[i], hold);
+    } catch (const ComputeError& error) {
+      failures[i] = fmt::format("It could not be run: {}.", error.what());
+    }
+  });
+  for (std::size_t i = 0; i < failures.size(); ++i) {
+    if (failures[i].empty()) continue;
+    scenarios.converged = false;
+    scenarios.warnings.push_back(
+        fmt::format("Scenario {}: {}", scenarios.outcomes[i].name, failures[i]));
+  }
+  return scenarios;
+}
+
+Json to_json(const model::Model& model, const Scenarios& scenarios) {
+  Json list = Json::array();
+  for (const ScenarioOutcome& outcome : scenarios.outcomes) {
+    Json json{{"name", outcome.name}, {"r0", outcome.r0}};
+    if (outcome.optimum) {
+      json["objective_without_controls"] = outcome.none->objective;
+      json["averted"] = outcome.none->infections - outcome.optimum->infections;
+      json["control"] = control::to_json(model, *outcome.optimum);
+    }
+    if (outcome.rules) json["plans"] = outcomes_json(*outcome.rules);
+    list.push_back(std::move(json));
+  }
+  return list;
+}
+
+}  // namespace episteer::economics

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "base/json.hpp"
+#include "control/optimize.hpp"
+#include "economics/allocation/allocation.hpp"
+#include "simulation/simulation.hpp"
+
+namespace episteer::economics {
+
+/// The model under one scenario, or under none.
+struct ScenarioOutcome {
+  std::string name;
+  std::string changes;         ///< As the file gives them.
+  double r0 = NAN;             ///< At the start.
+  simulation::Simulation run;  ///< With the controls at their baselines.
+  /// Without and with all controls, if the model has an objective and the optimum was found.
+  std::optional<control::Result> none;
+  std::optional<control::Result> optimum;
+  std::optional<Allocation> rules;  ///< In place of those, if the file has [allocation].
+};
+
+struct Scenarios {
+  std::vector<ScenarioOutcome> outcomes;  ///< The base case first.
+  std::vector<std::string> warnings;
+  bool converged = true;
+};
+
+/// The scenarios worth setting side by side: not those that only set up a fit.
+std::vector<std::string> compared_scenarios(const model::Model& model);
+
+/// `hold` takes the place of the file's.
+Scenarios run_scenarios(const model::Model& model, std::optional<double> hold = {});
+
+Json to_json(const model::Model& model, const Scenarios& scenarios);
+
+}  // namespace episteer::economics

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "fit/data/periods.hpp"
+
+namespace episteer::fit {
+
+/// One number that the model must explain.
+struct Point {
+  std::size_t row;
+  std::size_t series;
+  double value;
+  double weight;
+};
+
+/// The rows of the data that the fit uses, on the model's clock.
+struct Observations {
+  std::string file;
+  Timeline timeline;
+  Period spacing;  ///< The days or months by which the rows would go on.
+  std::vector<std::string> names;
+  std::vector<Point> points;  ///< Row by row.
+  std::vector<std::string> notes;
+
+  /// Row by row, with NaN where the series has no point.
+  [[nodiscard]] Vector column(std::size_t series) const;
+  /// The rows up to this time.
+  [[nodiscard]] Observations until(double time) const;
+  /// The rows that would follow the last one within so many days; at least one, unless
+  /// `days` is 0.
+  [[nodiscard]] Timeline continued(double days, std::optional<Date> start) const;
+};
+
+/// Rejects data that leave a series without a point, or that the loss cannot take.
+Observations read_observations(const Settings& settings);
+
+}  // namespace episteer::fit

@@ -1,0 +1,197 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "expr/walk.hpp"
+#include "fit/diagnostics/diagnostics.hpp"
+
+namespace episteer::fit {
+namespace {
+
+using expr::Node;
+using expr::Op;
+
+Vector without_gaps(Vector values) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  return values;
+}
+
+bool keeps_rising(const Vector& values) {
+  std::size_t rises = 0;
+  std::size_t falls = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    rises += values[i] > values[i - 1];
+    falls += values[i] < values[i - 1];
+    // A published total is corrected downwards now and then, but never by much.
+    if (values[i] < 0.98 * values[i - 1]) return false;
+  }
+  return rises >= 5 && falls <= rises / 40;
+}
+
+/// Whether the quantity counts new events or those now ill, and so is no running total.
+bool comes_and_goes(const model::Model& model, const expr::Graph& graph, Node quantity) {
+  if (expr::uses(graph, quantity, [](Op op) { return op == Op::cumulative; })) return false;
+  if (expr::uses(graph, quantity, [](Op op) { return op == Op::per_period; })) return true;
+  if (model.infected().empty()) {
+    return std::ranges::any_of(model.compartments, [&](const model::Compartment& compartment) {
+      return quantity == compartment.symbol &&
+             expr::depends_on(graph, compartment.rate, {&quantity, 1});
+    });
+  }
+  expr::Nodes inputs{model.time};
+  Vector healthy{0};
+  for (const model::Compartment& compartment : model.compartments) {
+    inputs.push_back(compartment.symbol);
+    healthy.push_back(compartment.infected ? 0 : compartment.initial.value + 1);
+  }
+  return expr::evaluate(graph, quantity, inputs, healthy) == 0;
+}
+
+class SeriesJudge {
+ public:
+  SeriesJudge(const Problem& problem, const Optimum& optimum, std::size_t index, Result& result)
+      : problem_(problem),
+        optimum_(optimum),
+        index_(index),
+        series_(result.series[index]),
+        result_(result) {}
+
+  void judge() {
+    check_for_total();
+    if (!result_.converged) return;
+    check_against_mean();
+    check_correlation();
+    if (is_for_counts(result_.loss_kind)) {
+      check_counts();
+    } else {
+      check_spread();
+    }
+    if (const double offset = optimum_.likelihood.offset(index_); offset > 0) {
+      note(fmt::format("has zeros, so {} was added to it and to the model before taking logarithms",
+                       rounded(offset)));
+    }
+  }
+
+ private:
+  void warn(const std::string& text) { result_.warnings.push_back(sentence(text)); }
+  void note(const std::string& text) { result_.notes.push_back(sentence(text)); }
+  [[nodiscard]] std::string sentence(const std::string& text) const {
+    return fmt::format("'{}' {}.", series_.name, text);
+  }
+
+  [[nodiscard]] bool is_exact() const { return series_.r_squared > 1 - 1e-9; }
+
+  void check_for_total() {
+    const Predictor& predictor = problem_.predictor;
+    if (!keeps_rising(without_gaps(series_.observed)) ||
+        !comes_and_goes(problem_.model, predictor.graph(), predictor.outputs()[index_])) {
+      return;
+    }
+    warn(fmt::format(
+        "looks cumulative, as it keeps rising, but it is matched to {}. If it is a running total, "
+        "match it to cumulative(...), or set difference = true and match it to new(...)",
+        series_.expression));
+  }
+
+  void check_against_mean() {
+    if (!(series_.r_squared < -1e-6)) return;
+    warn(fmt::format(
+        "is fitted worse than by its own mean (R² = {}): the model does not describe these data",
+        rounded(series_.r_squared, 3)));
+  }
+
+  void check_correlation() {
+    const double rho = series_.autocorrelation;
+    if (is_exact() || !(rho > std::max(0.3, 2.33 / std::sqrt(series_.count)))) return;
+    std::string verdict = fmt::format(
+        "has autocorrelated residuals ({:.2f} from row to row): the model misses some of its shape",
+        rho);
+    if (!result_.estimates.empty()) {
+      verdict += fmt::format(", and the intervals are too narrow, by a factor of about {}",
+                             rounded(std::sqrt((1 + rho) / (1 - rho)), 2));
+    }
+    warn(verdict);
+  }
+
+  /// Compares the residuals of the least and the greatest third of the fitted values.
+  void check_spread() {
+    std::vector<std::pair<double, double>> by_size;
+    for (std::size_t i = 0; i < series_.residuals.size(); ++i) {
+      if (std::isnan(series_.residuals[i])) continue;
+      by_size.emplace_back(series_.fitted.expected[i], std::pow(series_.residuals[i], 2));
+    }
+    const std::size_t third = by_size.size() / 3;
+    if (third < 6 || is_exact() || result_.estimates.empty()) return;
+    std::ranges::sort(by_size, {}, &std::pair<double, double>::first);
+    double low = 0;
+    double high = 0;
+    for (std::size_t k = 0; k < third; ++k) {
+      low += by_size[k].second;
+      high += by_size[by_size.size() - 1 - k].second;
+    }
+    if (!(std::max(low, high) > 16 * std::min(low, high))) return;
+    warn(fmt::format(
+        "scatters far more at {} values than at {} ones, while the loss takes the noise to be "
+        "even, so the intervals may be wrong: use --bootstrap, or for counts "
+        "loss = \"negative_binomial\"",
+        high > low ? "high" : "low", high > low ? "low" : "high"));
+  }
+
+  void check_counts() {
+    double pearson = 0;
+    std::size_t impossible = 0;
+    bool fractions = false;
+    for (const Point& point : optimum_.likelihood.points()) {
+      if (point.series != index_) continue;
+      const double expected = optimum_.expected(point.row, index_);
+      const double information = optimum_.likelihood.information(point, expected);
+      pearson += information * std::pow(point.value - expected, 2);
+      impossible += information == 0 && point.value > 0;
+      fractions = fractions || point.value != std::round(point.value);
+    }
+    if (fractions) warn("is not all whole numbers, which a loss for counts assumes");
+    if (impossible > 0) {
+      warn(fmt::format("has cases in {} where the model expects none", counted(impossible, "row")));
+    }
+    if (series_.dispersion >= Likelihood::most_dispersion) {
+      note("scatters no more than Poisson counts do, so its dispersion has no finite estimate");
+    }
+    const double ratio = pearson / series_.count;
+    if (result_.loss_kind == Loss::poisson && ratio > 1.2 + 4 * std::sqrt(2.0 / series_.count)) {
+      warn(
+          fmt::format("is overdispersed, with {} times the variance of Poisson counts, so the "
+                      "intervals are too narrow: use loss = \"negative_binomial\"",
+                      rounded(ratio, 3)));
+    }
+  }
+
+  const Problem& problem_;
+  const Optimum& optimum_;
+  std::size_t index_;
+  const FittedSeries& series_;
+  Result& result_;
+};
+
+void check_balance(const Problem& problem, const Optimum& optimum, Result& result) {
+  const Vector deviations = optimum.deviations(problem);
+  const auto [least, most] = std::ranges::minmax_element(deviations);
+  if (!(*most > 5 * *least) || result.r_squared > 1 - 1e-9) return;
+  const double ratio = *most / *least;
+  result.warnings.push_back(fmt::format(
+      "The residuals of '{0}' are {2} times those of '{1}', which therefore counts for little in "
+      "the fit. Multiply the weight of '{1}' by about {3}, or use another loss.",
+      result.series[most - deviations.begin()].name, result.series[least - deviations.begin()].name,
+      rounded(ratio, 2), rounded(ratio * ratio, 2)));
+}
+
+}  // namespace
+
+void judge_series(const Problem& problem, const Optimum& optimum, Result& result) {
+  for (std::size_t k = 0; k < result.series.size(); ++k) {
+    SeriesJudge(problem, optimum, k, result).judge();
+  }
+  if (result.converged && !result.estimates.empty()) check_balance(problem, optimum, result);
+}
+
+}  // namespace episteer::fit

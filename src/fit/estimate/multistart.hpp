@@ -1,0 +1,17 @@
+#pragma once
+
+#include "fit/estimate/problem.hpp"
+
+namespace episteer::fit {
+
+struct Search {
+  Optimum best;
+  std::size_t starts;
+  std::size_t agreeing;  ///< The starts that led to a fit as good as the best.
+};
+
+/// Descends from the guess and from seeded points around it, on all threads, and polishes the best.
+/// Throws a ComputeError if the model can be solved at none of them.
+Search search(const Problem& problem, const Options& options);
+
+}  // namespace episteer::fit

@@ -1,0 +1,149 @@
+#include "fit/estimate/predictor.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
+#include "solve/ensemble.hpp"
+
+namespace episteer::fit {
+namespace {
+
+using expr::Node;
+using expr::Nodes;
+using model::Model;
+
+constexpr double shortest_run = 1e-6;
+
+Nodes series_nodes(const Model& model, expr::Graph& graph,
+                   const std::vector<SeriesSetting>& series) {
+  Nodes nodes;
+  for (const SeriesSetting& line : series) {
+    nodes.push_back(model.scalar(graph, line.expression));
+    if (graph.op(model.r0) == expr::Op::symbol &&
+        expr::depends_on(graph, nodes.back(), {&model.r0, 1})) {
+      reject(line.expression.place, "a fitted series cannot use R0",
+             "write its formula under [definitions]; `episteer analyze` prints it");
+    }
+  }
+  return nodes;
+}
+
+/// Initial values that follow from the unknowns, such as S = N - I, and the room below order 1.
+Nodes margins(const Model& model, expr::Graph& graph, const Nodes& unknowns) {
+  Nodes nodes{1.0 - graph(model.order)};
+  for (const model::Compartment& compartment : model.compartments) {
+    const model::Constant& initial = compartment.initial;
+    if (initial.derived && initial.value >= 0 && std::ranges::count(unknowns, initial.node) == 0) {
+      nodes.push_back(initial.node);
+    }
+  }
+  return nodes;
+}
+
+kernel::Function compile_margins(const Model& model, expr::Graph& graph, const Nodes& unknowns) {
+  const Nodes outputs = margins(model, graph, unknowns);
+  return {graph, {.variables = unknowns, .outputs = outputs}, kernel::Backend::interpreter};
+}
+
+}  // namespace
+
+Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& series,
+                     Unknowns unknowns, double last_time)
+    : unknowns_(std::move(unknowns)),
+      graph_(model.graph),
+      outputs_(series_nodes(model, graph_, series)),
+      fractional_(model.order_value() < 1 ||
+                  expr::depends_on(graph_, model.order, unknowns_.nodes())),
+      slow_(model.compartments.size() * (1 + unknowns_.size()) > (fractional_ ? 60 : 600)),
+      margins_(compile_margins(model, graph_, unknowns_.nodes())),
+      plain_(model, graph_, {.outputs = outputs_, .free = unknowns_.nodes()}),
+      sensitive_(model, graph_,
+                 {.outputs = outputs_, .free = unknowns_.nodes(), .sensitivities = true}) {
+  if (fractional_) return;
+  // A trial point that needs far more steps than the guess is not worth following.
+  most_steps_ = 20'000;
+  try {
+    const std::size_t steps = solution(unknowns_.guess(), last_time).trajectory().knots().size();
+    most_steps_ = std::max<std::size_t>(5000, 30 * steps);
+  } catch (const ComputeError&) {  // Other starts may do better.
+  }
+}
+
+double Predictor::error(Accuracy accuracy) const {
+  if (fractional_) return accuracy == Accuracy::rough ? 1e-4 : 1e-6;
+  if (accuracy == Accuracy::fine) return 1e-9;
+  return accuracy == Accuracy::rough ? 1e-5 : 1e-7;
+}
+
+solve::RunOptions Predictor::run_options(const Timeline& timeline, Accuracy accuracy) const {
+  return {.end = std::max(timeline.times.back(), shortest_run),
+          .rtol = fractional_ && accuracy != Accuracy::rough ? 0 : error(accuracy),
+          .most_steps = accuracy == Accuracy::rough ? most_steps_ : 10 * most_steps_};
+}
+
+bool Predictor::can_start(std::span<const double> values) const {
+  kernel::Function margins = margins_;
+  return std::ranges::all_of(margins(0, values), [](double margin) { return margin >= 0; });
+}
+
+solve::Solution Predictor::solution(std::span<const double> point, double end) const {
+  return plain_.run({.end = std::max(end, shortest_run)}, unknowns_.values(point));
+}
+
+std::optional<solve::Samples> Predictor::sample(const solve::Simulator& simulator,
+                                                std::span<const double> point,
+                                                const Timeline& timeline, Accuracy accuracy) const {
+  const Vector values = unknowns_.values(point);
+  if (!can_start(values)) return {};
+  try {
+    return simulator.run(run_options(timeline, accuracy), values)
+        .outputs(timeline.times, timeline.period_starts);
+  } catch (const ComputeError&) {
+    return {};
+  }
+}
+
+std::optional<Matrix> Predictor::expected(std::span<const double> point, const Timeline& timeline,
+                                          Accuracy accuracy) const {
+  std::optional<solve::Samples> samples = sample(plain_, point, timeline, accuracy);
+  if (!samples) return {};
+  return std::move(samples->values);
+}
+
+std::optional<solve::Samples> Predictor::with_gradients(std::span<const double> point,
+                                                        const Timeline& timeline,
+                                                        Accuracy accuracy) const {
+  std::optional<solve::Samples> samples = sample(sensitive_, point, timeline, accuracy);
+  for (std::size_t j = 0; samples && j < unknowns_.size(); ++j) {
+    samples->gradients[j] = unknowns_[j].slope(point[j]) * std::move(samples->gradients[j]);
+  }
+  return samples;
+}
+
+std::vector<Matrix> Predictor::ensemble(const Model& model, const std::vector<Vector>& points,
+                                        const Timeline& timeline) const {
+  std::vector<Vector> members;
+  for (const Vector& point : points) {
+    if (Vector values = unknowns_.values(point); can_start(values)) members.push_back(values);
+  }
+  std::vector<Matrix> runs;
+  const auto draw = [&](std::size_t member, std::span<double> values) {
+    std::ranges::copy(members[member], values.begin());
+  };
+  const auto collect = [&](std::size_t, std::span<const double> outputs) {
+    runs.emplace_back(timeline.times.size(), outputs_.size(),
+                      Vector(outputs.begin(), outputs.end()));
+  };
+  const solve::EnsembleOptions options{
+      .run = run_options(timeline, fractional_ ? Accuracy::rough : Accuracy::normal),
+      .times = timeline.times,
+      .period_starts = timeline.period_starts,
+      .count = members.size()};
+  const solve::Ensemble solver(model, graph_, {.outputs = outputs_, .free = unknowns_.nodes()});
+  std::ignore = solver.run(options, draw, collect);
+  return runs;
+}
+
+}  // namespace episteer::fit

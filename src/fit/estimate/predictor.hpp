@@ -1,0 +1,65 @@
+#pragma once
+
+#include "fit/data/periods.hpp"
+#include "fit/estimate/unknowns.hpp"
+#include "kernel/function.hpp"
+#include "solve/simulator.hpp"
+
+namespace episteer::fit {
+
+enum class Accuracy {
+  rough,   ///< To find the valley.
+  normal,  ///< For the many runs behind intervals and bands.
+  fine,    ///< For the estimates and their loss.
+};
+
+/// What the model expects of each series, as a function of the unknowns' coordinates.
+/// Safe on any number of threads.
+class Predictor {
+ public:
+  Predictor(const model::Model& model, const std::vector<SeriesSetting>& series, Unknowns unknowns,
+            double last_time);
+
+  /// Each gives nothing at a point where the model cannot be solved.
+  [[nodiscard]] std::optional<Matrix> expected(std::span<const double> point,
+                                               const Timeline& timeline, Accuracy accuracy) const;
+  [[nodiscard]] std::optional<solve::Samples> with_gradients(std::span<const double> point,
+                                                             const Timeline& timeline,
+                                                             Accuracy accuracy) const;
+
+  /// Throws the solver's ComputeError, and takes as many steps as the solver needs.
+  [[nodiscard]] solve::Solution solution(std::span<const double> point, double end) const;
+
+  /// Many points at once, in order; those that cannot be solved are left out.
+  [[nodiscard]] std::vector<Matrix> ensemble(const model::Model& model,
+                                             const std::vector<Vector>& points,
+                                             const Timeline& timeline) const;
+
+  /// Roughly the relative error of an expected value.
+  [[nodiscard]] double error(Accuracy accuracy) const;
+  /// Whether runs cost so much that the defaults should ask for few of them.
+  [[nodiscard]] bool is_slow() const { return slow_; }
+  [[nodiscard]] const expr::Graph& graph() const { return graph_; }
+  [[nodiscard]] const expr::Nodes& outputs() const { return outputs_; }
+
+ private:
+  [[nodiscard]] solve::RunOptions run_options(const Timeline& timeline, Accuracy accuracy) const;
+  [[nodiscard]] bool can_start(std::span<const double> values) const;
+  [[nodiscard]] std::optional<solve::Samples> sample(const solve::Simulator& simulator,
+                                                     std::span<const double> point,
+                                                     const Timeline& timeline,
+                                                     Accuracy accuracy) const;
+
+  Unknowns unknowns_;
+  expr::Graph graph_;
+  expr::Nodes outputs_;
+  bool fractional_;
+  bool slow_;
+
+  kernel::Function margins_;  ///< What must not be negative for a run to make sense.
+  solve::Simulator plain_;
+  solve::Simulator sensitive_;
+  std::size_t most_steps_ = 0;
+};
+
+}  // namespace episteer::fit

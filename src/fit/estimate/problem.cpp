@@ -1,0 +1,131 @@
+#include "fit/estimate/problem.hpp"
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "fit/limits.hpp"
+
+namespace episteer::fit {
+namespace {
+
+Linearisation linearise(const solve::Samples& samples, const std::vector<Point>& points,
+                        const ResidualRule& rule, double error) {
+  Linearisation at{Vector(points.size()), Matrix(points.size(), samples.gradients.size())};
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Point& point = points[i];
+    const double expected = samples.values(point.row, point.series);
+    const Residual residual = rule(point, expected);
+    at.residuals[i] = residual.value;
+    at.noise += std::pow(residual.slope * expected * error, 2);
+    for (std::size_t j = 0; j < samples.gradients.size(); ++j) {
+      at.jacobian(i, j) = residual.slope * samples.gradients[j](point.row, point.series);
+    }
+  }
+  return at;
+}
+
+Effort effort_for(Accuracy accuracy, bool slow) {
+  if (accuracy == Accuracy::rough) return {.evaluations = slow ? 40 : 80, .tolerance = 1e-5};
+  if (accuracy == Accuracy::normal) return {.evaluations = 300, .tolerance = 1e-7, .damping = 1e-7};
+  return {.evaluations = 2000, .tolerance = slow ? 1e-8 : 1e-10, .damping = 1e-9};
+}
+
+void check_size(const SourceLocation& place, std::size_t observations, std::size_t estimates) {
+  const std::string observed = counted(observations, "observation");
+  const std::string estimated = counted(estimates, "estimate");
+  if (observations > limits::observations || estimates > limits::estimates ||
+      observations * estimates > limits::derivatives) {
+    reject(place, fmt::format("a fit of {} to {} is too large", estimated, observed),
+           fmt::format("the limits are {} estimates, {} observations, and {} for their product",
+                       limits::estimates, limits::observations, limits::derivatives));
+  }
+  if (observations <= estimates) {
+    reject(place, fmt::format("{} cannot determine {}", observed, estimated),
+           "a fit needs more observations than estimates");
+  }
+}
+
+}  // namespace
+
+double Problem::degrees_of_freedom() const {
+  if (is_for_counts(likelihood.loss())) return HUGE_VAL;
+  return static_cast<double>(observations.points.size() - unknowns.size());
+}
+
+Vector Optimum::residuals(std::size_t series) const {
+  Vector all;
+  for (const Point& at : likelihood.points()) {
+    if (at.series == series)
+      all.push_back(-likelihood.residual(at, expected(at.row, series)).value);
+  }
+  return all;
+}
+
+Vector Optimum::deviations(const Problem& problem) const {
+  Vector all(expected.columns(), 1);
+  if (is_for_counts(likelihood.loss())) return all;
+  const double freedom = problem.degrees_of_freedom();
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    const Vector own = residuals(k);
+    const double own_freedom = freedom * own.size() / likelihood.points().size();
+    // A series of a few points can be met exactly, which says nothing of its noise.
+    all[k] = own_freedom >= 4 ? linalg::norm(own) / std::sqrt(own_freedom)
+                              : std::sqrt(likelihood.sum_of_squares(expected) / freedom);
+  }
+  return all;
+}
+
+Problem make_problem(const Settings& settings, Observations observations) {
+  const double last_time = observations.timeline.times.back();
+  std::vector<Change> changes = plan_changes(settings, last_time, observations.notes);
+  model::Model model = with_changes(settings.model, changes);
+  Unknowns unknowns = find_unknowns(settings, model);
+  check_size(settings.place, observations.points.size(), unknowns.size());
+  Likelihood likelihood(settings.loss, observations.points, settings.series.size());
+  Predictor predictor(model, settings.series, unknowns, last_time);
+  return {std::move(model),    std::move(changes),    std::move(observations),
+          std::move(unknowns), std::move(likelihood), std::move(predictor)};
+}
+
+Residuals residuals_of(const Predictor& predictor, const Observations& observations,
+                       const std::vector<Point>& points, ResidualRule rule, Accuracy accuracy) {
+  return [&, accuracy, rule = std::move(rule)](auto point) -> std::optional<Linearisation> {
+    const auto samples = predictor.with_gradients(point, observations.timeline, accuracy);
+    if (!samples) return {};
+    return linearise(*samples, points, rule, predictor.error(accuracy));
+  };
+}
+
+/// The mean and the dispersion of a negative binomial are orthogonal, so estimating them in turn
+/// takes only a few rounds. Other losses need one.
+std::optional<Optimum> descend(const Problem& problem, Likelihood likelihood, const Box& box,
+                               Vector start, Accuracy accuracy) {
+  const Predictor& predictor = problem.predictor;
+  const Effort effort = effort_for(accuracy, predictor.is_slow());
+  Optimum now{std::move(start), std::move(likelihood)};
+  const auto rule = [&](const Point& point, double expected) {
+    return now.likelihood.residual(point, expected);
+  };
+  const Residuals residuals =
+      residuals_of(predictor, problem.observations, now.likelihood.points(), rule, accuracy);
+
+  for (int rounds_left = accuracy == Accuracy::rough ? 3 : 30; rounds_left > 0; --rounds_left) {
+    const std::optional<Minimum> minimum = least_squares(residuals, box, now.point, effort);
+    if (!minimum) return {};
+    auto expected = predictor.expected(minimum->point, problem.observations.timeline, accuracy);
+    if (!expected) return {};
+    now.point = minimum->point;
+    now.expected = std::move(*expected);
+    const double before = now.likelihood.cost(now.expected);
+    now.likelihood.estimate_dispersions(now.expected);
+    now.cost = now.likelihood.cost(now.expected);
+    if (!std::isfinite(now.cost)) return {};
+    if (before - now.cost < 1e-5) {
+      now.converged = minimum->converged;
+      break;
+    }
+  }
+  return now;
+}
+
+}  // namespace episteer::fit

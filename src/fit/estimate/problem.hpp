@@ -1,0 +1,49 @@
+#pragma once
+
+#include "fit/estimate/likelihood.hpp"
+#include "fit/estimate/predictor.hpp"
+
+namespace episteer::fit {
+
+/// A model, its unknowns and the data that they must explain.
+struct Problem {
+  model::Model model;  ///< With the changes.
+  std::vector<Change> changes;
+  Observations observations;
+  Unknowns unknowns;
+  Likelihood likelihood;
+  Predictor predictor;
+
+  /// Of the residuals. Infinite for counts, whose noise needs no estimate of its size.
+  [[nodiscard]] double degrees_of_freedom() const;
+};
+
+/// Rejects too few observations for the unknowns.
+Problem make_problem(const Settings& settings, Observations observations);
+
+/// A point, and how well it explains the data.
+struct Optimum {
+  Vector point;
+  Likelihood likelihood;  ///< With the dispersions that suit the point.
+  Matrix expected;
+  double cost = HUGE_VAL;
+  bool converged = false;
+
+  /// Observed less expected, on the loss's scale, in the order of the series' points.
+  [[nodiscard]] Vector residuals(std::size_t series) const;
+  /// Of each series' residuals; 1 for counts, whose residuals are scaled already.
+  [[nodiscard]] Vector deviations(const Problem& problem) const;
+};
+
+using ResidualRule = std::function<Residual(const Point&, double expected)>;
+
+/// The points' residuals as a function of the unknowns. The arguments must outlive it.
+Residuals residuals_of(const Predictor& predictor, const Observations& observations,
+                       const std::vector<Point>& points, ResidualRule rule, Accuracy accuracy);
+
+/// The local optimum that `start` leads to, for the data in `likelihood`. Nothing if the model
+/// cannot be solved at the start.
+std::optional<Optimum> descend(const Problem& problem, Likelihood likelihood, const Box& box,
+                               Vector start, Accuracy accuracy);
+
+}  // namespace episteer::fit

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "fit/diagnostics/refits.hpp"
+#include "fit/estimate/multistart.hpp"
+
+namespace episteer::fit {
+
+/// The estimates, the fitted curves and the measures of fit: all that needs no interval.
+Result summarise(const Settings& settings, const Problem& problem, const Search& found,
+                 double level);
+
+OrdinaryFit compare(const Ordinary& ordinary, const Problem& problem, const Optimum& optimum);
+
+}  // namespace episteer::fit

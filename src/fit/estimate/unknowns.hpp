@@ -1,0 +1,58 @@
+#pragma once
+
+#include "fit/estimate/least_squares.hpp"
+#include "fit/settings.hpp"
+
+namespace episteer::fit {
+
+/// A constant to estimate, and the coordinate in which to search for it: asinh(value / unit).
+/// That is a logarithm at every size that matters, but it reaches 0 and goes on below.
+struct Unknown {
+  model::Constant constant;
+  model::Range range;  ///< Finite, even where the file gives none.
+  double typical;      ///< A positive size, from the guess.
+  double unit;
+
+  [[nodiscard]] double coordinate(double value) const { return std::asinh(value / unit); }
+  /// Exactly the bound at the bound.
+  [[nodiscard]] double value(double at) const;
+  [[nodiscard]] double slope(double coordinate) const { return unit * std::cosh(coordinate); }
+  [[nodiscard]] double guess() const;
+  /// The range as the user knows it: from 0 to infinity where the file gives none.
+  [[nodiscard]] Interval limits() const;
+};
+
+struct Unknowns {
+  std::vector<Unknown> items;
+
+  [[nodiscard]] std::size_t size() const { return items.size(); }
+  const Unknown& operator[](std::size_t j) const { return items[j]; }
+
+  [[nodiscard]] expr::Nodes nodes() const;
+  [[nodiscard]] Box box() const;
+  [[nodiscard]] Vector guess() const;  ///< In coordinates.
+  [[nodiscard]] Vector values(std::span<const double> point) const;
+};
+
+/// The change with the values that the model gives its parameter, when `inputs` have `values`.
+Change evaluated(Change change, const model::Model& model, expr::Nodes inputs = {},
+                 Vector values = {});
+
+/// The schedules that `changes` asks for, each value at its guess. Changes that the data do not
+/// reach are left out, with a note.
+std::vector<Change> plan_changes(const Settings& settings, double last_time,
+                                 std::vector<std::string>& notes);
+
+/// An override that makes the parameter follow the change. With a start, it names dates, and so
+/// means the same under a scenario that starts on another day.
+Entry to_entry(const Change& change, std::optional<Date> start);
+model::Model with_changes(const model::Model& model, const std::vector<Change>& changes);
+
+/// What `estimate` and `changes` name, in a model that has the changes.
+Unknowns find_unknowns(const Settings& settings, const model::Model& changed);
+
+/// The value of the constant at which the model's order is 1, if it is the order or a bound of it
+/// makes it so.
+std::optional<double> value_for_order_one(const model::Model& model, const Unknown& unknown);
+
+}  // namespace episteer::fit

@@ -1,0 +1,189 @@
+#include "fit/uncertainty/bands.hpp"
+
+#include <algorithm>
+
+#include "fit/statistics.hpp"
+
+namespace episteer::fit {
+namespace {
+
+constexpr std::uint64_t draw_stream = 3ULL << 32;
+constexpr std::uint64_t noise_stream = 4ULL << 32;
+constexpr std::size_t least_noisy_copies = 400;
+
+Timeline joined(Timeline first, const Timeline& second) {
+  first.times.insert(first.times.end(), second.times.begin(), second.times.end());
+  first.period_starts.insert(first.period_starts.end(), second.period_starts.begin(),
+                             second.period_starts.end());
+  return first;
+}
+
+class BandMaker {
+ public:
+  BandMaker(const Problem& problem, const Optimum& optimum, const Timeline& future,
+            const Options& options)
+      : problem_(problem),
+        optimum_(optimum),
+        options_(options),
+        timeline_(joined(problem.observations.timeline, future)),
+        forecasts_(!future.times.empty()),
+        deviations_(optimum.deviations(problem)) {}
+
+  Bands make(const Curvature& curvature, const std::vector<Draw>& draws) {
+    const Matrix expected = central_run();
+    if (!draws.empty()) {
+      run(thinned(draws, run_count()));
+    } else if (forecasts_ || !problem_.predictor.is_slow()) {
+      run_normal_draws(curvature);
+      if (runs_.empty() && forecasts_) run(bootstrap(problem_, optimum_, 200, options_.seed).draws);
+    }
+    prepare_noise();
+    Bands bands;
+    const std::size_t rows = problem_.observations.timeline.times.size();
+    for (std::size_t k = 0; k < expected.columns(); ++k) {
+      bands.past.push_back(band(expected, k, 0, rows));
+      bands.future.push_back(band(expected, k, rows, expected.rows()));
+    }
+    return bands;
+  }
+
+ private:
+  [[nodiscard]] Matrix central_run() const {
+    if (!forecasts_) return optimum_.expected;
+    Matrix all = problem_.predictor.solution(optimum_.point, timeline_.times.back())
+                     .outputs(timeline_.times, timeline_.period_starts)
+                     .values;
+    std::ranges::copy(optimum_.expected.values(), all.values().begin());
+    return all;
+  }
+
+  [[nodiscard]] std::size_t run_count() const {
+    const std::size_t affordable = 20'000'000 / (timeline_.times.size() * deviations_.size());
+    const std::size_t wanted = forecasts_ && !problem_.predictor.is_slow() ? 2000 : 200;
+    return std::clamp<std::size_t>(affordable, 40, wanted);
+  }
+
+  void run(const std::vector<Draw>& draws) {
+    std::vector<Vector> points;
+    dispersions_.clear();
+    for (const Draw& draw : draws) {
+      points.push_back(draw.point);
+      dispersions_.push_back(draw.dispersions);
+    }
+    runs_ = problem_.predictor.ensemble(problem_.model, points, timeline_);
+  }
+
+  /// Keeps the runs only if nearly all of them explain the data about as well as they should.
+  void run_normal_draws(const Curvature& curvature) {
+    const Matrix factor = curvature.factor(2);
+    const Box box = problem_.unknowns.box();
+    Random random(options_.seed, draw_stream);
+    std::vector<Draw> draws(run_count(), {optimum_.point, optimum_.likelihood.dispersions()});
+    // Draws come in opposite pairs, which keeps chance from tilting the band.
+    for (std::size_t m = 0; m + 1 < draws.size() && factor.rows() > 0; m += 2) {
+      const double scale =
+          1 / std::sqrt(draw_variance_ratio(problem_.degrees_of_freedom(), random));
+      const Vector step = draw_normal(factor, random);
+      linalg::add_scaled(draws[m].point, scale, step);
+      linalg::add_scaled(draws[m + 1].point, -scale, step);
+    }
+    for (Draw& draw : draws) draw.point = box.clamped(draw.point);
+    run(draws);
+    const double most_cost = optimum_.cost + 15 + 2.0 * problem_.unknowns.size();
+    std::erase_if(runs_, [&](const Matrix& expected) {
+      return !(optimum_.likelihood.cost(expected) < most_cost);
+    });
+    if (runs_.size() < 0.8 * draws.size()) runs_.clear();
+  }
+
+  [[nodiscard]] std::size_t noisy_copies() const {
+    return std::max(runs_.size(), least_noisy_copies);
+  }
+
+  /// Every row gets the same noise, so that the band is smooth.
+  void prepare_noise() {
+    if (runs_.empty()) return;
+    const Loss loss = optimum_.likelihood.loss();
+    for (std::size_t m = 0; m < noisy_copies(); ++m) {
+      if (is_for_counts(loss)) {
+        count_noise_.emplace_back(loss, std::vector<Point>{}, deviations_.size());
+        count_noise_.back().set_dispersions(dispersions_[m % runs_.size()]);
+      } else {
+        normal_noise_.push_back(
+            student_quantile((m + 0.5) / noisy_copies(), problem_.degrees_of_freedom()));
+      }
+    }
+  }
+
+  [[nodiscard]] Vector noisy_values(const Point& at) const {
+    Vector values(noisy_copies());
+    for (std::size_t m = 0; m < noisy_copies(); ++m) {
+      const double expected = runs_[m % runs_.size()](at.row, at.series);
+      if (count_noise_.empty()) {
+        const double residual = deviations_[at.series] * normal_noise_[m];
+        values[m] = optimum_.likelihood.value_with_residual(at, expected, residual);
+      } else {
+        Random random(options_.seed, noise_stream + m);
+        values[m] = count_noise_[m].draw_count(at.series, expected, random);
+      }
+    }
+    std::erase_if(values, [](double value) { return std::isnan(value); });
+    return values;
+  }
+
+  /// A row without an observation has the weight of the last one before it.
+  [[nodiscard]] Vector weights(std::size_t series) const {
+    Vector all(timeline_.times.size(), NAN);
+    for (const Point& point : problem_.observations.points) {
+      if (point.series == series) all[point.row] = point.weight;
+    }
+    double last = *std::ranges::find_if(all, [](double weight) { return weight > 0; });
+    for (double& weight : all) last = weight = std::isnan(weight) ? last : weight;
+    return all;
+  }
+
+  [[nodiscard]] Band band(const Matrix& expected, std::size_t series, std::size_t first,
+                          std::size_t end) const {
+    const Vector weight = weights(series);
+    const bool has_negatives = std::ranges::any_of(problem_.observations.column(series),
+                                                   [](double value) { return value < 0; });
+    Band band;
+    for (std::size_t row = first; row < end; ++row) {
+      band.expected.push_back(expected(row, series));
+      if (runs_.empty()) continue;
+      const Interval interval =
+          central_interval(noisy_values({row, series, NAN, weight[row]}), options_.level);
+      const double floor = has_negatives ? -HUGE_VAL : std::min(0.0, expected(row, series));
+      band.lower.push_back(std::max(interval.lower, floor));
+      band.upper.push_back(interval.upper);
+    }
+    return band;
+  }
+
+  const Problem& problem_;
+  const Optimum& optimum_;
+  const Options& options_;
+  Timeline timeline_;
+  bool forecasts_;
+  Vector deviations_;
+  std::vector<Matrix> runs_;
+  std::vector<Vector> dispersions_;
+  Vector normal_noise_;
+  std::vector<Likelihood> count_noise_;
+};
+
+}  // namespace
+
+Bands predict(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
+              const std::vector<Draw>& draws, const Timeline& future, const Options& options) {
+  return BandMaker(problem, optimum, future, options).make(curvature, draws);
+}
+
+std::vector<Draw> thinned(const std::vector<Draw>& draws, std::size_t count) {
+  if (draws.size() <= count) return draws;
+  std::vector<Draw> kept(count);
+  for (std::size_t k = 0; k < count; ++k) kept[k] = draws[k * draws.size() / count];
+  return kept;
+}
+
+}  // namespace episteer::fit

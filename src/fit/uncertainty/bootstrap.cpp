@@ -1,0 +1,81 @@
+#include "fit/uncertainty/bootstrap.hpp"
+
+#include <algorithm>
+
+#include "base/parallel.hpp"
+#include "base/progress.hpp"
+#include "fit/statistics.hpp"
+
+namespace episteer::fit {
+namespace {
+
+constexpr std::uint64_t first_stream = 1ULL << 32;
+
+/// Carlstein's (1986) best length for a first-order autoregression, for the most correlated series.
+std::size_t block_length(const Optimum& optimum) {
+  double longest = 1;
+  for (std::size_t k = 0; k < optimum.expected.columns(); ++k) {
+    const Vector series = optimum.residuals(k);
+    const double rho = std::min(autocorrelation(series), 0.99);
+    const auto count = static_cast<double>(series.size());
+    if (rho < 2 / std::sqrt(count)) continue;
+    const double best = std::cbrt(std::pow(2 * rho / (1 - rho * rho), 2) * count);
+    longest = std::max(longest, std::min(best, count / 8));
+  }
+  return std::lround(longest);
+}
+
+Likelihood simulate_counts(const Optimum& optimum, Random& random) {
+  Likelihood simulated = optimum.likelihood;
+  for (std::size_t i = 0; i < simulated.points().size(); ++i) {
+    const Point& point = simulated.points()[i];
+    simulated.set_value(
+        i, simulated.draw_count(point.series, optimum.expected(point.row, point.series), random));
+  }
+  return simulated;
+}
+
+Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::size_t block,
+                          Random& random) {
+  const std::vector<Point>& points = optimum.likelihood.points();
+  // Residuals are smaller than the noise, by the share of it that the fit has absorbed.
+  const double size = std::sqrt(points.size() / problem.degrees_of_freedom());
+  Vector factors(points.back().row / block + 2);
+  for (double& factor : factors) factor = random.uniform() < 0.5 ? -size : size;
+  const std::size_t shift = random.below(block);
+
+  Likelihood flipped = optimum.likelihood;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Point& point = points[i];
+    const double expected = optimum.expected(point.row, point.series);
+    const double residual =
+        factors[(point.row + shift) / block] * flipped.residual(point, expected).value;
+    flipped.set_value(i, flipped.value_with_residual(point, expected, residual));
+  }
+  return flipped;
+}
+
+}  // namespace
+
+Bootstrap bootstrap(const Problem& problem, const Optimum& optimum, std::size_t replicates,
+                    std::uint64_t seed) {
+  const bool counts = is_for_counts(optimum.likelihood.loss());
+  Bootstrap result{.block = counts ? 1 : block_length(optimum)};
+  const Box box = problem.unknowns.box();
+  std::vector<std::optional<Draw>> draws(replicates);
+  Progress progress("Bootstrap", replicates);
+  parallel_for(replicates, [&](std::size_t k) {
+    Random random(seed, first_stream + k);
+    const Likelihood data = counts ? simulate_counts(optimum, random)
+                                   : flip_residuals(problem, optimum, result.block, random);
+    const auto refit = descend(problem, data, box, optimum.point, Accuracy::normal);
+    if (refit && refit->converged) draws[k] = Draw{refit->point, refit->likelihood.dispersions()};
+    progress.advance();
+  });
+  for (std::optional<Draw>& draw : draws) {
+    if (draw) result.draws.push_back(std::move(*draw));
+  }
+  return result;
+}
+
+}  // namespace episteer::fit

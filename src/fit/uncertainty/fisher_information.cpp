@@ -1,0 +1,124 @@
+#include "fit/uncertainty/fisher_information.hpp"
+
+#include <algorithm>
+
+#include "numerics/linalg/spectrum.hpp"
+
+namespace episteer::fit {
+namespace {
+
+/// An eigenvalue of the scaled information below this is lost in the error of the derivatives.
+constexpr double flat_eigenvalue = 1e-12;
+
+/// The Jacobian with each row weighted by the root of its information.
+Matrix weighted_jacobian(const Problem& problem, const Optimum& optimum) {
+  const Likelihood& likelihood = optimum.likelihood;
+  const auto rule = [&](const Point& point, double expected) {
+    return Residual{0, std::sqrt(likelihood.information(point, expected))};
+  };
+  return residuals_of(problem.predictor, problem.observations, likelihood.points(), rule,
+                      Accuracy::fine)(optimum.point)
+      .value()
+      .jacobian;
+}
+
+}  // namespace
+
+/// The covariance is the sandwich H⁻¹ (Jᵀ Σ J) H⁻¹, which for one series is σ² H⁻¹.
+Curvature::Curvature(const Problem& problem, const Optimum& optimum) {
+  const std::size_t size = problem.unknowns.size();
+  if (size == 0) return;
+  Matrix jacobian = weighted_jacobian(problem, optimum);
+  invert(gram(jacobian));
+
+  const Vector deviations = optimum.deviations(problem);
+  for (std::size_t i = 0; i < jacobian.rows(); ++i) {
+    const double deviation = deviations[optimum.likelihood.points()[i].series];
+    for (std::size_t j = 0; j < size; ++j) jacobian(i, j) *= deviation / scales_[j];
+  }
+  covariance_ = gram(jacobian * scaled_inverse_);
+  const double flat_variance = std::pow(linalg::max_abs(deviations), 2) / flat_eigenvalue;
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) {
+      for (const Vector& flat : flat_directions_) {
+        covariance_(i, j) += flat_variance * flat[i] * flat[j];
+      }
+      covariance_(i, j) /= scales_[i] * scales_[j];
+    }
+  }
+}
+
+void Curvature::invert(const Matrix& information) {
+  const std::size_t size = information.rows();
+  const double least_scale = 1e-11 * std::sqrt(linalg::max_abs(information.values()));
+  for (std::size_t j = 0; j < size; ++j) {
+    const double scale = std::sqrt(information(j, j));
+    has_effect_.push_back(scale > least_scale);
+    scales_.push_back(has_effect_[j] ? scale : least_scale > 0 ? least_scale : 1);
+  }
+  Matrix scaled(size, size);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) {
+      if (has_effect_[i] && has_effect_[j])
+        scaled(i, j) = information(i, j) / scales_[i] / scales_[j];
+    }
+  }
+  const linalg::SymmetricEigen eigen = linalg::symmetric_eigen(scaled);
+  Matrix root(size, size);
+  for (std::size_t k = 0; k < size; ++k) {
+    const Vector direction = eigen.vectors.column(k);
+    if (eigen.values[k] < flat_eigenvalue) flat_directions_.push_back(direction);
+    linalg::add_scaled(root.row(k), 1 / std::sqrt(std::max(eigen.values[k], flat_eigenvalue)),
+                       direction);
+  }
+  scaled_inverse_ = gram(root);
+}
+
+Matrix Curvature::correlation() const {
+  Matrix result = covariance_;
+  for (std::size_t i = 0; i < result.rows(); ++i) {
+    for (std::size_t j = 0; j < result.rows(); ++j) {
+      const double product = std::sqrt(covariance_(i, i)) * std::sqrt(covariance_(j, j));
+      result(i, j) = i == j ? 1 : product > 0 ? std::clamp(result(i, j) / product, -1.0, 1.0) : 0;
+    }
+  }
+  return result;
+}
+
+double Curvature::standard_error(std::span<const double> gradient) const {
+  if (gradient.empty()) return 0;
+  Vector scaled(gradient.size());
+  for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] = gradient[j] / scales_[j];
+  for (const Vector& flat : flat_directions_) {
+    if (std::abs(linalg::dot(flat, scaled)) > 1e-4 * linalg::norm(scaled)) return HUGE_VAL;
+  }
+  return std::sqrt(std::max(linalg::dot(gradient, covariance_ * gradient), 0.0));
+}
+
+double Curvature::standard_error(std::size_t j) const {
+  return standard_error(Matrix::identity(scales_.size()).row(j));
+}
+
+Matrix Curvature::factor(double widest) const {
+  if (covariance_.rows() == 0) return {};
+  linalg::SymmetricEigen eigen = linalg::symmetric_eigen(covariance_);
+  for (std::size_t k = 0; k < eigen.values.size(); ++k) {
+    const double deviation = std::min(std::sqrt(std::max(eigen.values[k], 1e-24)), widest);
+    for (std::size_t i = 0; i < eigen.values.size(); ++i) eigen.vectors(i, k) *= deviation;
+  }
+  return eigen.vectors;
+}
+
+Interval wald_interval(double value, double error, double multiplier, Interval limits,
+                       bool on_logarithm) {
+  const double reach = multiplier * error;
+  Interval interval{value - reach, value + reach};
+  if (on_logarithm && value > 0) {
+    constexpr double widest = 25;  // A factor of 1e11 is as good as no limit.
+    if (reach > widest * value) return limits;
+    interval = {value * std::exp(-reach / value), value * std::exp(reach / value)};
+  }
+  return {std::max(interval.lower, limits.lower), std::min(interval.upper, limits.upper)};
+}
+
+}  // namespace episteer::fit

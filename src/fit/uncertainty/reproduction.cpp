@@ -1,0 +1,82 @@
+#include "fit/uncertainty/reproduction.hpp"
+
+#include <set>
+
+#include "analysis/r0/reproduction.hpp"
+#include "base/parallel.hpp"
+#include "base/text.hpp"
+#include "fit/statistics.hpp"
+#include "fit/uncertainty/bands.hpp"
+
+namespace episteer::fit {
+namespace {
+
+/// The time of a change may itself be an estimate, so the schedules are those of the fitted model.
+Vector period_starts(const Problem& problem, const Optimum& optimum) {
+  if (problem.model.schedules.empty()) return {0};
+  std::vector<Entry> estimates;
+  for (std::size_t j = 0; j < problem.unknowns.size(); ++j) {
+    const Unknown& unknown = problem.unknowns[j];
+    estimates.push_back(Entry::of(unknown.constant.name, unknown.value(optimum.point[j])));
+  }
+  const model::Model fitted = problem.model.with(estimates);
+  constexpr std::size_t most_periods = 60;
+  std::set<double> times{0};
+  for (const model::Schedule& schedule : fitted.schedules) {
+    for (const double time : schedule.times) {
+      if (time > 0 && time <= problem.observations.timeline.times.back()) times.insert(time);
+    }
+  }
+  return times.size() > most_periods ? Vector{0} : Vector(times.begin(), times.end());
+}
+
+Interval over_draws(const analysis::Reproduction& r0, const Unknowns& unknowns,
+                    const std::vector<Draw>& draws, double level) {
+  Vector values;
+  for (const Draw& draw : draws) {
+    try {
+      values.push_back(r0(unknowns.values(draw.point)));
+    } catch (const ComputeError&) {  // No one recovers, or the like.
+      values.push_back(1e300);
+    }
+  }
+  Interval interval = central_interval(values, level);
+  if (interval.upper > 1e200) interval.upper = HUGE_VAL;
+  return interval;
+}
+
+}  // namespace
+
+std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum,
+                                  const Curvature& curvature, const std::vector<Draw>& draws,
+                                  double level, std::vector<std::string>& notes) {
+  if (problem.model.infected().empty()) return {};
+  const Unknowns& unknowns = problem.unknowns;
+  const double multiplier = student_quantile((1 + level) / 2, problem.degrees_of_freedom());
+  const std::vector<Draw> few = thinned(draws, problem.predictor.is_slow() ? 400 : 4000);
+  const bool at_bound = unknowns.box().touches(optimum.point);
+  try {
+    const Vector times = period_starts(problem, optimum);
+    std::vector<PeriodR0> periods(times.size());
+    parallel_for(times.size(), [&](std::size_t k) {
+      const analysis::Reproduction r0(problem.model, unknowns.nodes(), times[k]);
+      analysis::Reproduction::Slope at = r0.with_gradient(unknowns.values(optimum.point));
+      for (std::size_t j = 0; j < unknowns.size(); ++j) {
+        at.gradient[j] *= unknowns[j].slope(optimum.point[j]);
+      }
+      const double error = curvature.standard_error(at.gradient);
+      // At a bound R0 may be next to 0, where its logarithm says nothing.
+      const bool on_logarithm = !at_bound || at.value > 1;
+      periods[k] = {times[k], at.value,
+                    few.empty()
+                        ? wald_interval(at.value, error, multiplier, {0, HUGE_VAL}, on_logarithm)
+                        : over_draws(r0, unknowns, few, level)};
+    });
+    return periods;
+  } catch (const Error& error) {
+    notes.push_back("The fit gives no R0: " + split(error.what(), '\n').front() + ".");
+    return {};
+  }
+}
+
+}  // namespace episteer::fit

@@ -1,0 +1,136 @@
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
+#include "model/groups/contacts.hpp"
+#include "model/read/quantity.hpp"
+#include "model/read/tables.hpp"
+
+namespace episteer::model {
+namespace {
+
+using expr::Op;
+using expr::Value;
+using Shape = Value::Shape;
+
+Value checked(const Model& model, Value value, const Entry& entry) {
+  for (const Node node : value.nodes) {
+    if (model.graph.number(node) || !depends_on_state(model, node)) continue;
+    reject(entry.place,
+           fmt::format("the parameter '{}' uses a compartment or a control", entry.key),
+           "a parameter may use only parameters: move it to [definitions]");
+  }
+  return value;
+}
+
+/// Names the value's elements, and lists each as a parameter, or as an output if it changes.
+Value add_parameter(Scope& scope, const std::string& name, const Value& written,
+                    const Entry& table) {
+  Model& model = scope.model;
+  const auto read = [&](const Entry& entry) { return checked(model, scope.lower(entry), entry); };
+  Value value = scope.name_elements(name, checked(model, written, table), read);
+  for (const Output& element : elements(model, name, value)) {
+    if (expr::depends_on(model.graph, element.node, Nodes{model.time})) {
+      model.definitions.push_back(element);
+    } else {
+      model.parameters.push_back(make_constant(model, element.name, element.node, table));
+    }
+  }
+  return value;
+}
+
+Nodes read_times(Scope& scope, const Entry& at) {
+  Model& model = scope.model;
+  Nodes times;
+  double previous = -HUGE_VAL;
+  for (const Entry& item : at.as_list()) {
+    times.push_back(item.is_date() ? model.graph.constant(model.day(item))
+                                   : single(scope.lower(item), item));
+    const double time = expr::evaluate(model.graph, times.back());
+    if (!(time > previous))
+      reject(item.place, "each time in 'at' must be later than the one before");
+    previous = time;
+  }
+  return times;
+}
+
+Node piecewise(Model& model, const Nodes& times, const Nodes& levels, bool linear) {
+  expr::Graph& graph = model.graph;
+  const expr::Term t = graph(model.time);
+  Node later = levels.back();
+  for (std::size_t k = times.size() - 1; k > 0; --k) {
+    Node piece = levels[k - 1];
+    if (linear) {
+      const auto progress = (t - times[k - 1]) / (graph(times[k]) - times[k - 1]);
+      piece = graph(piece) + (graph(levels[k]) - piece) * progress;
+    }
+    later = t.apply(Op::less, times[k]).apply(Op::choose, piece, later);
+  }
+  if (!linear || graph.number(times[0]).value_or(1) <= 0) return later;
+  return t.apply(Op::less, times[0]).apply(Op::choose, levels[0], later);
+}
+
+std::vector<Value> read_periods(Scope& scope, const Entry& table, std::size_t count) {
+  const std::span<const Entry> values = table.require("value").as_list();
+  if (values.size() != count || count == 0) {
+    reject(table.require("at").place,
+           fmt::format("'{}' has {} but {}", table.key, counted(values.size(), "value"),
+                       counted(count, "time")),
+           "give the time at which each value begins: { value = [0.5, 0.2], at = [0, 30] }");
+  }
+  std::vector<Value> periods;
+  for (const Entry& written : values) {
+    const std::string name = fmt::format("{}@{}", table.key, periods.size() + 1);
+    const Entry* given = scope.overrides.find(name);
+    periods.push_back(
+        add_parameter(scope, name, scope.lower(given != nullptr ? *given : written), table));
+    if (periods.back().shape == Shape::matrix) {
+      reject(written.place, "a matrix cannot change in time",
+             "multiply it by a parameter that does");
+    }
+    scope.model.names[name] = periods.back();
+  }
+  return periods;
+}
+
+Value define_schedule(Scope& scope, const Entry& table) {
+  Model& model = scope.model;
+  const Entry* shape = table.find("shape");
+  const bool linear = shape != nullptr && shape->as_choice({"step", "linear"}) == 1;
+  const Nodes times = read_times(scope, table.require("at"));
+  const std::vector<Value> periods = read_periods(scope, table, times.size());
+  Value value = periods[0];
+  for (const Value& period : periods) {
+    if (period.shape == Shape::by_group) value = period;
+  }
+  for (std::size_t group = 0; group < value.nodes.size(); ++group) {
+    Nodes levels;
+    for (const Value& period : periods) levels.push_back(period[group]);
+    const std::string name = element_name(model, table.key, value, group);
+    value.nodes[group] = model.graph.named(name, piecewise(model, times, levels, linear));
+    model.schedules.push_back({name, value[group], expr::evaluate(model.graph, times), linear});
+  }
+  return value;
+}
+
+Value define_parameter(Scope& scope, const Entry& declared) {
+  const Entry table = quantity_table(scope, declared);
+  if (table.find("at") != nullptr) return define_schedule(scope, table);
+  const Value value = quantity_value(scope, table);
+  if (value.shape == Shape::matrix) {
+    return contact_matrix(scope, checked(scope.model, value, table), table);
+  }
+  return add_parameter(scope, declared.key, value, table);
+}
+
+}  // namespace
+
+void declare_parameters(Scope& scope, const Entry& table) {
+  for (const Entry& entry : table.as_table()) {
+    scope.declare(entry, "a parameter",
+                  [&scope, &entry] { return define_parameter(scope, entry); });
+  }
+}
+
+}  // namespace episteer::model

@@ -1,0 +1,134 @@
+#include "report/charts/axes/frame.hpp"
+
+#include <algorithm>
+
+namespace episteer::report {
+namespace {
+
+constexpr double tick_length = 4;
+constexpr double tick_gap = 7;  ///< From an axis to its numbers.
+constexpr Paint axis_paint{.stroke = colours::muted};
+constexpr Paint grid_paint{.stroke = colours::grid};
+
+bool labels_are_apart(const std::vector<Tick>& ticks, const Ruler& ruler, double width) {
+  return ticks.end() == std::ranges::adjacent_find(ticks, [&](const Tick& a, const Tick& b) {
+           const double needed = (fonts::tick.width(a.label) + fonts::tick.width(b.label)) / 2 + 12;
+           return (ruler.share(b.value) - ruler.share(a.value)) * width < needed;
+         });
+}
+
+std::vector<std::string> label_lines(const Ruler& ruler, double length) {
+  return fonts::label.fit(ruler.label(), length, 2);
+}
+
+double room_for_ticks_below(const Ruler& ruler) {
+  return tick_gap + fonts::tick.line_height() * (ruler.has_dates() ? 2 : 1);
+}
+
+/// From the vertical axis to the far side of its label.
+double room_beside(const Ruler& ruler, double height) {
+  const std::size_t lines = label_lines(ruler, height).size();
+  return tick_gap + widest_label(ticks_upwards(ruler, height)) +
+         (lines == 0 ? 0 : 6 + lines * fonts::label.line_height());
+}
+
+}  // namespace
+
+std::vector<Tick> ticks_across(const Ruler& ruler, double width) {
+  std::vector<Tick> ticks;
+  for (int count = std::clamp(static_cast<int>(width / 42), 5, 10); count > 0; --count) {
+    ticks = ruler.ticks(count);
+    if (labels_are_apart(ticks, ruler, width)) return ticks;
+  }
+  ticks.resize(1);
+  return ticks;
+}
+
+std::vector<Tick> ticks_upwards(const Ruler& ruler, double height) {
+  return ruler.ticks(std::clamp(static_cast<int>(height / 30), 5, 8));
+}
+
+double widest_label(const std::vector<Tick>& ticks) {
+  double widest = 0;
+  for (const Tick& tick : ticks) widest = std::max(widest, fonts::tick.width(tick.label));
+  return widest;
+}
+
+double room_below(const Ruler& ruler, double width) {
+  return room_for_ticks_below(ruler) + 6 +
+         label_lines(ruler, width).size() * fonts::label.line_height();
+}
+
+double overhang(const Ruler& ruler, double width) {
+  return std::max(14.0, widest_label(ticks_across(ruler, width)) / 2 + 2);
+}
+
+double x_of(const Ruler& ruler, const Box& area, double value) {
+  return area.left + ruler.share(value) * area.width();
+}
+
+void draw_x_grid(Drawing& drawing, const Ruler& ruler, const Box& area) {
+  Path grid{.paint = grid_paint};
+  for (const Tick& tick : ticks_across(ruler, area.width())) {
+    const double x = x_of(ruler, area, tick.value);
+    grid.parts.push_back({{x, area.top}, {x, area.bottom}});
+  }
+  drawing.add(std::move(grid));
+}
+
+void draw_x_axis(Drawing& drawing, const Ruler& ruler, const Box& area) {
+  Path axis{{{{area.left, area.bottom}, {area.right, area.bottom}}}, axis_paint};
+  for (const Tick& tick : ticks_across(ruler, area.width())) {
+    const Point foot{x_of(ruler, area, tick.value), area.bottom};
+    axis.parts.push_back({foot, foot + Point{0, tick_length}});
+    drawing.write(std::vector{tick.label, tick.year},
+                  {.at = foot + Point{0, tick_gap + 6}, .font = fonts::tick});
+  }
+  drawing.add(std::move(axis));
+  const Point under{area.centre().x, area.bottom + room_for_ticks_below(ruler) + 10};
+  drawing.write(label_lines(ruler, area.width()), {.at = under, .font = fonts::label});
+}
+
+double Frame::room_above(double width) const {
+  return 10 + fonts::title.fit(title, width, 2).size() * fonts::title.line_height();
+}
+
+double Frame::room_left(double width, double height) const {
+  return std::max(room_beside(y, height) + 4, overhang(x, width));
+}
+
+Point Frame::at(double x_value, double y_value) const {
+  return {x_of(x, area, x_value), area.bottom - y.share(y_value) * area.height()};
+}
+
+void Frame::draw_grid(Drawing& drawing) const {
+  Path grid{.paint = grid_paint};
+  for (const Tick& tick : ticks_upwards(y, area.height())) {
+    grid.parts.push_back({at(x.low(), tick.value), at(x.high(), tick.value)});
+  }
+  drawing.add(std::move(grid));
+}
+
+void Frame::draw_axes(Drawing& drawing) const {
+  draw_x_axis(drawing, x, area);
+  Path axis{{{{area.left, area.top}, {area.left, area.bottom}}}, axis_paint};
+  for (const Tick& tick : ticks_upwards(y, area.height())) {
+    const Point foot = at(x.low(), tick.value);
+    axis.parts.push_back({foot, foot - Point{tick_length, 0}});
+    drawing.add(Text{foot - Point{tick_gap, 0}, tick.label, fonts::tick, Anchor::end});
+  }
+  drawing.add(std::move(axis));
+
+  const Point beside{area.left - room_beside(y, area.height()) + 7, area.centre().y};
+  drawing.write(label_lines(y, area.height()),
+                {.at = beside, .font = fonts::label, .upwards = true});
+  const std::vector<std::string> lines = fonts::title.fit(title, area.width(), 2);
+  const Point above{area.left, area.top + 1 - lines.size() * fonts::title.line_height()};
+  drawing.write(lines, {.at = above, .font = fonts::title, .anchor = Anchor::start});
+}
+
+void Frame::say_no_data(Drawing& drawing) const {
+  drawing.add(Text{area.centre(), "No data", fonts::tick});
+}
+
+}  // namespace episteer::report

@@ -1,0 +1,169 @@
+#include <algorithm>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "report/charts/charts.hpp"
+#include "report/charts/flow/flow_layout.hpp"
+#include "report/math_text.hpp"
+
+namespace episteer::report {
+namespace {
+
+void merge(std::optional<Edge>& into, const Edge& edge) {
+  if (!into) {
+    into = edge;
+    return;
+  }
+  into->label += (into->label.empty() || edge.label.empty() ? "" : ", ") + edge.label;
+  into->highlighted |= edge.highlighted;
+}
+
+Arrows arrows_of(const FlowDiagram& diagram) {
+  const std::size_t count = diagram.nodes.size();
+  Arrows arrows{
+      {}, std::vector<std::optional<Edge>>(count), std::vector<std::optional<Edge>>(count)};
+  std::map<Link, std::optional<Edge>> inner;
+  for (Edge edge : diagram.edges) {
+    edge.label = spaced_words(edge.label);
+    if (edge.from == edge.to || edge.from.value_or(0) >= count || edge.to.value_or(0) >= count)
+      continue;
+    merge(!edge.from ? arrows.entering[*edge.to]
+          : !edge.to ? arrows.leaving[*edge.from]
+                     : inner[{*edge.from, *edge.to}],
+          edge);
+  }
+  for (const auto& [ends, edge] : inner) arrows.inner.push_back(*edge);
+  // The first are drawn straight.
+  std::ranges::stable_sort(arrows.inner, std::greater{}, &Edge::highlighted);
+  return arrows;
+}
+
+constexpr double most_shrinking = 1.2;
+constexpr double fold_margin = 18;
+
+/// A diagram has only text and paths.
+void translate(Shape& shape, Point shift) {
+  if (auto* text = std::get_if<Text>(&shape)) text->at = text->at + shift;
+  if (auto* path = std::get_if<Path>(&shape)) {
+    for (Polyline& part : path->parts) {
+      for (Point& p : part) p = p + shift;
+    }
+  }
+}
+
+/// Adds what lies between two seams as a new row. A line that is cut ends in an ellipsis.
+void add_row(Drawing& folded, const Drawing& whole, double from, double to) {
+  const Box window{from, 0, to, whole.height};
+  const Point shift{fold_margin - from, folded.height};
+  const auto mark_if_cut = [&](Point end) {
+    const double side = std::abs(end.x - from) < 1e-6 ? -1 : std::abs(end.x - to) < 1e-6 ? 1 : 0;
+    if (side != 0) folded.add(Text{end + shift + Point{9 * side, -3}, "…", fonts::tick});
+  };
+  for (Shape shape : whole.shapes) {
+    if (auto* text = std::get_if<Text>(&shape); text != nullptr && window.contains(text->at)) {
+      translate(shape, shift);
+      folded.add(*text);
+    } else if (auto* path = std::get_if<Path>(&shape)) {
+      path->parts = clip_line(path->parts.front(), window);
+      for (Polyline& part : path->parts) {
+        mark_if_cut(part.front());
+        mark_if_cut(part.back());
+      }
+      translate(shape, shift);
+      folded.add(*path);
+    }
+  }
+  folded.height += whole.height + 14;
+}
+
+/// A long, thin diagram in rows, like the lines of a text.
+Drawing fold(FlowPicture picture, double width) {
+  Drawing folded{.width = width};
+  picture.seams.push_back(picture.drawing.width);
+  double from = 0;
+  for (auto seam = picture.seams.begin(); seam != picture.seams.end(); ++seam) {
+    const bool is_last = seam + 1 == picture.seams.end();
+    if (!is_last && seam[1] - from + 2 * fold_margin <= width) continue;
+    add_row(folded, picture.drawing, from, *seam);
+    folded.width = std::max(folded.width, *seam - from + 2 * fold_margin);
+    from = *seam;
+  }
+  return folded;
+}
+
+Drawing arranged(const FlowDiagram& diagram, const Arrows& arrows, const Layering& layering,
+                 double width) {
+  constexpr double page_height = 1100;
+  // From left to right is the custom, and worth a little shrinking.
+  const FlowPicture rightwards = lay_out(diagram, arrows, layering, Direction::rightwards);
+  if (rightwards.drawing.width <= most_shrinking * width) return rightwards.drawing;
+  Drawing downwards = lay_out(diagram, arrows, layering, Direction::downwards).drawing;
+  if (downwards.width >= rightwards.drawing.width) return rightwards.drawing;
+  if (downwards.height <= page_height) return downwards;
+  Drawing folded = fold(rightwards, width);
+  return folded.height < 0.6 * downwards.height ? folded : downwards;
+}
+
+/// Puts numbers in place of the labels, and returns the key to them.
+std::string number_labels(Arrows& arrows) {
+  std::vector<std::string> labels;
+  const auto number = [&](Edge& edge) {
+    if (edge.label.empty()) return;
+    if (std::ranges::count(labels, edge.label) == 0) labels.push_back(edge.label);
+    edge.label = std::to_string(std::ranges::find(labels, edge.label) - labels.begin() + 1);
+  };
+  std::ranges::for_each(arrows.inner, number);
+  for (auto* stubs : {&arrows.entering, &arrows.leaving}) {
+    for (std::optional<Edge>& stub : *stubs) {
+      if (stub) number(*stub);
+    }
+  }
+  for (std::size_t k = 0; k < labels.size(); ++k)
+    labels[k] = fmt::format("{}\u00A0{}", k + 1, labels[k]);
+  return join(labels, "; ");
+}
+
+/// Widens a diagram to the width, if it is narrower.
+void centre(Drawing& drawing, double width) {
+  const double margin = std::max(0.0, width - drawing.width) / 2;
+  drawing.width += 2 * margin;
+  for (Shape& shape : drawing.shapes) translate(shape, {margin, 0});
+}
+
+Drawing notice(std::string_view text, double width) {
+  Drawing drawing{.width = width};
+  drawing.footnote(text);
+  return drawing;
+}
+
+}  // namespace
+
+Drawing draw(const FlowDiagram& diagram, double width) {
+  constexpr std::size_t most_nodes = 100;
+  constexpr std::size_t most_arrows = 250;
+  if (diagram.nodes.empty()) return notice("No data", width);
+  const Arrows arrows = arrows_of(diagram);
+  if (diagram.nodes.size() > most_nodes || arrows.inner.size() > most_arrows) {
+    return notice(fmt::format("Too large to draw: {} boxes and {} arrows", diagram.nodes.size(),
+                              diagram.edges.size()),
+                  width);
+  }
+  std::vector<Link> links;
+  links.reserve(arrows.inner.size());
+  for (const Edge& edge : arrows.inner) links.emplace_back(*edge.from, *edge.to);
+  const Layering layering(diagram.nodes.size(), links);
+
+  Drawing named = arranged(diagram, arrows, layering, width);
+  if (named.width <= most_shrinking * width) return named;
+  Arrows numbered = arrows;
+  const std::string key = number_labels(numbered);
+  Drawing narrow = arranged(diagram, numbered, layering, width);
+  if (narrow.width >= named.width) return named;
+  centre(narrow, width);
+  narrow.footnote(key);
+  return narrow;
+}
+
+}  // namespace episteer::report

@@ -1,0 +1,136 @@
+#include "sections/analysis/figures.hpp"
+
+#include <algorithm>
+#include <functional>
+
+#include <fmt/format.h>
+
+#include "simulation/totals.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using analysis::Bifurcation;
+using analysis::Branch;
+using linalg::Vector;
+using report::Style;
+
+/// Stable stretches are drawn solid and unstable ones dashed.
+class Stretches {
+ public:
+  void add(bool is_stable, std::array<double, 2> from, std::array<double, 2> to) {
+    report::Series& series = is_stable ? stable_ : unstable_;
+    if (series.x.empty() || series.x.back() != from[0] || series.y.back() != from[1]) {
+      series.x.insert(series.x.end(), {from[0], from[0]});
+      series.y.insert(series.y.end(), {NAN, from[1]});
+    }
+    series.x.push_back(to[0]);
+    series.y.push_back(to[1]);
+  }
+
+  [[nodiscard]] std::vector<report::Series> series() const {
+    std::vector<report::Series> both{stable_, unstable_};
+    std::erase_if(both, [](const report::Series& each) { return each.x.empty(); });
+    return both;
+  }
+
+ private:
+  report::Series stable_{.name = "Stable", .colour = 0};
+  report::Series unstable_{.name = "Unstable", .style = Style::dashed, .colour = 1};
+};
+
+report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& label,
+                           const std::function<double(const Vector&)>& height) {
+  const Bifurcation::Diagram& diagram = *bifurcation.diagram;
+  Stretches stretches;
+  for (std::size_t k = 1; k < diagram.values.size(); ++k) {
+    const double r0 = (diagram.r0[k - 1] + diagram.r0[k]) / 2;
+    if (!std::isnan(r0)) stretches.add(r0 < 1, {diagram.values[k - 1], 0}, {diagram.values[k], 0});
+  }
+  for (const Branch& branch : diagram.branches) {
+    for (std::size_t k = 1; k < branch.points.size(); ++k) {
+      const Branch::Point& from = branch.points[k - 1];
+      const Branch::Point& to = branch.points[k];
+      stretches.add(from.growing + to.growing == 0, {from.parameter(), height(from.values)},
+                    {to.parameter(), height(to.values)});
+    }
+  }
+  report::XyChart chart{.x = {bifurcation.parameter}, .y = {label}, .series = stretches.series()};
+  report::Series marks{.style = Style::points, .colour = report::grey};
+  for (const Bifurcation::Special& point : bifurcation.special) {
+    marks.x.push_back(point.value);
+    marks.y.push_back(height(point.state));
+    marks.labels.push_back(event_name(point.kind));
+  }
+  if (!marks.x.empty()) chart.series.push_back(std::move(marks));
+  const auto mark = [&](double value, const char* text) {
+    if (value < diagram.window.low || value > diagram.window.high) return;
+    chart.vertical.push_back({value, text});
+  };
+  if (bifurcation.threshold) mark(bifurcation.threshold->value, "R0 = 1");
+  mark(bifurcation.value, "now");
+  return chart;
+}
+
+std::string infected_sum(const analysis::System& system) {
+  std::vector<std::string> names;
+  for (const std::size_t i : system.infected) names.push_back(system.names[i]);
+  return simulation::written_sum(names);
+}
+
+}  // namespace
+
+std::string event_name(Branch::Event event) {
+  if (event == Branch::Event::hopf) return "Hopf";
+  return event == Branch::Event::fold ? "fold" : "branch point";
+}
+
+report::Figure elasticity_figure(const std::vector<analysis::NamedValue>& largest_first) {
+  report::BarChart chart{.axis = {"Elasticity of R0"}, .bars = {{}}};
+  for (const analysis::NamedValue& item : largest_first) {
+    if (chart.categories.size() == 20) break;
+    chart.categories.push_back(item.name);
+    chart.bars[0].values.push_back(item.value);
+  }
+  return {"elasticities", "The parameters that move R0 most.", std::move(chart)};
+}
+
+report::Figure reproduction_figure(const model::Model& model, const analysis::Analysis& analysis) {
+  report::XyChart chart{.x = report::time_axis(model.start),
+                        .y = {.label = "Reproduction number", .min = 0},
+                        .series = {{"R(t)", analysis.effective.times, analysis.effective.values}},
+                        .horizontal = {{1, "threshold"}}};
+  if (analysis.changing) {
+    auto [periods, daily] = *analysis.changing;
+    periods.values.push_back(periods.values.back());
+    periods.times.push_back(std::max(model.days, periods.times.back()));
+    chart.series.push_back(daily.times.empty()
+                               ? report::Series{"R0", periods.times, periods.values, Style::steps}
+                               : report::Series{"R0", daily.times, daily.values, Style::dashed});
+    // Behind R(t), which often runs along it.
+    chart.series.back().colour = report::grey;
+    std::ranges::reverse(chart.series);
+  }
+  return {"reproduction",
+          "R(t): the cases that one case would cause if the state and rates of that day held.",
+          std::move(chart)};
+}
+
+report::Figure bifurcation_figure(const analysis::Analysis& analysis) {
+  const Bifurcation& bifurcation = *analysis.bifurcation;
+  const analysis::System& system = analysis.system;
+  const std::string caption = fmt::format("Equilibria as {} varies.", bifurcation.parameter);
+  if (!system.infected.empty()) {
+    const auto infected = [&](const Vector& state) { return total_infected(system, state); };
+    return {"bifurcation", caption,
+            diagram_of(bifurcation, infected_sum(system) + " at equilibrium", infected)};
+  }
+  report::PanelGrid grid;
+  for (std::size_t i = 0; i < std::min<std::size_t>(system.size(), 6); ++i) {
+    const auto component = [i](const Vector& state) { return state[i]; };
+    grid.panels.push_back(diagram_of(bifurcation, system.names[i], component));
+  }
+  return {"bifurcation", caption, std::move(grid)};
+}
+
+}  // namespace episteer::sections

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "analysis/analyze.hpp"
+#include "report/document.hpp"
+
+namespace episteer::sections {
+
+report::Figure elasticity_figure(const std::vector<analysis::NamedValue>& largest_first);
+/// R(t), with R0 if that changes too.
+report::Figure reproduction_figure(const model::Model& model, const analysis::Analysis& analysis);
+/// The analysis must have a diagram.
+report::Figure bifurcation_figure(const analysis::Analysis& analysis);
+
+std::string event_name(analysis::Branch::Event event);
+
+}  // namespace episteer::sections

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "economics/allocation/allocation.hpp"
+#include "economics/scenarios.hpp"
+#include "report/document.hpp"
+
+namespace episteer::sections {
+
+/// Its first figure shows who gets the doses over time, under each plan.
+report::Section allocation_section(const economics::Allocation& allocation);
+
+/// Adds which rule does best under each scenario, and by how much the rules differ.
+void add_rules_by_scenario(report::Section& section, const economics::Scenarios& scenarios);
+
+}  // namespace episteer::sections

@@ -1,0 +1,147 @@
+#include "sections/economics/scenarios_section.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "report/render.hpp"
+#include "sections/control/control_section.hpp"
+#include "sections/control/figures.hpp"
+#include "sections/economics/allocation_section.hpp"
+#include "simulation/totals.hpp"
+
+namespace episteer::sections {
+namespace {
+
+bool has_optimum(const economics::ScenarioOutcome& outcome) { return outcome.optimum.has_value(); }
+
+bool counts_infections(const economics::ScenarioOutcome& outcome) {
+  return outcome.optimum && std::isfinite(outcome.optimum->infections);
+}
+
+/// Scenarios may start on different dates, so all are drawn against days since their own start.
+report::Axis days_axis() { return report::time_axis({}); }
+
+report::Table outcome_table(const model::Model& model, const economics::Scenarios& scenarios) {
+  const bool optimised = std::ranges::any_of(scenarios.outcomes, has_optimum);
+  const simulation::Total infected = simulation::all_infected(model);
+  const bool epidemic = !infected.compartments.empty();
+  report::Table table{"scenarios", "Scenarios side by side", {"Scenario", "Changes"}};
+  if (epidemic)
+    table.header.insert(table.header.end(), {"R0 at the start", "Peak of " + infected.title});
+  if (optimised) table.header.insert(table.header.end(), {"J, no controls", "J, optimal", "Cost"});
+  if (optimised && epidemic) table.header.emplace_back("Infections averted");
+  for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
+    std::vector<report::Cell> row{outcome.name, outcome.changes};
+    if (epidemic && !outcome.run.times.empty()) {
+      row.insert(row.end(), {outcome.r0, {linalg::max_abs(infected.of(outcome.run.states())), 3}});
+    }
+    if (outcome.optimum) {
+      row.insert(row.end(),
+                 {outcome.none->objective, outcome.optimum->objective, outcome.optimum->cost});
+      if (epidemic) row.emplace_back(outcome.none->infections - outcome.optimum->infections);
+    }
+    row.resize(table.header.size(), NAN);
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+bool look_alike(const report::Series& a, const report::Series& b) {
+  const double visible = 0.003 * linalg::max_abs(a.y);
+  return a.x == b.x && std::ranges::equal(a.y, b.y, [&](double u, double v) {
+           return std::abs(u - v) <= visible;
+         });
+}
+
+/// Gives each scenario the same colour in every figure, and the base case black.
+report::Series styled(report::Series series, const economics::Scenarios& scenarios,
+                      const economics::ScenarioOutcome& outcome) {
+  const auto place = static_cast<int>(&outcome - scenarios.outcomes.data());
+  series.name = outcome.name;
+  series.colour = place == 0 ? report::black : place <= report::black ? place - 1 : place;
+  return series;
+}
+
+/// Draws the base case on top, and leaves out the scenarios that would lie under it. Returns a
+/// sentence for the caption if there were any.
+std::string bring_base_forward(report::PanelGrid& grid) {
+  std::size_t left_out = 0;
+  for (report::XyChart& panel : grid.panels) {
+    if (panel.series.empty() || panel.series[0].colour != report::black) continue;
+    report::Series base = panel.series[0];
+    left_out += std::erase_if(panel.series,
+                              [&](const report::Series& each) { return look_alike(base, each); }) -
+                1;
+    panel.series.push_back(std::move(base));
+  }
+  return left_out == 0 ? "" : " Where a scenario is not drawn, it is the same as the base case.";
+}
+
+report::Figure controls_figure(const model::Model& model, const economics::Scenarios& scenarios) {
+  report::PanelGrid grid;
+  for (std::size_t j = 0; j < model.controls.size(); ++j) {
+    report::XyChart panel = control_panel(model.controls[j], days_axis());
+    for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
+      if (!outcome.optimum) continue;
+      panel.series.push_back(styled(control_series(*outcome.optimum, j), scenarios, outcome));
+    }
+    grid.panels.push_back(std::move(panel));
+  }
+  std::string caption = "The optimal controls under each scenario." + crop_idle_time(grid);
+  caption += bring_base_forward(grid);
+  return {"scenario_controls", caption, std::move(grid)};
+}
+
+report::Figure infected_figure(const model::Model& model, const economics::Scenarios& scenarios) {
+  const simulation::Total infected = simulation::all_infected(model);
+  report::XyChart baseline{.title = model.controls.empty() ? "" : "Controls at their baselines",
+                           .x = days_axis(),
+                           .y = {infected.title, report::Scale::automatic}};
+  report::XyChart optimal{.title = "Optimal controls", .x = baseline.x, .y = baseline.y};
+  for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
+    if (outcome.run.times.empty()) continue;
+    baseline.series.push_back(styled(
+        {.x = outcome.run.times, .y = infected.of(outcome.run.states())}, scenarios, outcome));
+    if (!outcome.optimum) continue;
+    const control::Paths& paths = outcome.optimum->paths;
+    optimal.series.push_back(
+        styled({.x = paths.times, .y = infected.of(paths.states)}, scenarios, outcome));
+  }
+  report::PanelGrid grid{{baseline}};
+  if (!optimal.series.empty()) grid.panels.push_back(std::move(optimal));
+  const std::string remark = bring_base_forward(grid);
+  return {"scenario_infected", "The infected under each scenario." + remark, std::move(grid)};
+}
+
+std::optional<std::string> finding(const economics::Scenarios& scenarios) {
+  std::vector<const economics::ScenarioOutcome*> solved;
+  for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
+    if (outcome.optimum) solved.push_back(&outcome);
+  }
+  if (solved.size() < 2) return {};
+  const auto [best, worst] = std::ranges::minmax(
+      solved, {}, [](const economics::ScenarioOutcome* each) { return each->optimum->objective; });
+  return fmt::format("Across the scenarios, the least attainable J runs from {} ({}) to {} ({}).",
+                     report::readable(best->optimum->objective), best->name,
+                     report::readable(worst->optimum->objective), worst->name);
+}
+
+}  // namespace
+
+report::Section scenarios_section(const model::Model& model,
+                                  const economics::Scenarios& scenarios) {
+  report::Section section{.title = "Scenarios", .warnings = scenarios.warnings};
+  if (auto sentence = finding(scenarios)) section.findings.push_back(*std::move(sentence));
+  section.add(outcome_table(model, scenarios));
+  if (std::ranges::any_of(scenarios.outcomes, counts_infections))
+    qualify_infections(section, model);
+  if (std::ranges::any_of(scenarios.outcomes, has_optimum))
+    section.add(controls_figure(model, scenarios));
+  if (model.section("allocation") != nullptr) add_rules_by_scenario(section, scenarios);
+  if (!model.infected().empty()) section.add(infected_figure(model, scenarios));
+  return section;
+}
+
+}  // namespace episteer::sections

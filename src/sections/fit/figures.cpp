@@ -1,0 +1,217 @@
+#include "sections/fit/figures.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using linalg::Vector;
+using report::Style;
+using report::XyChart;
+
+report::Chart as_chart(std::vector<XyChart> panels) {
+  if (panels.size() > 1) return report::PanelGrid{std::move(panels)};
+  XyChart& only = panels.front();
+  if (only.y.label.empty()) only.y.label = only.title;
+  only.title.clear();
+  return only;
+}
+
+XyChart over_time(const fit::Result& result, std::string title) {
+  return {.title = std::move(title), .x = report::time_axis(result.start)};
+}
+
+void add_prediction(XyChart& chart, const report::Series& line, const fit::Band& band) {
+  if (!band.lower.empty()) {
+    chart.bands.push_back(
+        {.x = line.x, .lower = band.lower, .upper = band.upper, .colour = line.colour});
+  }
+  chart.series.push_back(line);
+  chart.series.back().y = band.expected;
+}
+
+report::Series observations(const Vector& times, const Vector& values) {
+  return {"Observed", times, values, Style::points, report::grey};
+}
+
+void mark_changes(const fit::Result& result, XyChart& chart) {
+  for (const fit::Change& change : result.changes) {
+    for (const double time : std::span(change.times).subspan(1)) chart.vertical.push_back({time});
+  }
+}
+
+XyChart histogram(const fit::Marginal& marginal, const Vector& draws) {
+  constexpr std::size_t bins = 40;
+  const double reach = 0.5 * (marginal.interval.upper - marginal.interval.lower);
+  const double low = std::max(std::ranges::min(draws), marginal.interval.lower - reach);
+  const double high = std::min(std::ranges::max(draws), marginal.interval.upper + reach);
+  report::Series bars{.x = linalg::linspace(low, high, bins + 1),
+                      .y = Vector(bins + 1),
+                      .style = Style::steps,
+                      .colour = 0};
+  for (const double draw : draws) {
+    const double place = (draw - low) / (high - low) * bins;
+    if (place >= 0 && place < bins) bars.y[static_cast<std::size_t>(place)] += 1.0 / draws.size();
+  }
+  return {.x = {marginal.name},
+          .y = {.label = "Share of draws", .min = 0},
+          .series = {bars},
+          .vertical = {{marginal.interval.lower}, {marginal.interval.upper}}};
+}
+
+void add_rows(report::Table& table, const fit::Result& result, const fit::FittedSeries& series,
+              bool is_forecast) {
+  const Vector& times = is_forecast ? result.forecast_times : result.times;
+  const fit::Band& band = is_forecast ? series.forecast : series.fitted;
+  const auto at = [](const Vector& values, std::size_t i) {
+    return values.empty() ? NAN : values[i];
+  };
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    table.rows.push_back({series.name, times[i],
+                          result.start ? time_text(result.start, times[i]) : "",
+                          is_forecast ? NAN : series.observed[i], band.expected[i],
+                          at(band.lower, i), at(band.upper, i)});
+  }
+}
+
+}  // namespace
+
+std::string fit_file(const fit::Result& result, std::string_view part) {
+  std::string name = result.name.empty() ? "fit" : "fit_" + result.name;
+  return part.empty() ? name : fmt::format("{}_{}", name, part);
+}
+
+std::string percent_level(const fit::Result& result) { return rounded(100 * result.level) + "%"; }
+
+report::Figure fit_figure(const fit::Result& result) {
+  std::vector<XyChart> panels;
+  for (const fit::FittedSeries& series : result.series) {
+    XyChart chart = over_time(result, series.name);
+    chart.series.push_back(observations(result.times, series.observed));
+    add_prediction(chart, {.name = "Model", .x = result.times, .colour = 0}, series.fitted);
+    if (!result.forecast_times.empty()) {
+      add_prediction(chart, {.name = "Forecast", .x = result.forecast_times, .colour = 1},
+                     series.forecast);
+    }
+    mark_changes(result, chart);
+    panels.push_back(std::move(chart));
+  }
+  std::string caption = result.converged ? "The model against the data."
+                                         : "The data, and the model where the search stopped.";
+  if (!panels.front().bands.empty()) {
+    caption +=
+        fmt::format(" If the model and its noise are right, the band holds {} of observations.",
+                    percent_level(result));
+  }
+  if (!panels.front().vertical.empty()) caption += " Vertical lines mark the changes.";
+  return {fit_file(result, ""), caption, as_chart(std::move(panels))};
+}
+
+report::Figure residual_figure(const fit::Result& result) {
+  std::vector<XyChart> panels;
+  for (const fit::FittedSeries& series : result.series) {
+    XyChart chart = over_time(result, result.series.size() > 1 ? series.name : "");
+    chart.y.label = "Residual";
+    chart.series = {
+        {.x = result.times, .y = series.residuals, .style = Style::points, .colour = 0}};
+    chart.horizontal = {{0}};
+    panels.push_back(chart);
+    chart.x = {"Fitted value"};
+    chart.series.front().x = series.fitted.expected;
+    panels.push_back(chart);
+  }
+  return {fit_file(result, "residuals"),
+          "Residuals, in standard deviations of the noise. In a good fit they scatter evenly about "
+          "0, mostly within 2, with no runs and no funnel.",
+          as_chart(std::move(panels))};
+}
+
+report::Figure r0_figure(const fit::Result& result) {
+  report::Series line{.colour = 0};
+  report::Band band{.colour = 0};
+  const bool glides = std::ranges::any_of(result.changes, &fit::Change::linear);
+  const auto add = [&](double time, const fit::PeriodR0& r0) {
+    line.x.push_back(time);
+    line.y.push_back(r0.value);
+    band.lower.push_back(r0.interval.lower);
+    band.upper.push_back(r0.interval.upper);
+  };
+  for (std::size_t k = 0; k < result.r0.size(); ++k) {
+    add(result.r0[k].time, result.r0[k]);
+    if (glides) continue;
+    add(k + 1 < result.r0.size() ? result.r0[k + 1].time : result.times.back(), result.r0[k]);
+  }
+  band.x = line.x;
+  XyChart chart{
+      .x = report::time_axis(result.start), .y = {"R0"}, .series = {line}, .horizontal = {{1}}};
+  const bool has_band = linalg::all_finite(band.upper);
+  if (has_band) chart.bands = {band};
+  return {fit_file(result, "r0"),
+          "R0 with the parameters of each period" +
+              (has_band ? fmt::format(", and its {} interval.", percent_level(result)) : "."),
+          chart};
+}
+
+report::Figure profile_figure(const fit::Result& result) {
+  std::vector<XyChart> panels;
+  for (std::size_t j = 0; j < result.profiles.size(); ++j) {
+    const fit::Profile& profile = result.profiles[j];
+    const bool is_wide =
+        profile.values.front() > 0 && profile.values.back() > 100 * profile.values.front();
+    panels.push_back(
+        {.x = {result.estimates[j].name, is_wide ? report::Scale::log : report::Scale::linear},
+         .y = {"Rise in deviance"},
+         .series = {{.x = profile.values, .y = profile.rises, .colour = 0}},
+         .horizontal = {{profile.threshold, percent_level(result)}}});
+  }
+  return {
+      fit_file(result, "profiles"),
+      "Profile likelihoods: how much worse the best fit is with one estimate held. The interval "
+      "is where the curve lies below the line.",
+      as_chart(std::move(panels))};
+}
+
+report::Figure posterior_figure(const fit::Result& result) {
+  const fit::Posterior& posterior = *result.posterior;
+  std::vector<XyChart> panels;
+  for (std::size_t j = 0; j < posterior.marginals.size(); ++j) {
+    panels.push_back(histogram(posterior.marginals[j], posterior.draws.column(j)));
+  }
+  return {fit_file(result, "posterior"),
+          fmt::format("Posterior distributions, with their {} intervals.", percent_level(result)),
+          as_chart(std::move(panels))};
+}
+
+report::Figure holdout_figure(const fit::Result& result) {
+  const fit::Holdout& holdout = *result.holdout;
+  std::vector<XyChart> panels;
+  for (const fit::Holdout::Score& score : holdout.series) {
+    XyChart chart = over_time(result, score.name);
+    chart.series.push_back(observations(holdout.times, score.observed));
+    add_prediction(chart, {.name = "Forecast", .x = holdout.times, .colour = 1}, score.predicted);
+    chart.series.push_back({"Last value", holdout.times,
+                            Vector(holdout.times.size(), score.last_value), Style::dashed, 2});
+    panels.push_back(std::move(chart));
+  }
+  return {fit_file(result, "holdout"),
+          "The held-out rows, as forecast by a fit that did not see them.",
+          as_chart(std::move(panels))};
+}
+
+report::Table fit_data_table(const fit::Result& result) {
+  report::Table table{.file = fit_file(result, "series"),
+                      .caption = "Observed and fitted values",
+                      .header = {"series", "time", "date", "observed", "fitted", "lower", "upper"},
+                      .csv_only = true};
+  for (const fit::FittedSeries& series : result.series) {
+    add_rows(table, result, series, false);
+    add_rows(table, result, series, true);
+  }
+  return table;
+}
+
+}  // namespace episteer::sections

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "fit/result.hpp"
+#include "report/document.hpp"
+
+namespace episteer::sections {
+
+/// The name of one of a fit's files, such as fit_residuals, kept apart from other fits' files.
+std::string fit_file(const fit::Result& result, std::string_view part);
+/// "95%".
+std::string percent_level(const fit::Result& result);
+
+report::Figure fit_figure(const fit::Result& result);
+report::Figure residual_figure(const fit::Result& result);
+report::Figure r0_figure(const fit::Result& result);
+report::Figure profile_figure(const fit::Result& result);
+report::Figure posterior_figure(const fit::Result& result);
+report::Figure holdout_figure(const fit::Result& result);
+
+/// The observations, the fit and any forecast, for CSV alone.
+report::Table fit_data_table(const fit::Result& result);
+
+}  // namespace episteer::sections

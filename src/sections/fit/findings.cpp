@@ -1,0 +1,102 @@
+#include "sections/fit/findings.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "report/render.hpp"
+#include "sections/fit/figures.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using report::readable;
+
+std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval) {
+  if (!(interval.lower < interval.upper)) return readable(value);
+  if (std::isinf(interval.upper)) return readable(value) + " (the data set no upper limit)";
+  return fmt::format("{} ({} interval {} to {})", readable(value), percent_level(result),
+                     readable(interval.lower), readable(interval.upper));
+}
+
+std::string quality(const fit::Result& result) {
+  std::string subject =
+      result.name.empty() ? "As fitted" : fmt::format("In the fit '{}'", result.name);
+  if (result.estimates.empty()) subject = "With nothing estimated";
+  const std::string error = "a root mean square error of " + readable(result.rmse);
+  const std::string data = counted(result.observations, "observation");
+  if (std::isnan(result.r_squared))
+    return fmt::format("{}, the model has {} on {}.", subject, error, data);
+  if (result.r_squared < -1e-6) {
+    return fmt::format("{}, the model describes {} worse than their mean does (R² = {}), with {}.",
+                       subject, data, readable(result.r_squared, 3), error);
+  }
+  return fmt::format("{}, the model explains {:.1f}% of the variance of {}, with {}.", subject,
+                     100 * std::abs(result.r_squared), data, error);
+}
+
+std::string reproduction(const fit::Result& result) {
+  const fit::PeriodR0& first = result.r0.front();
+  const fit::PeriodR0& last = result.r0.back();
+  if (std::isinf(first.interval.upper))
+    return "The data do not determine R0: they set no upper limit on it.";
+  const std::string opening =
+      "The fit gives R0 = " + with_interval(result, first.value, first.interval);
+  const auto [least, most] = std::ranges::minmax(result.r0, {}, &fit::PeriodR0::value);
+  if (least.value == most.value) return opening + ".";
+  return fmt::format("{} at the start only: it changes, between {} and {}, and is {} from {}.",
+                     opening, readable(least.value), readable(most.value), readable(last.value),
+                     time_text(result.start, last.time));
+}
+
+std::string order_verdict(const fit::Result& result) {
+  const fit::OrdinaryFit& ordinary = *result.ordinary;
+  const std::string figures = fmt::format(
+      "AIC {:.1f} at the estimated order {}, and {:.1f} at order 1; root mean square errors {} and "
+      "{}",
+      result.aic, readable(ordinary.order, 3), ordinary.aic, readable(result.rmse),
+      readable(ordinary.rmse));
+  if (ordinary.preferred)
+    return "The ordinary model wins over the fractional one: " + figures + ".";
+  return fmt::format("The fractional order wins{}: {}.",
+                     ordinary.aic - result.aic < 2 ? ", but barely" : "", figures);
+}
+
+std::string forecast(const fit::Result& result, const fit::FittedSeries& series) {
+  const fit::Band& band = series.forecast;
+  const fit::Interval interval =
+      band.lower.empty() ? fit::Interval{} : fit::Interval{band.lower.back(), band.upper.back()};
+  return fmt::format("If nothing changes, '{}' is forecast at {} for {}.", series.name,
+                     with_interval(result, band.expected.back(), interval),
+                     time_text(result.start, result.forecast_times.back()));
+}
+
+std::string holdout_verdict(const fit::Holdout& holdout, const fit::Holdout::Score& score) {
+  return fmt::format(
+      "Fitted without the last {} days, the model forecasts '{}' {} carrying the last value "
+      "forward: mean absolute error {} against {}.",
+      readable(holdout.days), score.name,
+      score.error < score.naive_error ? "better than" : "no better than", readable(score.error),
+      readable(score.naive_error));
+}
+
+}  // namespace
+
+std::vector<std::string> fit_findings(const fit::Result& result) {
+  if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
+  std::vector<std::string> findings{quality(result)};
+  if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
+  if (result.ordinary) findings.push_back(order_verdict(result));
+  // With many series, the tables say it better.
+  if (result.series.size() > 3) return findings;
+  for (std::size_t k = 0; k < result.series.size(); ++k) {
+    if (!result.forecast_times.empty()) findings.push_back(forecast(result, result.series[k]));
+    if (result.holdout && !std::isnan(result.holdout->series[k].error)) {
+      findings.push_back(holdout_verdict(*result.holdout, result.holdout->series[k]));
+    }
+  }
+  return findings;
+}
+
+}  // namespace episteer::sections

@@ -1,0 +1,256 @@
+#include "sections/fit/fit_section.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "sections/fit/figures.hpp"
+#include "sections/fit/findings.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using report::Cell;
+using report::Table;
+
+constexpr int estimate_digits = 5;
+
+Cell end_cell(double end) {
+  return std::isinf(end) ? Cell("no limit") : Cell(end, estimate_digits);
+}
+
+std::string in_words(fit::IntervalMethod method) {
+  constexpr std::array words{"the Hessian", "the profile likelihood", "the bootstrap",
+                             "the posterior"};
+  return words.at(static_cast<std::size_t>(method));
+}
+
+report::Paragraph introduction(const fit::Result& result) {
+  constexpr std::array methods{"least squares", "least squares on logarithms", "Poisson likelihood",
+                               "negative binomial likelihood"};
+  std::string text = fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
+                                 result.data.substr(result.data.rfind('/') + 1),
+                                 time_text(result.start, result.times.front()),
+                                 time_text(result.start, result.times.back()));
+  if (!result.scenario.empty()) text += fmt::format(", under the scenario '{}'", result.scenario);
+  text += fmt::format(", by {}.", methods.at(static_cast<std::size_t>(result.loss_kind)));
+  if (result.starts > 1) {
+    text +=
+        fmt::format(" {} of {} starts reached this fit.", result.starts_agreeing, result.starts);
+  }
+  return {text};
+}
+
+std::string remark(const fit::Result& result, const fit::Estimate& estimate) {
+  std::vector<std::string> remarks;
+  for (const fit::Change& change : result.changes) {
+    for (std::size_t k = 0; k < change.times.size(); ++k) {
+      const std::string period = fmt::format("{}@{}", change.name, k + 1);
+      if (estimate.name != period && !estimate.name.starts_with(period + "[")) continue;
+      remarks.push_back((change.linear ? "on " : "from ") +
+                        time_text(result.start, change.times[k]));
+    }
+  }
+  if (estimate.at_bound == fit::Bound::lower) remarks.emplace_back("at its lower bound");
+  if (estimate.at_bound == fit::Bound::upper) remarks.emplace_back("at its upper bound");
+  if (!estimate.identified) remarks.emplace_back("not identifiable");
+  return remarks.empty() ? estimate.about : join(remarks, "; ");
+}
+
+Table estimates_table(const fit::Result& result) {
+  Table table{fit_file(result, "estimates"),
+              fmt::format("Estimates, with {} intervals from {}", percent_level(result),
+                          in_words(result.intervals.back().method)),
+              {"Name", "Estimate", "Lower", "Upper", "Guess", "Remark"}};
+  for (const fit::Estimate& estimate : result.estimates) {
+    table.rows.push_back({estimate.name,
+                          {estimate.value, estimate_digits},
+                          end_cell(estimate.interval.lower),
+                          end_cell(estimate.interval.upper),
+                          estimate.guess,
+                          remark(result, estimate)});
+  }
+  return table;
+}
+
+Table stopping_table(const fit::Result& result) {
+  Table table{.caption = "Where the search stopped. These are not estimates",
+              .header = {"Name", "Value"}};
+  for (const fit::Estimate& estimate : result.estimates)
+    table.rows.push_back({estimate.name, estimate.value});
+  return table;
+}
+
+report::Facts measures(const fit::Result& result) {
+  report::Facts facts{
+      {{fit::is_for_counts(result.loss_kind) ? "Negative log-likelihood" : "Sum of squares",
+        {result.loss, 7}},
+       {"R²", result.r_squared},
+       {"RMSE", {result.rmse, 5}},
+       {"AIC", {result.aic, 6}}}};
+  if (result.replicates > 0) facts.items.push_back({"Bootstrap replicates", result.replicates});
+  return facts;
+}
+
+Table series_table(const fit::Result& result) {
+  Table table{fit_file(result, "quality"), "Each series", {"Data", "Model", "Rows", "RMSE", "R²"}};
+  const bool dispersed = result.loss_kind == fit::Loss::negative_binomial;
+  if (dispersed) table.header.insert(table.header.end(), {"Dispersion", "Lower", "Upper"});
+  for (const fit::FittedSeries& series : result.series) {
+    std::vector<Cell> row{series.name, series.expression, series.count, series.rmse,
+                          series.r_squared};
+    if (dispersed) {
+      row.insert(row.end(), {series.dispersion, end_cell(series.dispersion_interval.lower),
+                             end_cell(series.dispersion_interval.upper)});
+    }
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+Table r0_table(const fit::Result& result) {
+  Table table{fit_file(result, "r0"),
+              fmt::format("R0 by period, with {} intervals", percent_level(result)),
+              {"From", "R0", "Lower", "Upper"}};
+  for (const fit::PeriodR0& r0 : result.r0) {
+    table.rows.push_back({time_text(result.start, r0.time),
+                          {r0.value, estimate_digits},
+                          end_cell(r0.interval.lower),
+                          end_cell(r0.interval.upper)});
+  }
+  return table;
+}
+
+Table intervals_table(const fit::Result& result) {
+  Table table{fit_file(result, "intervals"),
+              "The intervals by each method",
+              {"Name", "From", "Lower", "Upper"}};
+  for (std::size_t j = 0; j < result.estimates.size(); ++j) {
+    for (const fit::Intervals& set : result.intervals) {
+      table.rows.push_back({result.estimates[j].name, in_words(set.method),
+                            end_cell(set.of_estimates[j].lower),
+                            end_cell(set.of_estimates[j].upper)});
+    }
+  }
+  return table;
+}
+
+Table correlation_table(const fit::Result& result) {
+  Table table{fit_file(result, "correlations"), "Correlations of the estimates", {"Name"}};
+  for (std::size_t i = 0; i < result.estimates.size(); ++i) {
+    table.header.push_back(result.estimates[i].name);
+    table.rows.push_back({result.estimates[i].name});
+    for (const double correlation : result.correlation.row(i))
+      table.rows[i].emplace_back(correlation, 3);
+  }
+  table.csv_only = result.estimates.size() > 10;
+  return table;
+}
+
+void add_posterior(const fit::Result& result, report::Section& section) {
+  const fit::Posterior& posterior = *result.posterior;
+  Table table{fit_file(result, "posterior"),
+              fmt::format("Posterior: {} chains of {} draws{}", posterior.chains,
+                          posterior.draws.rows() / posterior.chains,
+                          posterior.converged ? "" : ", which did not converge"),
+              {"Name", "Mean", "SD", "Median", "R-hat", "Effective size", "Prior"}};
+  Table draws{.file = fit_file(result, "draws"), .caption = "Posterior draws", .csv_only = true};
+  const auto if_converged = [&](double value) { return posterior.converged ? value : NAN; };
+  for (const fit::Marginal& marginal : posterior.marginals) {
+    table.rows.push_back({marginal.name, if_converged(marginal.mean), if_converged(marginal.sd),
+                          if_converged(marginal.median), marginal.r_hat,
+                          std::round(marginal.effective_size), marginal.prior});
+    draws.header.push_back(marginal.name);
+  }
+  section.add(table);
+  if (!posterior.converged) return;
+  for (std::size_t i = 0; i < posterior.draws.rows(); ++i) {
+    draws.rows.emplace_back(posterior.draws.row(i).begin(), posterior.draws.row(i).end());
+  }
+  section.add(posterior_figure(result));
+  section.add(draws);
+}
+
+/// At most about 15 rows of each series, ending on the last.
+Table forecast_table(const fit::Result& result) {
+  Table table{.caption = fmt::format("Forecast, with a {} band for the observations",
+                                     percent_level(result)),
+              .header = {"Series", "Time", "Expected", "Lower", "Upper"}};
+  const std::size_t count = result.forecast_times.size();
+  const std::size_t stride = (count + 14) / 15;
+  for (const fit::FittedSeries& series : result.series) {
+    const fit::Band& band = series.forecast;
+    for (std::size_t i = (count - 1) % stride; i < count; i += stride) {
+      table.rows.push_back({series.name, time_text(result.start, result.forecast_times[i]),
+                            band.expected[i], band.lower.empty() ? NAN : band.lower[i],
+                            band.upper.empty() ? NAN : band.upper[i]});
+    }
+  }
+  return table;
+}
+
+Table holdout_table(const fit::Result& result) {
+  Table table{fit_file(result, "holdout"),
+              "Mean absolute errors on the held-out rows",
+              {"Series", "Forecast", "Last value carried forward", "Share within the band"}};
+  for (const fit::Holdout::Score& score : result.holdout->series) {
+    table.rows.push_back({score.name, score.error, score.naive_error, {score.coverage, 2}});
+  }
+  return table;
+}
+
+void add_estimates(const fit::Result& result, report::Section& section) {
+  if (!result.estimates.empty()) section.add(estimates_table(result));
+  section.add(measures(result));
+  if (result.series.size() > 1 || result.loss_kind == fit::Loss::negative_binomial) {
+    section.add(series_table(result));
+  }
+  if (result.r0.size() > 1) {
+    section.add(r0_table(result));
+    section.add(r0_figure(result));
+  }
+  if (result.intervals.size() > 1) section.add(intervals_table(result));
+  if (!result.profiles.empty()) section.add(profile_figure(result));
+  if (result.posterior) add_posterior(result, section);
+}
+
+void add_forecasts(const fit::Result& result, report::Section& section) {
+  if (!result.forecast_times.empty()) section.add(forecast_table(result));
+  if (!result.holdout) return;
+  section.add(holdout_table(result));
+  section.add(holdout_figure(result));
+}
+
+std::string title(const fit::Result& result) {
+  if (!result.title.empty()) return result.title;
+  return result.name.empty() ? "Fit to data" : "Fit to data: " + result.name;
+}
+
+}  // namespace
+
+report::Section fit_section(const fit::Result& result) {
+  report::Section section{.title = title(result), .findings = fit_findings(result)};
+  for (const std::string& warning : result.warnings) {
+    section.warnings.push_back(
+        result.name.empty() ? warning : fmt::format("Fit '{}': {}", result.name, warning));
+  }
+  section.add(introduction(result));
+  section.add(fit_figure(result));
+  if (result.converged) {
+    add_estimates(result, section);
+    add_forecasts(result, section);
+    section.add(residual_figure(result));
+    if (result.estimates.size() > 1) {
+      section.add(report::Details{"Correlations of the estimates", {correlation_table(result)}});
+    }
+    section.add(fit_data_table(result));
+  } else {
+    section.add(stopping_table(result));
+  }
+  if (!result.notes.empty()) section.add(report::Bullets{result.notes});
+  return section;
+}
+
+}  // namespace episteer::sections

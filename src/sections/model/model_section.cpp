@@ -1,0 +1,175 @@
+#include "sections/model/model_section.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "expr/print/print.hpp"
+#include "expr/walk.hpp"
+#include "sections/model/flow_diagram.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using expr::Formula;
+using model::Model;
+
+/// Of a grouped model, only the first group's formulas are shown.
+bool is_shown(const Model& model, const std::string& name) {
+  return !name.ends_with(']') || name.ends_with("[" + model.groups[0] + "]");
+}
+
+std::string outline(const Model& model) {
+  std::string text =
+      "The model has " + counted(model.section("compartments")->items.size(), "compartment");
+  if (!model.groups.empty()) {
+    text += fmt::format(" in each of {} ({})", counted(model.groups.size(), "group"),
+                        join(model.groups, ", "));
+  }
+  text += fmt::format(", and runs for {} days", rounded(model.days));
+  if (model.start) text += " from " + model.start->iso();
+  text += ".";
+  if (const model::Entry* infected = model.section("infected")) {
+    std::vector<std::string> names;
+    for (const model::Entry& name : infected->as_list()) names.push_back(name.text);
+    text += fmt::format(" Infected: {}.", list_in_words(names));
+  }
+  if (model.order_value() < 1) {
+    text += fmt::format(" Its derivatives are Caputo derivatives of order {}.",
+                        rounded(model.order_value()));
+  }
+  if (!model.groups.empty())
+    text += fmt::format(" The equations are shown for {}.", model.groups[0]);
+  return text;
+}
+
+report::Formulas equations(const Model& model) {
+  const expr::Graph& graph = model.graph;
+  report::Formulas formulas;
+  for (const model::Compartment& compartment : model.compartments) {
+    if (compartment.group > 0) continue;
+    const Formula name = Formula::name(compartment.name);
+    const Formula left = model.order == expr::one
+                             ? expr::time_derivative(name)
+                             : expr::time_derivative(name, to_formula(graph, model.order));
+    formulas.lines.push_back(equation(left, to_formula(graph, compartment.rate)));
+  }
+  return formulas;
+}
+
+/// The names that the equations and outputs lean on: definitions, and flows that others use.
+report::Formulas definitions(const Model& model) {
+  expr::Nodes roots = model.rates();
+  roots.push_back(model.burden.value_or(expr::zero));
+  roots.push_back(model.final_cost);
+  for (const model::Output& definition : model.definitions) roots.push_back(definition.node);
+  for (const model::Control& control : model.controls) roots.push_back(control.cost);
+  for (const model::Constraint& constraint : model.constraints)
+    roots.push_back(constraint.quantity);
+  const expr::Nodes used = expr::reachable(model.graph, roots);
+  report::Formulas formulas;
+  for (const auto* outputs : {&model.definitions, &model.flow_totals}) {
+    for (const auto& [name, node] : *outputs) {
+      if (!is_shown(model, name) || !std::ranges::binary_search(used, node)) continue;
+      formulas.lines.push_back(
+          equation(Formula::name(name), to_formula(model.graph, model.graph.operands(node)[0])));
+    }
+  }
+  return formulas;
+}
+
+/// What a table says of a constant, with the formula of a derived one.
+std::string meaning(const Model& model, const model::Constant& constant) {
+  std::vector<std::string> parts;
+  if (!constant.about.empty()) parts.push_back(constant.about);
+  if (constant.derived)
+    parts.push_back("= " + to_text(model.graph, model.graph.operands(constant.node)[0]));
+  for (const model::Schedule& schedule : model.schedules) {
+    const std::size_t at = constant.name.find('@');
+    if (at == std::string::npos || !schedule.name.starts_with(constant.name.substr(0, at)))
+      continue;
+    if (!expr::depends_on(model.graph, schedule.node, {&constant.node, 1})) continue;
+    const double day = schedule.times.at(std::stoul(constant.name.substr(at + 1)) - 1);
+    parts.push_back(
+        fmt::format("{} {}", schedule.linear ? "on" : "from", time_text(model.start, day)));
+    break;
+  }
+  return join(parts, "; ");
+}
+
+void add_constants(report::Section& section, const Model& model, report::Table table,
+                   const std::vector<model::Constant>& constants) {
+  constexpr std::size_t most_rows_unfolded = 50;
+  for (const model::Constant& constant : constants) {
+    table.rows.push_back({constant.name, {constant.value, 6}, meaning(model, constant)});
+  }
+  if (constants.size() > most_rows_unfolded) {
+    section.add(report::Details{table.caption, {table}});
+  } else if (!constants.empty()) {
+    section.add(std::move(table));
+  }
+}
+
+report::Table control_table(const Model& model) {
+  const expr::Graph& graph = model.graph;
+  report::Table table{.caption = "Controls",
+                      .header = {"Control", "Range", "Baseline", "Off", "Cost a day", "Meaning"}};
+  for (const model::Control& control : model.controls) {
+    if (!is_shown(model, control.name)) continue;
+    table.rows.push_back(
+        {control.name,
+         fmt::format("{} to {}", rounded(control.range.low), rounded(control.range.high)),
+         to_text(graph, graph.operands(control.node)[0]), to_text(graph, control.off),
+         to_text(graph, control.cost), control.about});
+  }
+  return table;
+}
+
+report::Formulas goals(const Model& model) {
+  const auto line = [&](std::string_view label, expr::Node node) {
+    return equation(Formula::words(label), to_formula(model.graph, node));
+  };
+  report::Formulas formulas;
+  if (model.burden.value_or(expr::zero) != expr::zero)
+    formulas.lines.push_back(line("burden", *model.burden));
+  if (model.final_cost != expr::zero)
+    formulas.lines.push_back(line("final cost", model.final_cost));
+  for (const model::Constraint& constraint : model.constraints) {
+    if (!is_shown(model, constraint.name)) continue;
+    formulas.lines.push_back(Formula::words(constraint.name + ": ") +
+                             equation(to_formula(model.graph, constraint.quantity),
+                                      to_formula(model.graph, constraint.limit),
+                                      constraint.at_most ? "<=" : ">="));
+  }
+  return formulas;
+}
+
+}  // namespace
+
+report::Section model_section(const Model& model) {
+  report::Section section{.title = "Model", .symbols = {"R0"}};
+  for (const auto& entry : model.names) section.symbols.insert(entry.first);
+  if (const model::Entry* about = model.section("about"))
+    section.add(report::Paragraph{about->as_text()});
+  section.add(report::Paragraph{outline(model)});
+  if (auto figure = flow_diagram(model)) section.add(*std::move(figure));
+  section.add(equations(model));
+  if (report::Formulas defined = definitions(model); !defined.lines.empty()) {
+    section.add(report::Paragraph{"where"});
+    section.add(std::move(defined));
+  }
+  std::vector<model::Constant> initial;
+  for (const model::Compartment& compartment : model.compartments)
+    initial.push_back(compartment.initial);
+  add_constants(section, model,
+                {"compartments", "Compartments", {"Compartment", "Initial value", "Meaning"}},
+                initial);
+  add_constants(section, model, {"parameters", "Parameters", {"Parameter", "Value", "Meaning"}},
+                model.parameters);
+  if (!model.controls.empty()) section.add(control_table(model));
+  if (report::Formulas lines = goals(model); !lines.lines.empty()) section.add(std::move(lines));
+  return section;
+}
+
+}  // namespace episteer::sections

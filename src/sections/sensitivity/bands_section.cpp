@@ -1,0 +1,73 @@
+#include "sections/sensitivity/bands_section.hpp"
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "report/render.hpp"
+#include "sections/sensitivity/sensitivity_section.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using sensitivity::Band;
+using sensitivity::band_levels;
+using sensitivity::Bands;
+
+report::Figure panels(const Bands& bands, std::span<const Band> shown, const std::string& what) {
+  report::PanelGrid grid;
+  for (const Band& band : shown) {
+    const auto& q = band.quantiles;
+    grid.panels.push_back(
+        {.title = band.name,
+         .x = report::time_axis(bands.start),
+         .series = {{.name = "Median", .x = bands.times, .y = band.median(), .colour = 0}},
+         .bands = {{"Central 50% and 95%", bands.times, q[0], q[4], 0},
+                   {"", bands.times, q[1], q[3], 0}}});
+  }
+  return {
+      "bands_" + what,
+      fmt::format("The {}: median, with the central 50% and 95% of the samples on each day.", what),
+      grid};
+}
+
+void add_columns(const Band& band, report::Table& table) {
+  const auto add = [&](std::string name, const linalg::Vector& values) {
+    table.header.push_back(std::move(name));
+    for (std::size_t t = 0; t < values.size(); ++t) table.rows[t].emplace_back(values[t]);
+  };
+  add(band.name, band.median());
+  for (std::size_t q = 0; q < band_levels.size(); ++q) {
+    if (band_levels[q] == 0.5) continue;
+    add(fmt::format("{}_q{}", band.name, rounded(100 * band_levels[q])), band.quantiles[q]);
+  }
+}
+
+}  // namespace
+
+report::Table bands_table(const Bands& bands) {
+  report::Table table{.file = "bands",
+                      .caption = "Medians and quantiles over time.",
+                      .header = {"time"},
+                      .csv_only = true};
+  for (const double time : bands.times) table.rows.push_back({time});
+  for (const Band& band : bands.compartments) add_columns(band, table);
+  for (const Band& band : bands.outputs) add_columns(band, table);
+  return table;
+}
+
+report::Section bands_section(const Bands& bands) {
+  report::Section section{.title = "Uncertainty", .warnings = bands.warnings};
+  section.add(report::Paragraph{fmt::format(
+      "The model was run for a Latin hypercube of {} samples. Quantiles are taken day by day, so "
+      "the median is not itself a run, and its peak is usually lower than that of a typical run.",
+      report::readable(bands.samples, 15))});
+  if (!bands.notes.empty())
+    section.add(report::Callout{report::Tone::note, join(bands.notes, " ")});
+  section.add(panels(bands, bands.compartments, "compartments"));
+  if (!bands.outputs.empty()) section.add(panels(bands, bands.outputs, "outputs"));
+  section.add(ranges_table(bands.factors, "bands_ranges"));
+  section.add(bands_table(bands));
+  return section;
+}
+
+}  // namespace episteer::sections

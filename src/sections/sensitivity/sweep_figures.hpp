@@ -1,0 +1,21 @@
+#pragma once
+
+#include "report/document.hpp"
+#include "sensitivity/sweep.hpp"
+
+namespace episteer::sections {
+
+/// Lines, contours with a surface, or families of curves, as suits the sweep. There is at least
+/// one.
+std::vector<report::Figure> sweep_figures(const sensitivity::Sweep& sweep);
+
+/// The name of its table, and the stem of its figures' names.
+std::string sweep_file(const sensitivity::Sweep& sweep);
+
+/// "beta = 0.3".
+std::string setting(const sensitivity::SweepAxis& axis, std::size_t index);
+
+/// At most `most` of the indices below `count`, evenly spread from the first to the last.
+std::vector<std::size_t> thinned(std::size_t count, std::size_t most);
+
+}  // namespace episteer::sections

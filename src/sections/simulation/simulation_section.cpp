@@ -1,0 +1,86 @@
+#include "sections/simulation/simulation_section.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "report/render.hpp"
+#include "simulation/totals.hpp"
+
+namespace episteer::sections {
+namespace {
+
+using linalg::Vector;
+
+report::PanelGrid panels(const simulation::Simulation& simulation,
+                         const std::vector<simulation::Total>& totals) {
+  const linalg::Matrix states = simulation.states();
+  report::PanelGrid grid;
+  for (const simulation::Total& total : totals) {
+    grid.panels.push_back(
+        {.title = total.title,
+         .x = report::time_axis(simulation.start),
+         .series = {{.x = simulation.times, .y = total.of(states), .colour = 0}}});
+  }
+  return grid;
+}
+
+report::Figure compartments_figure(const model::Model& model,
+                                   const simulation::Simulation& simulation) {
+  return {"simulation",
+          fmt::format("Each compartment over time{}{}.",
+                      model.groups.empty() ? "" : ", summed over the groups",
+                      model.controls.empty() ? "" : ", with the controls at their baselines"),
+          panels(simulation, simulation::compartment_totals(model))};
+}
+
+report::Figure groups_figure(const model::Model& model, const simulation::Simulation& simulation) {
+  return {"simulation_by_group",
+          model.infected().empty() ? "The size of each group."
+                                   : fmt::format("The infected ({}) in each group.",
+                                                 simulation::all_infected(model).title),
+          panels(simulation, simulation::group_totals(model))};
+}
+
+std::string course_in_words(const simulation::Simulation& simulation, const Vector& infected) {
+  const auto peak = std::ranges::max_element(infected);
+  if (peak == infected.begin()) {
+    return fmt::format("never exceeds its initial {}, and is {} on the last day",
+                       report::readable(*peak, 3), report::readable(infected.back(), 3));
+  }
+  if (peak + 1 == infected.end())
+    return "is still rising on the last day, at " + report::readable(*peak, 3);
+  const double day = simulation.times[peak - infected.begin()];
+  return fmt::format(
+      "peaks at about {} on day {}{}", report::roughly(*peak), rounded(day, 5),
+      simulation.start ? " (" + (*simulation.start + static_cast<int>(day)).iso() + ")" : "");
+}
+
+std::string peak_finding(const model::Model& model, const simulation::Simulation& simulation) {
+  const linalg::Matrix states = simulation.states();
+  std::vector<std::string> clauses;
+  for (const simulation::Total& total : simulation::infected_by_population(model)) {
+    clauses.push_back(total.title + " " + course_in_words(simulation, total.of(states)));
+  }
+  return fmt::format("Among the infected{}, {}.",
+                     model.controls.empty() ? "" : ", with the controls at their baselines",
+                     join(clauses, "; "));
+}
+
+}  // namespace
+
+report::Section simulation_section(const model::Model& model,
+                                   const simulation::Simulation& simulation) {
+  report::Section section{.title = "Course of the epidemic", .warnings = simulation.warnings};
+  if (model.infected().empty()) {
+    section.title = "Solution";
+  } else {
+    section.findings.push_back(peak_finding(model, simulation));
+  }
+  section.add(compartments_figure(model, simulation));
+  if (!model.groups.empty()) section.add(groups_figure(model, simulation));
+  return section;
+}
+
+}  // namespace episteer::sections

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "numerics/linalg/matrix.hpp"
+#include "sensitivity/indices/indices.hpp"
+#include "sensitivity/sampling/latin_hypercube.hpp"
+
+namespace episteer::sensitivity {
+
+/// The fewest samples that leave a partial correlation some degrees of freedom.
+constexpr std::size_t least_prcc_samples(std::size_t factors) { return factors + 5; }
+
+/// Partial rank correlation coefficients (Marino, Hogue, Ray and Kirschner 2008) for each row of
+/// `outputs`, which has a column for each point of the design. Columns of NaN are left out.
+std::vector<Indices> partial_rank_correlations(const LatinHypercube& design,
+                                               linalg::Matrix outputs);
+
+}  // namespace episteer::sensitivity

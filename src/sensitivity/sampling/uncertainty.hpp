@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+
+#include "model/model.hpp"
+#include "sensitivity/sampling/distribution.hpp"
+#include "sensitivity/sampling/latin_hypercube.hpp"
+
+/// Which constants of a model are uncertain, and seeded draws of them.
+namespace episteer::sensitivity {
+
+/// Whatever is left out here comes from the file's [sensitivity], or else from the defaults.
+struct UncertaintyOptions {
+  /// Each key names a constant. Its value is [low, high]; or text, such as "0.1:0.5" or
+  /// "normal(0.3, 0.05)"; or empty text for the default range.
+  std::vector<model::Entry> vary;
+  std::optional<double> spread;  ///< Of default ranges: 0.2 is ±20%.
+};
+
+/// One thing that is drawn. It sets one constant, or all the groups and periods of a parameter.
+struct Factor {
+  std::string name;
+  Distribution distribution;
+  std::vector<model::Constant> constants;
+  bool multiplies = false;  ///< The draw scales the constants' values instead of replacing them.
+
+  /// The draw that leaves the model as it is; NaN if there is none.
+  [[nodiscard]] double nominal() const;
+};
+
+struct Uncertainty {
+  std::vector<Factor> factors;  ///< Independent of each other. There may be none.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+
+  /// Those of all factors, in order.
+  [[nodiscard]] std::vector<model::Constant> constants() const;
+  /// Their nodes, for solve::Request::free.
+  [[nodiscard]] expr::Nodes free() const;
+  /// Their values, with each factor at its quantile in `shares`.
+  void values_at(std::span<const double> shares, std::span<double> free_values) const;
+};
+
+/// What the options or the file name; else every underived parameter that the outputs depend on,
+/// directly or through the equations. `graph` is the model's, or a copy that holds the outputs.
+Uncertainty uncertainty_of(const model::Model& model, const expr::Graph& graph,
+                           expr::NodeSpan outputs, const UncertaintyOptions& options = {});
+
+/// Rejects mistakes in the file's `vary` and `spread`.
+void check_uncertainty(const model::Model& model);
+
+/// A Latin hypercube sample of the uncertain constants. It serves as a solve::Ensemble::Draw.
+class Draws {
+ public:
+  Draws(Uncertainty uncertainty, std::size_t count, std::uint64_t seed)
+      : uncertainty_(std::move(uncertainty)), design_(count, uncertainty_.factors.size(), seed) {}
+
+  void operator()(std::size_t member, std::span<double> free_values) const {
+    uncertainty_.values_at(design_.point(member), free_values);
+  }
+  [[nodiscard]] const LatinHypercube& design() const { return design_; }
+
+ private:
+  Uncertainty uncertainty_;
+  LatinHypercube design_;
+};
+
+}  // namespace episteer::sensitivity

@@ -1,0 +1,151 @@
+#include "simulation/simulation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "analysis/r0/reproduction.hpp"
+#include "base/limits.hpp"
+#include "base/text.hpp"
+#include "expr/walk.hpp"
+#include "model/infections/infections.hpp"
+#include "solve/simulator.hpp"
+#include "table/io/csv_writer.hpp"
+
+namespace episteer::simulation {
+namespace {
+
+using model::Output;
+
+/// Nothing where the file does not make clear what an infection is; `analyze` says why.
+std::optional<Output> daily_infections(const model::Model& model, expr::Graph& graph) {
+  if (model.infected().empty() || model.names.contains("new_infections")) return {};
+  try {
+    return Output{"new_infections",
+                  graph.make(expr::Op::per_period, model::new_infections(model, graph).total)};
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
+std::vector<Output> choose_outputs(const model::Model& model, expr::Graph& graph,
+                                   const SimulationOptions& options) {
+  std::vector<Output> outputs = model.definitions;
+  for (const model::Schedule& schedule : model.schedules)
+    outputs.push_back({schedule.name, schedule.node});
+  if (const auto infections = daily_infections(model, graph)) outputs.push_back(*infections);
+  for (const model::Entry& expression : options.outputs) {
+    for (Output& output : model.outputs(graph, expression)) {
+      if (std::ranges::count(outputs, output.name, &Output::name) == 0) outputs.push_back(output);
+    }
+  }
+  return outputs;
+}
+
+expr::Node with_r0_value(const model::Model& model, expr::Graph& graph, expr::Node output) {
+  if (!expr::depends_on(graph, output, {&model.r0, 1})) return output;
+  const expr::Node value = graph.constant(analysis::Reproduction(model)());
+  return expr::substitute(graph, output, {&model.r0, 1}, {&value, 1});
+}
+
+void warn_of_gaps(Simulation& simulation) {
+  for (const Curve& output : simulation.outputs) {
+    const auto gap =
+        std::ranges::find_if(output.values, [](double x) { return !std::isfinite(x); });
+    if (gap == output.values.end()) continue;
+    simulation.warnings.push_back(
+        fmt::format("{} has no finite value on day {}; such cells are left empty.", output.name,
+                    rounded(simulation.times[gap - output.values.begin()])));
+  }
+}
+
+Json by_name(const std::vector<Curve>& curves) {
+  Json json = Json::object();
+  for (const Curve& curve : curves) json[curve.name] = curve.values;
+  return json;
+}
+
+}  // namespace
+
+linalg::Vector row_times(const model::Model& model, double step) {
+  const double rows = std::ceil(model.days / step * (1 - 1e-12));
+  if (rows * static_cast<double>(model.compartments.size() + model.definitions.size() + 1) >
+      limits::output_values) {
+    reject(fmt::format("{} rows are too many to print", rounded(rows)), "take a longer --step");
+  }
+  // Dividing gives 0.3 where multiplying would give 0.30000000000000004.
+  const double per_day = std::round(1 / step);
+  const bool divides_day = std::abs(per_day * step - 1) < 1e-12;
+  linalg::Vector times(static_cast<std::size_t>(rows) + 1, model.days);
+  for (std::size_t k = 0; k + 1 < times.size(); ++k) {
+    times[k] = divides_day ? static_cast<double>(k) / per_day : static_cast<double>(k) * step;
+  }
+  return times;
+}
+
+double plot_step(const model::Model& model) {
+  constexpr double fewest_points = 150;
+  return std::pow(10, std::floor(std::log10(model.days / fewest_points)));
+}
+
+Simulation simulate(const model::Model& model, const SimulationOptions& options) {
+  Simulation result{model.start, row_times(model, options.step)};
+  expr::Graph graph = model.graph;
+  const std::vector<Output> outputs = choose_outputs(model, graph, options);
+  solve::Request request;
+  for (const Output& output : outputs)
+    request.outputs.push_back(with_r0_value(model, graph, output.node));
+  const solve::Solution solution =
+      solve::Simulator(model, graph, request).run({model.days, options.rtol, options.method});
+
+  const linalg::Matrix states = solution.compartments(result.times);
+  for (std::size_t i = 0; i < model.compartments.size(); ++i) {
+    result.compartments.push_back({model.compartments[i].name, states.column(i)});
+  }
+  const linalg::Matrix values = solution.outputs(result.times).values;
+  for (std::size_t i = 0; i < outputs.size(); ++i)
+    result.outputs.push_back({outputs[i].name, values.column(i)});
+  result.method = solution.method();
+  result.warnings = solution.warnings();
+  warn_of_gaps(result);
+  return result;
+}
+
+linalg::Matrix Simulation::states() const {
+  linalg::Matrix states(times.size(), compartments.size());
+  for (std::size_t i = 0; i < compartments.size(); ++i) {
+    for (std::size_t k = 0; k < times.size(); ++k) states(k, i) = compartments[i].values[k];
+  }
+  return states;
+}
+
+std::string to_csv(const Simulation& simulation) {
+  table::CsvWriter csv;
+  csv.text("time");
+  if (simulation.start) csv.text("date");
+  for (const Curve& curve : simulation.compartments) csv.text(curve.name);
+  for (const Curve& curve : simulation.outputs) csv.text(curve.name);
+  csv.end_row();
+  for (std::size_t k = 0; k < simulation.times.size(); ++k) {
+    csv.number(simulation.times[k]);
+    if (simulation.start)
+      csv.text((*simulation.start + static_cast<int>(simulation.times[k])).iso());
+    for (const Curve& curve : simulation.compartments) csv.number(curve.values[k]);
+    for (const Curve& curve : simulation.outputs) csv.number(curve.values[k]);
+    csv.end_row();
+  }
+  return csv.take();
+}
+
+Json to_json(const Simulation& simulation) {
+  return {{"time", simulation.times},
+          {"start", simulation.start ? Json(simulation.start->iso()) : Json()},
+          {"compartments", by_name(simulation.compartments)},
+          {"outputs", by_name(simulation.outputs)},
+          {"method", simulation.method},
+          {"warnings", simulation.warnings}};
+}
+
+}  // namespace episteer::simulation

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/json.hpp"
+#include "model/model.hpp"
+#include "solve/options.hpp"
+
+namespace episteer::simulation {
+
+struct SimulationOptions {
+  double step = 1;  ///< Days between rows. The last day always has a row.
+  double rtol = 0;
+  solve::Method method = solve::Method::automatic;
+  std::vector<model::Entry> outputs;  ///< Expressions, beside the model's own outputs.
+};
+
+struct Curve {
+  std::string name;
+  linalg::Vector values;
+};
+
+struct Simulation {
+  std::optional<Date> start;
+  linalg::Vector times;
+  std::vector<Curve> compartments;
+  /// The definitions, the changing parameters, `new_infections`, and those that were asked for.
+  std::vector<Curve> outputs;
+  std::string method;
+  std::vector<std::string> warnings;
+
+  /// The compartments, with a row for each time.
+  [[nodiscard]] linalg::Matrix states() const;
+};
+
+/// 0, step, 2 step, ... and the last day.
+linalg::Vector row_times(const model::Model& model, double step);
+
+/// A step that gives a smooth curve of a few hundred points.
+double plot_step(const model::Model& model);
+
+Simulation simulate(const model::Model& model, const SimulationOptions& options = {});
+
+std::string to_csv(const Simulation& simulation);
+Json to_json(const Simulation& simulation);
+
+}  // namespace episteer::simulation

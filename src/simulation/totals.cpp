@@ -1,0 +1,90 @@
+#include "simulation/totals.hpp"
+
+#include <algorithm>
+
+#include "analysis/structure/populations.hpp"
+#include "base/text.hpp"
+#include "model/overrides.hpp"
+
+namespace episteer::simulation {
+namespace {
+
+using model::Compartment;
+
+/// Whether every compartment's description is short enough for the title of a small panel.
+bool are_briefly_described(const model::Model& model) {
+  constexpr int longest = 32;
+  constexpr int most_described = 15;
+  return std::ranges::count(model.compartments, 0U, &Compartment::group) <= most_described &&
+         std::ranges::all_of(model.compartments, [](const Compartment& each) {
+           return character_count(each.initial.about) <= longest;
+         });
+}
+
+Total total_of(const model::Model& model, std::vector<std::size_t> members) {
+  std::vector<std::string> names;
+  names.reserve(members.size());
+  for (const std::size_t i : members) names.push_back(model.compartments[i].name);
+  return {written_sum(names), std::move(members)};
+}
+
+}  // namespace
+
+linalg::Vector Total::of(const linalg::Matrix& states) const {
+  linalg::Vector sum(states.rows());
+  for (const std::size_t i : compartments) linalg::add_scaled(sum, 1, states.column(i));
+  return sum;
+}
+
+std::vector<Total> compartment_totals(const model::Model& model) {
+  const bool described = are_briefly_described(model);
+  std::vector<Total> totals;
+  for (std::size_t i = 0; i < model.compartments.size(); ++i) {
+    const Compartment& each = model.compartments[i];
+    const std::string& about = each.initial.about;
+    if (each.group == 0) {
+      totals.push_back(
+          {described && !about.empty() ? each.base_name + ": " + about : each.base_name});
+    }
+    totals.back().compartments.push_back(i);
+  }
+  return totals;
+}
+
+std::vector<Total> group_totals(const model::Model& model) {
+  if (model.groups.empty()) return {};
+  const bool all = model.infected().empty();
+  std::vector<Total> totals;
+  totals.reserve(model.groups.size());
+  for (const std::string& group : model.groups) totals.push_back({group});
+  for (std::size_t i = 0; i < model.compartments.size(); ++i) {
+    const Compartment& each = model.compartments[i];
+    if (all || each.infected) totals[each.group].compartments.push_back(i);
+  }
+  return totals;
+}
+
+Total all_infected(const model::Model& model) { return total_of(model, model.infected()); }
+
+std::vector<Total> infected_by_population(const model::Model& model) {
+  constexpr std::size_t most_populations = 3;
+  std::vector<Total> totals;
+  for (const analysis::Indices& members : analysis::infected_populations(model)) {
+    totals.push_back(total_of(model, members));
+  }
+  if (totals.size() > most_populations) return {all_infected(model)};
+  return totals;
+}
+
+std::string written_sum(std::span<const std::string> compartments) {
+  constexpr std::size_t most_terms = 7;
+  std::vector<std::string> terms;
+  for (const std::string& name : compartments) {
+    std::string term = model::base_name(name);
+    if (std::ranges::count(terms, term) == 0) terms.push_back(std::move(term));
+  }
+  if (terms.size() > most_terms) terms = {terms[0], terms[1], "…", terms.back()};
+  return join(terms, " + ");
+}
+
+}  // namespace episteer::simulation

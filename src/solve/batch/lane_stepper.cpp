@@ -1,0 +1,177 @@
+#include "solve/batch/lane_stepper.hpp"
+
+namespace episteer::solve {
+
+namespace {
+
+using kernel::lanes;
+using Row = LaneStepper::Row;
+
+// Each of these loops becomes vector code, given the promise that what it writes has no alias.
+
+void fill_times(double* __restrict times, const Row& t, double fraction, const Row& h) {
+  for (std::size_t lane = 0; lane < lanes; ++lane) times[lane] = t[lane] + fraction * h[lane];
+}
+
+void take_accepted(double* __restrict y, const double* end, const Row& accepted) {
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const std::array choices{y[lane], end[lane]};
+    y[lane] = accepted[lane] != 0 ? choices[1] : choices[0];
+  }
+}
+
+/// As Tolerance::follow, for one state.
+void follow(const double* y, double depth, const Row& floors, Row& __restrict peaks,
+            double* __restrict cushions, Row& __restrict vanishing) {
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    peaks[lane] = dop853::larger(std::abs(y[lane]), peaks[lane]);
+    cushions[lane] = Accuracy::cushion(peaks[lane], depth, floors[lane]);
+    vanishing[lane] += Accuracy::is_vanishing(y[lane], peaks[lane], floors[lane]) ? 1.0 : 0.0;
+  }
+}
+
+}  // namespace
+
+LaneStepper::LaneStepper(const LaneSystem& compiled, const Accuracy& accuracy)
+    : compiled_(compiled),
+      accuracy_(accuracy),
+      vectors_(kernel::available_vectors()),
+      rates_(compiled.rates),
+      levels_(compiled.levels),
+      stages_(compiled.system.states()),
+      peaks_(compiled.system.states()),
+      inputs_(compiled.system.signature.parameters.size() * lanes),
+      kept_powers_(compiled.kept.size()),
+      level_values_(compiled.system.surfaces() * lanes) {}
+
+void LaneStepper::load(std::size_t lane, std::span<const double> initial) {
+  floors_[lane] = accuracy_.floor(initial);
+  for (Row& peaks : peaks_) peaks[lane] = 0;
+  set_state(lane, initial);
+}
+
+void LaneStepper::set_state(std::size_t lane, std::span<const double> y) {
+  for (std::size_t i = 0; i < y.size(); ++i) stages_.end()[i * lanes + lane] = y[i];
+  accept(lane);
+}
+
+void LaneStepper::set_inputs(std::size_t lane, std::span<const double> inputs) {
+  for (std::size_t i = 0; i < inputs.size(); ++i) inputs_[i * lanes + lane] = inputs[i];
+  inputs_changed_ = true;
+}
+
+void LaneStepper::attempt(const Row& t, const Row& h) {
+  if (std::exchange(inputs_changed_, false)) {
+    rates_.set_parameters(inputs_);
+    levels_.set_parameters(inputs_);
+  }
+  h_ = h;
+  lowest_levels_.assign(level_values_.size(), INFINITY);
+  highest_levels_.assign(level_values_.size(), -INFINITY);
+  all_powers_.clear();
+  kernel::with_vectors(vectors_, [&]<class Pack>(const Pack&) {
+    move_on();
+    take_stages<Pack>(t);
+    assess_lanes();
+    for (std::size_t k = 0; k < kept_powers_.size(); ++k) {
+      stages_.interpolate(h_, compiled_.kept[k], kept_powers_[k]);
+    }
+  });
+}
+
+void LaneStepper::move_on() {
+  Row vanishing{};
+  for (std::size_t i = 0; i < peaks_.size(); ++i) {
+    take_accepted(stages_.start() + i * lanes, stages_.end() + i * lanes, accepted_);
+    follow(stages_.start() + i * lanes, accuracy_.depths[i], floors_, peaks_[i],
+           stages_.cushions() + i * lanes, vanishing);
+  }
+  accepted_ = {};
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    if (vanishing[lane] != 0) clear_vanished(lane);
+  }
+}
+
+[[gnu::noinline]] void LaneStepper::clear_vanished(std::size_t lane) {
+  std::vector<double> y;
+  std::vector<double> peaks;
+  for (std::size_t i = 0; i < peaks_.size(); ++i) {
+    y.push_back(stages_.start()[i * lanes + lane]);
+    peaks.push_back(peaks_[i][lane]);
+  }
+  Accuracy::clear_vanished(y, peaks);
+  for (std::size_t i = 0; i < peaks_.size(); ++i) {
+    stages_.start()[i * lanes + lane] = y[i];
+    peaks_[i][lane] = peaks[i];
+    if (peaks[i] == 0) stages_.cushions()[i * lanes + lane] = floors_[lane];
+  }
+}
+
+/// The first slope is computed afresh, as some lane has usually just begun a run or a piece.
+template <class Pack>
+void LaneStepper::take_stages(const Row& t) {
+  const auto rates = [&](double fraction, const double* y, double* slopes) {
+    fill_times(rates_.times().data(), t, fraction, h_);
+    rates_(y, slopes);
+    if (!level_values_.empty()) note_levels(y);
+  };
+  rates(0, stages_.start(), stages_.slope(0));
+  stages_.attempt<Pack>(h_, rates);
+}
+
+void LaneStepper::assess_lanes() {
+  const Stages::ColumnNorms norms = stages_.measure();
+  const double rtol = accuracy_.rtol;
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const Assessment assessment = assess(h_[lane], rtol, norms[lane]);
+    errors_[lane] = assessment.error;
+    growths_[lane] = assessment.growth;
+    stiffnesses_[lane] = assessment.stiffness;
+  }
+}
+
+[[gnu::noinline]] void LaneStepper::note_levels(const double* y) {
+  std::ranges::copy(rates_.times(), levels_.times().begin());
+  levels_(y, level_values_.data());
+  for (std::size_t i = 0; i < level_values_.size(); ++i) {
+    lowest_levels_[i] = std::min(lowest_levels_[i], level_values_[i]);
+    highest_levels_[i] = std::max(highest_levels_[i], level_values_[i]);
+  }
+}
+
+/// Between the stages, a level strays from their range by only a small part of that range.
+bool LaneStepper::is_near_surface(std::size_t lane) const {
+  for (std::size_t i = lane; i < level_values_.size(); i += lanes) {
+    const double reach = (highest_levels_[i] - lowest_levels_[i]) / 2;
+    if (lowest_levels_[i] - reach <= 0 && highest_levels_[i] + reach >= 0) return true;
+  }
+  return false;
+}
+
+std::span<const double> LaneStepper::kept_coefficients(std::size_t lane) {
+  gather(kept_powers_, lane, coefficients_);
+  return coefficients_;
+}
+
+void LaneStepper::describe(std::size_t lane, Step& step) {
+  const std::size_t states = peaks_.size();
+  kernel::with_vectors(vectors_, [&](const auto&) {
+    if (!all_powers_.empty()) return;
+    all_powers_.resize(states);
+    for (std::size_t i = 0; i < states; ++i) stages_.interpolate(h_, i, all_powers_[i]);
+  });
+  gather(all_powers_, lane, step.coefficients);
+  step.end_state.resize(states);
+  for (std::size_t i = 0; i < states; ++i) step.end_state[i] = stages_.end()[i * lanes + lane];
+}
+
+void LaneStepper::gather(std::span<const Powers> powers, std::size_t lane,
+                         std::vector<double>& to) {
+  to.resize(dop853::terms * powers.size());
+  for (std::size_t i = 0; i < powers.size(); ++i) {
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < dop853::terms; ++k) to[k * powers.size() + i] = powers[i][k][lane];
+  }
+}
+
+}  // namespace episteer::solve

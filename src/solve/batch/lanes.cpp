@@ -1,0 +1,200 @@
+#include "solve/batch/lanes.hpp"
+
+#include "base/error.hpp"
+#include "solve/batch/lane_stepper.hpp"
+#include "solve/events/switches.hpp"
+#include "solve/ode/time_segments.hpp"
+#include "solve/steppers/step_control.hpp"
+
+namespace episteer::solve {
+namespace {
+
+using kernel::lanes;
+
+/// A longer run is better watched alone, where a crawl is noticed and explained.
+constexpr std::size_t most_lane_steps = 50'000;
+
+enum class Status : std::uint8_t { running, finished, given_up };
+
+/// The scalar half of running in lanes: all that one lane decides for itself.
+class Lane {
+ public:
+  Lane(const LaneSystem& compiled, const RunOptions& options, LaneStepper& stepper,
+       std::size_t index)
+      : compiled_(compiled),
+        options_(options),
+        stepper_(stepper),
+        index_(index),
+        course_(compiled.system, options),
+        fresh_control_(options.end, course_.longest_step(), compiled.system.states()),
+        control_(fresh_control_),
+        trajectory_(compiled.kept.size()) {}
+
+  [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
+  [[nodiscard]] double now() const { return trajectory_.end(); }
+
+  Status begin(std::span<const double> parameters, std::span<const double> initial) {
+    try {
+      course_.begin(parameters);
+    } catch (const ComputeError&) {
+      return Status::given_up;
+    }
+    control_ = fresh_control_;
+    trajectory_.clear();
+    steps_left_ =
+        std::min(options_.most_steps > 0 ? options_.most_steps : SIZE_MAX, most_lane_steps);
+    if (compiled_.system.surfaces() > 0) {
+      dynamics_.emplace(compiled_.system, options_.end);
+      switches_.emplace(*dynamics_);
+    }
+    stepper_.load(index_, initial);
+    enter_piece(initial);
+    return linalg::all_finite(initial) ? Status::running : Status::given_up;
+  }
+
+  /// The size of the next attempt.
+  double plan() {
+    step_.from = now();
+    step_.until = control_.target(now(), course_.stop());
+    return step_.until - step_.from;
+  }
+
+  /// After an attempt.
+  Status review() {
+    const double h = step_.until - step_.from;
+    if (!control_.judge(h, stepper_.assessment(index_))) {
+      return control_.is_exhausted(now(), h) ? Status::given_up : Status::running;
+    }
+    stepper_.accept(index_);
+    if (switches_ && (step_.until == course_.stop() || stepper_.is_near_surface(index_))) {
+      record_up_to_switch();
+    } else {
+      trajectory_.append(step_.until, stepper_.kept_coefficients(index_));
+    }
+    if (now() == options_.end) return Status::finished;
+    if (now() == course_.stop()) {
+      course_.next_piece();
+      enter_piece(step_.end_state);
+    }
+    const bool is_stiff = options_.method == Method::automatic && control_.finds_stiffness(now());
+    const bool is_held = dynamics_ && dynamics_->is_held();
+    return is_stiff || is_held || --steps_left_ == 0 ? Status::given_up : Status::running;
+  }
+
+ private:
+  void enter_piece(std::span<const double> y) {
+    if (switches_) switches_->enter_piece(course_.inputs(), now(), y);
+    stepper_.set_inputs(index_, dynamics_ ? dynamics_->inputs() : course_.inputs());
+  }
+
+  void record_up_to_switch() {
+    stepper_.describe(index_, step_);
+    if (switches_->cut_at_first_switch(step_)) {
+      stepper_.set_state(index_, step_.end_state);
+      stepper_.set_inputs(index_, dynamics_->inputs());
+    }
+    kept_.clear();
+    for (std::size_t first = 0; first < step_.coefficients.size();
+         first += step_.end_state.size()) {
+      for (const std::size_t i : compiled_.kept) kept_.push_back(step_.coefficients[first + i]);
+    }
+    if (step_.until > now()) trajectory_.append(step_.until, kept_);
+  }
+
+  const LaneSystem& compiled_;
+  const RunOptions& options_;
+  LaneStepper& stepper_;
+  std::size_t index_;
+  Course course_;
+  StepControl fresh_control_;
+  StepControl control_;
+  Trajectory trajectory_;
+  std::size_t steps_left_ = 0;
+  Step step_;
+  std::vector<double> kept_;
+  std::optional<Dynamics> dynamics_;  ///< These two exist if there are surfaces.
+  std::optional<Switches> switches_;
+};
+
+/// Keeps the lanes supplied with runs.
+class Batch {
+ public:
+  Batch(const LaneSystem& compiled, const RunOptions& options, const linalg::Matrix& parameters,
+        const LaneResult& deliver)
+      : parameters_(parameters),
+        deliver_(deliver),
+        accuracy_(compiled.system.equations, options, false),
+        stepper_(compiled, accuracy_),
+        initial_(compiled.system.initial),
+        state_(compiled.system.states()) {
+    lanes_.reserve(lanes);
+    for (std::size_t k = 0; k < lanes; ++k) lanes_.emplace_back(compiled, options, stepper_, k);
+  }
+
+  void run() {
+    for (std::size_t k = 0; k < lanes; ++k) refill(k);
+    while (std::ranges::any_of(runs_, [](const auto& run) { return run.has_value(); })) {
+      attempt_steps();
+      for (std::size_t k = 0; k < lanes; ++k) {
+        const Status status = runs_[k] ? lanes_[k].review() : Status::running;
+        if (status == Status::running) continue;
+        deliver_(*runs_[k], status == Status::finished ? &lanes_[k].trajectory() : nullptr);
+        refill(k);
+      }
+    }
+  }
+
+ private:
+  void attempt_steps() {
+    LaneStepper::Row t;
+    LaneStepper::Row h;
+    for (std::size_t k = 0; k < lanes; ++k) {
+      t[k] = lanes_[k].now();
+      h[k] = runs_[k] ? lanes_[k].plan() : 0;
+    }
+    stepper_.attempt(t, h);
+  }
+
+  void refill(std::size_t k) {
+    while (next_run_ < parameters_.rows()) {
+      const std::span<const double> parameters = parameters_.row(next_run_);
+      runs_[k] = next_run_++;
+      initial_.set_parameters(parameters);
+      initial_(0, {}, state_);
+      if (lanes_[k].begin(parameters, state_) == Status::running) return;
+      deliver_(*runs_[k], nullptr);
+    }
+    runs_[k].reset();
+  }
+
+  const linalg::Matrix& parameters_;
+  const LaneResult& deliver_;
+  Accuracy accuracy_;
+  LaneStepper stepper_;
+  kernel::Function initial_;
+  std::vector<double> state_;
+  std::vector<Lane> lanes_;
+  std::array<std::optional<std::size_t>, lanes> runs_;
+  std::size_t next_run_ = 0;
+};
+
+kernel::Signature levels_signature(const System& system) {
+  kernel::Signature signature = system.signature;
+  signature.outputs = field_of(system.frozen.surfaces, &Surface::level);
+  return signature;
+}
+
+}  // namespace
+
+LaneSystem::LaneSystem(Equations equations, std::vector<std::size_t> kept_states)
+    : system(std::move(equations)),
+      kept(std::move(kept_states)),
+      rates(system.equations.graph, system.signature),
+      levels(system.equations.graph, levels_signature(system)) {}
+
+void run_in_lanes(const LaneSystem& compiled, const RunOptions& options,
+                  const linalg::Matrix& parameters, const LaneResult& deliver) {
+  Batch(compiled, options, parameters, deliver).run();
+}
+
+}  // namespace episteer::solve

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+
+#include "kernel/lane_function.hpp"
+#include "solve/ode/system.hpp"
+#include "solve/options.hpp"
+#include "solve/trajectory.hpp"
+
+namespace episteer::solve {
+
+/// A system without sensitivities, compiled for vector lanes.
+struct LaneSystem {
+  LaneSystem(Equations equations, std::vector<std::size_t> kept_states);
+
+  System system;
+  std::vector<std::size_t> kept;  ///< The states that a trajectory holds.
+  kernel::LaneFunction rates;
+  kernel::LaneFunction levels;
+};
+
+/// Takes a run's trajectory; or null, if the run must be made alone because it is stiff, is held on
+/// a threshold or fails.
+using LaneResult = std::function<void(std::size_t run, const Trajectory* trajectory)>;
+
+/// Makes a run for each row of `parameters`, one in each lane with steps of its own. A lane that
+/// finishes takes the next row, so results come in no particular order.
+void run_in_lanes(const LaneSystem& compiled, const RunOptions& options,
+                  const linalg::Matrix& parameters, const LaneResult& deliver);
+
+}  // namespace episteer::solve

@@ -1,0 +1,107 @@
+#include "solve/caputo/solver.hpp"
+
+#include <algorithm>
+
+#include "episteer/error.hpp"
+#include "expr/walk.hpp"
+#include "solve/caputo/adams.hpp"
+#include "solve/caputo/adaptive.hpp"
+#include "solve/caputo/differences.hpp"
+#include "solve/dependence.hpp"
+#include "solve/events/breakpoints.hpp"
+
+namespace episteer::solve {
+namespace {
+
+constexpr double difference_tolerance = 1e-9;  ///< A difference loses four digits of it.
+
+constexpr const char* threshold_hint =
+    ". A fractional model cannot be held on a threshold: if a rule such as if(I > 300, ...) "
+    "switches back and forth, smooth it, as in (1 + tanh((I - 300) / 3)) / 2";
+
+/// Whether the rates hold a comparison that reads one of the inputs.
+bool compares(const Equations& equations, expr::NodeSpan inputs) {
+  const std::vector<bool> reads = expr::dependents(equations.graph, inputs);
+  return std::ranges::any_of(
+      expr::reachable(equations.graph, equations.rates, equations.states),
+      [&](expr::Node node) { return is_comparison(equations.graph.op(node)) && reads[node.id]; });
+}
+
+Breakpoints breakpoints_of(const Equations& equations) {
+  return {equations.graph, equations.rates, equations.time, equations.parameters,
+          joined({equations.states, equations.driven})};
+}
+
+/// The times at which the drive jumps or bends.
+linalg::Vector changes(const Drive& drive) {
+  linalg::Vector times;
+  for (std::size_t k = 1; k < drive.times.size(); ++k) {
+    const auto same_as = [&](std::size_t other) {
+      return other == drive.times.size() ||
+             std::ranges::equal(drive.values.row(k), drive.values.row(other));
+    };
+    if (!same_as(k - 1) || (drive.linear && !same_as(k + 1))) times.push_back(drive.times[k]);
+  }
+  return times;
+}
+
+/// Ascending, up to exactly the end.
+linalg::Vector stops(linalg::Vector times, const RunOptions& options) {
+  const linalg::Vector driven = changes(options.drive);
+  times.insert(times.end(), driven.begin(), driven.end());
+  times = distinct_times(std::move(times), options.end);
+  times.push_back(options.end);
+  return times;
+}
+
+}  // namespace
+
+struct CaputoSolver::Compiled {
+  explicit Compiled(const Equations& equations)
+      : has_thresholds(compares(equations, equations.states)),
+        by_differences(equations.sensitivities &&
+                       (has_thresholds || compares(equations, equations.parameters))),
+        system(equations, equations.sensitivities && !by_differences),
+        breakpoints(breakpoints_of(equations)) {}
+
+  [[nodiscard]] Trajectory run(std::span<const double> parameters,
+                               const RunOptions& options) const {
+    caputo::System own = system;
+    own.set_parameters(parameters);
+    own.set_drive(options.drive);
+    if (options.end == 0) {
+      Trajectory start(own.components());
+      start.append(0, own.initial());
+      return start;
+    }
+    const linalg::Vector times =
+        stops(breakpoints.find_with_landmarks(options.end, parameters), options);
+    try {
+      return options.method == Method::adams ? caputo::integrate_by_adams(own, times, options)
+                                             : caputo::integrate_adaptively(own, times, options);
+    } catch (const ComputeError& error) {
+      if (!has_thresholds) throw;
+      throw ComputeError(std::string(error.what()) + threshold_hint);
+    }
+  }
+
+  bool has_thresholds;
+  /// Where a parameter moves a jump, sensitivities have a pole that their equations do not show.
+  bool by_differences;
+  caputo::System system;
+  Breakpoints breakpoints;
+};
+
+CaputoSolver::CaputoSolver(const Equations& equations)
+    : compiled_(std::make_shared<Compiled>(equations)) {}
+
+Trajectory CaputoSolver::run(std::span<const double> parameters, const RunOptions& options) const {
+  if (!compiled_->by_differences) return compiled_->run(parameters, options);
+  RunOptions tight = options;
+  tight.rtol =
+      options.rtol > 0 ? std::min(options.rtol, difference_tolerance) : difference_tolerance;
+  return caputo::with_differences(
+      [&](std::span<const double> values) { return compiled_->run(values, tight); }, parameters);
+}
+
+}  // namespace episteer::solve

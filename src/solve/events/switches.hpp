@@ -1,0 +1,52 @@
+#pragma once
+
+#include "solve/ode/dynamics.hpp"
+#include "solve/steppers/step.hpp"
+
+namespace episteer::solve {
+
+/// The modes from one time until the next change.
+struct ModeChange {
+  double time;
+  std::vector<Mode> modes;
+};
+
+/// Finds where a solution meets the surfaces, and changes the modes there.
+class Switches {
+ public:
+  explicit Switches(Dynamics& dynamics);
+
+  /// Gives the dynamics the inputs of a new piece of time, and the modes that go with them.
+  void enter_piece(std::span<const double> inputs, double t, std::span<const double> y);
+
+  /// If a mode stops being valid within the step, ends the step there, changes the modes, makes
+  /// the sensitivities in its end state jump, and returns true.
+  bool cut_at_first_switch(Step& step);
+
+  std::vector<ModeChange> take_history() { return std::move(history_); }
+
+ private:
+  struct Watch {
+    double slack = 0;  ///< How far on the wrong side rounding left the level when its mode was set.
+    double last_crossing = -1;
+  };
+
+  const linalg::Vector& margins(double t, std::span<const double> y);
+  const linalg::Vector& margins(const Step& step, double theta);
+  bool is_valid(const Step& step, double theta);
+  std::optional<std::pair<double, double>> bracket_switch(const Step& step);
+
+  void cross(std::size_t surface, double t, std::span<double> y);
+  Mode mode_on_surface(std::size_t surface, double level, double t, std::span<const double> y);
+  void set_mode(std::size_t surface, Mode mode, double level);
+  void follow_jumps(const linalg::Vector& before, double t, std::span<const double> y);
+  linalg::Vector levels(double t, std::span<const double> y);
+
+  Dynamics& dynamics_;
+  std::vector<Watch> watches_;
+  std::vector<ModeChange> history_;
+  linalg::Vector margins_;
+  linalg::Vector state_;
+};
+
+}  // namespace episteer::solve

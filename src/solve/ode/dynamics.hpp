@@ -1,0 +1,81 @@
+#pragma once
+
+#include "numerics/linalg/matrix.hpp"
+#include "solve/ode/system.hpp"
+
+namespace episteer::solve {
+
+/// Where a solution is in relation to a surface.
+enum class Mode : std::uint8_t {
+  below,
+  above,
+  resting,  ///< Exactly on it, without having crossed.
+  sliding,  ///< Held on it, as the rates on both sides push towards it.
+  pinned,   ///< Held on it through a lag: the two sides push on the level's second derivative.
+};
+
+constexpr bool is_held(Mode mode) { return mode == Mode::sliding || mode == Mode::pinned; }
+
+/// The right-hand side during one run: a system's, in the present piece of time and modes.
+///
+/// A solution that is held on a surface follows Filippov's rule: the rates are the blend of those
+/// on the two sides that keeps it there.
+class Dynamics {
+ public:
+  Dynamics(const System& system, double end);
+
+  [[nodiscard]] const System& system() const { return system_; }
+  [[nodiscard]] std::span<const double> inputs() const { return inputs_; }
+  void set_piece(std::span<const double> inputs);
+
+  [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
+  void set_mode(std::size_t surface, Mode mode);
+  [[nodiscard]] bool is_held() const { return !held_.empty(); }
+  /// Swings about a surface that are shorter than this are replaced by their mean.
+  [[nodiscard]] double shortest_swing() const { return shortest_swing_; }
+
+  void rates(double t, std::span<const double> y, std::span<double> slopes) {
+    if (is_held()) balance(t, y);
+    rates_(t, y, slopes);
+  }
+
+  /// ∂rates/∂states.
+  linalg::Matrix jacobian(double t, std::span<const double> y);
+
+  /// Finds the weights that hold the solution on its surfaces.
+  void balance(double t, std::span<const double> y);
+  [[nodiscard]] double weight(std::size_t surface) const { return inputs_[weights_ + surface]; }
+
+  void levels(double t, std::span<const double> y, std::span<double> values);
+  /// What must be zero for a surface to hold the solution in this mode, if its weight were this.
+  double pull(std::size_t surface, Mode mode, double weight, double t, std::span<const double> y);
+  /// The surface held last, and another that the solution cannot leave while held on it: the same
+  /// threshold, written differently.
+  std::optional<std::pair<std::size_t, std::size_t>> find_twins(double t,
+                                                                std::span<const double> y);
+  /// How the time of a crossing changes with each parameter.
+  linalg::Vector crossing_gradient(std::size_t surface, double t, std::span<const double> y);
+
+ private:
+  void apply_inputs();
+  void evaluate_motion(double t, std::span<const double> y);
+  [[nodiscard]] double pull_of(std::size_t surface, Mode mode, std::size_t block) const;
+  [[nodiscard]] linalg::Vector pulls_of_held(std::size_t block) const;
+  linalg::Vector pulls_with(const linalg::Vector& weights, double t, std::span<const double> y);
+  linalg::Matrix pull_slopes(const linalg::Vector& weights, double t, std::span<const double> y);
+  double& held_weight(std::size_t index, std::size_t block);
+  linalg::Matrix jacobian_by_differences(double t, std::span<const double> y);
+
+  const System& system_;
+  double shortest_swing_;
+  std::size_t weights_;  ///< Where they begin among the inputs.
+  std::vector<double> inputs_;
+  std::vector<Mode> modes_;
+  std::vector<std::size_t> held_;
+  kernel::Function rates_;
+  std::optional<kernel::Function> levels_;
+  std::optional<kernel::Function> motion_;
+  std::vector<double> motion_values_;
+};
+
+}  // namespace episteer::solve

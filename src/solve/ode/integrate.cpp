@@ -1,0 +1,121 @@
+#include "solve/ode/integrate.hpp"
+
+#include <utility>
+
+#include "base/error.hpp"
+#include "base/limits.hpp"
+#include "solve/ode/diagnosis.hpp"
+#include "solve/ode/time_segments.hpp"
+#include "solve/steppers/step_budget.hpp"
+#include "solve/steppers/steppers.hpp"
+
+namespace episteer::solve {
+namespace {
+
+enum class Outcome : std::uint8_t { finished, stalled, crawling, out_of_steps };
+
+std::vector<double> initial_state(const System& system, std::span<const double> parameters) {
+  kernel::Function initial = system.initial;
+  initial.set_parameters(parameters);
+  return initial(0, {});
+}
+
+/// One attempt at a run.
+class Integrator {
+ public:
+  Integrator(const System& system, std::span<const double> parameters, const RunOptions& options,
+             bool coarse)
+      : system_(system),
+        options_(options),
+        parameters_(parameters),
+        accuracy_(system.equations, options, coarse),
+        budget_(options, system.components(), limits::solver_steps),
+        course_(system, options),
+        dynamics_(system, options.end),
+        switches_(dynamics_),
+        step_{.end_state = initial_state(system, parameters)},
+        tolerance_(accuracy_, parameters, step_.end_state),
+        result_{.trajectory = Trajectory(system.components()), .coarse = coarse} {}
+
+  Outcome run() {
+    result_.trajectory.reserve(system_.usual_size * 5 / 4);
+    course_.begin(parameters_);
+    switches_.enter_piece(course_.inputs(), 0, state());
+    if (!linalg::all_finite(state())) return Outcome::stalled;
+    use_stepper(options_.method == Method::stiff);
+    if (options_.end == 0) result_.trajectory.append(0, state());
+
+    while (now() < options_.end) {
+      if (!budget_.spend()) return Outcome::out_of_steps;
+      if (budget_.is_crawling(now())) return Outcome::crawling;
+      if (!stepper_->advance(course_.stop(), step_)) return Outcome::stalled;
+      const bool switched = switches_.cut_at_first_switch(step_);
+      if (step_.until > now()) result_.trajectory.append(step_.until, step_.coefficients);
+      if (switched) refuse_twin_thresholds(dynamics_, now(), state());
+      const bool cleared = tolerance_.clear_vanished(step_.end_state);
+      tolerance_.follow(state());
+      const bool at_breakpoint = now() == course_.stop() && now() < options_.end;
+      if (at_breakpoint) enter_next_piece();
+      if (switched || cleared || at_breakpoint) stepper_->restart(now(), state());
+      if (options_.method == Method::automatic && stepper_->finds_stiffness()) use_stepper(true);
+    }
+    return Outcome::finished;
+  }
+
+  Integration take_result() {
+    system_.usual_size = result_.trajectory.size();
+    result_.modes = switches_.take_history();
+    return std::move(result_);
+  }
+
+  std::string explain(Outcome outcome) {
+    const Breakdown where{dynamics_, options_, parameters_, tolerance_.cushions(), now(), state()};
+    return outcome == Outcome::stalled ? explain_stall(where)
+                                       : explain_step_limit(where, budget_.limit());
+  }
+
+ private:
+  [[nodiscard]] double now() const { return result_.trajectory.end(); }
+  [[nodiscard]] std::span<const double> state() const { return step_.end_state; }
+
+  void use_stepper(bool stiff) {
+    const Stepping stepping{dynamics_, tolerance_, options_.end, course_.longest_step()};
+    stepper_ = stiff ? make_stiff(stepping) : make_runge_kutta(stepping);
+    stepper_->restart(now(), state());
+    result_.stiff = stiff;
+  }
+
+  void enter_next_piece() {
+    course_.next_piece();
+    switches_.enter_piece(course_.inputs(), now(), state());
+  }
+
+  const System& system_;
+  const RunOptions& options_;
+  std::span<const double> parameters_;
+  Accuracy accuracy_;
+  StepBudget budget_;
+  Course course_;
+  Dynamics dynamics_;
+  Switches switches_;
+  Step step_;
+  Tolerance tolerance_;
+  std::unique_ptr<Stepper> stepper_;
+  Integration result_;
+};
+
+}  // namespace
+
+Integration integrate(const System& system, std::span<const double> parameters,
+                      const RunOptions& options) {
+  Integrator fine(system, parameters, options, false);
+  const Outcome outcome = fine.run();
+  if (outcome == Outcome::finished) return fine.take_result();
+  if (outcome != Outcome::out_of_steps) {
+    Integrator coarse(system, parameters, options, true);
+    if (coarse.run() == Outcome::finished) return coarse.take_result();
+  }
+  throw ComputeError(fine.explain(outcome));
+}
+
+}  // namespace episteer::solve

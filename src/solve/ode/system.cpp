@@ -1,0 +1,88 @@
+#include "solve/ode/system.hpp"
+
+#include <algorithm>
+
+#include "expr/derivative.hpp"
+#include "solve/dependence.hpp"
+#include "solve/ode/tangents.hpp"
+
+namespace episteer::solve {
+namespace {
+
+using expr::Node;
+using expr::Nodes;
+
+Tangents tangents_of(Equations& equations) {
+  return {equations.graph, equations.sensitivities ? equations.parameters : expr::NodeSpan()};
+}
+
+kernel::Signature signature_for(Equations& equations, const FrozenRates& frozen,
+                                expr::NodeSpan outputs) {
+  Tangents tangents = tangents_of(equations);
+  const Nodes weights = tangents.of_inputs(field_of(frozen.surfaces, &Surface::weight));
+  const Nodes components = tangents.of_inputs(equations.states);
+  return {joined({equations.parameters, frozen.piece, field_of(frozen.surfaces, &Surface::sided),
+                  weights}),
+          equations.time, components, tangents.of_outputs(outputs)};
+}
+
+kernel::Function compile_initial(Equations& equations) {
+  const Nodes values = tangents_of(equations).of_outputs(equations.initial);
+  return {equations.graph,
+          {equations.parameters, equations.time, {}, values},
+          kernel::Backend::interpreter};
+}
+
+/// The derivative in time along solutions.
+Nodes rate_of_change(Equations& equations, const FrozenRates& frozen, expr::NodeSpan values) {
+  const Nodes fixed(equations.parameters.size(), expr::zero);
+  return expr::directional_derivative(
+      equations.graph, values,
+      joined({{&equations.time, 1}, equations.states, equations.parameters}),
+      joined({{&expr::one, 1}, frozen.rates, fixed}));
+}
+
+bool varies_in_time(const Equations& equations, const FrozenRates& frozen) {
+  const Nodes inputs = joined({equations.parameters, equations.states});
+  const Dependence uses(equations.graph, frozen.rates, equations.time, {}, inputs);
+  return std::ranges::any_of(frozen.rates, [&](Node rate) { return uses[rate].time; });
+}
+
+}  // namespace
+
+System::System(Equations given)
+    : equations(std::move(given)),
+      breakpoints(equations.graph, equations.rates, equations.time, equations.parameters,
+                  joined({equations.states, equations.driven})),
+      frozen(freeze(equations)),
+      signature(signature_for(equations, frozen, frozen.rates)),
+      initial(compile_initial(equations)),
+      rates(equations.graph, signature),
+      uses_time(varies_in_time(equations, frozen)) {
+  if (surfaces() == 0) return;
+  const Nodes level = field_of(frozen.surfaces, &Surface::level);
+  const Nodes speed = rate_of_change(equations, frozen, level);
+  const Nodes acceleration = rate_of_change(equations, frozen, speed);
+  levels.emplace(equations.graph, kernel::Signature{signature.parameters, signature.time,
+                                                    signature.variables, level});
+  motion.emplace(equations.graph,
+                 signature_for(equations, frozen, joined({level, speed, acceleration})));
+}
+
+const SparseJacobian& System::jacobian() const {
+  std::call_once(jacobian_compiled_, [this] {
+    expr::Graph graph = equations.graph;
+    const Nodes dense = expr::jacobian(graph, frozen.rates, equations.states);
+    kernel::Signature entries{signature.parameters, signature.time, signature.variables, {}};
+    std::vector<std::size_t> positions;
+    for (std::size_t position = 0; position < dense.size(); ++position) {
+      if (dense[position] == expr::zero) continue;
+      entries.outputs.push_back(dense[position]);
+      positions.push_back(position);
+    }
+    jacobian_ = SparseJacobian{{graph, entries}, std::move(positions)};
+  });
+  return *jacobian_;
+}
+
+}  // namespace episteer::solve

@@ -1,0 +1,115 @@
+#include "solve/outputs/negative.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "expr/walk.hpp"
+#include "solve/ode/diagnosis.hpp"
+
+namespace episteer::solve {
+namespace {
+
+using linalg::Vector;
+
+/// Dips smaller than this share of a compartment's peak are within the solver's error.
+constexpr double noticeable = 1e-6;
+constexpr double rounding = 1e-14;
+constexpr std::size_t most_warnings = 5;
+
+struct Dip {
+  std::size_t compartment;
+  double time;
+  double lowest;
+};
+
+/// A row for each time.
+linalg::Matrix sample(const Trajectory& trajectory, const Vector& times, std::size_t compartments) {
+  linalg::Matrix values(times.size(), compartments);
+  for (std::size_t k = 0; k < times.size(); ++k) trajectory.at(times[k], values.row(k));
+  return values;
+}
+
+double zero_crossing(const Trajectory& trajectory, std::size_t i, double from, double to) {
+  Vector y(i + 1);
+  for (int k = 0; k < 50; ++k) {
+    const double middle = std::midpoint(from, to);
+    trajectory.at(middle, y);
+    (y[i] < 0 ? to : from) = middle;
+  }
+  return from;
+}
+
+std::vector<Dip> find_dips(const Trajectory& trajectory, std::size_t compartments) {
+  Vector times{0};
+  for (const double knot : std::span(trajectory.knots()).subspan(1)) {
+    const double last = times.back();
+    for (const double part : {0.25, 0.5, 0.75, 1.0}) times.push_back(std::lerp(last, knot, part));
+  }
+  const linalg::Matrix values = sample(trajectory, times, compartments);
+  const double noise = rounding * linalg::max_abs(values.values());
+  std::vector<Dip> dips;
+  for (std::size_t i = 0; i < compartments; ++i) {
+    const Vector x = values.column(i);
+    const double limit = -noticeable * linalg::max_abs(x) - noise;
+    std::size_t k =
+        std::ranges::find_if(x, [&](double value) { return value < limit; }) - x.begin();
+    if (k == x.size() || x[0] < 0) continue;
+    while (x[k - 1] < 0) --k;
+    dips.push_back({i, zero_crossing(trajectory, i, times[k - 1], times[k]), std::ranges::min(x)});
+  }
+  std::ranges::stable_sort(dips, {}, &Dip::time);
+  return dips;
+}
+
+}  // namespace
+
+NegativeCheck::NegativeCheck(const model::Model& model)
+    : flows_(model.flows), counts_people_(!model.flows.empty() || !model.infected().empty()) {}
+
+std::vector<std::string> NegativeCheck::warnings(const Equations& equations,
+                                                 const Observed& run) const {
+  if (!counts_people_) return {};
+  const std::vector<Dip> dips = find_dips(run.trajectory, equations.compartments);
+  std::vector<std::string> warnings;
+  for (const Dip& dip : std::span(dips).first(std::min(dips.size(), most_warnings))) {
+    warnings.push_back(fmt::format("{} goes negative on day {} and falls to about {}{}",
+                                   equations.names[dip.compartment], rounded(dip.time, 4),
+                                   rounded(dip.lowest, 3),
+                                   culprit(equations, run, dip.compartment, dip.time)));
+  }
+  if (dips.size() > most_warnings) {
+    warnings.push_back(fmt::format("{} in all go negative", counted(dips.size(), "compartment")));
+  }
+  return warnings;
+}
+
+/// The flow or term that takes most from the compartment just after it is empty.
+std::string NegativeCheck::culprit(const Equations& equations, const Observed& run,
+                                   std::size_t compartment, double t) const {
+  std::vector<expr::SignedTerm> terms;
+  std::vector<std::string> names;
+  for (const model::Flow& flow : flows_) {
+    if (flow.from != compartment && flow.to != compartment) continue;
+    terms.push_back({flow.rate, flow.to == compartment});
+    names.push_back("the flow " + flow.name);
+  }
+  if (flows_.empty()) terms = expr::terms(equations.graph, equations.rates[compartment]);
+  expr::Nodes nodes;
+  for (const expr::SignedTerm& term : terms) nodes.push_back(term.node);
+
+  t += 1e-9 * run.trajectory.end();
+  Vector y(equations.states.size());
+  run.trajectory.at(t, y);
+  Vector gains = evaluate_at(equations, nodes, run.parameters, run.drive, t, y);
+  for (std::size_t k = 0; k < terms.size(); ++k) gains[k] *= terms[k].added ? 1 : -1;
+  const std::size_t k = std::ranges::min_element(gains) - gains.begin();
+  if (k == gains.size() || !(gains[k] < 0)) return "";
+  const std::string name =
+      flows_.empty() ? "the term " + brief_text(equations.graph, nodes[k]) : names[k];
+  return fmt::format(": {} takes from it even when it is empty", trim(name));
+}
+
+}  // namespace episteer::solve

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "model/model.hpp"
+#include "solve/outputs/observer.hpp"
+
+namespace episteer::solve {
+
+/// Finds compartments that count people, and yet go below zero.
+class NegativeCheck {
+ public:
+  explicit NegativeCheck(const model::Model& model);
+
+  /// Each names a compartment, the day, and what drains it.
+  [[nodiscard]] std::vector<std::string> warnings(const Equations& equations,
+                                                  const Observed& run) const;
+
+ private:
+  [[nodiscard]] std::string culprit(const Equations& equations, const Observed& run,
+                                    std::size_t compartment, double t) const;
+
+  std::vector<model::Flow> flows_;
+  bool counts_people_;  ///< The quantities of a plain ODE system may have either sign.
+};
+
+}  // namespace episteer::solve

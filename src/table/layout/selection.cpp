@@ -1,0 +1,249 @@
+#include "table/layout/selection.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "table/cells/words.hpp"
+#include "table/layout/body.hpp"
+#include "table/layout/times.hpp"
+#include "table/limits.hpp"
+
+namespace episteer::table {
+namespace {
+
+using Columns = std::vector<std::size_t>;
+
+constexpr const char* date_name = "date";
+constexpr const char* value_name = "value";
+
+bool contains(const Columns& columns, std::size_t column) {
+  return std::ranges::find(columns, column) != columns.end();
+}
+
+std::string fewer_rows_hint(const File& file) {
+  return "keep fewer rows, as in " + file.format().where_option("COLUMN", "VALUE");
+}
+
+Budget series_budget(const File& file) { return {file, limits::kept_cells, fewer_rows_hint(file)}; }
+
+Columns wanted_columns(File& file, const Header& header, const SeriesOptions& options,
+                       Columns taken) {
+  Columns columns;
+  for (const std::string& name : options.columns) {
+    columns.push_back(column_named(file, header.names, name));
+  }
+  if (!columns.empty()) return columns;
+  for (const Condition& condition : options.where) {
+    taken.push_back(column_named(file, header.names, condition.column));
+  }
+  for (std::size_t i = 0; i < header.names.size(); ++i) {
+    if (!header.names[i].empty() && !contains(taken, i)) columns.push_back(i);
+  }
+  return columns;
+}
+
+/// One time a row.
+Selection select_down(File& file, const Header& header, const SeriesOptions& options) {
+  const Columns time = find_time_columns(file, header, options.time);
+  const Columns columns = wanted_columns(file, header, options, time);
+  const bool has_own_name = time.size() == 1 && !header.names[time[0]].empty();
+  Selection selection{Cells(has_own_name ? header.names[time[0]] : date_name)};
+  for (const std::size_t column : columns) selection.values.emplace_back(header.names[column]);
+  Budget budget = series_budget(file);
+  for_each_row(file, header, options.where, [&](const Row& row) {
+    std::string when(row[time[0]].text);
+    if (time.size() == 3 && has_digit(when)) {
+      when = fmt::format("{}-{}-{}", when, row[time[1]].text, row[time[2]].text);
+    }
+    budget.spend({when});
+    selection.time.add({when, row[time[0]].is_typed}, {row.line, static_cast<unsigned>(time[0])});
+    if (row.is_total()) selection.lines_of_totals.push_back(row.line);
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      budget.spend(row[columns[i]]);
+      selection.values[i].add(row, columns[i]);
+    }
+  });
+  return selection;
+}
+
+/// With dates across and one label before them, each row is a series, and the label is its name.
+bool has_named_rows(const Header& header) {
+  return header.date_columns.front() == 1 && header.count(0, Kind::text) > 0;
+}
+
+void add_dates(Cells& time, const Header& header, Budget& budget) {
+  for (const std::size_t column : header.date_columns) {
+    budget.spend({header.names[column]});
+    time.add({header.names[column]}, {header.line, static_cast<unsigned>(column)});
+  }
+}
+
+void add_values(Cells& cells, const Row& row, const Header& header, Budget& budget) {
+  for (const std::size_t column : header.date_columns) {
+    budget.spend(row[column]);
+    cells.add(row, column);
+  }
+}
+
+Selection select_named_rows(File& file, const Header& header, const SeriesOptions& options) {
+  Selection selection{Cells(date_name)};
+  Budget budget = series_budget(file);
+  add_dates(selection.time, header, budget);
+  std::vector<Cells> rows;
+  std::vector<std::string> names;
+  for_each_row(file, header, options.where, [&](const Row& row) {
+    if (row[0].text.empty() ||
+        (!options.columns.empty() && !find_column(options.columns, row[0].text)))
+      return;
+    if (rows.size() == limits::columns) {
+      file.reject(fmt::format("there are more than the limit of {} series", limits::columns),
+                  fewer_rows_hint(file));
+    }
+    add_values(rows.emplace_back(names.emplace_back(row[0].text)), row, header, budget);
+  });
+  for (const std::string& name : options.columns) {
+    if (!find_column(names, name)) column_named(file, selectable_names(file, header), name);
+    selection.values.push_back(rows[column_named(file, names, name)]);
+  }
+  if (options.columns.empty()) selection.values = std::move(rows);
+  return selection;
+}
+
+/// One time a column. The rows go one after another into a single column of values.
+Selection select_across(File& file, const Header& header, const SeriesOptions& options) {
+  file.note("The dates run across the header.");
+  const std::vector<std::string> only_value = {value_name};
+  if (has_named_rows(header) && !options.sum && !find_column(options.columns, value_name)) {
+    return select_named_rows(file, header, options);
+  }
+  for (const std::string& name : options.columns) column_named(file, only_value, name);
+  Selection selection{Cells(date_name), {Cells(value_name)}};
+  Budget budget = series_budget(file);
+  for_each_row(file, header, options.where, [&](const Row& row) {
+    add_dates(selection.time, header, budget);
+    add_values(selection.values[0], row, header, budget);
+    if (row.is_total()) selection.lines_of_totals.push_back(row.line);
+  });
+  selection.values.resize(std::max<std::size_t>(options.columns.size(), 1), selection.values[0]);
+  return selection;
+}
+
+/// A mistyped date among the others would otherwise pass for the name of a column.
+void check_dates_across(File& file, const Header& header) {
+  for (std::size_t i = header.date_columns.front(); i < header.date_columns.back(); ++i) {
+    if (header.names[i].empty() || std::ranges::binary_search(header.date_columns, i)) continue;
+    file.reject({header.line, static_cast<unsigned>(i)},
+                in_quotes(header.names[i]) + " is not a date, though the columns around it are");
+  }
+}
+
+void keep_only(Selection& selection, const std::vector<bool>& is_kept) {
+  selection.time = selection.time.only(is_kept);
+  for (Cells& cells : selection.values) cells = cells.only(is_kept);
+}
+
+/// Leaves out totals, footnotes, repeated headers and rows whose time is missing. A cell with
+/// digits in a row with numbers stays: it was meant for a time, and is an error if it is none.
+void drop_rows_without_time(File& file, Selection& selection) {
+  const Cells& time = selection.time;
+  std::vector<bool> is_kept(time.size(), true);
+  Tally dropped;
+  for (std::size_t i = 0; i < time.size(); ++i) {
+    const std::string_view text = time[i].text;
+    if (is_value(kind_of(text))) continue;
+    const auto has_number = [&](const Cells& cells) {
+      return kind_of(cells[i].text) == Kind::number;
+    };
+    is_kept[i] = has_digit(text) && !text.starts_with('#') &&
+                 std::ranges::any_of(selection.values, has_number);
+    if (!is_kept[i]) dropped.add(time.position(i).line);
+  }
+  if (dropped.count == 0) return;
+  if (dropped.count == time.size()) {
+    file.reject(time.position(0),
+                fmt::format("the column {} has no dates or days", in_quotes(time.name())));
+  }
+  file.note(fmt::format("Left out {} with no date or day.", dropped.text("row")));
+  keep_only(selection, is_kept);
+}
+
+/// A spreadsheet's last row of sums may add up the days as well, and so seem to have a time.
+void drop_row_of_sums(File& file, Selection& selection) {
+  const std::size_t last = selection.time.size() - 1;
+  const int line = selection.time.position(last).line;
+  if (last == 0 || selection.lines_of_totals != std::vector{line}) return;
+  std::vector<bool> is_kept(last + 1, true);
+  is_kept[last] = false;
+  keep_only(selection, is_kept);
+  file.note(fmt::format("Left out the totals on line {}.", line));
+}
+
+void check_totals_not_summed(File& file, const Selection& selection) {
+  const Cells& cells = selection.values.front();
+  Tally totals;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const int line = cells.position(i).line;
+    if (std::ranges::binary_search(selection.lines_of_totals, line)) totals.add(line);
+  }
+  if (totals.count == 0 || totals.count == cells.size()) return;
+  file.reject({totals.first_line}, "this row is a total already, so a sum would count cases twice",
+              "keep either the totals or their parts with " +
+                  file.format().where_option("COLUMN", "VALUE"));
+}
+
+/// A column with as many numbers as words is meant for numbers, and its words are then errors.
+bool holds_numbers(const Cells& cells) {
+  constexpr std::size_t enough = 10'000;
+  std::map<Kind, std::size_t> counts;
+  for (std::size_t i = 0; i < cells.size() && i - counts[Kind::missing] < enough; ++i)
+    ++counts[kind_of(cells[i].text)];
+  return counts[Kind::number] > 0 &&
+         counts[Kind::number] >= counts[Kind::text] + counts[Kind::date];
+}
+
+void drop_columns_without_numbers(File& file, Selection& selection) {
+  std::vector<std::string> dropped;
+  std::erase_if(selection.values, [&](const Cells& cells) {
+    if (holds_numbers(cells)) return false;
+    dropped.push_back(cells.name());
+    return true;
+  });
+  if (selection.values.empty()) {
+    file.reject("there is no column of numbers beside the time",
+                "to see which cell is at fault, ask for one, as in " +
+                    file.format().option("column", dropped.back()));
+  }
+  if (!dropped.empty())
+    file.note(fmt::format("Left out what is not a column of numbers: {}.", first_few(dropped)));
+}
+
+}  // namespace
+
+Selection select(File& file, const Header& header, const SeriesOptions& options) {
+  const bool is_across = !header.date_columns.empty();
+  if (is_across) check_dates_across(file, header);
+  Selection selection =
+      is_across ? select_across(file, header, options) : select_down(file, header, options);
+  if (selection.values.empty()) file.reject("there is no column of numbers beside the time");
+  drop_rows_without_time(file, selection);
+  if (!is_across) drop_row_of_sums(file, selection);
+  if (options.columns.empty()) drop_columns_without_numbers(file, selection);
+  if (options.sum) check_totals_not_summed(file, selection);
+  return selection;
+}
+
+std::vector<std::string> selectable_names(File& file, const Header& header) {
+  if (header.date_columns.empty()) return header.names;
+  std::vector<std::string> names = {date_name, value_name};
+  if (!has_named_rows(header)) return names;
+  Budget budget(file, limits::small_table_cells);
+  for_each_row(file, header, {}, [&](const Row& row) {
+    budget.spend(row[0]);
+    names.emplace_back(row[0].text);
+  });
+  return names;
+}
+
+}  // namespace episteer::table
