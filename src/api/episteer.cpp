@@ -167,7 +167,7 @@ Comparison compare_strategies(const Model& model, const CompareOptions& options)
   Comparison summary{{}, warnings_of(model, result.warnings), json_text(to_json(result))};
   for (const economics::Ranked& each : result.ranking.strategies) {
     summary.strategies.push_back({each.name, each.cost, each.effect,
-                                  each.standing == economics::Standing::frontier, each.icer});
+                                  each.dominance == economics::Dominance::frontier, each.icer});
   }
   return summary;
 }

@@ -32,9 +32,9 @@ Status optimise(const Arguments& arguments) {
     present(arguments, sections::derivation_section(model, derivation), to_json(derivation));
     return Status::done;
   }
-  const control::Result result = control::optimize(model, options);
+  const control::Explanation result = control::explain(model, control::optimize(model, options));
   present(arguments, sections::control_section(model, result), to_json(model, result));
-  return result.failure.empty() ? Status::done : Status::failed;
+  return result.optimum.failure.empty() ? Status::done : Status::failed;
 }
 
 const Registration registration({

@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "control/pontryagin/derivation.hpp"
+#include "control/explain.hpp"
 
 namespace episteer::control {
 namespace {
@@ -58,6 +58,19 @@ Json formulas_json(const std::vector<expr::Formula>& formulas) {
   return list;
 }
 
+Json totals_json(const Result& result) {
+  return {{"objective", result.objective},
+          {"burden", result.burden},
+          {"cost", result.cost},
+          {"infections", result.infections}};
+}
+
+Json by_compartment(const model::Model& model, const linalg::Matrix& columns) {
+  std::vector<std::string> names;
+  for (const auto& compartment : model.compartments) names.push_back(compartment.name);
+  return by_name(names, columns);
+}
+
 }  // namespace
 
 Json to_json(const Derivation& derivation) {
@@ -76,36 +89,45 @@ Json to_json(const Derivation& derivation) {
 }
 
 Json to_json(const model::Model& model, const Result& result) {
-  std::vector<std::string> compartments;
   std::vector<std::string> controls;
   std::vector<std::string> free;
-  for (const auto& compartment : model.compartments) compartments.push_back(compartment.name);
   for (const auto& control : model.controls) controls.push_back(control.name);
   for (const std::size_t i : result.free) free.push_back(controls[i]);
   const Paths& paths = result.paths;
-  return {{"objective", result.objective},
-          {"burden", result.burden},
-          {"cost", result.cost},
-          {"infections", result.infections},
-          {"converged", result.converged},
-          {"feasible", result.feasible},
-          {"failure", result.failure.empty() ? Json() : Json(result.failure)},
-          {"method", result.method == Method::sweep ? "sweep" : "newton"},
-          {"optimised", free},
-          {"time", result.controls.times},
-          {"controls", by_name(controls, result.controls.values)},
-          {"hold", result.controls.linear ? "linear" : "constant"},
-          {"evidence", evidence_json(result.evidence)},
-          {"arcs", arcs_json(model, result.arcs)},
-          {"constraints", constraints_json(result.constraints)},
-          {"paths",
-           {{"time", paths.times},
-            {"compartments", by_name(compartments, paths.states)},
-            {"costates", by_name(compartments, paths.costates)},
-            {"hamiltonian", paths.hamiltonian},
-            {"switching", by_name(free, paths.switching)}}},
-          {"warnings", result.warnings},
-          {"notes", result.notes}};
+  Json json = totals_json(result);
+  json.update({{"converged", result.converged},
+               {"feasible", result.feasible},
+               {"failure", result.failure.empty() ? Json() : Json(result.failure)},
+               {"method", result.method == Method::sweep ? "sweep" : "newton"},
+               {"optimised", free},
+               {"time", result.controls.times},
+               {"controls", by_name(controls, result.controls.values)},
+               {"hold", result.controls.linear ? "linear" : "constant"},
+               {"hold_days", result.hold},
+               {"evidence", evidence_json(result.evidence)},
+               {"arcs", arcs_json(model, result.arcs)},
+               {"constraints", constraints_json(result.constraints)},
+               {"paths",
+                {{"time", paths.times},
+                 {"compartments", by_compartment(model, paths.states)},
+                 {"costates", by_compartment(model, paths.costates)},
+                 {"hamiltonian", paths.hamiltonian},
+                 {"switching", by_name(free, paths.switching)}}},
+               {"warnings", result.warnings},
+               {"notes", result.notes}});
+  return json;
+}
+
+Json to_json(const model::Model& model, const Explanation& explanation) {
+  Json json = to_json(model, explanation.optimum);
+  Json& uncontrolled = json["uncontrolled"];
+  if (const auto& run = explanation.uncontrolled) {
+    uncontrolled = totals_json(*run);
+    uncontrolled["time"] = run->paths.times;
+    uncontrolled["compartments"] = by_compartment(model, run->paths.states);
+  }
+  json["derivation"] = explanation.derivation ? to_json(*explanation.derivation) : Json();
+  return json;
 }
 
 }  // namespace episteer::control

@@ -1,21 +1,21 @@
 #pragma once
 
-#include "control/pontryagin/pontryagin.hpp"
+#include "control/pontryagin/hamiltonian.hpp"
 #include "control/verification/verifier.hpp"
 
 namespace episteer::control {
 
 /// Controls on a mesh.
-struct Plan {
+struct MeshControls {
   Mesh mesh;
-  linalg::Matrix controls;
+  Matrix controls;
 };
 
 /// An optimiser's answer, and what the adaptive solver makes of it.
 struct Candidate {
   Mesh mesh;
   MeshSolution solution;
-  Outcome outcome;
+  Verification verified;
   double mesh_change = 0;
   std::size_t iterations = 0;  ///< On all meshes and from all starts.
   std::vector<double> start_objectives;
@@ -23,8 +23,9 @@ struct Candidate {
 };
 
 /// Looks for the least J from several starts, then refines the mesh until J is stable. The outcome
-/// is no worse than that of any of the `rivals` that meets the limits.
-Candidate search(const Problem& problem, const MeshSolver& solve, const Replay& replay,
-                 Hamiltonian& hamiltonian, double hold, std::span<const Plan> rivals);
+/// is no worse than that of any of the `warm_starts` that meets the limits.
+Candidate multistart(const Problem& problem, const MeshSolver& solve,
+                     const ControlVerifier& verifier, Hamiltonian& hamiltonian, double hold,
+                     std::span<const MeshControls> warm_starts);
 
 }  // namespace episteer::control

@@ -7,15 +7,13 @@
 #include "control/caputo/solver.hpp"
 #include "control/interior_point/interior_point.hpp"
 #include "control/mesh/mesh.hpp"
+#include "control/multistart.hpp"
 #include "control/options.hpp"
 #include "control/pontryagin/forward_backward_sweep.hpp"
 #include "control/verification/convergence_check.hpp"
 
 namespace episteer::control {
 namespace {
-
-using linalg::Matrix;
-using linalg::Vector;
 
 constexpr std::size_t most_variables = 600;
 
@@ -25,21 +23,21 @@ MeshSolver choose_solver(const Problem& problem) {
            "merge some of the groups");
   }
   if (problem.order < 1) return caputo_solver(problem);
-  return newton_solver(problem);
+  return interior_point_solver(problem);
 }
 
 /// The nearest that the free controls can come to a guess.
-Plan imitation(const Problem& problem, const solve::Drive& guess, double hold) {
+MeshControls project_guess(const Problem& problem, const solve::Drive& guess, double hold) {
   Vector knots = guess.times;
   std::erase_if(knots, [&](double time) { return time >= problem.days; });
   knots.push_back(problem.days);
   const Mesh own = make_mesh(problem, knots, guess.linear);
-  Matrix controls(own.values(), problem.decisions.size());
+  Matrix controls(own.values(), problem.controls.size());
   for (std::size_t k = 0; k < controls.rows(); ++k) {
     for (std::size_t j = 0; j < controls.columns(); ++j) {
-      const Decision& decision = problem.decisions[j];
-      const double value = guess.values(std::min(k, guess.values.rows() - 1), decision.index);
-      controls(k, j) = std::clamp(value, decision.low, decision.high);
+      const ControlVariable& variable = problem.controls[j];
+      const double value = guess.values(std::min(k, guess.values.rows() - 1), variable.index);
+      controls(k, j) = std::clamp(value, variable.low, variable.high);
     }
   }
   if (hold == 0 && (problem.order == 1 || !own.linear)) return {own, controls};
@@ -47,27 +45,32 @@ Plan imitation(const Problem& problem, const solve::Drive& guess, double hold) {
   return {allowed, resample(own, controls, allowed)};
 }
 
-Candidate find_optimum(const Problem& problem, const Replay& replay, Hamiltonian& hamiltonian,
-                       const Options& options) {
-  if (options.method == Method::sweep) return sweep(problem, replay);
-  std::vector<Plan> rivals;
+Candidate find_optimum(const Problem& problem, const ControlVerifier& verifier,
+                       Hamiltonian& hamiltonian, const Options& options) {
+  if (options.method == Method::sweep) {
+    const Mesh mesh = sweep_mesh(problem);
+    const MeshSolution swept = forward_backward_sweep(problem, mesh);
+    return {mesh, swept, verifier.run(mesh, swept.controls), NAN, swept.iterations};
+  }
+  std::vector<MeshControls> warm_starts;
   for (const auto& guess : options.guesses)
-    rivals.push_back(imitation(problem, guess, options.hold));
-  return search(problem, choose_solver(problem), replay, hamiltonian, options.hold, rivals);
+    warm_starts.push_back(project_guess(problem, guess, options.hold));
+  return multistart(problem, choose_solver(problem), verifier, hamiltonian, options.hold,
+                    warm_starts);
 }
 
-void record_outcome(const Outcome& outcome, const Mesh& mesh, Result& result) {
-  result.controls = outcome.controls;
-  result.objective = outcome.objective();
-  result.burden = outcome.burden;
-  result.cost = outcome.cost;
-  result.infections = outcome.infections;
-  result.feasible = outcome.feasible();
-  result.constraints = outcome.constraints;
-  result.evidence.constraint_excess = outcome.excess;
-  result.warnings = outcome.solution.warnings();
+void record_verification(const Verification& verified, const Mesh& mesh, Result& result) {
+  result.controls = verified.controls;
+  result.objective = verified.objective();
+  result.burden = verified.burden;
+  result.cost = verified.cost;
+  result.infections = verified.infections;
+  result.feasible = verified.feasible();
+  result.constraints = verified.constraints;
+  result.evidence.constraint_excess = verified.excess;
+  result.warnings = verified.solution.warnings();
   result.paths.times = mesh.samples;
-  result.paths.states = outcome.solution.compartments(mesh.samples);
+  result.paths.states = verified.solution.compartments(mesh.samples);
 }
 
 void record_multipliers(const Problem& problem, const MeshSolution& solution,
@@ -81,15 +84,15 @@ void record_multipliers(const Problem& problem, const MeshSolution& solution,
       paths.costates(k, problem.compartments[i]) = solution.costates(k, i);
     }
     std::ranges::fill(paths.switching.row(k), NAN);
-    for (std::size_t j = 0; j < problem.decisions.size(); ++j) {
-      const auto place = std::ranges::find(result.free, problem.decisions[j].index);
+    for (std::size_t j = 0; j < problem.controls.size(); ++j) {
+      const auto place = std::ranges::find(result.free, problem.controls[j].index);
       paths.switching(k, place - result.free.begin()) = path.slopes(k, j);
     }
   }
   for (std::size_t i = 0; i < result.constraints.size(); ++i) {
     const Vector multipliers = solution.multipliers.column(i);
     const double price =
-        std::reduce(multipliers.begin(), multipliers.end()) / problem.limits[i].scale;
+        std::reduce(multipliers.begin(), multipliers.end()) / problem.constraints[i].scale;
     auto& constraint = result.constraints[i];
     constraint.shadow_price = !result.feasible ? NAN : constraint.binding ? price : 0;
   }
@@ -97,8 +100,8 @@ void record_multipliers(const Problem& problem, const MeshSolution& solution,
 
 void record_evidence(const Problem& problem, const Candidate& best, double gap, Result& result) {
   Evidence& evidence = result.evidence;
-  evidence.violation = largest_violation(problem, best.solution);
-  evidence.gap = result.hold > 0 || problem.has_mixed_limit() ? NAN : gap;
+  evidence.violation = projected_gradient_norm(problem, best.solution);
+  evidence.gap = result.hold > 0 || problem.has_mixed_constraint() ? NAN : gap;
   evidence.mesh_change = best.mesh_change;
   evidence.integration_error =
       std::abs(best.solution.objective - result.objective) / best.solution.objective_scale;
@@ -110,23 +113,23 @@ void record_evidence(const Problem& problem, const Candidate& best, double gap, 
 Result solve_problem(const model::Model& model, const Problem& problem, const Options& options) {
   Result result{
       .free = free_controls(model, options), .method = options.method, .hold = options.hold};
-  const Replay replay(model, problem, result.free);
-  if (problem.decisions.empty()) {
+  const ControlVerifier verifier(model, problem, result.free);
+  if (problem.controls.empty()) {
     const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.order == 1,
                                 linalg::linspace(0, problem.days, 201));
-    record_outcome(replay.run(mesh, Matrix(mesh.values(), 0)), mesh, result);
+    record_verification(verifier.run(mesh, Matrix(mesh.values(), 0)), mesh, result);
     result.converged = true;
     if (!result.feasible) result.failure = unmet_constraints(result);
     return result;
   }
   Hamiltonian hamiltonian(problem);
-  const Candidate best = find_optimum(problem, replay, hamiltonian, options);
+  const Candidate best = find_optimum(problem, verifier, hamiltonian, options);
   const HamiltonianPath path = hamiltonian.along(best.mesh, best.solution);
-  record_outcome(best.outcome, best.mesh, result);
+  record_verification(best.verified, best.mesh, result);
   record_multipliers(problem, best.solution, path, result);
   record_evidence(problem, best, path.gap, result);
   result.arcs = best.arcs;
-  pass_verdict(problem, best.solution, result);
+  check_convergence(problem, best.solution, result);
   return result;
 }
 

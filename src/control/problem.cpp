@@ -16,7 +16,7 @@ using expr::Op;
 /// Every expression of the problem, for work that applies to all alike.
 std::vector<Node*> expressions(Problem& problem) {
   std::vector<Node*> all{&problem.running, &problem.final_cost};
-  for (Limit& limit : problem.limits) all.push_back(&limit.excess);
+  for (Constraint& constraint : problem.constraints) all.push_back(&constraint.excess);
   for (Node& rate : problem.rates) all.push_back(&rate);
   return all;
 }
@@ -38,42 +38,28 @@ void replace(Problem& problem, const Nodes& from, const Nodes& to) {
 
 /// The larger side of a constraint at the start, as a yardstick for its violation.
 double size_of(const model::Model& model, const model::Constraint& constraint) {
-  Nodes inputs = model.states();
-  linalg::Vector values = model.initial_values();
+  Vector values = model.initial_values();
   const double population = linalg::max_abs(values);
-  for (const auto& control : model.controls) {
-    inputs.push_back(control.node);
-    values.push_back(control.range.high);
-  }
-  inputs.push_back(model.time);
-  values.push_back(0);
+  for (const auto& control : model.controls) values.push_back(control.range.high);
   for (const Node side : {constraint.limit, constraint.quantity}) {
     for (const double time : linalg::linspace(0, model.days, 9)) {
-      values.back() = time;
-      const double size = std::abs(expr::evaluate(model.graph, side, inputs, values));
+      const double size = std::abs(value_at(model, side, time, values));
       if (size > 0 && std::isfinite(size)) return size;
     }
   }
   return population > 0 ? population : 1;
 }
 
-Limit limit_of(const model::Model& model, const model::Constraint& constraint, expr::Graph& graph) {
+Constraint constraint_of(const model::Model& model, const model::Constraint& constraint,
+                         expr::Graph& graph) {
   const double scale = size_of(model, constraint);
   const Node over = graph(constraint.quantity) - constraint.limit;
   return {.excess = graph(over) * ((constraint.at_most ? 1 : -1) / scale),
           .scale = scale,
-          .at_end = constraint.on_total};
+          .terminal = constraint.on_total};
 }
 
-double at_start(const model::Model& model, Node node) {
-  Nodes inputs = model.states();
-  linalg::Vector values = model.initial_values();
-  inputs.push_back(model.time);
-  values.push_back(0);
-  return expr::evaluate(model.graph, node, inputs, values);
-}
-
-void choose_decisions(const model::Model& model, std::span<const std::size_t> free,
+void choose_variables(const model::Model& model, std::span<const std::size_t> free,
                       Problem& problem) {
   Nodes fixed;
   Nodes values;
@@ -82,9 +68,9 @@ void choose_decisions(const model::Model& model, std::span<const std::size_t> fr
     const auto [low, high] = control.range;
     const bool is_free = std::ranges::count(free, i) > 0;
     if (is_free && low < high) {
-      problem.controls.push_back(control.node);
-      problem.decisions.push_back(
-          {i, low, high, std::clamp(at_start(model, control.off), low, high)});
+      problem.control_nodes.push_back(control.node);
+      const double off = value_at(model, control.off, 0, model.initial_values());
+      problem.controls.push_back({i, low, high, std::clamp(off, low, high)});
     } else {
       fixed.push_back(control.node);
       values.push_back(is_free ? problem.graph.constant(low) : control.off);
@@ -92,9 +78,9 @@ void choose_decisions(const model::Model& model, std::span<const std::size_t> fr
   }
   // Writing the parameters out lets a weight of 0 remove its term.
   Nodes kept = fixed;
-  kept.insert(kept.end(), problem.controls.begin(), problem.controls.end());
+  kept.insert(kept.end(), problem.control_nodes.begin(), problem.control_nodes.end());
   set_roots(problem, expr::expand(problem.graph, roots(problem), kept));
-  replace(problem, fixed, expr::expand(problem.graph, values, problem.controls));
+  replace(problem, fixed, expr::expand(problem.graph, values, problem.control_nodes));
 }
 
 /// Makes a state of each cumulative(x). A final(x) is x, as totals are read on the last day.
@@ -140,7 +126,7 @@ std::vector<bool> states_that_matter(const Problem& problem) {
   return matters;
 }
 
-void drop_idle_states(Problem& problem) {
+void drop_unused_states(Problem& problem) {
   const std::vector<bool> matters = states_that_matter(problem);
   const auto keep = [&](auto& items) {
     for (std::size_t i = items.size(); i-- > 0;) {
@@ -166,13 +152,13 @@ void add_hamiltonian(Problem& problem) {
 void classify(Problem& problem) {
   expr::Graph& graph = problem.graph;
   for (std::size_t j = 0; j < problem.controls.size(); ++j) {
-    const Nodes control{problem.controls[j]};
+    const Nodes control{problem.control_nodes[j]};
     const Node slope = expr::derivative(graph, problem.hamiltonian, control[0]);
-    problem.decisions[j].linear = !expr::depends_on(graph, slope, control);
-    problem.decisions[j].costless = !expr::depends_on(graph, problem.running, control);
+    problem.controls[j].linear = !expr::depends_on(graph, slope, control);
+    problem.controls[j].costless = !expr::depends_on(graph, problem.running, control);
   }
-  for (Limit& limit : problem.limits) {
-    limit.mixed = expr::depends_on(graph, limit.excess, problem.controls);
+  for (Constraint& constraint : problem.constraints) {
+    constraint.mixed = expr::depends_on(graph, constraint.excess, problem.control_nodes);
   }
 }
 
@@ -180,17 +166,32 @@ void classify(Problem& problem) {
 
 Nodes Problem::variables() const {
   Nodes all = states;
-  all.insert(all.end(), controls.begin(), controls.end());
+  all.insert(all.end(), control_nodes.begin(), control_nodes.end());
   return all;
 }
 
 Nodes Problem::excesses() const {
   Nodes all;
-  for (const Limit& limit : limits) all.push_back(limit.excess);
+  for (const Constraint& constraint : constraints) all.push_back(constraint.excess);
   return all;
 }
 
-bool Problem::has_mixed_limit() const { return std::ranges::any_of(limits, &Limit::mixed); }
+bool Problem::has_mixed_constraint() const {
+  return std::ranges::any_of(constraints, &Constraint::mixed);
+}
+
+bool Problem::has_path_constraint() const {
+  return !std::ranges::all_of(constraints, &Constraint::terminal);
+}
+
+double value_at(const model::Model& model, Node node, double time, Vector values) {
+  Nodes inputs = model.states();
+  for (const auto& control : model.controls) inputs.push_back(control.node);
+  inputs.resize(values.size());
+  inputs.push_back(model.time);
+  values.push_back(time);
+  return expr::evaluate(model.graph, node, inputs, values);
+}
 
 Problem make_problem(const model::Model& model, std::span<const std::size_t> free) {
   Problem problem{.graph = model.graph,
@@ -210,15 +211,15 @@ Problem make_problem(const model::Model& model, std::span<const std::size_t> fre
     problem.running = problem.graph(problem.running) + control.cost;
   }
   for (const auto& constraint : model.constraints) {
-    problem.limits.push_back(limit_of(model, constraint, problem.graph));
+    problem.constraints.push_back(constraint_of(model, constraint, problem.graph));
   }
-  choose_decisions(model, free, problem);
+  choose_variables(model, free, problem);
   add_integrals(problem);
   const solve::Breakpoints breakpoints(problem.graph, roots(problem), problem.time, {},
                                        problem.variables());
   problem.jumps = breakpoints.find(problem.days);
   problem.landmarks = breakpoints.find_with_landmarks(problem.days, {});
-  drop_idle_states(problem);
+  drop_unused_states(problem);
   add_hamiltonian(problem);
   classify(problem);
   return problem;

@@ -13,8 +13,8 @@ namespace episteer::economics {
 namespace {
 
 /// The solver gives six digits, so a smaller difference between two runs is no effect.
-double averted(double unchecked_harm, double harm) {
-  const double effect = unchecked_harm - harm;
+double averted(double baseline_harm, double harm) {
+  const double effect = baseline_harm - harm;
   return std::abs(effect) > 1e-7 * std::abs(harm) ? effect : 0;
 }
 
@@ -42,45 +42,60 @@ void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) 
   }
 }
 
-std::vector<Contender> rank_strategies(Comparison& comparison, const model::Model& model,
-                                       const Measure& measure, const control::Options& options) {
+void rank_alternatives(Comparison& comparison, std::vector<Alternative> alternatives) {
+  comparison.ranking = rank(alternatives);
+  std::erase_if(alternatives, [](const Alternative& each) { return !each.feasible; });
+  comparison.feasible = rank(std::move(alternatives));
+}
+
+std::vector<StrategyRun> rank_strategies(Comparison& comparison, const model::Model& model,
+                                         const OutcomeMeasure& measure,
+                                         const control::Options& options) {
   sort_out_failures(comparison, solve_strategies(model, options));
-  std::vector<Contender> contenders;
+  std::vector<StrategyRun> runs;
   std::vector<Alternative> alternatives;
-  std::optional<double> unchecked_harm;
-  for (const auto& [name, result] : comparison.solved) {
-    control::Rerun rerun =
-        control::rerun_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost}, result);
-    const double harm = rerun.solution().outputs(std::array{model.days}).values(0, 0);
+  std::optional<double> baseline_harm;
+  for (const SolvedStrategy& strategy : comparison.solved) {
+    const auto& [name, result] = strategy;
+    const auto set_up = [&model, &measure, &strategy] {
+      return control::simulation_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost},
+                                    strategy.result);
+    };
+    const double harm = set_up().solution().outputs(std::array{model.days}).values(0, 0);
     if (!std::isfinite(harm)) {
       throw ComputeError(
           fmt::format("{} is not finite under the strategy {}", measure.harm_name, name));
     }
-    if (!unchecked_harm) unchecked_harm = harm;
+    if (!baseline_harm) baseline_harm = harm;
     alternatives.push_back({name, measure.cost_is_objective ? result.objective : result.cost,
-                            averted(*unchecked_harm, harm), result.feasible});
-    contenders.push_back({name, std::move(rerun), result.feasible});
+                            averted(*baseline_harm, harm), result.feasible});
+    runs.push_back({name, set_up, result.feasible});
   }
-  comparison.ranking = rank(std::move(alternatives));
-  return contenders;
+  rank_alternatives(comparison, std::move(alternatives));
+  return runs;
 }
 
-std::vector<Contender> rank_plans(Comparison& comparison, const model::Model& model,
-                                  const control::Options& options) {
+std::vector<StrategyRun> rank_plans(Comparison& comparison, const model::Model& model,
+                                    const control::Options& options) {
   const Allocation& allocation = comparison.allocation.emplace(allocate(model, options));
   append(comparison.notes, allocation.notes);
   append(comparison.warnings, allocation.warnings);
-  std::vector<Contender> contenders;
+  std::vector<StrategyRun> runs;
   std::vector<Alternative> alternatives;
   for (const Plan* plan : allocation.plans()) {
     alternatives.push_back({plan->name, plan->cost, averted(allocation.none.harm, plan->harm)});
-    contenders.push_back({plan->name, plan->rerun});
+    runs.push_back({plan->name, plan->set_up});
   }
-  comparison.ranking = rank(std::move(alternatives));
-  return contenders;
+  rank_alternatives(comparison, std::move(alternatives));
+  return runs;
 }
 
 }  // namespace
+
+Approach approach_of(const model::Model& model) {
+  if (model.section("allocation") != nullptr) return Approach::allocation;
+  return model.burden && !model.controls.empty() ? Approach::strategies : Approach::none;
+}
 
 std::string Comparison::failure() const {
   if (allocation) return allocation->optimum->failure;
@@ -102,7 +117,7 @@ Comparison compare(const model::Model& model, const Options& options) {
                     model.file->name),
         "add one, such as v = { range = [0, 0.05], cost = \"1e7 * v^2\" }, and use it in a flow");
   }
-  Measure measure = read_measure(model);
+  OutcomeMeasure measure = read_measure(model);
   if (options.willingness_to_pay) measure.willingness_to_pay = options.willingness_to_pay;
   control::Options solving = control::read_options(model);
   solving.hold = options.hold.value_or(solving.hold);
@@ -111,12 +126,12 @@ Comparison compare(const model::Model& model, const Options& options) {
       {}, measure.willingness_to_pay, measure.harm_name, measure.cost_is_objective};
   comparison.notes = measure.notes;
   comparison.warnings = measure.warnings;
-  const std::vector<Contender> contenders =
-      model.section("allocation") != nullptr ? rank_plans(comparison, model, solving)
-                                             : rank_strategies(comparison, model, measure, solving);
+  const std::vector<StrategyRun> runs = approach_of(model) == Approach::allocation
+                                            ? rank_plans(comparison, model, solving)
+                                            : rank_strategies(comparison, model, measure, solving);
   if (options.sampling.samples > 0) {
     comparison.acceptability =
-        sample_acceptability(model, measure, contenders, comparison.ranking, options.sampling);
+        sample_acceptability(model, measure, runs, comparison.ranking, options.sampling);
     append(comparison.warnings, comparison.acceptability->warnings);
   }
   return comparison;
@@ -136,9 +151,10 @@ Comparison compare_table(const std::string& path, const table::Format& format,
     }
     alternatives.push_back({row.texts[0], row.numbers[0], row.numbers[1]});
   }
-  return {.ranking = rank(std::move(alternatives)),
-          .willingness_to_pay = willingness_to_pay,
-          .notes = std::move(records.notes)};
+  Comparison comparison{.willingness_to_pay = willingness_to_pay,
+                        .notes = std::move(records.notes)};
+  rank_alternatives(comparison, std::move(alternatives));
+  return comparison;
 }
 
 void check_settings(const model::Model& model) {

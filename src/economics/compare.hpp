@@ -15,6 +15,15 @@ struct Options {
   SamplingOptions sampling;
 };
 
+/// What a model offers to compare.
+enum class Approach {
+  none,        ///< It lacks controls or an objective.
+  strategies,  ///< Subsets of its controls, each optimised.
+  allocation,  ///< The priority rules of its [allocation], and their optimum.
+};
+
+Approach approach_of(const model::Model& model);
+
 struct Comparison {
   Ranking ranking;
   std::optional<double> willingness_to_pay;
@@ -25,6 +34,7 @@ struct Comparison {
   std::vector<SolvedStrategy> left_out;  ///< They did not converge, or cannot meet the constraints.
   std::optional<Allocation> allocation;  ///< In place of those, if the file has [allocation].
   std::optional<Acceptability> acceptability;
+  Ranking feasible;  ///< The ranking of only those that meet the constraints.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 

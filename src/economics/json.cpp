@@ -10,15 +10,15 @@ namespace {
 Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
 
 Json strategy_json(const Comparison& comparison, const Ranked& strategy) {
-  constexpr const char* standings[] = {"frontier", "dominated", "extended_dominated"};
+  constexpr const char* names[] = {"frontier", "dominated", "extended_dominated"};
   Json json{{"name", strategy.name},
             {"cost", strategy.cost},
             {"effect", strategy.effect},
             {"icer", or_null(strategy.icer)},
-            {"status", standings[static_cast<int>(strategy.standing)]},
+            {"status", names[static_cast<int>(strategy.dominance)]},
             {"acer", or_null(strategy.acer)}};
-  if (const auto price = comparison.willingness_to_pay)
-    json["net_benefit"] = net_benefit(strategy, *price);
+  if (const auto threshold = comparison.willingness_to_pay)
+    json["net_benefit"] = net_benefit(strategy, *threshold);
   if (const control::Result* result = comparison.result_of(strategy.name)) {
     json["objective"] = result->objective;
     json["infections"] = result->infections;
@@ -27,10 +27,23 @@ Json strategy_json(const Comparison& comparison, const Ranked& strategy) {
   return json;
 }
 
+Json elimination_json(const Ranking& ranking) {
+  const auto name = [&](std::size_t i) { return Json(ranking.strategies[i].name); };
+  Json steps = Json::array();
+  for (const PairwiseStep& step : ranking.steps) {
+    steps.push_back({{"candidate", name(step.candidate)},
+                     {"incumbent", name(step.incumbent)},
+                     {"icer", or_null(step.icer)},
+                     {"eliminated", step.eliminated ? name(*step.eliminated) : Json()}});
+  }
+  return steps;
+}
+
 Json acceptability_json(const Acceptability& acceptability) {
   Json json{{"samples", acceptability.samples},
             {"ranges", sensitivity::to_json(acceptability.factors)},
-            {"willingness_to_pay", acceptability.prices}};
+            {"willingness_to_pay", acceptability.thresholds},
+            {"notes", acceptability.notes}};
   for (const Acceptability::Curve& curve : acceptability.curves) {
     json["strategies"][curve.name] = {{"probability", curve.probability},
                                       {"cost", {curve.cost.low, curve.cost.high}},
@@ -42,12 +55,13 @@ Json acceptability_json(const Acceptability& acceptability) {
 Json allocation_json(const Allocation& allocation) {
   Json plans = outcomes_json(allocation);
   for (std::size_t i = 0; i < plans.size(); ++i) {
+    plans[i]["tracked"] = allocation.plans()[i]->tracked;
     for (std::size_t group = 0; group < allocation.model.groups.size(); ++group) {
       plans[i]["daily_doses"][allocation.model.groups[group]] =
           allocation.plans()[i]->doses.column(group);
     }
   }
-  return {{"time", allocation.times}, {"plans", plans}};
+  return {{"time", allocation.times}, {"plans", plans}, {"tracked", allocation.tracked_name}};
 }
 
 }  // namespace
@@ -57,9 +71,15 @@ Json to_json(const Comparison& comparison) {
   for (const Ranked& strategy : comparison.ranking.strategies) {
     json["strategies"].push_back(strategy_json(comparison, strategy));
   }
-  if (const auto price = comparison.willingness_to_pay) {
-    const Ranked* best = best_choice(comparison.ranking, *price);
-    json["willingness_to_pay"] = *price;
+  json["elimination"] = elimination_json(comparison.ranking);
+  Json& frontier = json["feasible_frontier"] = Json::array();
+  for (const Ranked& strategy : comparison.feasible.strategies) {
+    if (strategy.dominance == Dominance::frontier)
+      frontier.push_back({{"name", strategy.name}, {"icer", or_null(strategy.icer)}});
+  }
+  if (const auto threshold = comparison.willingness_to_pay) {
+    const Ranked* best = best_choice(comparison.ranking, *threshold);
+    json["willingness_to_pay"] = *threshold;
     json["best"] = best != nullptr ? Json(best->name) : Json();
   }
   if (!comparison.harm_name.empty()) {

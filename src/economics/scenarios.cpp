@@ -7,8 +7,13 @@
 
 #include "analysis/r0/reproduction.hpp"
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
+#include "control/explain.hpp"
+#include "economics/compare.hpp"
 #include "model/overrides.hpp"
+#include "simulation/simulation.hpp"
+#include "simulation/totals.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -52,9 +57,13 @@ double r0_if_defined(const model::Model& model) {
 std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
                     std::optional<double> hold) {
   outcome.r0 = r0_if_defined(model);
-  outcome.run = simulation::simulate(model, {.step = simulation::plot_step(model)});
-  if (model.section("allocation") != nullptr) outcome.rules = compare_rules(model);
-  if (outcome.rules || !model.burden || model.controls.empty()) return {};
+  const auto run = simulation::simulate(model, {.step = simulation::plot_step(model)});
+  outcome.times = run.times;
+  outcome.infected = simulation::all_infected(model).of(run.states());
+  if (!model.infected().empty()) outcome.peak = linalg::max_abs(outcome.infected);
+  const Approach approach = approach_of(model);
+  if (approach == Approach::allocation) outcome.rules = compare_rules(model);
+  if (approach != Approach::strategies) return {};
   control::Options options = control::read_options(model);
   options.hold = hold.value_or(options.hold);
   control::Result optimum = control::optimize(model, options);
@@ -88,12 +97,14 @@ Scenarios run_scenarios(const model::Model& model, std::optional<double> hold) {
     warn_of_overruled(scenarios, model, entry);
   }
   std::vector<std::string> failures(models.size());
+  Progress progress("Solving scenarios", models.size());
   parallel_for(models.size(), [&](std::size_t i) {
     try {
       failures[i] = fill_in(scenarios.outcomes[i], models[i], hold);
     } catch (const ComputeError& error) {
       failures[i] = fmt::format("It could not be run: {}.", error.what());
     }
+    progress.advance();
   });
   for (std::size_t i = 0; i < failures.size(); ++i) {
     if (failures[i].empty()) continue;
@@ -101,13 +112,19 @@ Scenarios run_scenarios(const model::Model& model, std::optional<double> hold) {
     scenarios.warnings.push_back(
         fmt::format("Scenario {}: {}", scenarios.outcomes[i].name, failures[i]));
   }
+  const auto counts_infections = [](const ScenarioOutcome& outcome) {
+    return outcome.optimum && std::isfinite(outcome.optimum->infections);
+  };
+  if (std::ranges::any_of(scenarios.outcomes, counts_infections))
+    scenarios.infections_note = control::qualify_infections(model, scenarios.warnings);
   return scenarios;
 }
 
 Json to_json(const model::Model& model, const Scenarios& scenarios) {
   Json list = Json::array();
   for (const ScenarioOutcome& outcome : scenarios.outcomes) {
-    Json json{{"name", outcome.name}, {"r0", outcome.r0}};
+    Json json{{"name", outcome.name}, {"r0", outcome.r0},      {"changes", outcome.changes},
+              {"peak", outcome.peak}, {"time", outcome.times}, {"infected", outcome.infected}};
     if (outcome.optimum) {
       json["objective_without_controls"] = outcome.none->objective;
       json["averted"] = outcome.none->infections - outcome.optimum->infections;

@@ -1,18 +1,18 @@
 #pragma once
 
 #include "base/json.hpp"
-#include "control/optimize.hpp"
 #include "economics/allocation/allocation.hpp"
-#include "simulation/simulation.hpp"
 
 namespace episteer::economics {
 
 /// The model under one scenario, or under none.
 struct ScenarioOutcome {
   std::string name;
-  std::string changes;         ///< As the file gives them.
-  double r0 = NAN;             ///< At the start.
-  simulation::Simulation run;  ///< With the controls at their baselines.
+  std::string changes;      ///< As the file gives them.
+  double r0 = NAN;          ///< At the start.
+  linalg::Vector times;     ///< Empty if the scenario could not be run.
+  linalg::Vector infected;  ///< Their sum at each time, with the controls at their baselines.
+  double peak = NAN;        ///< The largest of those sums.
   /// Without and with all controls, if the model has an objective and the optimum was found.
   std::optional<control::Result> none;
   std::optional<control::Result> optimum;
@@ -22,6 +22,7 @@ struct ScenarioOutcome {
 struct Scenarios {
   std::vector<ScenarioOutcome> outcomes;  ///< The base case first.
   std::vector<std::string> warnings;
+  std::string infections_note;  ///< See control::qualify_infections.
   bool converged = true;
 };
 

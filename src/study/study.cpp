@@ -99,11 +99,12 @@ void optimize(Notebook& notebook, const Model& model,
   notebook.attempt(Part::control, "Optimal control", [&] {
     const control::Result* largest = compared ? &compared->solved.back().result : nullptr;
     const bool is_known = largest != nullptr && largest->free.size() == model.controls.size();
-    const control::Result result =
-        is_known ? *largest : control::optimize(model, control::read_options(model));
+    const control::Explanation result = control::explain(
+        model, is_known ? *largest : control::optimize(model, control::read_options(model)));
     notebook.results()["control"] = control::to_json(model, result);
     notebook.add(Part::control, sections::control_section(model, result));
-    if (!result.failure.empty()) notebook.note_failure("Optimal control", result.failure);
+    const std::string& failure = result.optimum.failure;
+    if (!failure.empty()) notebook.note_failure("Optimal control", failure);
   });
 }
 
@@ -111,17 +112,17 @@ void optimize(Notebook& notebook, const Model& model,
 void add_evidence(Notebook& notebook, const economics::Allocation& allocation) {
   if (!allocation.optimal) return;
   notebook.attempt(Part::control, "Optimal control", [&] {
-    notebook.results()["control"] = control::to_json(allocation.model, *allocation.optimum);
-    notebook.add_aside(Part::control,
-                       sections::control_section(allocation.model, *allocation.optimum));
+    const control::Explanation result = control::explain(allocation.model, *allocation.optimum);
+    notebook.results()["control"] = control::to_json(allocation.model, result);
+    notebook.add_aside(Part::control, sections::control_section(allocation.model, result));
   });
 }
 
 void steer(Notebook& notebook, const Model& model) {
-  const bool allocates = model.section("allocation") != nullptr;
-  if (!allocates && (!model.burden || model.controls.empty())) return;
+  const economics::Approach approach = economics::approach_of(model);
+  if (approach == economics::Approach::none) return;
   const std::optional<economics::Comparison> compared = compare(notebook, model);
-  if (!allocates) return optimize(notebook, model, compared);
+  if (approach == economics::Approach::strategies) return optimize(notebook, model, compared);
   if (compared) add_evidence(notebook, *compared->allocation);
 }
 

@@ -61,7 +61,7 @@ void expect_exact_gradient(const model::Model& model) {
   const Matrix controls(5, 2, {0.1, 0.01, 0.7, 0.04, 0.3, 0.02, 0.5, 0.005, 0.2, 0.03});
   scheme.refine(controls);
 
-  Matrix multipliers(scheme.steps().size() * caputo::stage_count, problem.limits.size());
+  Matrix multipliers(scheme.steps().size() * caputo::stage_count, problem.constraints.size());
   Random random(1);
   for (double& multiplier : multipliers.values()) multiplier = 100 * random.uniform();
   const auto value = [&](std::size_t i, double shift) {
@@ -70,7 +70,7 @@ void expect_exact_gradient(const model::Model& model) {
     const caputo::Run run = run_forward(scheme, lagrangian, moved).value();
     double sum = run.objective;
     for (std::size_t l = 0; l < multipliers.columns(); ++l)
-      sum += linalg::dot(multipliers.column(l), run.charges.column(l));
+      sum += linalg::dot(multipliers.column(l), run.point_terms.column(l));
     return sum;
   };
 

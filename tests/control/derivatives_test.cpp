@@ -43,15 +43,16 @@ class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool>> {
     for (double& value : controls.values()) value = random.uniform(0.2, 0.8);
     for (double& value : multipliers) value = random.uniform(0, 0.02);
     multipliers.back() = 1;
-    course = first_course(chain, functions, controls, 1e-5).value();
+    trajectory = first_trajectory(nlp, functions, controls, 1e-5).value();
   }
 
-  Course moved(double length, const Matrix& direction) {
-    return roll_out(chain, functions, open_loop(controls + length * direction), course, 1).value();
+  DiscreteTrajectory moved(double length, const Matrix& direction) {
+    return roll_out(nlp, functions, open_loop(controls + length * direction), trajectory, 1)
+        .value();
   }
 
-  Matrix gradient(const Course& at) {
-    return solve_adjoint(chain, functions, at, multipliers).gradient;
+  Matrix gradient(const DiscreteTrajectory& at) {
+    return solve_adjoint(nlp, functions, at, multipliers).gradient;
   }
 
   bool stiff = std::get<1>(GetParam());
@@ -59,22 +60,22 @@ class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool>> {
       make_problem(model::parse(tangled).with(std::array{model::Entry::of("k", stiff ? 1e5 : 1)}),
                    std::array<std::size_t, 2>{0, 1});
   Mesh mesh = make_mesh(problem, {0, 0.5, 2, 3, 4}, std::get<0>(GetParam()));
-  Transcription chain{problem, mesh};
+  Transcription nlp{problem, mesh};
   Functions functions{problem};
   Matrix controls{mesh.values(), 2};
-  Vector multipliers = Vector(chain.checks.size());
-  Course course;
+  Vector multipliers = Vector(nlp.point_terms.size());
+  DiscreteTrajectory trajectory;
 };
 
 TEST_P(Lagrangian, GradientMatchesDifferences) {
-  ASSERT_EQ(course.method->implicit(), stiff);
-  const Matrix exact = gradient(course);
+  ASSERT_EQ(trajectory.method->implicit(), stiff);
+  const Matrix exact = gradient(trajectory);
   for (std::size_t i = 0; i < exact.values().size(); ++i) {
     Matrix direction(controls.rows(), 2);
     direction.values()[i] = 1;
     const auto value = [&](double length) {
-      const Course at = moved(length, direction);
-      return at.objective - at.checks.back() + linalg::dot(at.checks, multipliers);
+      const DiscreteTrajectory at = moved(length, direction);
+      return at.objective - at.point_terms.back() + linalg::dot(at.point_terms, multipliers);
     };
     EXPECT_NEAR(exact.values()[i], (value(1e-4) - value(-1e-4)) / 2e-4, 1e-7);
   }
@@ -83,16 +84,16 @@ TEST_P(Lagrangian, GradientMatchesDifferences) {
 TEST_P(Lagrangian, RiccatiStepSolvesNewtonsEquations) {
   constexpr double damping = 3;
   std::vector<StageExpansion> stages;
-  expand_stages(chain, functions, course, solve_adjoint(chain, functions, course, multipliers),
+  expand_stages(nlp, functions, trajectory, solve_adjoint(nlp, functions, trajectory, multipliers),
                 multipliers, stages);
   MeritTerms terms{.controls =
-                       std::vector(controls.values().size(), Parabola{.curvature = damping})};
-  for (const double multiplier : multipliers) terms.checks.push_back({.slope = multiplier});
-  const Matrix step = newton_step(chain, stages, terms).value().controls;
+                       std::vector(controls.values().size(), QuadraticTerm{.curvature = damping})};
+  for (const double multiplier : multipliers) terms.point_terms.push_back({.slope = multiplier});
+  const Matrix step = newton_step(nlp, stages, terms).value().controls;
 
   const Matrix curved = 500 * (gradient(moved(1e-3, step)) - gradient(moved(-1e-3, step)));
   EXPECT_GT(linalg::max_abs(step.values()), 0.01);
-  EXPECT_LT(linalg::max_abs((curved + damping * step + gradient(course)).values()), 1e-6);
+  EXPECT_LT(linalg::max_abs((curved + damping * step + gradient(trajectory)).values()), 1e-6);
 }
 
 INSTANTIATE_TEST_SUITE_P(Meshes, Lagrangian, testing::Combine(testing::Bool(), testing::Bool()));

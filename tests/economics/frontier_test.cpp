@@ -9,20 +9,20 @@
 namespace episteer::economics {
 namespace {
 
-using enum Standing;
+using enum Dominance;
 using testing::DoubleNear;
 using testing::ElementsAre;
 
-std::vector<Standing> standings(const Ranking& ranking) {
-  std::vector<Standing> all;
-  for (const Ranked& strategy : ranking.strategies) all.push_back(strategy.standing);
+std::vector<Dominance> names(const Ranking& ranking) {
+  std::vector<Dominance> all;
+  for (const Ranked& strategy : ranking.strategies) all.push_back(strategy.dominance);
   return all;
 }
 
 TEST(Frontier, FindsStrongAndExtendedDominance) {
   const Ranking ranking =
       rank({{"e", 500, 3.5}, {"a", 0, 0}, {"b", 90, 1}, {"c", 100, 3}, {"d", 400, 4}});
-  EXPECT_THAT(standings(ranking),
+  EXPECT_THAT(names(ranking),
               ElementsAre(frontier, extended_dominated, frontier, frontier, dominated));
   EXPECT_FALSE(ranking.strategies[0].icer || ranking.strategies[1].icer ||
                ranking.strategies[4].icer);
@@ -37,17 +37,17 @@ TEST(Frontier, GivesThePublishedPairwiseRatios) {
   EXPECT_NEAR(*ranking.strategies[0].acer, 0.01758, 5e-6);
   EXPECT_NEAR(*ranking.strategies[2].acer, 0.0185, 5e-5);
   std::vector<double> ratios;
-  for (const Step& step : ranking.steps) ratios.push_back(*step.icer);
+  for (const PairwiseStep& step : ranking.steps) ratios.push_back(*step.icer);
   EXPECT_THAT(ratios, ElementsAre(0.0225, DoubleNear(-0.0019, 5e-5), DoubleNear(0.0038, 5e-5)));
-  EXPECT_THAT(standings(ranking), ElementsAre(frontier, frontier, dominated));
+  EXPECT_THAT(names(ranking), ElementsAre(frontier, frontier, dominated));
 }
 
 TEST(Frontier, TiesDivideNothingByZero) {
-  EXPECT_THAT(standings(rank({{"a", 5, 1}, {"b", 1, 9}, {"c", 7, 2}})),
+  EXPECT_THAT(names(rank({{"a", 5, 1}, {"b", 1, 9}, {"c", 7, 2}})),
               ElementsAre(frontier, dominated, dominated));
-  EXPECT_THAT(standings(rank({{"a", 1, 2}, {"b", 3, 2}})), ElementsAre(frontier, dominated));
-  EXPECT_THAT(standings(rank({{"a", 1, 2}, {"b", 1, 2}})), ElementsAre(frontier, dominated));
-  EXPECT_THAT(standings(rank({{"a", 0, 0}, {"b", 0.1, 1}, {"c", 0.3, 3}})),
+  EXPECT_THAT(names(rank({{"a", 1, 2}, {"b", 3, 2}})), ElementsAre(frontier, dominated));
+  EXPECT_THAT(names(rank({{"a", 1, 2}, {"b", 1, 2}})), ElementsAre(frontier, dominated));
+  EXPECT_THAT(names(rank({{"a", 0, 0}, {"b", 0.1, 1}, {"c", 0.3, 3}})),
               ElementsAre(frontier, frontier, frontier));
 }
 
@@ -59,12 +59,13 @@ TEST(Frontier, HoldsTheBestChoiceAtEveryPrice) {
       each = {"", static_cast<double>(random.below(8)), static_cast<double>(random.below(8))};
     }
     const Ranking ranking = rank(alternatives);
-    const double price = std::exp(random.uniform(-3, 3));
+    const double threshold = std::exp(random.uniform(-3, 3));
     const Ranked* predicted = nullptr;
     for (const Ranked& strategy : ranking.strategies) {
-      if (strategy.standing == frontier && strategy.icer.value_or(0) < price) predicted = &strategy;
+      if (strategy.dominance == frontier && strategy.icer.value_or(0) < threshold)
+        predicted = &strategy;
     }
-    EXPECT_EQ(predicted, best_choice(ranking, price));
+    EXPECT_EQ(predicted, best_choice(ranking, threshold));
   }
 }
 

@@ -23,8 +23,7 @@ void take_stage(std::span<const Stages> from, std::size_t stage, std::span<doubl
 /// costate times the stage's days.
 class BackwardPass {
  public:
-  BackwardPass(Scheme& scheme, Lagrangian& lagrangian, const Run& run,
-               const linalg::Matrix& multipliers)
+  BackwardPass(Scheme& scheme, Lagrangian& lagrangian, const Run& run, const Matrix& multipliers)
       : scheme_(&scheme),
         lagrangian_(&lagrangian),
         run_(&run),
@@ -128,17 +127,17 @@ class BackwardPass {
     take_stage(run_->states[k], stage, lagrangian_->states());
     take_stage(costates_, stage, lagrangian_->costates());
     const std::size_t row = k * stage_count + stage;
-    const std::span<double> prices = lagrangian_->prices();
-    std::ranges::copy(multipliers_->row(row), prices.begin());
-    prices.back() = row + 1 == multipliers_->rows() ? 1 : 0;
-    for (double& price : prices) price /= step(k).days(stage);
+    const std::span<double> multipliers = lagrangian_->multipliers();
+    std::ranges::copy(multipliers_->row(row), multipliers.begin());
+    multipliers.back() = row + 1 == multipliers_->rows() ? 1 : 0;
+    for (double& price : multipliers) price /= step(k).days(stage);
   }
 
   Scheme* scheme_;
   Lagrangian* lagrangian_;
   const Run* run_;
-  const linalg::Matrix* multipliers_;
-  std::vector<linalg::Vector> by_modes_;
+  const Matrix* multipliers_;
+  std::vector<Vector> by_modes_;
   std::vector<Stages> by_rates_;
   std::vector<Stages> by_states_;
   std::vector<Stages> future_;  ///< The part of `by_rates_` that acts through later steps.
@@ -149,11 +148,11 @@ class BackwardPass {
 
 }  // namespace
 
-std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, linalg::Matrix controls) {
+std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, Matrix controls) {
   std::optional<StagePath> states = scheme.run(controls);
   if (!states) return {};
   Run run{.controls = std::move(controls), .states = std::move(*states)};
-  run.charges = linalg::Matrix(run.states.size() * stage_count, lagrangian.prices().size());
+  run.point_terms = Matrix(run.states.size() * stage_count, lagrangian.multipliers().size());
   for (std::size_t k = 0; k < run.states.size(); ++k) {
     const Scheme::Step& step = scheme.steps()[k];
     const Stages times = step.times();
@@ -163,10 +162,10 @@ std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, linalg::M
       const Lagrangian::Values values = lagrangian.values(times[s]);
       run.objective += step.days(s) * values.running;
       run.objective_scale += step.days(s) * values.running_size;
-      std::ranges::copy(values.charges, run.charges.row(k * stage_count + s).begin());
+      std::ranges::copy(values.point_terms, run.point_terms.row(k * stage_count + s).begin());
     }
   }
-  const double final_cost = run.charges.values().back();
+  const double final_cost = run.point_terms.values().back();
   run.objective += final_cost;
   run.objective_scale += std::abs(final_cost);
   if (!std::isfinite(run.objective)) return {};
@@ -174,8 +173,8 @@ std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, linalg::M
 }
 
 std::optional<Adjoint> run_backward(Scheme& scheme, Lagrangian& lagrangian, const Run& run,
-                                    const linalg::Matrix& multipliers) {
-  const linalg::Matrix zeros(run.controls.rows(), run.controls.columns());
+                                    const Matrix& multipliers) {
+  const Matrix zeros(run.controls.rows(), run.controls.columns());
   Adjoint adjoint{StagePath(run.states.size()), zeros, zeros};
   BackwardPass pass(scheme, lagrangian, run, multipliers);
   for (std::size_t k = run.states.size(); k-- > 0;) {

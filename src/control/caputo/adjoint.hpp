@@ -7,27 +7,27 @@ namespace episteer::control::caputo {
 
 /// One run of a scheme.
 struct Run {
-  linalg::Matrix controls;
+  Matrix controls;
   StagePath states;
   double objective = 0;
   double objective_scale = 0;
-  linalg::Matrix charges;  ///< The Lagrangian's, with a row for each stage of each step.
+  Matrix point_terms;  ///< The Lagrangian's, with a row for each stage of each step.
 };
 
 /// Nothing if the steps cannot be taken, or J is not finite.
-std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, linalg::Matrix controls);
+std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, Matrix controls);
 
 struct Adjoint {
   StagePath costates;
   /// Like the controls: the integrals over each interval of Lagrangian::by_controls.
-  linalg::Matrix gradient;
-  linalg::Matrix gradient_scales;
+  Matrix gradient;
+  Matrix gradient_scales;
 };
 
 /// The exact derivatives of J + Σ multipliers · excesses, by one pass back through the transposed
 /// scheme. That pass is itself a discrete form of the right-sided fractional adjoint system.
 /// `multipliers` has a row for each stage of each step, and a column for each limit.
 std::optional<Adjoint> run_backward(Scheme& scheme, Lagrangian& lagrangian, const Run& run,
-                                    const linalg::Matrix& multipliers);
+                                    const Matrix& multipliers);
 
 }  // namespace episteer::control::caputo

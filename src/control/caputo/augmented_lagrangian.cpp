@@ -12,42 +12,43 @@ constexpr double margin_cost = 4e-5;  ///< As a share of J.
 
 }  // namespace
 
-Penalty::Penalty(const Problem& problem, const Scheme& scheme, double objective_scale)
+AugmentedLagrangian::AugmentedLagrangian(const Problem& problem, const Scheme& scheme,
+                                         double objective_scale)
     : problem_(&problem),
-      margins_(problem.limits.size()),
-      shares_(scheme.steps().size() * stage_count, problem.limits.size()),
+      margins_(problem.constraints.size()),
+      shares_(scheme.steps().size() * stage_count, problem.constraints.size()),
       multipliers_(shares_),
       objective_scale_(objective_scale > 0 ? objective_scale : 1) {
   for (std::size_t row = 0; row < shares_.rows(); ++row) {
     const double at_end = row + 1 == shares_.rows() ? 1 : 0;
     for (std::size_t l = 0; l < shares_.columns(); ++l) {
-      shares_(row, l) = problem.limits[l].at_end ? at_end : 1.0 / shares_.rows();
+      shares_(row, l) = problem.constraints[l].terminal ? at_end : 1.0 / shares_.rows();
     }
   }
 }
 
-Penalty::Terms Penalty::terms(const Run& run) const {
-  Terms terms{.multipliers = linalg::Matrix(shares_.rows(), shares_.columns())};
+AugmentedLagrangian::Terms AugmentedLagrangian::terms(const Run& run) const {
+  Terms terms{.multipliers = Matrix(shares_.rows(), shares_.columns())};
   for (std::size_t row = 0; row < shares_.rows(); ++row) {
     for (std::size_t l = 0; l < shares_.columns(); ++l) {
       if (shares_(row, l) == 0) continue;
-      const double weight = stiffness_ * objective_scale_ * shares_(row, l);
-      const double excess = run.charges(row, l);
+      const double weight = penalty_ * objective_scale_ * shares_(row, l);
+      const double excess = run.point_terms(row, l);
       const double before = multipliers_(row, l);
       const double after = std::max(before + weight * (excess + margins_[l]), 0.0);
       terms.value += (after - before) * (after + before) / (2 * weight);
       terms.multipliers(row, l) = after;
       terms.excess = std::max(terms.excess, excess);
-      terms.slack += after * std::abs(excess) / objective_scale_;
+      terms.complementarity += after * std::abs(excess) / objective_scale_;
     }
   }
   return terms;
 }
 
-void Penalty::update(const Run& run) {
+void AugmentedLagrangian::update(const Run& run) {
   Terms found = terms(run);
-  const double error = std::max(found.excess, found.slack);
-  if (error > last_error_ / 4) stiffness_ *= 5;
+  const double error = std::max(found.excess, found.complementarity);
+  if (error > last_error_ / 4) penalty_ *= 5;
   last_error_ = error;
   multipliers_ = std::move(found.multipliers);
   if (run.objective_scale > 0) objective_scale_ = run.objective_scale;
@@ -56,10 +57,10 @@ void Penalty::update(const Run& run) {
 
 // On a path, the last digits of feasibility come very slowly, as neighbouring stages vie for one
 // multiplier. Aiming a little inside the limit, at a negligible price, makes them needless.
-void Penalty::choose_margins() {
+void AugmentedLagrangian::choose_margins() {
   for (std::size_t l = 0; l < margins_.size(); ++l) {
-    if (problem_->limits[l].at_end) continue;
-    const linalg::Vector column = multipliers_.column(l);
+    if (problem_->constraints[l].terminal) continue;
+    const Vector column = multipliers_.column(l);
     const double price = std::reduce(column.begin(), column.end()) / objective_scale_;
     margins_[l] = std::min(widest_margin, margin_cost / margins_.size() / price);
   }

@@ -6,34 +6,35 @@ namespace episteer::control::caputo {
 
 /// The augmented Lagrangian's terms for the limits (Nocedal and Wright, section 17.4). A limit on
 /// the path is imposed at every stage of every step.
-class Penalty {
+class AugmentedLagrangian {
  public:
-  Penalty(const Problem& problem, const Scheme& scheme, double objective_scale);
+  AugmentedLagrangian(const Problem& problem, const Scheme& scheme, double objective_scale);
 
   struct Terms {
     double value = 0;
     /// Its derivatives: a row for each stage of each step, a column for each limit.
-    linalg::Matrix multipliers;
+    Matrix multipliers;
     double excess = 0;  ///< The most by which a limit is passed.
-    double slack = 0;   ///< Σ multiplier · |excess|, as a share of J's scale: 0 at the optimum.
+    double complementarity =
+        0;  ///< Σ multiplier · |excess|, as a share of J's scale: 0 at the optimum.
   };
   [[nodiscard]] Terms terms(const Run& run) const;
 
   /// Adopts the multipliers of a minimum, and stiffens the penalty if progress was slow.
   void update(const Run& run);
   /// Whether the penalty so outweighs J that the limits alone have been minimised.
-  [[nodiscard]] bool exhausted() const { return stiffness_ > 1e8; }
+  [[nodiscard]] bool exhausted() const { return penalty_ > 1e8; }
   [[nodiscard]] double objective_scale() const { return objective_scale_; }
 
  private:
   void choose_margins();
 
   const Problem* problem_;
-  linalg::Vector margins_;
-  linalg::Matrix shares_;  ///< Of each stage in its limit; 0 where the limit does not apply.
-  linalg::Matrix multipliers_;
+  Vector margins_;
+  Matrix shares_;  ///< Of each stage in its limit; 0 where the limit does not apply.
+  Matrix multipliers_;
   double objective_scale_;
-  double stiffness_ = 50;
+  double penalty_ = 50;
   double last_error_ = INFINITY;
 };
 

@@ -29,27 +29,28 @@ struct Lagrangian::Signatures {
 Lagrangian::Signatures::Signatures(const Problem& problem) : graph(problem.graph) {
   Nodes arguments = problem.variables();
   arguments.insert(arguments.end(), problem.costates.begin(), problem.costates.end());
-  Nodes charges;
-  for (const Limit& limit : problem.limits) charges.push_back(limit.excess);
-  charges.push_back(problem.final_cost);
+  Nodes point_terms;
+  for (const Constraint& constraint : problem.constraints) point_terms.push_back(constraint.excess);
+  point_terms.push_back(problem.final_cost);
 
   Node lagrangian = problem.hamiltonian;
-  for (std::size_t k = 0; k < charges.size(); ++k) {
+  for (std::size_t k = 0; k < point_terms.size(); ++k) {
     arguments.push_back(graph.symbol("price " + std::to_string(k)));
-    lagrangian = graph(lagrangian) + graph(arguments.back()) * charges[k];
+    lagrangian = graph(lagrangian) + graph(arguments.back()) * point_terms[k];
   }
 
   values = {
       {}, problem.time, arguments, {problem.running, sum_of_magnitudes(graph, problem.running)}};
-  values.outputs.insert(values.outputs.end(), charges.begin(), charges.end());
+  values.outputs.insert(values.outputs.end(), point_terms.begin(), point_terms.end());
   by_states = {{}, problem.time, arguments, expr::gradient(graph, lagrangian, problem.states)};
-  by_controls = {{}, problem.time, arguments, expr::gradient(graph, lagrangian, problem.controls)};
+  by_controls = {
+      {}, problem.time, arguments, expr::gradient(graph, lagrangian, problem.control_nodes)};
   for (std::size_t j = 0; j < problem.controls.size(); ++j) {
     const Node slope = by_controls.outputs[j];
-    const Node curvature = expr::derivative(graph, slope, problem.controls[j]);
+    const Node curvature = expr::derivative(graph, slope, problem.control_nodes[j]);
     const Node terms = sum_of_magnitudes(graph, slope);
     by_controls.outputs.push_back(graph(curvature).apply(expr::Op::abs) +
-                                  graph(terms) / problem.decisions[j].range());
+                                  graph(terms) / problem.controls[j].range());
   }
 }
 
@@ -64,7 +65,7 @@ Lagrangian::Lagrangian(const Problem& problem, const Signatures& signatures)
       arguments_(signatures.values.variables.size()) {}
 
 Lagrangian::Values Lagrangian::values(double time) {
-  const auto results = call(values_, time, 2 + prices().size());
+  const auto results = call(values_, time, 2 + multipliers().size());
   return {results[0], results[1], results.subspan(2)};
 }
 

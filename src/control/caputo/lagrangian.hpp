@@ -15,17 +15,17 @@ class Lagrangian {
   std::span<double> states() { return part(0, states_); }
   std::span<double> controls() { return part(states_, controls_); }
   std::span<double> costates() { return part(states_ + controls_, states_); }
-  std::span<double> prices() { return std::span(arguments_).subspan(2 * states_ + controls_); }
+  std::span<double> multipliers() { return std::span(arguments_).subspan(2 * states_ + controls_); }
 
   /// Each result lasts until the next call.
   struct Values {
     double running;
     double running_size;  ///< Σ |terms|.
-    std::span<const double> charges;
+    std::span<const double> point_terms;
   };
   struct Slopes {
     std::span<const double> slopes;  ///< ∂L/∂u.
-    std::span<const double> scales;  ///< As in MeshSolution::slope_scales.
+    std::span<const double> scales;  ///< As in MeshSolution::gradient_scales.
   };
   Values values(double time);
   std::span<const double> by_states(double time);
@@ -45,8 +45,8 @@ class Lagrangian {
   kernel::Function values_;
   kernel::Function by_states_;
   kernel::Function by_controls_;
-  linalg::Vector arguments_;
-  linalg::Vector results_;
+  Vector arguments_;
+  Vector results_;
 };
 
 }  // namespace episteer::control::caputo

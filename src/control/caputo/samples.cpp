@@ -7,9 +7,6 @@
 namespace episteer::control::caputo {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 std::size_t nearest(std::span<const double> times, double time) {
   const std::size_t next =
       std::lower_bound(times.begin() + 1, times.end() - 1, time) - times.begin();

@@ -22,12 +22,12 @@ constexpr std::size_t most_steps = 50'000;
 double allowed_error(double step, double days) { return 1e-4 * std::max(1.0, 1e-2 * days / step); }
 
 /// Ascending, perhaps with repeats.
-linalg::Vector step_ends(const Problem& problem, const Mesh& mesh) {
+Vector step_ends(const Problem& problem, const Mesh& mesh) {
   // Shorter steps keep a coarse problem, which may be large, clear of Newton's method.
-  linalg::Vector times = limits_path(problem) || problem.coarse ? mesh.samples : mesh.knots;
+  Vector times = problem.has_path_constraint() || problem.coarse ? mesh.samples : mesh.knots;
   times.insert(times.end(), problem.jumps.begin(), problem.jumps.end());
   // A limit that reads a control may be nearest just as the control jumps, where no stage lies.
-  for (std::size_t k = 0; problem.has_mixed_limit() && k < mesh.intervals(); ++k) {
+  for (std::size_t k = 0; problem.has_mixed_constraint() && k < mesh.intervals(); ++k) {
     times.push_back(std::lerp(mesh.knots[k], mesh.knots[k + 1], 1e-6));
   }
   // The costates are singular on the last day, as the states are on the first.
@@ -40,17 +40,13 @@ linalg::Vector step_ends(const Problem& problem, const Mesh& mesh) {
 
 }  // namespace
 
-bool limits_path(const Problem& problem) {
-  return !std::ranges::all_of(problem.limits, &Limit::at_end);
-}
-
 solve::caputo::System system_of(const Problem& problem) {
   solve::Equations equations{.graph = problem.graph,
                              .time = problem.time,
                              .states = problem.states,
                              .rates = problem.rates,
                              .compartments = problem.compartments.size(),
-                             .driven = problem.controls,
+                             .driven = problem.control_nodes,
                              .can_regrow = problem.infected};
   equations.order = equations.graph.constant(problem.order);
   for (std::size_t i = 0; i < problem.states.size(); ++i) {
@@ -75,14 +71,14 @@ Scheme::Scheme(solve::caputo::System system, const Problem& problem, const Mesh&
   }
 }
 
-bool Scheme::refine(const linalg::Matrix& controls, double leeway) {
+bool Scheme::refine(const Matrix& controls, double leeway) {
   Stepper stepper = start(controls);
   const double days = steps_.back().until;
   const std::size_t before = steps_.size();
   for (std::size_t k = 0; k < steps_.size();) {
     Step& step = steps_[k];
     const double length = step.until - step.time;
-    weigh(step, stepper);
+    assign_weights(step, stepper);
     // A looser iteration would pass steps that `run` then could not take.
     if (stepper.attempt(step.time, *step.weights, iteration_tolerance) &&
         stepper.estimate_error() <= leeway * allowed_error(length, days)) {
@@ -101,7 +97,7 @@ bool Scheme::refine(const linalg::Matrix& controls, double leeway) {
   return steps_.size() > before;
 }
 
-std::optional<StagePath> Scheme::run(const linalg::Matrix& controls) {
+std::optional<StagePath> Scheme::run(const Matrix& controls) {
   Stepper stepper = start(controls);
   StagePath states;
   for (const Step& step : steps_) {
@@ -112,19 +108,19 @@ std::optional<StagePath> Scheme::run(const linalg::Matrix& controls) {
   return states;
 }
 
-linalg::Matrix Scheme::jacobian(const Step& step, std::span<const Stages> states) {
-  linalg::Vector middle;
+Matrix Scheme::jacobian(const Step& step, std::span<const Stages> states) {
+  Vector middle;
   for (const Stages& stages : states) middle.push_back(stages[stage_count / 2]);
   return system_.jacobian(step.times()[stage_count / 2], middle);
 }
 
-Stepper Scheme::start(const linalg::Matrix& controls) {
+Stepper Scheme::start(const Matrix& controls) {
   drive_.values = controls;
   system_.set_drive(drive_);
   return {system_, steps_.back().until, kernel_tolerance};
 }
 
-void Scheme::weigh(Step& step, const Stepper& stepper) {
+void Scheme::assign_weights(Step& step, const Stepper& stepper) {
   const double length = step.until - step.time;
   auto& weights = weights_[std::llround(1e11 * std::log(length))];
   if (!weights) weights = std::make_shared<Stepper::Weights>(stepper.weights(length));

@@ -14,9 +14,6 @@ using solve::caputo::Stages;
 /// A quantity for each state at each stage of each step: [step][state][stage].
 using StagePath = std::vector<std::vector<Stages>>;
 
-/// Whether some limit holds at all times.
-bool limits_path(const Problem& problem);
-
 /// The problem's states as equations, driven by its controls.
 solve::caputo::System system_of(const Problem& problem);
 
@@ -41,19 +38,19 @@ class Scheme {
 
   /// Splits the steps that are too long under these controls, and says whether there were any.
   /// Throws a ComputeError if no steps will do.
-  bool refine(const linalg::Matrix& controls, double leeway = 1);
+  bool refine(const Matrix& controls, double leeway = 1);
 
   /// The states, or nothing if the steps cannot be taken under these controls.
-  std::optional<StagePath> run(const linalg::Matrix& controls);
+  std::optional<StagePath> run(const Matrix& controls);
 
   [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
   [[nodiscard]] bool has_memory(std::size_t state) const { return system_.has_memory(state); }
   /// Of the compartments in the middle of a step, under the controls of the last run.
-  linalg::Matrix jacobian(const Step& step, std::span<const Stages> states);
+  Matrix jacobian(const Step& step, std::span<const Stages> states);
 
  private:
-  solve::caputo::Stepper start(const linalg::Matrix& controls);
-  void weigh(Step& step, const solve::caputo::Stepper& stepper);
+  solve::caputo::Stepper start(const Matrix& controls);
+  void assign_weights(Step& step, const solve::caputo::Stepper& stepper);
 
   solve::caputo::System system_;
   solve::Drive drive_;

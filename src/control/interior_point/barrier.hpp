@@ -11,29 +11,30 @@ namespace episteer::control {
 /// crossed at any price cannot be met. Curvatures are primal-dual.
 class Barrier {
  public:
-  Barrier(const Transcription& chain, const Course& course);
+  Barrier(const Transcription& nlp, const DiscreteTrajectory& trajectory);
 
-  /// Sets the barriers' strength to a share of J. `scales` holds MeshSolution::slope_scales: where
-  /// J is flat in a control, its barrier is weaker in proportion.
-  void set_strength(double share, const Course& course, const linalg::Matrix& scales);
+  /// Sets the barriers' strength to a share of J. `scales` holds MeshSolution::gradient_scales:
+  /// where J is flat in a control, its barrier is weaker in proportion.
+  void set_strength(double share, const DiscreteTrajectory& trajectory, const Matrix& scales);
   /// Puts the multipliers on the central path.
-  void centre_multipliers(const Course& course);
-  void update_multipliers(const Course& course, const NewtonStep& step);
+  void centre_multipliers(const DiscreteTrajectory& trajectory);
+  void update_multipliers(const DiscreteTrajectory& trajectory, const NewtonStep& step);
   /// Raises the price of each limit that is crossed, and lowers those that are needlessly high.
-  void adjust_prices(const Course& course);
+  void adjust_prices(const DiscreteTrajectory& trajectory);
 
-  [[nodiscard]] double merit(const Course& course) const;
-  [[nodiscard]] MeritTerms terms(const Course& course) const;
+  [[nodiscard]] double merit(const DiscreteTrajectory& trajectory) const;
+  [[nodiscard]] MeritTerms terms(const DiscreteTrajectory& trajectory) const;
   /// The controls' preference for being idle, which decides where J does not.
-  [[nodiscard]] Parabola idleness(std::size_t stage, std::size_t control, double value) const;
+  [[nodiscard]] QuadraticTerm proximal_term(std::size_t stage, std::size_t control,
+                                            double value) const;
 
   /// One for each check.
-  [[nodiscard]] const linalg::Vector& multipliers() const { return multipliers_; }
+  [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
   /// What a change in J is small against.
   [[nodiscard]] double objective_scale() const { return objective_scale_; }
   /// The same for the merit function.
   [[nodiscard]] double merit_scale() const { return merit_scale_; }
-  [[nodiscard]] bool crossed(const Course& course) const;
+  [[nodiscard]] bool crossed(const DiscreteTrajectory& trajectory) const;
   /// Whether a limit has a price that no gain in J could outweigh.
   [[nodiscard]] bool prices_exhausted() const;
 
@@ -45,17 +46,17 @@ class Barrier {
   };
 
   [[nodiscard]] std::size_t limit_checks() const { return multipliers_.size() - 1; }
-  [[nodiscard]] double price(std::size_t check) const {
-    return prices_[chain_.checks[check].output];
+  [[nodiscard]] double price(std::size_t term) const {
+    return prices_[nlp_.point_terms[term].output];
   }
-  [[nodiscard]] Parabola check_term(std::size_t check, double excess) const;
-  [[nodiscard]] double least_objective_scale(const linalg::Matrix& scales) const;
+  [[nodiscard]] QuadraticTerm check_term(std::size_t term, double excess) const;
+  [[nodiscard]] double least_objective_scale(const Matrix& scales) const;
 
-  const Transcription& chain_;
+  const Transcription& nlp_;
   std::vector<Range> ranges_;  ///< For each value of each control.
-  linalg::Vector strengths_;   ///< For each check.
-  linalg::Vector multipliers_;
-  linalg::Vector prices_;  ///< For each limit.
+  Vector strengths_;           ///< For each check.
+  Vector multipliers_;
+  Vector prices_;  ///< For each limit.
   double objective_scale_;
   double largest_objective_scale_;
   double merit_scale_;

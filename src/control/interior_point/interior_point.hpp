@@ -7,6 +7,6 @@ namespace episteer::control {
 /// The optimiser for ordinary differential equations: a primal-dual interior-point method, whose
 /// Newton steps come from a Riccati recursion and are taken with feedback, as in differential
 /// dynamic programming. The problem must outlive it.
-MeshSolver newton_solver(const Problem& problem);
+MeshSolver interior_point_solver(const Problem& problem);
 
 }  // namespace episteer::control

@@ -6,38 +6,35 @@
 namespace episteer::control {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 /// The cost to go, as a quadratic in a stage's variables. Eliminating the controls leaves it a
 /// quadratic in what the stage is handed.
 class CostToGo {
  public:
-  explicit CostToGo(const Transcription& chain)
-      : chain_(chain),
-        hessian_(chain.width, chain.width),
-        gradient_(chain.width),
-        product_(chain.carried, chain.width),
-        pivots_(chain.controls, chain.width),
+  explicit CostToGo(const Transcription& nlp)
+      : nlp_(nlp),
+        hessian_(nlp.width, nlp.width),
+        gradient_(nlp.width),
+        product_(nlp.stage_state_size, nlp.width),
+        pivots_(nlp.controls, nlp.width),
         multiples_(pivots_) {
-    gradient_[chain.states - 1] = 1;
+    gradient_[nlp.states - 1] = 1;
   }
 
   void step_back(const StageExpansion& stage) {
     std::ranges::fill(product_.values(), 0);
-    for (std::size_t i = 0; i < chain_.carried; ++i) {
-      add_rows(product_.row(i), hessian_.row(i).first(chain_.carried), stage.transition);
+    for (std::size_t i = 0; i < nlp_.stage_state_size; ++i) {
+      add_rows(product_.row(i), hessian_.row(i).first(nlp_.stage_state_size), stage.transition);
     }
     hessian_ = stage.curvature;
     add_lower_product(hessian_, stage.transition, product_);
-    Vector gradient(chain_.width);
-    add_rows(gradient, std::span(gradient_).first(chain_.carried), stage.transition);
+    Vector gradient(nlp_.width);
+    add_rows(gradient, std::span(gradient_).first(nlp_.stage_state_size), stage.transition);
     gradient_ = std::move(gradient);
   }
 
-  void add_checks(const Matrix& gradients, std::span<const Parabola> terms) {
+  void add_point_terms(const Matrix& gradients, std::span<const QuadraticTerm> terms) {
     if (gradients.rows() == 0) return;
-    Matrix weighted(gradients.rows(), chain_.width);
+    Matrix weighted(gradients.rows(), nlp_.width);
     for (std::size_t i = 0; i < gradients.rows(); ++i) {
       linalg::add_scaled(gradient_, terms[i].slope, gradients.row(i));
       linalg::add_scaled(weighted.row(i), terms[i].curvature, gradients.row(i));
@@ -45,55 +42,55 @@ class CostToGo {
     add_lower_product(hessian_, gradients, weighted);
   }
 
-  void add_controls(std::span<const Parabola> terms) {
-    for (std::size_t j = 0; j < chain_.controls; ++j) {
-      gradient_[chain_.carried + j] += terms[j].slope;
-      hessian_(chain_.carried + j, chain_.carried + j) += terms[j].curvature;
+  void add_controls(std::span<const QuadraticTerm> terms) {
+    for (std::size_t j = 0; j < nlp_.controls; ++j) {
+      gradient_[nlp_.stage_state_size + j] += terms[j].slope;
+      hessian_(nlp_.stage_state_size + j, nlp_.stage_state_size + j) += terms[j].curvature;
     }
   }
 
   /// Minimises over the controls, last first, by symmetric Gaussian elimination. Control j then
   /// follows from the variables before it.
   bool eliminate(std::size_t stage, NewtonStep& step) {
-    const std::size_t carried = chain_.carried;
+    const std::size_t stage_state_size = nlp_.stage_state_size;
     std::ranges::fill(pivots_.values(), 0);
     std::ranges::fill(multiples_.values(), 0);
-    for (std::size_t j = chain_.controls; j-- > 0;) {
-      const std::size_t at = carried + j;
+    for (std::size_t j = nlp_.controls; j-- > 0;) {
+      const std::size_t at = stage_state_size + j;
       const double pivot = hessian_(at, at);
       if (!(pivot > 0) || !std::isfinite(pivot)) return false;
       const double offset = -gradient_[at] / pivot;
       step.decrement -= offset * gradient_[at];
-      step.offsets(stage, j) = offset;
+      step.feedforward(stage, j) = offset;
       for (std::size_t i = 0; i < at; ++i) {
         pivots_(j, i) = hessian_(at, i);
         multiples_(j, i) = -hessian_(at, i) / pivot;
         gradient_[i] += offset * hessian_(at, i);
       }
-      for (std::size_t i = carried; i < at; ++i) {
+      for (std::size_t i = stage_state_size; i < at; ++i) {
         linalg::add_scaled(hessian_.row(i), multiples_(j, i), pivots_.row(j));
       }
     }
     add_lower_product(hessian_, multiples_, pivots_);
     mirror_lower(hessian_);
-    substitute_back(step.gains[stage], step.offsets.row(stage));
+    substitute_back(step.gains[stage], step.feedforward.row(stage));
     return true;
   }
 
  private:
-  void substitute_back(Matrix& gains, std::span<double> offsets) const {
-    gains = Matrix(chain_.controls, chain_.carried);
-    for (std::size_t j = 0; j < chain_.controls; ++j) {
-      std::copy_n(multiples_.row(j).begin(), chain_.carried, gains.row(j).begin());
+  void substitute_back(Matrix& gains, std::span<double> feedforward) const {
+    gains = Matrix(nlp_.controls, nlp_.stage_state_size);
+    for (std::size_t j = 0; j < nlp_.controls; ++j) {
+      std::copy_n(multiples_.row(j).begin(), nlp_.stage_state_size, gains.row(j).begin());
       for (std::size_t i = 0; i < j; ++i) {
-        const double multiple = multiples_(j, chain_.carried + i);
+        const double multiple = multiples_(j, nlp_.stage_state_size + i);
         linalg::add_scaled(gains.row(j), multiple, gains.row(i));
-        offsets[j] += multiple * offsets[i];
+        feedforward[j] += multiple * feedforward[i];
       }
     }
   }
 
-  const Transcription& chain_;
+  const Transcription& nlp_;
   Matrix hessian_;
   Vector gradient_;
   Matrix product_;
@@ -101,37 +98,38 @@ class CostToGo {
   Matrix multiples_;
 };
 
-void predict_changes(const Transcription& chain, std::span<const StageExpansion> stages,
+void predict_changes(const Transcription& nlp, std::span<const StageExpansion> stages,
                      NewtonStep& step) {
-  Vector change(chain.carried);
+  Vector change(nlp.stage_state_size);
   for (std::size_t k = 0; k < stages.size(); ++k) {
     Vector controls = step.gains[k] * change;
-    linalg::add_scaled(controls, 1, step.offsets.row(k));
+    linalg::add_scaled(controls, 1, step.feedforward.row(k));
     std::ranges::copy(controls, step.controls.row(k).begin());
     change.insert(change.end(), controls.begin(), controls.end());
-    change.resize(chain.width);
-    const Vector checks = stages[k].checks * change;
-    step.checks.insert(step.checks.end(), checks.begin(), checks.end());
+    change.resize(nlp.width);
+    const Vector point_terms = stages[k].point_terms * change;
+    step.point_terms.insert(step.point_terms.end(), point_terms.begin(), point_terms.end());
     change = stages[k].transition * change;
   }
 }
 
 }  // namespace
 
-std::optional<NewtonStep> newton_step(const Transcription& chain,
+std::optional<NewtonStep> newton_step(const Transcription& nlp,
                                       std::span<const StageExpansion> stages,
                                       const MeritTerms& terms) {
   NewtonStep step{.gains = std::vector<Matrix>(stages.size()),
-                  .offsets = Matrix(stages.size(), chain.controls),
-                  .controls = Matrix(stages.size(), chain.controls)};
-  CostToGo cost(chain);
+                  .feedforward = Matrix(stages.size(), nlp.controls),
+                  .controls = Matrix(stages.size(), nlp.controls)};
+  CostToGo cost(nlp);
   for (std::size_t k = stages.size(); k-- > 0;) {
     cost.step_back(stages[k]);
-    cost.add_checks(stages[k].checks, std::span(terms.checks).subspan(chain.checks_of(k).begin));
-    cost.add_controls(std::span(terms.controls).subspan(k * chain.controls));
+    cost.add_point_terms(stages[k].point_terms,
+                         std::span(terms.point_terms).subspan(nlp.terms_of(k).begin));
+    cost.add_controls(std::span(terms.controls).subspan(k * nlp.controls));
     if (!cost.eliminate(k, step)) return {};
   }
-  predict_changes(chain, stages, step);
+  predict_changes(nlp, stages, step);
   if (!std::isfinite(step.decrement) || !linalg::all_finite(step.controls.values())) return {};
   return step;
 }

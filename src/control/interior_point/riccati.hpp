@@ -7,32 +7,32 @@
 namespace episteer::control {
 
 /// The first and second derivatives of a term of the merit function, by its one argument.
-struct Parabola {
+struct QuadraticTerm {
   double slope = 0;
   double curvature = 0;
 };
 
 /// What the merit function adds to the running cost.
 struct MeritTerms {
-  std::vector<Parabola> controls;  ///< For each value of each control, stage by stage.
-  std::vector<Parabola> checks;
+  std::vector<QuadraticTerm> controls;  ///< For each value of each control, stage by stage.
+  std::vector<QuadraticTerm> point_terms;
 };
 
 /// Newton's step in all the controls at once, as a feedback law.
 struct NewtonStep {
   /// For each stage, a row for each control: its gains on what the stage is handed.
-  std::vector<linalg::Matrix> gains;
-  linalg::Matrix offsets;  ///< The change of each control if the stage is handed the same.
-  double decrement = 0;    ///< The rate at which the merit function falls along the step.
+  std::vector<Matrix> gains;
+  Matrix feedforward;    ///< The change of each control if the stage is handed the same.
+  double decrement = 0;  ///< The rate at which the merit function falls along the step.
 
   /// The changes that the expansion predicts for a full step.
-  linalg::Matrix controls;
-  linalg::Vector checks;
+  Matrix controls;
+  Vector point_terms;
 };
 
 /// Solves the linear-quadratic problem by Riccati's recursion, in time proportional to the number
 /// of stages (Dunn and Bertsekas 1989). Nothing if it is not convex in the controls.
-std::optional<NewtonStep> newton_step(const Transcription& chain,
+std::optional<NewtonStep> newton_step(const Transcription& nlp,
                                       std::span<const StageExpansion> stages,
                                       const MeritTerms& terms);
 

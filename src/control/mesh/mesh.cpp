@@ -6,9 +6,6 @@
 namespace episteer::control {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 Vector held_knots(double days, double hold) {
   Vector knots;
   for (std::size_t k = 0; k * hold < days * (1 - 1e-9); ++k) knots.push_back(k * hold);
@@ -34,7 +31,7 @@ Mesh make_mesh(const Problem& problem, Vector knots, bool linear, std::span<cons
   Mesh mesh{.knots = std::move(knots), .linear = linear};
   mesh.samples = mesh.knots;
   // A product of a control and a state bulges between the samples.
-  const int parts = linear && problem.has_mixed_limit() ? 4 : 2;
+  const int parts = linear && problem.has_mixed_constraint() ? 4 : 2;
   Vector middles;
   for (std::size_t k = 0; k < mesh.intervals(); ++k) {
     for (int part = 1; part < parts; ++part) {
@@ -59,8 +56,8 @@ Mesh first_mesh(const Problem& problem, double hold) {
   }
   // Steps suit a control that jumps between its bounds, but a step cannot follow a limit that moves
   // with the state.
-  const bool jumpy = std::ranges::any_of(problem.decisions, &Decision::linear);
-  const bool linear = problem.order == 1 && (!jumpy || problem.has_mixed_limit());
+  const bool jumpy = std::ranges::any_of(problem.controls, &ControlVariable::linear);
+  const bool linear = problem.order == 1 && (!jumpy || problem.has_mixed_constraint());
 
   Vector knots{0, days};
   merge_in(knots, problem.jumps, 1e-9 * days);

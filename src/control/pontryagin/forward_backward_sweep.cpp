@@ -4,14 +4,12 @@
 #include <cmath>
 
 #include "control/mesh/mesh.hpp"
+#include "control/pontryagin/hamiltonian.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 
 namespace episteer::control {
 namespace {
-
-using linalg::Matrix;
-using linalg::Vector;
 
 constexpr std::size_t most_sweeps = 1000;
 constexpr double settled = 1e-4;
@@ -34,7 +32,7 @@ struct Equations {
     Nodes adjoint = expr::gradient(graph, problem.hamiltonian, problem.states);
     for (Node& rate : adjoint) rate = -graph(rate);
     Nodes in_controls;
-    for (const Node control : problem.controls) {
+    for (const Node control : problem.control_nodes) {
       const Node slope = expr::derivative(graph, problem.hamiltonian, control);
       Node terms = graph(expr::derivative(graph, problem.running, control)).apply(expr::Op::abs);
       for (std::size_t i = 0; i < problem.rates.size(); ++i) {
@@ -70,7 +68,7 @@ class Sweep {
     std::ranges::copy(problem.initial, table_.row(0).begin());
     for (std::size_t k = 0; k < times_.size(); ++k) {
       for (std::size_t j = 0; j < controls_.count; ++j) {
-        table_(k, controls_.first + j) = problem.decisions[j].idle;
+        table_(k, controls_.first + j) = problem.controls[j].off;
       }
     }
   }
@@ -133,11 +131,11 @@ class Sweep {
     for (std::size_t k = 0; k < times_.size(); ++k) {
       equations_.in_controls(times_[k], table_.row(k), derivatives);
       for (std::size_t j = 0; j < controls_.count; ++j) {
-        const Decision& decision = problem_.decisions[j];
+        const ControlVariable& variable = problem_.controls[j];
         double& value = table_(k, controls_.first + j);
         // This is the papers' formula if the cost is quadratic, and a bound if it is linear.
         const double best = value - derivatives[3 * j] / std::max(derivatives[3 * j + 1], 1e-300);
-        const double change = (std::clamp(best, decision.low, decision.high) - value) / 2;
+        const double change = (std::clamp(best, variable.low, variable.high) - value) / 2;
         value += change;
         changes[j] += std::abs(change);
         sizes[j] += std::abs(value);
@@ -158,7 +156,7 @@ class Sweep {
   void describe(MeshSolution& solution) {
     solution.states = part(states_);
     solution.costates = part(costates_);
-    solution.controls = solution.slopes = solution.slope_scales = part(controls_);
+    solution.controls = solution.gradients = solution.gradient_scales = part(controls_);
     const Mesh mesh{.knots = times_, .linear = true};
     for (std::size_t k = 0; k < times_.size(); ++k) {
       const Vector costs = equations_.costs(times_[k], table_.row(k));
@@ -167,9 +165,9 @@ class Sweep {
       solution.objective_scale += mesh.weight(k) * std::abs(costs[0]) + std::abs(final_cost);
       const Vector derivatives = equations_.in_controls(times_[k], table_.row(k));
       for (std::size_t j = 0; j < controls_.count; ++j) {
-        solution.slopes(k, j) = derivatives[3 * j];
-        solution.slope_scales(k, j) = std::abs(derivatives[3 * j + 1]) +
-                                      derivatives[3 * j + 2] / problem_.decisions[j].range();
+        solution.gradients(k, j) = derivatives[3 * j];
+        solution.gradient_scales(k, j) = std::abs(derivatives[3 * j + 1]) +
+                                         derivatives[3 * j + 2] / problem_.controls[j].range();
       }
     }
   }
@@ -187,16 +185,14 @@ class Sweep {
 
 }  // namespace
 
-Candidate sweep(const Problem& problem, const Replay& replay) {
+Mesh sweep_mesh(const Problem& problem) {
   const auto steps = static_cast<std::size_t>(std::clamp(4 * problem.days, 1000.0, 20000.0));
   const Vector times = linalg::linspace(0, problem.days, steps + 1);
-  const Mesh mesh{.knots = times, .samples = times, .linear = true};
-  const MeshSolution solution = Sweep(problem, mesh).run();
-  return {.mesh = mesh,
-          .solution = solution,
-          .outcome = replay.run(mesh, solution.controls),
-          .mesh_change = NAN,
-          .iterations = solution.iterations};
+  return {.knots = times, .samples = times, .linear = true};
+}
+
+MeshSolution forward_backward_sweep(const Problem& problem, const Mesh& mesh) {
+  return Sweep(problem, mesh).run();
 }
 
 }  // namespace episteer::control

@@ -8,57 +8,55 @@
 namespace episteer::control {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 /// Runs through a course backwards, transposing each operation that made it.
 class BackwardPass {
  public:
-  BackwardPass(const Transcription& chain, Functions& functions, const Course& course,
+  BackwardPass(const Transcription& nlp, Functions& functions, const DiscreteTrajectory& trajectory,
                std::span<const double> multipliers)
-      : chain_(chain),
+      : nlp_(nlp),
         functions_(functions),
-        course_(course),
-        method_(*course.method),
+        trajectory_(trajectory),
+        method_(*trajectory.method),
         multipliers_(multipliers),
-        adjoint_{.costates = Matrix(chain.cells() + 1, chain.states),
-                 .rate_weights = Matrix(course.steps() * method_.nodes, padded(chain.states)),
-                 .gradient = Matrix(chain.stages(), chain.controls),
-                 .terms = Matrix(chain.stages(), chain.controls)},
-        costate_(padded(chain.states)),
+        adjoint_{
+            .costates = Matrix(nlp.cells() + 1, nlp.states),
+            .rate_weights = Matrix(trajectory.steps() * method_.nodes, linalg::padded(nlp.states)),
+            .gradient = Matrix(nlp.stages(), nlp.controls),
+            .terms = Matrix(nlp.stages(), nlp.controls)},
+        costate_(linalg::padded(nlp.states)),
         by_node_(method_.nodes, costate_.size()) {}
 
   Adjoint run() {
-    costate_[chain_.states - 1] = 1;
-    for (stage_ = chain_.stages(); stage_-- > 0;) {
-      const auto cells = chain_.cells_of(stage_);
-      for (cell_ = cells.end; cell_-- > cells.begin;) undo_cell();
+    costate_[nlp_.states - 1] = 1;
+    for (stage_ = nlp_.stages(); stage_-- > 0;) {
+      const auto cells = nlp_.cells_of(stage_);
+      for (cell_ = cells.end; cell_-- > cells.begin;) reverse_cell();
     }
-    std::copy_n(costate_.begin(), chain_.states, adjoint_.costates.row(0).begin());
+    std::copy_n(costate_.begin(), nlp_.states, adjoint_.costates.row(0).begin());
     return std::move(adjoint_);
   }
 
  private:
-  void undo_cell() {
-    undo_checks(true);
-    std::copy_n(costate_.begin(), chain_.states, adjoint_.costates.row(cell_ + 1).begin());
-    for (auto step = course_.first_step[cell_ + 1]; step-- > course_.first_step[cell_];) {
-      undo_step(step);
+  void reverse_cell() {
+    reverse_point_terms(true);
+    std::copy_n(costate_.begin(), nlp_.states, adjoint_.costates.row(cell_ + 1).begin());
+    for (auto step = trajectory_.first_step[cell_ + 1]; step-- > trajectory_.first_step[cell_];) {
+      reverse_step(step);
     }
-    undo_checks(false);
+    reverse_point_terms(false);
   }
 
-  void undo_checks(bool at_end) {
-    const auto checks = chain_.checks_at(cell_, at_end);
-    if (checks.begin == checks.end) return;
-    const double time = chain_.edge(cell_, at_end);
-    const Vector point = point_of(chain_, course_, stage_, chain_.checks[checks.begin]);
-    pull_back(functions_.checks.jacobian(time, point), output_weights(chain_, checks, multipliers_),
-              time, costate_);
+  void reverse_point_terms(bool at_end) {
+    const auto point_terms = nlp_.terms_at(cell_, at_end);
+    if (point_terms.begin == point_terms.end) return;
+    const double time = nlp_.edge(cell_, at_end);
+    const Vector point = point_of(nlp_, trajectory_, stage_, nlp_.point_terms[point_terms.begin]);
+    add_transposed(functions_.point_terms.jacobian(time, point),
+                   output_weights(nlp_, point_terms, multipliers_), time, costate_);
   }
 
-  void undo_step(std::size_t step) {
-    const double length = course_.length(step);
+  void reverse_step(std::size_t step) {
+    const double length = trajectory_.length(step);
     std::ranges::fill(by_node_.values(), 0);
     std::ranges::copy(costate_, by_node_.row(method_.nodes - 1).begin());
     for (std::size_t node = method_.rates_used(); node-- > 0;) {
@@ -70,13 +68,13 @@ class BackwardPass {
       const auto weights = adjoint_.rate_weights.row(step * method_.nodes + node);
       add_rows(weights, std::span(uses).first(method_.nodes), by_node_);
 
-      const double time = chain_.inside(cell_, course_.time(step, node));
-      const Sparse& jacobian = functions_.rates.jacobian(time, course_.point(step, node));
+      const double time = nlp_.inside(cell_, trajectory_.time(step, node));
+      const SparseMatrix& jacobian = functions_.rates.jacobian(time, trajectory_.point(step, node));
       if (method_.implicit()) {
         const linalg::Lu factors(transpose(implicit_matrix(jacobian, uses[node])));
-        std::ranges::copy(factors.solve(weights.first(chain_.states)), weights.begin());
+        std::ranges::copy(factors.solve(weights.first(nlp_.states)), weights.begin());
       }
-      pull_back(jacobian, weights, time, by_node_.row(node));
+      add_transposed(jacobian, weights, time, by_node_.row(node));
     }
     constexpr Tableau::Row all{1, 1, 1, 1, 1, 1, 1};
     std::ranges::fill(costate_, 0);
@@ -84,10 +82,10 @@ class BackwardPass {
   }
 
   /// Adds jacobianᵀ weights: the states' part to `by_state`, the controls' to the gradient.
-  void pull_back(const Sparse& jacobian, std::span<const double> weights, double time,
-                 std::span<double> by_state) {
-    const double share = chain_.blend(stage_, time);
-    const std::size_t states = chain_.states;
+  void add_transposed(const SparseMatrix& jacobian, std::span<const double> weights, double time,
+                      std::span<double> by_state) {
+    const double share = nlp_.blend(stage_, time);
+    const std::size_t states = nlp_.states;
     jacobian.for_each([&](std::size_t i, std::size_t j, double value) {
       const double term = weights[i] * value;
       if (j < states) {
@@ -95,7 +93,7 @@ class BackwardPass {
         return;
       }
       add_term(stage_, j - states, share * term);
-      if (chain_.mesh.linear) add_term(stage_ - 1, j - states, (1 - share) * term);
+      if (nlp_.mesh.linear) add_term(stage_ - 1, j - states, (1 - share) * term);
     });
   }
 
@@ -104,9 +102,9 @@ class BackwardPass {
     adjoint_.terms(stage, control) += std::abs(term);
   }
 
-  const Transcription& chain_;
+  const Transcription& nlp_;
   Functions& functions_;
-  const Course& course_;
+  const DiscreteTrajectory& trajectory_;
   const Tableau& method_;
   std::span<const double> multipliers_;
 
@@ -119,15 +117,16 @@ class BackwardPass {
 
 }  // namespace
 
-Adjoint solve_adjoint(const Transcription& chain, Functions& functions, const Course& course,
-                      std::span<const double> multipliers) {
-  return BackwardPass(chain, functions, course, multipliers).run();
+Adjoint solve_adjoint(const Transcription& nlp, Functions& functions,
+                      const DiscreteTrajectory& trajectory, std::span<const double> multipliers) {
+  return BackwardPass(nlp, functions, trajectory, multipliers).run();
 }
 
-Vector output_weights(const Transcription& chain, Transcription::Indices checks,
+Vector output_weights(const Transcription& nlp, Transcription::Indices point_terms,
                       std::span<const double> multipliers) {
-  Vector weights(chain.problem.limits.size() + 1);
-  for (auto i = checks.begin; i < checks.end; ++i) weights[chain.checks[i].output] = multipliers[i];
+  Vector weights(nlp.problem.constraints.size() + 1);
+  for (auto i = point_terms.begin; i < point_terms.end; ++i)
+    weights[nlp.point_terms[i].output] = multipliers[i];
   return weights;
 }
 

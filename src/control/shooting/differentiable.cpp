@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "control/smoothing.hpp"
+#include "control/shooting/smoothing.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 
@@ -14,9 +14,9 @@ namespace episteer::control {
 struct Differentiable::Nodes {
   Nodes(expr::Graph copy, expr::Node t, const expr::Nodes& variables, const expr::Nodes& outputs)
       : graph(std::move(copy)),
-        softness(graph.symbol("softness of corners")),
-        values{{softness}, t, variables, smoothed(graph, outputs, variables, softness)},
-        has_corners(values.outputs != outputs),
+        smoothing(graph.symbol("softness of corners")),
+        values{{smoothing}, t, variables, smoothed(graph, outputs, variables, smoothing)},
+        has_kinks(values.outputs != outputs),
         jacobian(expr::jacobian(graph, values.outputs, variables)),
         weighted_variables(variables) {
     const std::size_t size = variables.size();
@@ -36,7 +36,7 @@ struct Differentiable::Nodes {
 
   [[nodiscard]] Derivative compile(const expr::Nodes& dense, const expr::Nodes& arguments) const {
     const std::size_t size = values.variables.size();
-    Sparse matrix;
+    SparseMatrix matrix;
     kernel::Signature signature{values.parameters, values.time, arguments};
     for (std::size_t k = 0; k < dense.size(); ++k) {
       if (dense[k] != expr::zero) {
@@ -52,9 +52,9 @@ struct Differentiable::Nodes {
   }
 
   expr::Graph graph;
-  expr::Node softness;
+  expr::Node smoothing;
   kernel::Signature values;
-  bool has_corners;
+  bool has_kinks;
   expr::Nodes jacobian;
   expr::Nodes weighted_variables;
   expr::Nodes hessian;
@@ -69,17 +69,17 @@ Differentiable::Differentiable(const Nodes& nodes)
       jacobian_(nodes.compile(nodes.jacobian, nodes.values.variables)),
       hessian_(nodes.compile(nodes.hessian, nodes.weighted_variables)),
       arguments_(nodes.weighted_variables.size()),
-      has_corners_(nodes.has_corners) {
-  set_softness(0);
+      has_kinks_(nodes.has_kinks) {
+  set_smoothing(0);
 }
 
-void Differentiable::set_softness(double softness) {
+void Differentiable::set_smoothing(double smoothing) {
   for (kernel::Function* function : {&values_, &jacobian_.entries, &hessian_.entries}) {
-    function->set_parameters({&softness, 1});
+    function->set_parameters({&smoothing, 1});
   }
 }
 
-const Sparse& Differentiable::Derivative::at(double time, std::span<const double> arguments) {
+const SparseMatrix& Differentiable::Derivative::at(double time, std::span<const double> arguments) {
   entries(time, arguments, matrix.values);
   for (double& value : matrix.values) {
     if (!std::isfinite(value)) value = 0;
@@ -87,12 +87,12 @@ const Sparse& Differentiable::Derivative::at(double time, std::span<const double
   return matrix;
 }
 
-const Sparse& Differentiable::jacobian(double time, std::span<const double> point) {
+const SparseMatrix& Differentiable::jacobian(double time, std::span<const double> point) {
   return jacobian_.at(time, point);
 }
 
-const Sparse& Differentiable::hessian(double time, std::span<const double> point,
-                                      std::span<const double> weights) {
+const SparseMatrix& Differentiable::hessian(double time, std::span<const double> point,
+                                            std::span<const double> weights) {
   std::ranges::copy(weights, std::ranges::copy(point, arguments_.begin()).out);
   return hessian_.at(time, arguments_);
 }

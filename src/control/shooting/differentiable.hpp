@@ -1,9 +1,11 @@
 #pragma once
 
-#include "control/interior_point/products.hpp"
 #include "kernel/function.hpp"
+#include "numerics/linalg/small_products.hpp"
 
 namespace episteer::control {
+
+using linalg::SparseMatrix;
 
 /// Compiled functions of time and a point, with their sparse first and second derivatives. A copy
 /// shares the code, so give each thread a copy.
@@ -15,25 +17,25 @@ class Differentiable {
                  const expr::Nodes& outputs);
 
   /// Whether the functions have corners or jumps in the point; see `smoothed`.
-  [[nodiscard]] bool has_corners() const { return has_corners_; }
-  void set_softness(double softness);
+  [[nodiscard]] bool has_kinks() const { return has_kinks_; }
+  void set_smoothing(double smoothing);
 
   void values(double time, std::span<const double> point, std::span<double> outputs) {
     values_(time, point, outputs);
   }
   /// Valid until the next call.
-  const Sparse& jacobian(double time, std::span<const double> point);
+  const SparseMatrix& jacobian(double time, std::span<const double> point);
   /// Of Σ weights[i] · outputs[i]. Valid until the next call.
-  const Sparse& hessian(double time, std::span<const double> point,
-                        std::span<const double> weights);
+  const SparseMatrix& hessian(double time, std::span<const double> point,
+                              std::span<const double> weights);
 
  private:
   struct Nodes;
   struct Derivative {
-    Sparse matrix;
+    SparseMatrix matrix;
     kernel::Function entries;
 
-    const Sparse& at(double time, std::span<const double> arguments);
+    const SparseMatrix& at(double time, std::span<const double> arguments);
   };
 
   explicit Differentiable(const Nodes& nodes);
@@ -42,7 +44,7 @@ class Differentiable {
   Derivative jacobian_;
   Derivative hessian_;
   linalg::Vector arguments_;
-  bool has_corners_;
+  bool has_kinks_;
 };
 
 }  // namespace episteer::control

@@ -17,15 +17,15 @@ Differentiable of_point(const Problem& problem, Nodes outputs, Node last_output)
 
 Functions::Functions(const Problem& problem)
     : rates(of_point(problem, problem.rates, problem.running)),
-      checks(of_point(problem, problem.excesses(), problem.final_cost)) {}
+      point_terms(of_point(problem, problem.excesses(), problem.final_cost)) {}
 
 Transcription::Transcription(const Problem& of, const Mesh& on)
     : problem(of),
       mesh(on),
       states(problem.states.size() + 1),
       controls(problem.controls.size()),
-      carried(states + (mesh.linear ? controls : 0)),
-      width(padded(carried + controls)) {
+      stage_state_size(states + (mesh.linear ? controls : 0)),
+      width(linalg::padded(stage_state_size + controls)) {
   if (mesh.linear) first_cell_.push_back(0);
   for (std::size_t cell = 0, knot = 0; cell < cells(); ++cell) {
     const bool starts_stage = mesh.samples[cell] == mesh.knots[knot];
@@ -33,30 +33,31 @@ Transcription::Transcription(const Problem& of, const Mesh& on)
       first_cell_.push_back(cell);
       ++knot;
     }
-    add_checks(cell, starts_stage);
+    add_point_terms(cell, starts_stage);
   }
   first_cell_.push_back(cells());
 }
 
 /// A limit is checked at the end of every cell, and at the start if it may have jumped there.
-void Transcription::add_checks(std::size_t cell, bool starts_stage) {
+void Transcription::add_point_terms(std::size_t cell, bool starts_stage) {
   const double share = (mesh.samples[cell + 1] - mesh.samples[cell]) / problem.days;
   const bool controls_jump = cell == 0 || (starts_stage && !mesh.linear);
   const bool model_jumps = std::ranges::binary_search(problem.jumps, mesh.samples[cell]);
   const bool last = cell + 1 == cells();
-  const auto& limits = problem.limits;
+  const auto& constraints = problem.constraints;
 
-  for (std::size_t i = 0; i < limits.size(); ++i) {
-    if (!limits[i].at_end && (model_jumps || (controls_jump && limits[i].mixed))) {
-      checks.push_back({cell, false, i, share});
+  for (std::size_t i = 0; i < constraints.size(); ++i) {
+    if (!constraints[i].terminal && (model_jumps || (controls_jump && constraints[i].mixed))) {
+      point_terms.push_back({cell, false, i, share});
     }
   }
-  first_check_.push_back(checks.size());
-  for (std::size_t i = 0; i < limits.size(); ++i) {
-    if (!limits[i].at_end || last) checks.push_back({cell, true, i, limits[i].at_end ? 1 : share});
+  first_term_.push_back(point_terms.size());
+  for (std::size_t i = 0; i < constraints.size(); ++i) {
+    if (!constraints[i].terminal || last)
+      point_terms.push_back({cell, true, i, constraints[i].terminal ? 1 : share});
   }
-  if (last) checks.push_back({cell, true, limits.size(), 1});
-  first_check_.push_back(checks.size());
+  if (last) point_terms.push_back({cell, true, constraints.size(), 1});
+  first_term_.push_back(point_terms.size());
 }
 
 double Transcription::inside(std::size_t cell, double time) const {
@@ -69,7 +70,7 @@ double Transcription::blend(std::size_t stage, double time) const {
   return (time - mesh.knots[stage - 1]) / (mesh.knots[stage] - mesh.knots[stage - 1]);
 }
 
-void Transcription::set_controls(const linalg::Matrix& values, std::size_t stage, double time,
+void Transcription::set_controls(const Matrix& values, std::size_t stage, double time,
                                  std::span<double> point) const {
   const double share = blend(stage, time);
   const auto own = values.row(stage);
@@ -79,16 +80,16 @@ void Transcription::set_controls(const linalg::Matrix& values, std::size_t stage
   }
 }
 
-linalg::Vector point_of(const Transcription& chain, const Course& course, std::size_t stage,
-                        const Transcription::Check& check) {
-  linalg::Vector point(chain.point_size());
-  std::ranges::copy(course.states.row(check.sample()), point.begin());
-  chain.set_controls(course.controls, stage, chain.edge(check.cell, check.at_end), point);
+Vector point_of(const Transcription& nlp, const DiscreteTrajectory& trajectory, std::size_t stage,
+                const Transcription::PointTerm& term) {
+  Vector point(nlp.point_size());
+  std::ranges::copy(trajectory.states.row(term.sample()), point.begin());
+  nlp.set_controls(trajectory.controls, stage, nlp.edge(term.cell, term.at_end), point);
   return point;
 }
 
-linalg::Matrix implicit_matrix(const Sparse& jacobian, double factor) {
-  auto matrix = linalg::Matrix::identity(jacobian.rows());
+Matrix implicit_matrix(const SparseMatrix& jacobian, double factor) {
+  auto matrix = Matrix::identity(jacobian.rows());
   jacobian.for_each([&](std::size_t i, std::size_t j, double value) {
     if (j < matrix.columns()) matrix(i, j) -= factor * value;
   });

@@ -10,14 +10,14 @@ namespace episteer::control {
 struct Functions {
   explicit Functions(const Problem& problem);
 
-  [[nodiscard]] bool have_corners() const { return rates.has_corners() || checks.has_corners(); }
-  void set_softness(double softness) {
-    rates.set_softness(softness);
-    checks.set_softness(softness);
+  [[nodiscard]] bool have_kinks() const { return rates.has_kinks() || point_terms.has_kinks(); }
+  void set_smoothing(double smoothing) {
+    rates.set_smoothing(smoothing);
+    point_terms.set_smoothing(smoothing);
   }
 
-  Differentiable rates;   ///< Of the states, and the running cost.
-  Differentiable checks;  ///< Each limit's excess, then the final cost.
+  Differentiable rates;        ///< Of the states, and the running cost.
+  Differentiable point_terms;  ///< Each limit's excess, then the final cost.
 };
 
 /// A problem on a mesh, as a chain of stages.
@@ -26,8 +26,8 @@ struct Functions {
 /// between two samples. On a linear mesh the first stage has no cells, and each stage hands its
 /// value on to the next. A stage's variables are what it is handed, then its controls.
 struct Transcription {
-  /// One output of Functions::checks, at the start or the end of a cell.
-  struct Check {
+  /// One output of Functions::point_terms, at the start or the end of a cell.
+  struct PointTerm {
     std::size_t cell;
     bool at_end;
     std::size_t output;
@@ -46,9 +46,9 @@ struct Transcription {
   const Mesh& mesh;
   std::size_t states;  ///< With the cost so far, which is the last.
   std::size_t controls;
-  std::size_t carried;        ///< The variables that one stage hands to the next.
-  std::size_t width;          ///< A stage's variables, padded.
-  std::vector<Check> checks;  ///< In order of time. The last is the final cost.
+  std::size_t stage_state_size;        ///< The variables that one stage hands to the next.
+  std::size_t width;                   ///< A stage's variables, padded.
+  std::vector<PointTerm> point_terms;  ///< In order of time. The last is the final cost.
 
   [[nodiscard]] std::size_t stages() const { return mesh.values(); }
   [[nodiscard]] std::size_t cells() const { return mesh.samples.size() - 1; }
@@ -56,12 +56,12 @@ struct Transcription {
   [[nodiscard]] Indices cells_of(std::size_t stage) const {
     return {first_cell_[stage], first_cell_[stage + 1]};
   }
-  [[nodiscard]] Indices checks_at(std::size_t cell, bool at_end) const {
+  [[nodiscard]] Indices terms_at(std::size_t cell, bool at_end) const {
     const std::size_t site = 2 * cell + (at_end ? 1 : 0);
-    return {first_check_[site], first_check_[site + 1]};
+    return {first_term_[site], first_term_[site + 1]};
   }
-  [[nodiscard]] Indices checks_of(std::size_t stage) const {
-    return {first_check_[2 * first_cell_[stage]], first_check_[2 * first_cell_[stage + 1]]};
+  [[nodiscard]] Indices terms_of(std::size_t stage) const {
+    return {first_term_[2 * first_cell_[stage]], first_term_[2 * first_cell_[stage + 1]]};
   }
 
   /// The time, moved just inside the cell, so that a jump at its edge is seen from within.
@@ -72,27 +72,27 @@ struct Transcription {
   /// The share of the stage's own value in the controls; the rest is the value before.
   [[nodiscard]] double blend(std::size_t stage, double time) const;
   /// Fills in the controls of a point.
-  void set_controls(const linalg::Matrix& values, std::size_t stage, double time,
+  void set_controls(const Matrix& values, std::size_t stage, double time,
                     std::span<double> point) const;
 
  private:
-  void add_checks(std::size_t cell, bool starts_stage);
+  void add_point_terms(std::size_t cell, bool starts_stage);
 
   std::vector<std::size_t> first_cell_;
-  std::vector<std::size_t> first_check_{0};
+  std::vector<std::size_t> first_term_{0};
 };
 
 /// The model's course under given controls, with every step, so that it can be differentiated.
-struct Course {
+struct DiscreteTrajectory {
   const Tableau* method = nullptr;
-  linalg::Matrix controls;  ///< A row for each stage.
-  linalg::Matrix handed;    ///< What each stage was handed.
-  linalg::Matrix states;    ///< At each sample.
-  linalg::Vector checks;
-  linalg::Vector times{0};                 ///< 0, then the end of each step.
+  Matrix controls;      ///< A row for each stage.
+  Matrix stage_states;  ///< What each stage was handed.
+  Matrix states;        ///< At each sample.
+  Vector point_terms;
+  Vector times{0};                         ///< 0, then the end of each step.
   std::vector<std::size_t> first_step{0};  ///< Of each cell; then the number of steps.
-  linalg::Vector points;                   ///< At each node of each step.
-  linalg::Vector peaks;                    ///< Of each state.
+  Vector points;                           ///< At each node of each step.
+  Vector peaks;                            ///< Of each state.
   double objective = 0;
   double objective_scale = 0;
   double worst_error = 0;  ///< Of any step.
@@ -109,10 +109,10 @@ struct Course {
 };
 
 /// The point at which a check is made.
-linalg::Vector point_of(const Transcription& chain, const Course& course, std::size_t stage,
-                        const Transcription::Check& check);
+Vector point_of(const Transcription& nlp, const DiscreteTrajectory& trajectory, std::size_t stage,
+                const Transcription::PointTerm& term);
 
 /// I - factor · ∂rates/∂states: the matrix of an implicit node.
-linalg::Matrix implicit_matrix(const Sparse& jacobian, double factor);
+Matrix implicit_matrix(const SparseMatrix& jacobian, double factor);
 
 }  // namespace episteer::control

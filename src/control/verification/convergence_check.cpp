@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "control/mesh/refinement.hpp"
+#include "control/pontryagin/hamiltonian.hpp"
 
 namespace episteer::control {
 namespace {
@@ -14,7 +14,8 @@ namespace {
 std::string percent(double share) { return rounded(100 * share, 2) + "%"; }
 
 /// Why the result cannot be called optimal; empty if it can.
-std::string objection(const Problem& problem, const MeshSolution& solution, const Result& result) {
+std::string failed_check(const Problem& problem, const MeshSolution& solution,
+                         const Result& result) {
   const Evidence& evidence = result.evidence;
   const bool swept = result.method == Method::sweep;
   if (swept && std::isnan(evidence.violation)) {
@@ -69,13 +70,13 @@ std::string unmet_constraints(const Result& result) {
   return join(sentences, " ");
 }
 
-void pass_verdict(const Problem& problem, const MeshSolution& solution, Result& result) {
+void check_convergence(const Problem& problem, const MeshSolution& solution, Result& result) {
   if (solution.converged && !solution.feasible && !result.feasible) {
     result.failure = "No controls were found that meet the constraints. These come nearest: " +
                      unmet_constraints(result);
     return;
   }
-  const std::string reason = objection(problem, solution, result);
+  const std::string reason = failed_check(problem, solution, result);
   result.converged = reason.empty();
   if (!result.converged) {
     result.failure = fmt::format("The {} did not converge: {}{}",

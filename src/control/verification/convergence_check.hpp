@@ -9,6 +9,6 @@ namespace episteer::control {
 std::string unmet_constraints(const Result& result);
 
 /// Weighs the result's evidence: sets `converged` and `failure`, and adds notes and warnings.
-void pass_verdict(const Problem& problem, const MeshSolution& solution, Result& result);
+void check_convergence(const Problem& problem, const MeshSolution& solution, Result& result);
 
 }  // namespace episteer::control

@@ -20,16 +20,17 @@ solve::Drive free_columns(const Result& result) {
 
 }  // namespace
 
-void Rerun::substitute(expr::NodeSpan from, expr::NodeSpan to) {
+void StrategySimulation::substitute(expr::NodeSpan from, expr::NodeSpan to) {
   const expr::Nodes rates = expr::substitute(model.graph, model.rates(), from, to);
   for (std::size_t i = 0; i < rates.size(); ++i) model.compartments[i].rate = rates[i];
   request.outputs = expr::substitute(model.graph, request.outputs, from, to);
 }
 
-Rerun rerun_with_free(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
-                      std::span<const std::size_t> free) {
-  Rerun rerun{model, {.outputs = {outputs.begin(), outputs.end()}}, {.end = model.days}};
-  rerun.model.graph = graph;
+StrategySimulation driven_simulation(const model::Model& model, const expr::Graph& graph,
+                                     expr::NodeSpan outputs, std::span<const std::size_t> free) {
+  StrategySimulation simulation{
+      model, {.outputs = {outputs.begin(), outputs.end()}}, {.end = model.days}};
+  simulation.model.graph = graph;
   expr::Nodes fixed;
   expr::Nodes values;
   for (std::size_t i = 0; i < model.controls.size(); ++i) {
@@ -37,16 +38,16 @@ Rerun rerun_with_free(const model::Model& model, const expr::Graph& graph, expr:
     fixed.push_back(model.controls[i].node);
     values.push_back(model.controls[i].off);
   }
-  rerun.substitute(fixed, values);
-  for (const std::size_t i : free) rerun.request.driven.push_back(model.controls[i].node);
-  return rerun;
+  simulation.substitute(fixed, values);
+  for (const std::size_t i : free) simulation.request.driven.push_back(model.controls[i].node);
+  return simulation;
 }
 
-Rerun rerun_of(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
-               const Result& result) {
-  Rerun rerun = rerun_with_free(model, graph, outputs, result.free);
-  rerun.run.drive = free_columns(result);
-  return rerun;
+StrategySimulation simulation_of(const model::Model& model, const expr::Graph& graph,
+                                 expr::NodeSpan outputs, const Result& result) {
+  StrategySimulation simulation = driven_simulation(model, graph, outputs, result.free);
+  simulation.run.drive = free_columns(result);
+  return simulation;
 }
 
 }  // namespace episteer::control

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "control/optimize.hpp"
 #include "solve/simulator.hpp"
 
@@ -7,7 +9,7 @@ namespace episteer::control {
 
 /// A model set up for the adaptive solver under a strategy. Its free controls are driven, and the
 /// others follow their `off` expressions, which may read the time, the state and the parameters.
-struct Rerun {
+struct StrategySimulation {
   model::Model model;
   solve::Request request;
   solve::RunOptions run;
@@ -20,12 +22,15 @@ struct Rerun {
   }
 };
 
+/// Makes a simulation when it is needed, since each holds a copy of the model.
+using SetUp = std::function<StrategySimulation()>;
+
 /// `graph` is the model's, or a copy that holds the outputs. The caller gives the drive.
-Rerun rerun_with_free(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
-                      std::span<const std::size_t> free);
+StrategySimulation driven_simulation(const model::Model& model, const expr::Graph& graph,
+                                     expr::NodeSpan outputs, std::span<const std::size_t> free);
 
 /// Driven by the result's controls.
-Rerun rerun_of(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
-               const Result& result);
+StrategySimulation simulation_of(const model::Model& model, const expr::Graph& graph,
+                                 expr::NodeSpan outputs, const Result& result);
 
 }  // namespace episteer::control

@@ -10,13 +10,10 @@
 namespace episteer::control {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 /// The columns of the outputs. Each constraint's quantity and limit follow, and then every control.
 enum Column : std::size_t { burden, cost, infections, first_constraint };
 
-constexpr std::size_t probes_a_cell = 9;
+constexpr std::size_t points_per_cell = 9;
 
 std::optional<Node> infection_rate(const model::Model& model, expr::Graph& graph) {
   try {
@@ -27,13 +24,13 @@ std::optional<Node> infection_rate(const model::Model& model, expr::Graph& graph
 }
 
 /// Times across each cell, from just after its start to just before its end.
-Vector probe_times(const Mesh& mesh) {
+Vector check_times(const Mesh& mesh) {
   Vector times;
   for (std::size_t cell = 0; cell + 1 < mesh.samples.size(); ++cell) {
     const double margin = 1e-7 * (mesh.samples[cell + 1] - mesh.samples[cell]);
-    const Vector probes = linalg::linspace(mesh.samples[cell] + margin,
-                                           mesh.samples[cell + 1] - margin, probes_a_cell);
-    times.insert(times.end(), probes.begin(), probes.end());
+    const Vector points = linalg::linspace(mesh.samples[cell] + margin,
+                                           mesh.samples[cell + 1] - margin, points_per_cell);
+    times.insert(times.end(), points.begin(), points.end());
   }
   times.back() = mesh.samples.back();
   return times;
@@ -41,16 +38,16 @@ Vector probe_times(const Mesh& mesh) {
 
 void add_overshoots(const Vector& times, const Vector& excesses,
                     std::vector<Overshoot>& overshoots) {
-  for (auto first = excesses.begin(); first != excesses.end(); first += probes_a_cell) {
-    const auto worst = std::max_element(first, first + probes_a_cell);
+  for (auto first = excesses.begin(); first != excesses.end(); first += points_per_cell) {
+    const auto worst = std::max_element(first, first + points_per_cell);
 
-    if (*worst > 0.1 * limit_tolerance) {
+    if (*worst > 0.1 * feasibility_tolerance) {
       overshoots.push_back({times[worst - excesses.begin()], *worst});
     }
   }
 }
 
-Rerun with_outputs(const model::Model& model, std::span<const std::size_t> free) {
+StrategySimulation with_outputs(const model::Model& model, std::span<const std::size_t> free) {
   expr::Graph graph = model.graph;
   Nodes costs;
   for (const auto& control : model.controls) costs.push_back(control.cost);
@@ -61,42 +58,43 @@ Rerun with_outputs(const model::Model& model, std::span<const std::size_t> free)
   for (const auto& constraint : model.constraints)
     outputs.insert(outputs.end(), {constraint.quantity, constraint.limit});
   for (const auto& control : model.controls) outputs.push_back(control.node);
-  return rerun_with_free(model, graph, outputs, free);
+  return driven_simulation(model, graph, outputs, free);
 }
 
 }  // namespace
 
-Replay::Replay(const model::Model& model, const Problem& problem,
-               const std::vector<std::size_t>& free)
-    : Replay(model, problem, free, with_outputs(model, free)) {}
+ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
+                                 const std::vector<std::size_t>& free)
+    : ControlVerifier(model, problem, free, with_outputs(model, free)) {}
 
-Replay::Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
-               const Rerun& rerun)
+ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
+                                 std::vector<std::size_t> free,
+                                 const StrategySimulation& simulation)
     : model_(model),
       problem_(problem),
       free_(std::move(free)),
-      counts_infections_(rerun.request.outputs[Column::infections] != expr::zero),
-      simulator_(rerun.model, rerun.model.graph, rerun.request) {}
+      counts_infections_(simulation.request.outputs[Column::infections] != expr::zero),
+      simulator_(simulation.model, simulation.model.graph, simulation.request) {}
 
 /// A free control that is no decision has a single value for its range.
-solve::Drive Replay::drive(const Mesh& mesh, const Matrix& controls) const {
+solve::Drive ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
   if (free_.empty()) return {};
   solve::Drive drive{mesh.knots, Matrix(mesh.knots.size(), free_.size()), mesh.linear};
   for (std::size_t j = 0; j < free_.size(); ++j) {
-    const auto decision = std::ranges::find(problem_.decisions, free_[j], &Decision::index);
+    const auto variable = std::ranges::find(problem_.controls, free_[j], &ControlVariable::index);
     for (std::size_t k = 0; k < mesh.knots.size(); ++k) {
       drive.values(k, j) =
-          decision == problem_.decisions.end()
+          variable == problem_.controls.end()
               ? model_.controls[free_[j]].range.low
-              : controls(std::min(k, mesh.values() - 1), decision - problem_.decisions.begin());
+              : controls(std::min(k, mesh.values() - 1), variable - problem_.controls.begin());
     }
   }
   return drive;
 }
 
 /// Those that are not free are read from the run, just after each time in case they jump there.
-solve::Drive Replay::all_controls(const Mesh& mesh, const solve::Drive& driven,
-                                  const solve::Solution& solution) const {
+solve::Drive ControlVerifier::all_controls(const Mesh& mesh, const solve::Drive& driven,
+                                           const solve::Solution& solution) const {
   solve::Drive all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()), mesh.linear};
   if (free_.size() < model_.controls.size()) {
     Vector times = mesh.knots;
@@ -111,22 +109,22 @@ solve::Drive Replay::all_controls(const Mesh& mesh, const solve::Drive& driven,
   return all;
 }
 
-Outcome Replay::run(const Mesh& mesh, const Matrix& controls) const {
+Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) const {
   const solve::RunOptions options{
       .end = model_.days, .rtol = problem_.order == 1 ? 1e-9 : 0, .drive = drive(mesh, controls)};
-  Outcome outcome{.solution = simulator_.run(options)};
-  outcome.controls = all_controls(mesh, options.drive, outcome.solution);
-  const Matrix totals = outcome.solution.outputs({&model_.days, 1}).values;
-  outcome.burden = totals(0, Column::burden);
-  outcome.cost = totals(0, Column::cost);
-  outcome.infections = counts_infections_ ? totals(0, Column::infections) : NAN;
-  if (!model_.constraints.empty()) check_constraints(mesh, outcome);
-  return outcome;
+  Verification verified{.solution = simulator_.run(options)};
+  verified.controls = all_controls(mesh, options.drive, verified.solution);
+  const Matrix totals = verified.solution.outputs({&model_.days, 1}).values;
+  verified.burden = totals(0, Column::burden);
+  verified.cost = totals(0, Column::cost);
+  verified.infections = counts_infections_ ? totals(0, Column::infections) : NAN;
+  if (!model_.constraints.empty()) check_constraints(mesh, verified);
+  return verified;
 }
 
-void Replay::check_constraints(const Mesh& mesh, Outcome& outcome) const {
-  const Vector times = probe_times(mesh);
-  const Matrix values = outcome.solution.outputs(times).values;
+void ControlVerifier::check_constraints(const Mesh& mesh, Verification& verified) const {
+  const Vector times = check_times(mesh);
+  const Matrix values = verified.solution.outputs(times).values;
   Vector on_path(times.size(), -INFINITY);
   for (std::size_t i = 0; i < model_.constraints.size(); ++i) {
     const auto& constraint = model_.constraints[i];
@@ -134,21 +132,21 @@ void Replay::check_constraints(const Mesh& mesh, Outcome& outcome) const {
     std::size_t worst = times.size() - 1;
     const auto excess = [&](std::size_t k) {
       const double over = values(k, column) - values(k, column + 1);
-      return (constraint.at_most ? over : -over) / problem_.limits[i].scale;
+      return (constraint.at_most ? over : -over) / problem_.constraints[i].scale;
     };
     for (std::size_t k = 0; k < times.size() && !constraint.on_total; ++k) {
       on_path[k] = std::max(on_path[k], excess(k));
       if (excess(k) > excess(worst)) worst = k;
     }
-    outcome.excess = std::max(outcome.excess, excess(worst));
-    outcome.constraints.push_back({.name = constraint.name,
-                                   .limit = values(worst, column + 1),
-                                   .reached = values(worst, column),
-                                   .day = times[worst],
-                                   .met = excess(worst) <= limit_tolerance,
-                                   .binding = excess(worst) > -10 * limit_tolerance});
+    verified.excess = std::max(verified.excess, excess(worst));
+    verified.constraints.push_back({.name = constraint.name,
+                                    .limit = values(worst, column + 1),
+                                    .reached = values(worst, column),
+                                    .day = times[worst],
+                                    .met = excess(worst) <= feasibility_tolerance,
+                                    .binding = excess(worst) > -10 * feasibility_tolerance});
   }
-  add_overshoots(times, on_path, outcome.overshoots);
+  add_overshoots(times, on_path, verified.overshoots);
 }
 
 }  // namespace episteer::control

@@ -6,7 +6,7 @@
 namespace episteer::control {
 
 /// The share of a limit by which it may be passed and still count as met.
-constexpr double limit_tolerance = 1e-4;
+constexpr double feasibility_tolerance = 1e-4;
 
 /// The worst that any limit on the path is passed within one cell of the mesh.
 struct Overshoot {
@@ -15,7 +15,7 @@ struct Overshoot {
 };
 
 /// What the adaptive solver makes of given controls.
-struct Outcome {
+struct Verification {
   solve::Drive controls;
   solve::Solution solution;
   double burden = 0;
@@ -27,25 +27,26 @@ struct Outcome {
   std::vector<Overshoot> overshoots;
 
   [[nodiscard]] double objective() const { return burden + cost; }
-  [[nodiscard]] bool feasible() const { return excess <= limit_tolerance; }
+  [[nodiscard]] bool feasible() const { return excess <= feasibility_tolerance; }
 };
 
 /// Runs controls through the model as `simulate` would, independently of the optimiser.
-class Replay {
+class ControlVerifier {
  public:
   /// The model and the problem must outlive this.
-  Replay(const model::Model& model, const Problem& problem, const std::vector<std::size_t>& free);
+  ControlVerifier(const model::Model& model, const Problem& problem,
+                  const std::vector<std::size_t>& free);
 
-  [[nodiscard]] Outcome run(const Mesh& mesh, const linalg::Matrix& controls) const;
+  [[nodiscard]] Verification run(const Mesh& mesh, const Matrix& controls) const;
 
  private:
-  Replay(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
-         const Rerun& rerun);
+  ControlVerifier(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
+                  const StrategySimulation& simulation);
 
-  [[nodiscard]] solve::Drive drive(const Mesh& mesh, const linalg::Matrix& controls) const;
+  [[nodiscard]] solve::Drive drive(const Mesh& mesh, const Matrix& controls) const;
   [[nodiscard]] solve::Drive all_controls(const Mesh& mesh, const solve::Drive& driven,
                                           const solve::Solution& solution) const;
-  void check_constraints(const Mesh& mesh, Outcome& outcome) const;
+  void check_constraints(const Mesh& mesh, Verification& verified) const;
 
   const model::Model& model_;
   const Problem& problem_;

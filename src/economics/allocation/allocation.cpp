@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "economics/allocation/dosing.hpp"
 #include "expr/walk.hpp"
@@ -14,6 +15,8 @@ namespace episteer::economics {
 namespace {
 
 using expr::Nodes;
+/// Plans keep their campaign alive, so that they can be run again on other parameters.
+using SharedCampaign = std::shared_ptr<const Campaign>;
 
 linalg::Vector daily_times(double days) {
   constexpr double fewest = 50;
@@ -23,13 +26,13 @@ linalg::Vector daily_times(double days) {
 }
 
 /// Where each of a plan's figures is among the outputs of its run.
-enum Column { harm, cost, deaths, cases, peak, objective, total_doses, watched, first_doses };
+enum Column { harm, cost, deaths, cases, peak, objective, total_doses, tracked, first_doses };
 
 Nodes plan_outputs(const Campaign& campaign) {
   const Campaign::Outcomes& outcomes = campaign.outcomes;
   Nodes outputs{outcomes.harm,  outcomes.cost,   outcomes.deaths.value_or(expr::zero),
                 outcomes.cases, outcomes.peak,   outcomes.objective,
-                outcomes.doses, campaign.watched};
+                outcomes.doses, campaign.tracked};
   for (const Campaign::Group& group : campaign.groups) outputs.push_back(group.doses);
   for (const model::Control& control : campaign.model.controls) outputs.push_back(control.node);
   return outputs;
@@ -43,12 +46,11 @@ linalg::Matrix columns(const linalg::Matrix& values, std::size_t first, std::siz
   return part;
 }
 
-Plan run_plan(const std::string& name, const Campaign& campaign, control::Rerun rerun,
+Plan run_plan(const std::string& name, const Campaign& campaign, control::SetUp set_up,
               const linalg::Vector& times) {
-  const linalg::Matrix values = rerun.solution().outputs(times).values;
+  const linalg::Matrix values = set_up().solution().outputs(times).values;
   const std::span<const double> last = values.row(times.size() - 1);
   const std::size_t groups = campaign.groups.size();
-  rerun.request.outputs.resize(cost + 1);
   return {name,
           campaign.outcomes.deaths ? last[deaths] : NAN,
           last[cases],
@@ -58,43 +60,50 @@ Plan run_plan(const std::string& name, const Campaign& campaign, control::Rerun 
           last[harm],
           last[cost],
           columns(values, first_doses, groups),
-          values.column(watched),
+          values.column(tracked),
           {times, columns(values, first_doses + groups, campaign.model.controls.size()), true},
-          std::move(rerun)};
+          std::move(set_up)};
 }
 
 /// Without a rule, nobody is vaccinated.
-Plan run_rule(const Campaign& campaign, const Rule* rule, const linalg::Vector& times) {
+control::StrategySimulation rule_simulation(const Campaign& campaign, const Rule* rule) {
   model::Model model = campaign.model;
   if (rule != nullptr) {
-    const Nodes controls = follow(campaign, *rule, model.graph);
+    const Nodes controls = controls_under(campaign, *rule, model.graph);
     for (std::size_t g = 0; g < controls.size(); ++g)
       model.controls[campaign.groups[g].control].off = controls[g];
   }
-  return run_plan(rule != nullptr ? rule->name : "none", campaign,
-                  control::rerun_of(model, model.graph, plan_outputs(campaign), {}), times);
+  return control::simulation_of(model, model.graph, plan_outputs(campaign), {});
 }
 
-Allocation run_rules(const Campaign& campaign) {
-  Allocation allocation{campaign.model, daily_times(campaign.model.days), campaign.watched_name};
-  allocation.rules.resize(campaign.rules.size());
-  parallel_for(campaign.rules.size() + 1, [&](std::size_t i) {
-    const bool is_rule = i < campaign.rules.size();
-    (is_rule ? allocation.rules[i] : allocation.none) =
-        run_rule(campaign, is_rule ? &campaign.rules[i] : nullptr, allocation.times);
+Allocation run_rules(const SharedCampaign& campaign) {
+  const std::vector<Rule>& rules = campaign->rules;
+  Allocation allocation{campaign->model, daily_times(campaign->model.days), campaign->tracked_name};
+  allocation.rules.resize(rules.size());
+  Progress progress("Running priority rules", rules.size() + 1);
+  parallel_for(rules.size() + 1, [&](std::size_t i) {
+    const Rule* rule = i < rules.size() ? &rules[i] : nullptr;
+    const auto set_up = [campaign, rule] { return rule_simulation(*campaign, rule); };
+    (rule != nullptr ? allocation.rules[i] : allocation.none) =
+        run_plan(rule != nullptr ? rule->name : "none", *campaign, set_up, allocation.times);
+    progress.advance();
   });
   return allocation;
 }
 
-/// With other parameters, the optimum's rates of vaccination would not keep to the limits.
-void enforce_limits(control::Rerun& rerun, const Campaign& campaign) {
+/// With other parameters, the optimum's rates of vaccination would break the constraints.
+control::StrategySimulation within_limits(control::StrategySimulation simulation,
+                                          const Campaign& campaign) {
+  if (campaign.model.constraints.empty()) return simulation;
   Nodes controls;
   for (const Campaign::Group& group : campaign.groups)
     controls.push_back(campaign.model.controls[group.control].node);
-  rerun.substitute(controls, kept_within_limits(campaign, rerun.model.graph));
+  simulation.substitute(controls, kept_within_limits(campaign, simulation.model.graph));
+  return simulation;
 }
 
-void add_optimum(Allocation& allocation, const Campaign& campaign, control::Options options) {
+void add_optimum(Allocation& allocation, const SharedCampaign& shared, control::Options options) {
+  const Campaign& campaign = *shared;
   options.free.emplace();
   for (const Campaign::Group& group : campaign.groups) options.free->push_back(group.control);
   allocation.model = campaign.model;
@@ -106,11 +115,12 @@ void add_optimum(Allocation& allocation, const Campaign& campaign, control::Opti
   }
   allocation.notes = optimum.notes;
   allocation.warnings = optimum.warnings;
-  allocation.optimal = run_plan(
-      "optimal", campaign,
-      control::rerun_of(campaign.model, campaign.model.graph, plan_outputs(campaign), optimum),
-      allocation.times);
-  if (!campaign.model.constraints.empty()) enforce_limits(allocation.optimal->rerun, campaign);
+  const auto set_up = [shared, optimum] {
+    return control::simulation_of(shared->model, shared->model.graph, plan_outputs(*shared),
+                                  optimum);
+  };
+  allocation.optimal = run_plan("optimal", campaign, set_up, allocation.times);
+  allocation.optimal->set_up = [shared, set_up] { return within_limits(set_up(), *shared); };
 }
 
 solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& order) {
@@ -156,24 +166,27 @@ const Plan& Allocation::best_rule(double Plan::*outcome) const {
   return *std::ranges::min_element(rules, {}, outcome);
 }
 
-Allocation compare_rules(const model::Model& model) { return run_rules(read_campaign(model)); }
+Allocation compare_rules(const model::Model& model) {
+  return run_rules(std::make_shared<Campaign>(read_campaign(model)));
+}
 
 Allocation allocate(const model::Model& model, control::Options options) {
-  const Campaign campaign = read_campaign(model);
-  Allocation allocation = run_rules(campaign);
+  const SharedCampaign shared = std::make_shared<Campaign>(read_campaign(model));
+  const Campaign& campaign = *shared;
+  Allocation allocation = run_rules(shared);
   const Plan& best = allocation.best_rule(&Plan::objective);
   if (model.order_value() == 1) {
     // Sharing out a supply is nearly a linear programme, whose last digits take minutes.
     options.coarse = campaign.groups.size() > 3;
     options.guesses = {best.controls};
-    add_optimum(allocation, campaign, options);
+    add_optimum(allocation, shared, options);
   } else {
     // The Caputo optimiser is of first order, and creeps along a limit that controls share.
     const Rule& order = *std::ranges::find(campaign.rules, best.name, &Rule::name);
     for (const Plan& rule : allocation.rules)
       options.guesses.push_back(in_shares(rule, campaign, order));
     options.coarse = true;
-    add_optimum(allocation, by_shares(campaign, order), options);
+    add_optimum(allocation, std::make_shared<Campaign>(by_shares(campaign, order)), options);
     allocation.optimum->notes.push_back(meaning_of_shares(model, order));
   }
   prefer_if_better(allocation, best);

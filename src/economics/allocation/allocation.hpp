@@ -17,15 +17,15 @@ struct Plan {
   double cost = 0;
 
   linalg::Matrix doses;    ///< A day; a row for each time, a column for each group.
-  linalg::Vector watched;  ///< What the peak is of, at each time.
+  linalg::Vector tracked;  ///< What the peak is of, at each time.
   solve::Drive controls;   ///< The same plan, as a start for the optimiser.
-  control::Rerun rerun;    ///< For other parameters. Its outputs are the harm and the cost.
+  control::SetUp set_up;   ///< For other parameters. Its outputs begin with the harm and the cost.
 };
 
 struct Allocation {
   model::Model model;  ///< The one that `optimum` is a result for.
   linalg::Vector times;
-  std::string watched_name;
+  std::string tracked_name;
   Plan none;
   std::vector<Plan> rules;
   std::optional<Plan> optimal;  ///< If it was asked for, and found.

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "control/problem.hpp"
 #include "economics/cost_effectiveness/measure.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
@@ -54,12 +55,9 @@ Nodes by_group(Model& model, const Entry& entry) {
 
 /// A state in which no compartment is empty, to tell which way each term points.
 double at_full_state(const Model& model, Node node) {
-  Nodes inputs = model.states();
-  std::vector<double> values = model.initial_values();
+  linalg::Vector values = model.initial_values();
   for (double& value : values) value += 1;
-  inputs.push_back(model.time);
-  values.push_back(model.days);
-  return expr::evaluate(model.graph, node, inputs, values);
+  return control::value_at(model, node, model.days, std::move(values));
 }
 
 /// Finds whom the control takes from. One that takes regardless of how many are left must be kept
@@ -74,21 +72,21 @@ Campaign::Group read_group(Model& model, std::size_t index, const Entry& setting
     if (slopes[i] == expr::zero || !(at_full_state(model, slopes[i]) < 0)) continue;
     const model::Compartment& source = model.compartments[i];
     const Term taken = -graph(slopes[i]);
-    group.reach = graph(group.reach) + taken;
-    const Term own = at_least_zero(graph(source.symbol)) / (at_least_zero(taken) + speck);
+    group.doses_per_unit = graph(group.doses_per_unit) + taken;
+    const Term own = at_least_zero(graph(source.symbol)) / (at_least_zero(taken) + division_guard);
     emptying = emptying ? own.apply(Op::min, *emptying) : own;
     if (at_full_state(model,
                       expr::substitute(graph, taken, {&source.symbol, 1}, Nodes{expr::zero})) > 0) {
       model.constraints.push_back({source.name + " left", source.symbol, expr::zero, false, false});
     }
   }
-  if (!emptying || expr::depends_on(graph, group.reach, {&control.node, 1})) {
+  if (!emptying || expr::depends_on(graph, group.doses_per_unit, {&control.node, 1})) {
     reject(settings.key_place,
            fmt::format("{} must move people at a rate in proportion to it", control.name),
            "write a flow such as \"S -> V : v * S\"");
   }
-  group.eligible = at_least_zero(graph(group.reach)) * *emptying;
-  group.doses = graph(group.reach) * control.node;
+  group.eligible = at_least_zero(graph(group.doses_per_unit)) * *emptying;
+  group.doses = graph(group.doses_per_unit) * control.node;
   return group;
 }
 
@@ -121,17 +119,17 @@ void read_outcomes(Campaign& campaign, const Entry& settings) {
       cases ? *cases
             : model.graph.make(Op::cumulative, model::new_infections(model, model.graph).total);
   const Entry* peak = settings.find("peak");
-  campaign.watched_name = peak != nullptr ? peak->as_text() : "the infected";
+  campaign.tracked_name = peak != nullptr ? peak->as_text() : "the infected";
   for (const std::size_t i : model.infected()) {
-    campaign.watched = model.graph(campaign.watched) + model.compartments[i].symbol;
+    campaign.tracked = model.graph(campaign.tracked) + model.compartments[i].symbol;
   }
-  if (peak != nullptr) campaign.watched = model.scalar(model.graph, *peak);
-  outcomes.peak = model.graph.make(Op::peak, campaign.watched);
+  if (peak != nullptr) campaign.tracked = model.scalar(model.graph, *peak);
+  outcomes.peak = model.graph.make(Op::peak, campaign.tracked);
   if (!model.burden) {
     model.burden = expr::zero;
     model.final_cost = outcomes.deaths.value_or(outcomes.cases);
   }
-  Measure measure = read_measure(model);
+  OutcomeMeasure measure = read_measure(model);
   model.graph = std::move(measure.graph);
   outcomes.harm = measure.harm;
   outcomes.cost = measure.cost;

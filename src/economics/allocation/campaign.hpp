@@ -8,11 +8,11 @@ namespace episteer::economics {
 /// The file's [allocation]: doses to share between groups, under a supply and a cap on coverage.
 struct Campaign {
   struct Group {
-    std::size_t control;   ///< Index in the model.
-    expr::Node reach;      ///< Doses a day for each unit of the control.
-    expr::Node eligible;   ///< Doses that would empty a compartment that they are taken from.
-    expr::Node remaining;  ///< Doses that the cap on coverage still allows.
-    expr::Node doses;      ///< Each day.
+    std::size_t control;        ///< Index in the model.
+    expr::Node doses_per_unit;  ///< Doses a day for each unit of the control.
+    expr::Node eligible;        ///< Doses that would empty a compartment that they are taken from.
+    expr::Node remaining;       ///< Doses that the cap on coverage still allows.
+    expr::Node doses;           ///< Each day.
   };
   /// Each is read on the last day.
   struct Outcomes {
@@ -30,16 +30,16 @@ struct Campaign {
   model::Model model;
   std::vector<Group> groups;
   expr::Node supply;
-  expr::Node watched;  ///< What the peak is of.
+  expr::Node tracked;  ///< What the peak is of.
   Outcomes outcomes;
-  std::string watched_name;
+  std::string tracked_name;
   std::vector<Rule> rules;
 };
 
 Campaign read_campaign(const model::Model& model);
 
 /// Keeps 0/0 out of a share of nothing.
-constexpr double speck = 1e-100;
+constexpr double division_guard = 1e-100;
 
 inline expr::Term at_least_zero(expr::Term x) { return x.apply(expr::Op::max, expr::zero); }
 

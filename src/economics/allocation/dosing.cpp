@@ -21,43 +21,45 @@ constexpr double rounding = 1e-12;
 
 Term lesser(Term a, Node b) { return a.apply(Op::min, b); }
 
-struct Grant {
+struct Split {
   Term granted;
   Term refused;
 };
 
 /// The lesser of the two without a kink, for the optimiser: within 0.4% of it once it is a third of
 /// the other. What is refused is not found by subtraction, whose noise the solver would follow.
-Grant smoothly_granted(Term claim, Term room) {
+Split smooth_min(Term claim, Term room) {
   const auto fourth_power = [](Term x) { return (x * x) * (x * x); };
-  const Term square = (fourth_power(claim) + fourth_power(room) + speck).apply(Op::sqrt);
+  const Term square = (fourth_power(claim) + fourth_power(room) + division_guard).apply(Op::sqrt);
   const Term norm = square.apply(Op::sqrt);
   return {claim * room / norm,
           claim * fourth_power(claim) / (norm * (norm + room) * (square + room * room))};
 }
 
 /// The same with a sharper corner, at which it is 1% short.
-Grant nearly_granted(Term claim, Term room) {
-  const Term blur = 4e-4 * claim * room + speck;
+Split tight_smooth_min(Term claim, Term room) {
+  const Term smoothing = 4e-4 * claim * room + division_guard;
   const Term over = claim - room;
-  const Term distance = (over * over + blur).apply(Op::sqrt);
+  const Term distance = (over * over + smoothing).apply(Op::sqrt);
   const Term sum = claim + room + distance;
   return {2 * claim * room / sum,
-          claim * (2 * at_least_zero(over) + blur / (distance + over.apply(Op::abs))) / sum};
+          claim * (2 * at_least_zero(over) + smoothing / (distance + over.apply(Op::abs))) / sum};
 }
 
 /// The most doses a day that the control's range allows.
 Term capacity(const Campaign& campaign, const Campaign::Group& group, Graph& graph) {
-  return at_least_zero(graph(group.reach)) * campaign.model.controls[group.control].range.high;
+  return at_least_zero(graph(group.doses_per_unit)) *
+         campaign.model.controls[group.control].range.high;
 }
 
 Node control_for(const Campaign::Group& group, Term doses, Graph& graph) {
-  return doses / (at_least_zero(graph(group.reach)) + speck);
+  return doses / (at_least_zero(graph(group.doses_per_unit)) + division_guard);
 }
 
 /// Each claim in full, or the same share of each if `available` does not cover them all.
 Nodes rationed(Graph& graph, Node available, const Nodes& claims) {
-  const Term share = lesser(graph(available) / (graph(graph.sum(claims)) + speck), expr::one);
+  const Term share =
+      lesser(graph(available) / (graph(graph.sum(claims)) + division_guard), expr::one);
   Nodes granted;
   for (const Node claim : claims) granted.push_back(share * claim);
   return granted;
@@ -67,7 +69,7 @@ Nodes rationed(Graph& graph, Node available, const Nodes& claims) {
 std::vector<Node*> expressions(Campaign& campaign) {
   model::Model& model = campaign.model;
   Campaign::Outcomes& outcomes = campaign.outcomes;
-  std::vector<Node*> all{&*model.burden,  &model.final_cost, &campaign.watched,
+  std::vector<Node*> all{&*model.burden,  &model.final_cost, &campaign.tracked,
                          &outcomes.harm,  &outcomes.cost,    &outcomes.objective,
                          &outcomes.doses, &outcomes.cases,   &outcomes.peak};
   if (outcomes.deaths) all.push_back(&*outcomes.deaths);
@@ -93,7 +95,7 @@ void replace(Campaign& campaign, const Nodes& from, const Nodes& to) {
 
 // A group asks each day for all that it may still have. So its share tapers off over its last day
 // or two, the rest moves on to the next tier, and no switch is needed.
-Nodes follow(const Campaign& campaign, const Rule& rule, Graph& graph) {
+Nodes controls_under(const Campaign& campaign, const Rule& rule, Graph& graph) {
   Nodes controls(campaign.groups.size());
   Term left = at_least_zero(graph(campaign.supply));
   for (const std::vector<std::size_t>& tier : rule.tiers) {
@@ -152,9 +154,9 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
     control.range = {0, 1};
     control.about.clear();
 
-    const Grant offer = nearly_granted(left, capacity(campaign, group, graph));
-    const Term room = smoothly_granted(graph(group.eligible), graph(group.remaining)).granted;
-    const Grant doses = smoothly_granted(offer.granted * control.node, room / taper_days);
+    const Split offer = tight_smooth_min(left, capacity(campaign, group, graph));
+    const Term room = smooth_min(graph(group.eligible), graph(group.remaining)).granted;
+    const Split doses = smooth_min(offer.granted * control.node, room / taper_days);
     values.push_back(control_for(group, doses.granted, graph));
     left = offer.refused + offer.granted * (1 - graph(control.node)) + doses.refused;
   }

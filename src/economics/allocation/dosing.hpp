@@ -7,7 +7,7 @@
 /// construction. `graph` is a copy of the campaign's.
 namespace episteer::economics {
 
-expr::Nodes follow(const Campaign& campaign, const Rule& rule, expr::Graph& graph);
+expr::Nodes controls_under(const Campaign& campaign, const Rule& rule, expr::Graph& graph);
 
 /// The controls as they are, but cut where they would overdraw the supply or pass a cap.
 expr::Nodes kept_within_limits(const Campaign& campaign, expr::Graph& graph);

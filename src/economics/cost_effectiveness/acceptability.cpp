@@ -20,22 +20,23 @@ struct Outcomes {
 };
 
 /// From well below the frontier's lowest ICER to well above its highest, evenly in logarithm.
-Vector price_grid(const Ranking& ranking, std::optional<double> willingness_to_pay) {
+Vector threshold_grid(const Ranking& ranking, std::optional<double> willingness_to_pay) {
   constexpr std::size_t points = 81;
   constexpr double margin = 30;
-  Vector landmarks;
+  Vector ratios;
   for (const Ranked& strategy : ranking.strategies) {
-    if (strategy.icer) landmarks.push_back(*strategy.icer);
+    if (strategy.icer) ratios.push_back(*strategy.icer);
   }
-  const bool has_price = willingness_to_pay.value_or(0) > 0;
-  if (has_price) landmarks.push_back(*willingness_to_pay);
-  if (landmarks.empty()) landmarks.push_back(1);
-  const auto [low, high] = std::ranges::minmax(landmarks);
-  Vector prices = linalg::linspace(std::log(low / margin), std::log(high * margin), points);
-  for (double& price : prices) price = std::exp(price);
-  if (has_price)
-    prices.insert(std::ranges::lower_bound(prices, *willingness_to_pay), *willingness_to_pay);
-  return prices;
+  const bool has_threshold = willingness_to_pay.value_or(0) > 0;
+  if (has_threshold) ratios.push_back(*willingness_to_pay);
+  if (ratios.empty()) ratios.push_back(1);
+  const auto [low, high] = std::ranges::minmax(ratios);
+  Vector thresholds = linalg::linspace(std::log(low / margin), std::log(high * margin), points);
+  for (double& threshold : thresholds) threshold = std::exp(threshold);
+  if (has_threshold)
+    thresholds.insert(std::ranges::lower_bound(thresholds, *willingness_to_pay),
+                      *willingness_to_pay);
+  return thresholds;
 }
 
 model::Range central_range(Vector values) {
@@ -44,13 +45,15 @@ model::Range central_range(Vector values) {
   return {values[tail], values[values.size() - 1 - tail]};
 }
 
-Outcomes run_samples(control::Rerun rerun, const sensitivity::Uncertainty& uncertainty,
-                     const SamplingOptions& options, std::vector<solve::MemberFailure>& failures) {
-  rerun.request.free = uncertainty.free();
+Outcomes run_samples(control::StrategySimulation simulation,
+                     const sensitivity::Uncertainty& uncertainty, const SamplingOptions& options,
+                     std::vector<solve::MemberFailure>& failures) {
+  simulation.request.outputs.resize(2);
+  simulation.request.free = uncertainty.free();
   Outcomes outcomes{Vector(options.samples, NAN), Vector(options.samples, NAN)};
   const auto failed =
-      solve::Ensemble(rerun.model, rerun.model.graph, rerun.request)
-          .run({.run = rerun.run, .times = {rerun.run.end}, .count = options.samples},
+      solve::Ensemble(simulation.model, simulation.model.graph, simulation.request)
+          .run({.run = simulation.run, .times = {simulation.run.end}, .count = options.samples},
                sensitivity::Draws(uncertainty, options.samples, options.seed),
                [&](std::size_t member, std::span<const double> outputs) {
                  outcomes.harm[member] = outputs[0];
@@ -83,15 +86,14 @@ Acceptability::Curve spread_of(const Outcomes& own, const Outcomes& none,
 }
 
 /// The share of samples in which each strategy has the greatest net benefit. Ties go to the first.
-Vector winning_shares(std::span<const Outcomes> outcomes, std::span<const Contender> contenders,
-                      std::span<const std::size_t> samples, double price) {
+Vector winning_shares(std::span<const Outcomes> outcomes, std::span<const StrategyRun> runs,
+                      std::span<const std::size_t> samples, double threshold) {
   Vector shares(outcomes.size());
   Vector losses(outcomes.size());
   for (const std::size_t sample : samples) {
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
-      losses[i] = contenders[i].feasible
-                      ? outcomes[i].harm[sample] * price + outcomes[i].cost[sample]
-                      : HUGE_VAL;
+      losses[i] = runs[i].feasible ? outcomes[i].harm[sample] * threshold + outcomes[i].cost[sample]
+                                   : HUGE_VAL;
     }
     ++shares[std::ranges::min_element(losses) - losses.begin()];
   }
@@ -101,16 +103,16 @@ Vector winning_shares(std::span<const Outcomes> outcomes, std::span<const Conten
 
 }  // namespace
 
-Acceptability sample_acceptability(const model::Model& model, const Measure& measure,
-                                   std::span<const Contender> contenders, const Ranking& ranking,
+Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasure& measure,
+                                   std::span<const StrategyRun> runs, const Ranking& ranking,
                                    const SamplingOptions& options) {
   const sensitivity::Uncertainty uncertainty = sensitivity::uncertainty_of(
       model, measure.graph, expr::Nodes{measure.harm, measure.cost}, options.uncertainty);
-  Progress progress("Sampling strategies", contenders.size());
+  Progress progress("Sampling strategies", runs.size());
   std::vector<solve::MemberFailure> failures;
   std::vector<Outcomes> outcomes;
-  for (const Contender& contender : contenders) {
-    outcomes.push_back(run_samples(contender.rerun, uncertainty, options, failures));
+  for (const StrategyRun& run : runs) {
+    outcomes.push_back(run_samples(run.set_up(), uncertainty, options, failures));
     progress.advance();
   }
   const std::vector<std::size_t> samples = complete_samples(outcomes);
@@ -118,20 +120,23 @@ Acceptability sample_acceptability(const model::Model& model, const Measure& mea
       failures.empty() ? "its cost or effect is not finite" : failures[0].cause;
   if (samples.empty()) throw ComputeError("no sample could be run; in the first, " + cause);
 
-  Acceptability result{
-      uncertainty.factors, samples.size(),      price_grid(ranking, measure.willingness_to_pay), {},
-      uncertainty.notes,   uncertainty.warnings};
+  Acceptability result{uncertainty.factors,
+                       samples.size(),
+                       threshold_grid(ranking, measure.willingness_to_pay),
+                       {},
+                       uncertainty.notes,
+                       uncertainty.warnings};
   if (samples.size() < options.samples) {
     result.warnings.push_back(
         fmt::format("{} of {} samples failed and were left out. In the first, {}.",
                     options.samples - samples.size(), options.samples, cause));
   }
-  for (std::size_t i = 0; i < contenders.size(); ++i) {
+  for (std::size_t i = 0; i < runs.size(); ++i) {
     result.curves.push_back(spread_of(outcomes[i], outcomes[0], samples));
-    result.curves.back().name = contenders[i].name;
+    result.curves.back().name = runs[i].name;
   }
-  for (const double price : result.prices) {
-    const Vector shares = winning_shares(outcomes, contenders, samples, price);
+  for (const double threshold : result.thresholds) {
+    const Vector shares = winning_shares(outcomes, runs, samples, threshold);
     for (std::size_t i = 0; i < shares.size(); ++i)
       result.curves[i].probability.push_back(shares[i]);
   }

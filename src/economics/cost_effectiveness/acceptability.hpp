@@ -23,22 +23,22 @@ struct Acceptability {
   };
 
   std::vector<sensitivity::Factor> factors;
-  std::size_t samples = 0;  ///< That every strategy could be run on.
-  linalg::Vector prices;    ///< Willingness to pay, ascending.
+  std::size_t samples = 0;    ///< That every strategy could be run on.
+  linalg::Vector thresholds;  ///< Willingness to pay, ascending.
   std::vector<Curve> curves;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };
 
-struct Contender {
+struct StrategyRun {
   std::string name;
-  control::Rerun rerun;  ///< Its outputs are the harm and the cost.
+  control::SetUp set_up;  ///< Its outputs begin with the harm and the cost.
   bool feasible = true;
 };
 
 /// Runs each contender on the same draws of the model's parameters. The first is `none`.
-Acceptability sample_acceptability(const model::Model& model, const Measure& measure,
-                                   std::span<const Contender> contenders, const Ranking& ranking,
+Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasure& measure,
+                                   std::span<const StrategyRun> runs, const Ranking& ranking,
                                    const SamplingOptions& options);
 
 }  // namespace episteer::economics

@@ -25,26 +25,26 @@ std::vector<std::size_t> eliminate(Ranking& ranking) {
   std::ranges::stable_sort(by_effect, {}, [&](std::size_t i) { return all[i].effect; });
 
   std::vector<std::size_t> survivors;
-  const auto challenge = [&](std::size_t challenger) {
-    const std::size_t holder = survivors.back();
-    if (all[challenger].effect == all[holder].effect)
-      return Step{challenger, holder, {}, challenger};
-    const double ratio = icer(all[challenger], all[holder]);
-    if (ratio <= 0) return Step{challenger, holder, ratio, holder};
+  const auto compare_pair = [&](std::size_t candidate) {
+    const std::size_t incumbent = survivors.back();
+    if (all[candidate].effect == all[incumbent].effect)
+      return PairwiseStep{candidate, incumbent, {}, candidate};
+    const double ratio = icer(all[candidate], all[incumbent]);
+    if (ratio <= 0) return PairwiseStep{candidate, incumbent, ratio, incumbent};
     const bool is_better_value =
         survivors.size() > 1 &&
-        ratio < icer(all[holder], all[survivors.end()[-2]]) * (1 - tie_tolerance);
-    return is_better_value ? Step{challenger, holder, ratio, holder, true}
-                           : Step{challenger, holder, ratio};
+        ratio < icer(all[incumbent], all[survivors.end()[-2]]) * (1 - tie_tolerance);
+    return is_better_value ? PairwiseStep{candidate, incumbent, ratio, incumbent, true}
+                           : PairwiseStep{candidate, incumbent, ratio};
   };
-  for (const std::size_t challenger : by_effect) {
+  for (const std::size_t candidate : by_effect) {
     std::optional<std::size_t> eliminated;
     while (!survivors.empty()) {
-      eliminated = ranking.steps.emplace_back(challenge(challenger)).eliminated;
+      eliminated = ranking.steps.emplace_back(compare_pair(candidate)).eliminated;
       if (eliminated != survivors.back()) break;
       survivors.pop_back();
     }
-    if (eliminated != challenger) survivors.push_back(challenger);
+    if (eliminated != candidate) survivors.push_back(candidate);
   }
   return survivors;
 }
@@ -56,8 +56,8 @@ void mark_dominated(std::vector<Ranked>& all) {
     if (strongest == nullptr || strategy.effect > strongest->effect) {
       strongest = &strategy;
     } else {
-      strategy.standing = Standing::dominated;
-      strategy.beaten_by = strongest->name;
+      strategy.dominance = Dominance::dominated;
+      strategy.dominated_by = strongest->name;
     }
   }
 }
@@ -68,9 +68,9 @@ void mark_frontier(std::vector<Ranked>& all, const std::vector<std::size_t>& fro
     Ranked& stronger = all[frontier[k]];
     stronger.icer = icer(stronger, weaker);
     for (std::size_t i = frontier[k - 1] + 1; i < frontier[k]; ++i) {
-      if (all[i].standing == Standing::dominated) continue;
-      all[i].standing = Standing::extended_dominated;
-      all[i].beaten_by = fmt::format("a mix of {} and {}", weaker.name, stronger.name);
+      if (all[i].dominance == Dominance::dominated) continue;
+      all[i].dominance = Dominance::extended_dominated;
+      all[i].dominated_by = fmt::format("a mix of {} and {}", weaker.name, stronger.name);
     }
   }
 }

@@ -14,23 +14,23 @@ struct Alternative {
   bool feasible = true;  ///< If not, it serves as a reference but is never the best choice.
 };
 
-enum class Standing {
+enum class Dominance {
   frontier,
   dominated,           ///< Another is at least as effective, at no greater cost.
   extended_dominated,  ///< A mix of two others is as effective, and cheaper.
 };
 
 struct Ranked : Alternative {
-  Standing standing = Standing::frontier;
+  Dominance dominance = Dominance::frontier;
   std::optional<double> icer;  ///< Against the previous one on the frontier.
   std::optional<double> acer;  ///< cost / effect, where the effect is positive.
-  std::string beaten_by;       ///< Off the frontier: "B", or "a mix of A and C".
+  std::string dominated_by;    ///< Off the frontier: "B", or "a mix of A and C".
 };
 
 /// One comparison of the pairwise elimination. Strategies are indices into the ranking.
-struct Step {
-  std::size_t challenger;
-  std::size_t holder;
+struct PairwiseStep {
+  std::size_t candidate;
+  std::size_t incumbent;
   std::optional<double> icer;  ///< Nothing where the effects are equal.
   std::optional<std::size_t> eliminated;
   bool by_extension = false;
@@ -38,7 +38,7 @@ struct Step {
 
 struct Ranking {
   std::vector<Ranked> strategies;  ///< Cheapest first.
-  std::vector<Step> steps;
+  std::vector<PairwiseStep> steps;
 };
 
 /// Of two that are identical, the later counts as dominated.

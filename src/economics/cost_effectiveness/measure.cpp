@@ -42,7 +42,7 @@ std::string what_is_counted(const model::Model& model, const model::NewInfection
       list_in_words(routes));
 }
 
-void choose_harm(Measure& measure, const model::Model& model, const model::Entry* averted) {
+void choose_harm(OutcomeMeasure& measure, const model::Model& model, const model::Entry* averted) {
   expr::Graph& graph = measure.graph;
   if (averted != nullptr) {
     measure.harm = over_the_run(model, graph, *averted);
@@ -80,13 +80,13 @@ Node over_the_run(const model::Model& model, expr::Graph& graph, const model::En
   return graph.make(is_running_total(model, graph, node) ? Op::final_value : Op::cumulative, node);
 }
 
-Measure read_measure(const model::Model& model) {
+OutcomeMeasure read_measure(const model::Model& model) {
   const model::Entry no_settings;
   const model::Entry* section = model.section("compare");
   const model::Entry& settings = section != nullptr ? *section : no_settings;
   settings.allow_keys({"averted", "cost", "willingness_to_pay"});
 
-  Measure measure{model.graph};
+  OutcomeMeasure measure{model.graph};
   choose_harm(measure, model, settings.find("averted"));
   if (model.order_value() < 1) {
     measure.notes.emplace_back(

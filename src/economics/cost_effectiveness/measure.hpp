@@ -7,7 +7,7 @@
 namespace episteer::economics {
 
 /// How strategies are scored, by the file's [compare]. The nodes are read on the last day.
-struct Measure {
+struct OutcomeMeasure {
   expr::Graph graph;
   expr::Node harm;  ///< A strategy's effect is how much of this it averts.
   expr::Node cost;
@@ -19,7 +19,7 @@ struct Measure {
   std::vector<std::string> warnings;
 };
 
-Measure read_measure(const model::Model& model);
+OutcomeMeasure read_measure(const model::Model& model);
 
 /// One number for a run: a quantity per day is summed over the days, and a total is read at the
 /// end.

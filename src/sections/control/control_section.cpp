@@ -4,7 +4,6 @@
 
 #include <fmt/format.h>
 
-#include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
 #include "sections/control/figures.hpp"
 #include "sections/control/findings.hpp"
@@ -14,8 +13,6 @@ namespace {
 
 using control::Result;
 using linalg::Vector;
-
-constexpr std::size_t most_derived = 30;
 
 report::Table totals_table(const Result& result, const std::optional<Result>& uncontrolled) {
   report::Table table{
@@ -132,54 +129,26 @@ void add_evidence(const model::Model& model, const Result& result, report::Secti
                               {costates_figure(model, result), paths_table(model, result)}});
 }
 
-std::optional<Result> run_uncontrolled(const model::Model& model) {
-  try {
-    return control::optimize(model, {.free = std::vector<std::size_t>()});
-  } catch (const ComputeError&) {
-    return {};  // A model may need its controls to stay finite.
-  }
-}
-
-void add_derivation(const model::Model& model, const Result& result, report::Section& section) {
-  try {
-    report::Section derived =
-        derivation_section(model, control::derive(model, {.free = result.free}));
-    section.add(report::Details{std::move(derived.title), std::move(derived.blocks)});
-  } catch (const ComputeError& error) {
-    section.add(report::Callout{.text = fmt::format("{}.", error.what())});
-  }
-}
-
 }  // namespace
 
-void qualify_infections(report::Section& section, const model::Model& model) {
-  std::optional<std::string> warning = analysis::warning_of_mixed_infections(model);
-  if (!warning) return;
-  const model::Entry* settings = model.section("compare");
-  if (settings == nullptr || settings->find("averted") == nullptr) {
-    return section.warnings.push_back(*std::move(warning));
-  }
-  section.add(report::Callout{
-      .text = "Infections here are those of all populations together, whatever `averted` counts."});
-}
-
-report::Section control_section(const model::Model& model, const Result& result) {
-  report::Section section{.title = "Optimal control", .warnings = result.warnings};
+report::Section control_section(const model::Model& model,
+                                const control::Explanation& explanation) {
+  const auto& [result, uncontrolled, derivation, derivation_failure, infections_note, warnings] =
+      explanation;
+  report::Section section{.title = "Optimal control", .warnings = warnings};
   const bool optimised = result.evidence.intervals > 0;
   if (!result.failure.empty()) {
-    section.warnings = {result.failure};
     if (!result.feasible) section.add(constraints_table(result));
     if (result.feasible) add_evidence(model, result, section);
     return section;
   }
-  const std::optional<Result> uncontrolled = run_uncontrolled(model);
   section.findings = control_findings(model, result, uncontrolled);
   if (result.hold > 0) {
     section.add(report::Paragraph{
         fmt::format("The controls change only every {} days.", rounded(result.hold))});
   }
   section.add(totals_table(result, uncontrolled));
-  if (std::isfinite(result.infections)) qualify_infections(section, model);
+  if (!infections_note.empty()) section.add(report::Callout{.text = infections_note});
   if (optimised) section.add(controls_figure(model, result));
   for (report::Figure& figure : effect_figures(model, result, uncontrolled))
     section.add(std::move(figure));
@@ -188,8 +157,11 @@ report::Section control_section(const model::Model& model, const Result& result)
   section.add(controls_table(model, result));
   for (const std::string& note : result.notes) section.add(report::Callout{.text = note});
   if (optimised) add_evidence(model, result, section);
-  if (optimised && model.compartments.size() <= most_derived)
-    add_derivation(model, result, section);
+  if (derivation) {
+    report::Section derived = derivation_section(model, *derivation);
+    section.add(report::Details{std::move(derived.title), std::move(derived.blocks)});
+  }
+  if (!derivation_failure.empty()) section.add(report::Callout{.text = derivation_failure});
   return section;
 }
 

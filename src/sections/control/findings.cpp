@@ -54,9 +54,9 @@ std::string arc_in_words(const control::Arc& arc) {
 }
 
 /// Describes a control that is not constant, and does not come in arcs.
-class Course {
+class ControlProfile {
  public:
-  Course(const model::Range& range, const Vector& times, const Vector& values)
+  ControlProfile(const model::Range& range, const Vector& times, const Vector& values)
       : range_(range),
         times_(times),
         values_(values),
@@ -120,14 +120,14 @@ class Course {
   double peak_;
 };
 
-std::string course_in_words(const model::Range& range, const Vector& times, const Vector& values) {
+std::string profile_in_words(const model::Range& range, const Vector& times, const Vector& values) {
   const auto [least, peak] = std::ranges::minmax(values);
   if (readable(least, 3) == readable(peak, 3))
     return fmt::format("stays at {} throughout", readable(peak, 3));
   if (peak - range.low <= 1e-9 * (range.high - range.low)) {
     return fmt::format("is hardly used: it never exceeds {}", readable(peak, 3));
   }
-  return Course(range, times, values).in_words();
+  return ControlProfile(range, times, values).in_words();
 }
 
 std::string control_finding(const model::Model& model, const Result& result, std::size_t index) {
@@ -140,8 +140,8 @@ std::string control_finding(const model::Model& model, const Result& result, std
                      control.about.empty() ? "" : " (" + control.about + ")",
                      !arcs.empty() && arcs.size() <= most_described
                          ? join(arcs, ", then ")
-                         : course_in_words(control.range, result.controls.times,
-                                           result.controls.values.column(index)));
+                         : profile_in_words(control.range, result.controls.times,
+                                            result.controls.values.column(index)));
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ std::vector<std::string> findings(const Allocation& allocation) {
     const Plan& best = allocation.best_rule(outcome.value);
     sentences.push_back(fmt::format(
         "Of the priority rules, {} gives the {}: {}, against {} without vaccination.", best.name,
-        outcome.name == "peak" ? "lowest peak of " + allocation.watched_name
+        outcome.name == "peak" ? "lowest peak of " + allocation.tracked_name
                                : "fewest " + outcome.name,
         readable(best.*outcome.value, 3), readable(allocation.none.*outcome.value, 3)));
   }
@@ -95,11 +95,11 @@ report::Figure doses_figure(const Allocation& allocation) {
   return {"allocation_doses", "Who gets the doses under each plan.", std::move(grid)};
 }
 
-report::Figure course_figure(const Allocation& allocation) {
+report::Figure epidemic_figure(const Allocation& allocation) {
   report::XyChart chart{.x = report::time_axis(allocation.model.start),
-                        .y = {allocation.watched_name}};
+                        .y = {allocation.tracked_name}};
   for (const Plan* plan : allocation.plans())
-    chart.series.push_back({plan->name, allocation.times, plan->watched});
+    chart.series.push_back({plan->name, allocation.times, plan->tracked});
   chart.series[0].colour = report::grey;
   return {"allocation_course", "The epidemic under each plan.", std::move(chart)};
 }
@@ -125,7 +125,7 @@ report::Section allocation_section(const Allocation& allocation) {
       "way, so as to make the objective J least; it need not be the best on the other outcomes."});
   section.add(plans_table(allocation));
   section.add(doses_figure(allocation));
-  section.add(course_figure(allocation));
+  section.add(epidemic_figure(allocation));
   if (allocation.optimal) section.add(schedule_table(allocation, *allocation.optimal));
   return section;
 }

@@ -37,9 +37,10 @@ Strategies crowd_among(const Strategies& all) {
 report::XyChart plane(const Comparison& comparison, const Strategies& shown,
                       const Strategies& crowd) {
   report::Series line{.name = "Frontier", .colour = 0};
-  report::Series beaten{.name = "Dominated", .style = report::Style::open_points, .colour = 1};
+  report::Series dominated{.name = "Dominated", .style = report::Style::open_points, .colour = 1};
   for (const Ranked& strategy : shown) {
-    report::Series& series = strategy.standing == economics::Standing::frontier ? line : beaten;
+    report::Series& series =
+        strategy.dominance == economics::Dominance::frontier ? line : dominated;
     series.x.push_back(strategy.effect);
     series.y.push_back(strategy.cost);
     const bool is_named =
@@ -50,7 +51,7 @@ report::XyChart plane(const Comparison& comparison, const Strategies& shown,
   points.style = report::Style::points;
   line.labels.clear();
   report::XyChart chart{.x = {effect_label(comparison)}, .y = {"Cost"}, .series = {line, points}};
-  if (!beaten.x.empty()) chart.series.push_back(beaten);
+  if (!dominated.x.empty()) chart.series.push_back(dominated);
   return chart;
 }
 

@@ -14,11 +14,11 @@ namespace episteer::sections {
 namespace {
 
 using economics::Comparison;
+using economics::Dominance;
 using economics::Ranked;
-using economics::Standing;
 using report::readable;
 
-bool is_on_frontier(const Ranked& strategy) { return strategy.standing == Standing::frontier; }
+bool is_on_frontier(const Ranked& strategy) { return strategy.dominance == Dominance::frontier; }
 
 std::string unit_of_effect(const Comparison& comparison) {
   if (comparison.harm_name.empty()) return "unit of effect";
@@ -28,15 +28,11 @@ std::string unit_of_effect(const Comparison& comparison) {
 }
 
 std::string frontier_finding(const Comparison& comparison) {
-  std::vector<economics::Alternative> allowed;
-  for (const Ranked& strategy : comparison.ranking.strategies) {
-    if (strategy.feasible) allowed.push_back(strategy);
-  }
+  const std::vector<Ranked>& allowed = comparison.feasible.strategies;
   if (allowed.empty()) return "No strategy was found that meets the constraints.";
-  const economics::Ranking ranking = economics::rank(allowed);
-  const std::string& cheapest = ranking.strategies[0].name;
+  const std::string& cheapest = allowed[0].name;
   std::vector<std::string> steps{cheapest + " at the lowest"};
-  for (const Ranked& strategy : ranking.strategies) {
+  for (const Ranked& strategy : allowed) {
     if (strategy.icer)
       steps.push_back(fmt::format("{} from {}", strategy.name, readable(*strategy.icer, 3)));
   }
@@ -61,11 +57,11 @@ std::vector<std::string> findings(const Comparison& comparison) {
         comparison.harm_name, readable(strongest.cost, 3)));
   }
   if (all.size() > 1) sentences.push_back(frontier_finding(comparison));
-  const auto price = comparison.willingness_to_pay;
-  if (const Ranked* best = price ? best_choice(comparison.ranking, *price) : nullptr) {
+  const auto threshold = comparison.willingness_to_pay;
+  if (const Ranked* best = threshold ? best_choice(comparison.ranking, *threshold) : nullptr) {
     sentences.push_back(fmt::format("At {} for each {}, choose {}: its net benefit is {}.",
-                                    readable(*price), unit_of_effect(comparison), best->name,
-                                    readable(net_benefit(*best, *price), 3)));
+                                    readable(*threshold), unit_of_effect(comparison), best->name,
+                                    readable(net_benefit(*best, *threshold), 3)));
   }
   return sentences;
 }
@@ -73,8 +69,8 @@ std::vector<std::string> findings(const Comparison& comparison) {
 std::string status_text(const Ranked& strategy) {
   if (!strategy.feasible) return "breaks the constraints";
   if (is_on_frontier(strategy)) return "frontier";
-  return (strategy.standing == Standing::dominated ? "dominated by " : "extended dominated by ") +
-         strategy.beaten_by;
+  return (strategy.dominance == Dominance::dominated ? "dominated by " : "extended dominated by ") +
+         strategy.dominated_by;
 }
 
 report::Table ranking_table(const Comparison& comparison) {
@@ -90,8 +86,8 @@ report::Table ranking_table(const Comparison& comparison) {
                                   {strategy.effect, 6},
                                   strategy.acer.value_or(NAN),
                                   strategy.icer.value_or(NAN)};
-    if (const auto price = comparison.willingness_to_pay)
-      row.emplace_back(net_benefit(strategy, *price));
+    if (const auto threshold = comparison.willingness_to_pay)
+      row.emplace_back(net_benefit(strategy, *threshold));
     if (const control::Result* result = comparison.result_of(strategy.name))
       row.emplace_back(result->objective, 6);
     row.emplace_back(status_text(strategy));
@@ -100,29 +96,30 @@ report::Table ranking_table(const Comparison& comparison) {
   return table;
 }
 
-std::string step_text(const economics::Ranking& ranking, const economics::Step& step) {
-  const std::string& challenger = ranking.strategies[step.challenger].name;
-  const std::string& holder = ranking.strategies[step.holder].name;
+std::string step_text(const economics::Ranking& ranking, const economics::PairwiseStep& step) {
+  const std::string& candidate = ranking.strategies[step.candidate].name;
+  const std::string& incumbent = ranking.strategies[step.incumbent].name;
   if (!step.icer) {
     return fmt::format("{0} has the same effect as {1} and costs no less, so {0} is dropped.",
-                       challenger, holder);
+                       candidate, incumbent);
   }
   const std::string ratio =
-      fmt::format("{} against {}: the ICER is {}.", challenger, holder, readable(*step.icer));
+      fmt::format("{} against {}: the ICER is {}.", candidate, incumbent, readable(*step.icer));
   if (!step.eliminated) return ratio + " Both stay.";
   if (step.by_extension) {
     return fmt::format(
         "{0} That is below the ICER of {1} itself, so {1} is dropped by extended dominance.", ratio,
-        holder);
+        incumbent);
   }
-  return fmt::format("{} {} does more and costs no more, so {} is dropped.", ratio, challenger,
-                     holder);
+  return fmt::format("{} {} does more and costs no more, so {} is dropped.", ratio, candidate,
+                     incumbent);
 }
 
 report::Details elimination(const economics::Ranking& ranking) {
   constexpr std::size_t most_steps_in_terminal = 10;
   report::Bullets steps;
-  for (const economics::Step& step : ranking.steps) steps.items.push_back(step_text(ranking, step));
+  for (const economics::PairwiseStep& step : ranking.steps)
+    steps.items.push_back(step_text(ranking, step));
   return {"Pairwise elimination, in order of effect",
           {steps},
           ranking.steps.size() <= most_steps_in_terminal};
@@ -156,18 +153,18 @@ void add_acceptability(report::Section& section, const Comparison& comparison) {
       "The central 95% of samples",
       {"Strategy", "Cost from", "Cost to", "Effect from", "Effect to", "Best value in up to"}};
   report::Table curves{"acceptability", "Acceptability curves", {"willingness_to_pay"}, {}, true};
-  for (const double price : sampled.prices) curves.rows.push_back({price});
+  for (const double threshold : sampled.thresholds) curves.rows.push_back({threshold});
   for (const auto& curve : sampled.curves) {
     const double most = linalg::max_abs(curve.probability);
-    if (most > 0) chart.series.push_back({curve.name, sampled.prices, curve.probability});
+    if (most > 0) chart.series.push_back({curve.name, sampled.thresholds, curve.probability});
     spread.rows.push_back({curve.name, curve.cost.low, curve.cost.high, curve.effect.low,
                            curve.effect.high, fmt::format("{:.0f}%", 100 * most)});
     curves.header.push_back(curve.name);
     for (std::size_t k = 0; k < curves.rows.size(); ++k)
       curves.rows[k].emplace_back(curve.probability[k]);
   }
-  if (const auto price = comparison.willingness_to_pay)
-    chart.vertical.push_back({*price, "willingness to pay"});
+  if (const auto threshold = comparison.willingness_to_pay)
+    chart.vertical.push_back({*threshold, "willingness to pay"});
   // The curves go first, since they are what --samples with --plot asks for.
   section.blocks.insert(
       section.blocks.begin(),

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "report/render.hpp"
-#include "sections/control/control_section.hpp"
 #include "sections/control/figures.hpp"
 #include "sections/economics/allocation_section.hpp"
 #include "simulation/totals.hpp"
@@ -15,10 +14,6 @@ namespace episteer::sections {
 namespace {
 
 bool has_optimum(const economics::ScenarioOutcome& outcome) { return outcome.optimum.has_value(); }
-
-bool counts_infections(const economics::ScenarioOutcome& outcome) {
-  return outcome.optimum && std::isfinite(outcome.optimum->infections);
-}
 
 /// Scenarios may start on different dates, so all are drawn against days since their own start.
 report::Axis days_axis() { return report::time_axis({}); }
@@ -34,9 +29,7 @@ report::Table outcome_table(const model::Model& model, const economics::Scenario
   if (optimised && epidemic) table.header.emplace_back("Infections averted");
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
     std::vector<report::Cell> row{outcome.name, outcome.changes};
-    if (epidemic && !outcome.run.times.empty()) {
-      row.insert(row.end(), {outcome.r0, {linalg::max_abs(infected.of(outcome.run.states())), 3}});
-    }
+    if (epidemic && !outcome.times.empty()) row.insert(row.end(), {outcome.r0, {outcome.peak, 3}});
     if (outcome.optimum) {
       row.insert(row.end(),
                  {outcome.none->objective, outcome.optimum->objective, outcome.optimum->cost});
@@ -101,9 +94,9 @@ report::Figure infected_figure(const model::Model& model, const economics::Scena
                            .y = {infected.title, report::Scale::automatic}};
   report::XyChart optimal{.title = "Optimal controls", .x = baseline.x, .y = baseline.y};
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
-    if (outcome.run.times.empty()) continue;
-    baseline.series.push_back(styled(
-        {.x = outcome.run.times, .y = infected.of(outcome.run.states())}, scenarios, outcome));
+    if (outcome.times.empty()) continue;
+    baseline.series.push_back(
+        styled({.x = outcome.times, .y = outcome.infected}, scenarios, outcome));
     if (!outcome.optimum) continue;
     const control::Paths& paths = outcome.optimum->paths;
     optimal.series.push_back(
@@ -135,11 +128,11 @@ report::Section scenarios_section(const model::Model& model,
   report::Section section{.title = "Scenarios", .warnings = scenarios.warnings};
   if (auto sentence = finding(scenarios)) section.findings.push_back(*std::move(sentence));
   section.add(outcome_table(model, scenarios));
-  if (std::ranges::any_of(scenarios.outcomes, counts_infections))
-    qualify_infections(section, model);
+  if (!scenarios.infections_note.empty())
+    section.add(report::Callout{.text = scenarios.infections_note});
   if (std::ranges::any_of(scenarios.outcomes, has_optimum))
     section.add(controls_figure(model, scenarios));
-  if (model.section("allocation") != nullptr) add_rules_by_scenario(section, scenarios);
+  add_rules_by_scenario(section, scenarios);
   if (!model.infected().empty()) section.add(infected_figure(model, scenarios));
   return section;
 }

@@ -6,15 +6,15 @@
 
 /// The products in which the optimiser spends its time. They add to their first argument, allocate
 /// nothing, and need rows whose length is `padded`.
-namespace episteer::control {
+namespace episteer::linalg {
 
 constexpr std::size_t padded(std::size_t length) { return (length + 3) / 4 * 4; }
 
 /// A matrix in compressed rows.
-struct Sparse {
+struct SparseMatrix {
   std::vector<std::uint32_t> row_starts{0};
   std::vector<std::uint32_t> columns;
-  linalg::Vector values;
+  Vector values;
   std::vector<std::uint32_t> filled_rows;
 
   [[nodiscard]] std::size_t rows() const { return row_starts.size() - 1; }
@@ -29,19 +29,19 @@ struct Sparse {
 };
 
 /// sum += Σ weights[k] · rows.row(k).
-void add_rows(std::span<double> sum, std::span<const double> weights, const linalg::Matrix& rows);
+void add_rows(std::span<double> sum, std::span<const double> weights, const Matrix& rows);
 
 /// sum += a b, with `sum` given by rows.
-void add_product(std::span<double> sum, const Sparse& a, const linalg::Matrix& b);
+void add_product(std::span<double> sum, const SparseMatrix& a, const Matrix& b);
 
 /// sum += aᵀ b, in the lower triangle and a little beyond, for a product that is symmetric.
-void add_lower_product(linalg::Matrix& sum, const linalg::Matrix& a, const linalg::Matrix& b);
+void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b);
 
 /// The same with only these rows of `a` and `b`, for when the others add nothing.
-void add_lower_product(linalg::Matrix& sum, const linalg::Matrix& a, const linalg::Matrix& b,
+void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b,
                        std::span<const std::uint32_t> rows);
 
 /// Copies the lower triangle to the upper.
-void mirror_lower(linalg::Matrix& square);
+void mirror_lower(Matrix& square);
 
-}  // namespace episteer::control
+}  // namespace episteer::linalg

@@ -1,4 +1,4 @@
-#include "control/interior_point/products.hpp"
+#include "numerics/linalg/small_products.hpp"
 
 #include <array>
 #include <cstring>
@@ -11,7 +11,7 @@
 #define EPISTEER_WIDE_VECTORS
 #endif
 
-namespace episteer::control {
+namespace episteer::linalg {
 namespace {
 
 using Four [[gnu::vector_size(4 * sizeof(double))]] = double;
@@ -68,7 +68,7 @@ template <class Terms>
 }  // namespace
 
 EPISTEER_WIDE_VECTORS void add_rows(std::span<double> sum, std::span<const double> weights,
-                                    const linalg::Matrix& rows) {
+                                    const Matrix& rows) {
   const double* first = rows.values().data();
   const std::size_t stride = rows.columns();
   add_terms(sum.data(), sum.size(), weights.size(), [=](std::size_t k) {
@@ -76,8 +76,8 @@ EPISTEER_WIDE_VECTORS void add_rows(std::span<double> sum, std::span<const doubl
   });
 }
 
-EPISTEER_WIDE_VECTORS void add_product(std::span<double> sum, const Sparse& a,
-                                       const linalg::Matrix& b) {
+EPISTEER_WIDE_VECTORS void add_product(std::span<double> sum, const SparseMatrix& a,
+                                       const Matrix& b) {
   const double* first = b.values().data();
   const std::size_t width = b.columns();
   for (const std::size_t i : a.filled_rows) {
@@ -89,8 +89,7 @@ EPISTEER_WIDE_VECTORS void add_product(std::span<double> sum, const Sparse& a,
   }
 }
 
-EPISTEER_WIDE_VECTORS void add_lower_product(linalg::Matrix& sum, const linalg::Matrix& a,
-                                             const linalg::Matrix& b) {
+EPISTEER_WIDE_VECTORS void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b) {
   const double* left = a.values().data();
   const double* right = b.values().data();
   const std::size_t width = b.columns();
@@ -101,8 +100,7 @@ EPISTEER_WIDE_VECTORS void add_lower_product(linalg::Matrix& sum, const linalg::
   }
 }
 
-EPISTEER_WIDE_VECTORS void add_lower_product(linalg::Matrix& sum, const linalg::Matrix& a,
-                                             const linalg::Matrix& b,
+EPISTEER_WIDE_VECTORS void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b,
                                              std::span<const std::uint32_t> rows) {
   const double* left = a.values().data();
   const double* right = b.values().data();
@@ -114,10 +112,10 @@ EPISTEER_WIDE_VECTORS void add_lower_product(linalg::Matrix& sum, const linalg::
   }
 }
 
-void mirror_lower(linalg::Matrix& square) {
+void mirror_lower(Matrix& square) {
   for (std::size_t i = 0; i < square.rows(); ++i) {
     for (std::size_t j = 0; j < i; ++j) square(j, i) = square(i, j);
   }
 }
 
-}  // namespace episteer::control
+}  // namespace episteer::linalg

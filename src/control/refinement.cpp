@@ -1,4 +1,4 @@
-#include "control/mesh/refinement.hpp"
+#include "control/refinement.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,9 +9,6 @@
 namespace episteer::control {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 constexpr double most_pieces = 4;
 
 std::size_t most_intervals(const Problem& problem) {
@@ -21,7 +18,7 @@ std::size_t most_intervals(const Problem& problem) {
 
 /// For each interval and control: how far the mesh may keep the control from its true course,
 /// going by the steps or the bends at the knots.
-Matrix errors_from_shape(const Mesh& mesh, const Matrix& controls) {
+Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
   Matrix errors(mesh.intervals(), controls.columns());
   for (std::size_t k = 1; k < mesh.intervals(); ++k) {
     const double before = mesh.knots[k] - mesh.knots[k - 1];
@@ -51,87 +48,91 @@ void add_hidden_switches(const Problem& problem, Hamiltonian& hamiltonian, const
     const Vector arguments = arguments_at(problem, mesh, solution, i, k);
     const Vector slopes = hamiltonian.slopes(mesh.samples[i], arguments);
     for (std::size_t j = 0; j < slopes.size(); ++j) {
-      const Decision& decision = problem.decisions[j];
+      const ControlVariable& variable = problem.controls[j];
       const double value = arguments[problem.states.size() + j];
-      if (value != decision.low && value != decision.high) continue;
-      const double distance = pull(decision, value, slopes[j], solution.slope_scales(k, j));
-      const bool switches = decision.linear && distance > 1e-3 * decision.range();
-      errors(k, j) = std::max(errors(k, j), switches ? decision.range() / 2 : distance);
+      if (value != variable.low && value != variable.high) continue;
+      const double distance =
+          projected_step(variable, value, slopes[j], solution.gradient_scales(k, j));
+      const bool switches = variable.linear && distance > 1e-3 * variable.range();
+      errors(k, j) = std::max(errors(k, j), switches ? variable.range() / 2 : distance);
     }
   }
 }
 
-struct Need {
-  double loss = 0;  ///< The share of J that the interval's width costs, roughly.
-  double blur = 0;  ///< Above 1 if a control's error would show in a plot.
+struct IntervalError {
+  double in_objective = 0;  ///< The share of J that the interval's width costs, roughly.
+  double in_control = 0;    ///< Above 1 if a control's error would show in a plot.
 };
 
-std::vector<Need> needs_of(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
-                           const Matrix& errors) {
-  std::vector<Need> needs(mesh.intervals());
+std::vector<IntervalError> interval_errors(const Problem& problem, const Mesh& mesh,
+                                           const MeshSolution& solution, const Matrix& errors) {
+  std::vector<IntervalError> intervals(mesh.intervals());
   for (std::size_t j = 0; j < errors.columns(); ++j) {
-    const Decision& decision = problem.decisions[j];
+    const ControlVariable& variable = problem.controls[j];
     const double peak = linalg::max_abs(solution.controls.column(j));
     const double visible =
-        (mesh.linear ? 0.004 : 0.01) * std::clamp(peak, 1e-3 * decision.range(), decision.range());
-    const double finest = problem.days / (decision.linear && !mesh.linear ? 2000 : 500);
-    for (std::size_t k = 0; k < needs.size(); ++k) {
+        (mesh.linear ? 0.004 : 0.01) * std::clamp(peak, 1e-3 * variable.range(), variable.range());
+    const double finest = problem.days / (variable.linear && !mesh.linear ? 2000 : 500);
+    for (std::size_t k = 0; k < intervals.size(); ++k) {
       const double width = mesh.knots[k + 1] - mesh.knots[k];
       const double error = errors(k, j);
-      needs[k].loss +=
-          solution.slope_scales(k, j) * error * error * width / 6 / solution.objective_scale;
+      intervals[k].in_objective +=
+          solution.gradient_scales(k, j) * error * error * width / 6 / solution.objective_scale;
       if (width > finest && !problem.coarse)
-        needs[k].blur = std::max(needs[k].blur, error / visible);
+        intervals[k].in_control = std::max(intervals[k].in_control, error / visible);
     }
   }
-  return needs;
+  return intervals;
 }
 
 /// Controls on a mesh cannot follow a limit exactly, and what they leave unused has a price.
-void add_unused_allowances(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
-                           std::vector<Need>& needs) {
+void add_complementarity_errors(const Problem& problem, const Mesh& mesh,
+                                const MeshSolution& solution,
+                                std::vector<IntervalError>& intervals) {
   kernel::Function excesses(problem.graph, {.time = problem.time,
                                             .variables = hamiltonian_arguments(problem),
                                             .outputs = problem.excesses()});
-  Matrix prices(needs.size(), problem.limits.size());
-  Matrix unused = prices;
+  Matrix multipliers(intervals.size(), problem.constraints.size());
+  Matrix slacks = multipliers;
   for (std::size_t i = 0; i + 1 < mesh.samples.size(); ++i) {
     const std::size_t k = interval_at(mesh, mesh.samples[i]);
     const double share =
         (mesh.samples[i + 1] - mesh.samples[i]) / (mesh.knots[k + 1] - mesh.knots[k]);
     const Vector excess = excesses(mesh.samples[i], arguments_at(problem, mesh, solution, i, k));
     for (std::size_t j = 0; j < excess.size(); ++j) {
-      if (!problem.limits[j].mixed || problem.limits[j].at_end) continue;
-      prices(k, j) += solution.multipliers(i, j);
-      unused(k, j) += share * std::clamp(-excess[j], 0.0, 0.02);
+      if (!problem.constraints[j].mixed || problem.constraints[j].terminal) continue;
+      multipliers(k, j) += solution.multipliers(i, j);
+      slacks(k, j) += share * std::clamp(-excess[j], 0.0, 0.02);
     }
   }
-  for (std::size_t k = 0; k < needs.size(); ++k) {
-    needs[k].loss += linalg::dot(prices.row(k), unused.row(k)) / solution.objective_scale;
+  for (std::size_t k = 0; k < intervals.size(); ++k) {
+    intervals[k].in_objective +=
+        linalg::dot(multipliers.row(k), slacks.row(k)) / solution.objective_scale;
   }
 }
 
 /// Into how many pieces to split each interval, the costliest first while the budget lasts.
 std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
-                                    const std::vector<Need>& needs) {
-  std::vector<std::size_t> order(needs.size());
+                                    const std::vector<IntervalError>& intervals) {
+  std::vector<std::size_t> order(intervals.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return needs[k].loss; });
-  const double fair_loss =
-      std::min(mesh_tolerance(problem) / needs.size(), needs[order[0]].loss / 4);
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](std::size_t k) { return intervals[k].in_objective; });
+  const double target =
+      std::min(mesh_tolerance(problem) / intervals.size(), intervals[order[0]].in_objective / 4);
 
-  std::vector<std::size_t> pieces(needs.size(), 1);
+  std::vector<std::size_t> pieces(intervals.size(), 1);
   const std::size_t most =
-      std::min(most_intervals(problem), (problem.coarse ? 3 : 8) * needs.size() / 2);
-  std::size_t count = needs.size();
+      std::min(most_intervals(problem), (problem.coarse ? 3 : 8) * intervals.size() / 2);
+  std::size_t count = intervals.size();
   for (const std::size_t k : order) {
     if (count >= most) break;
     if (mesh.knots[k + 1] - mesh.knots[k] < 2e-5 * problem.days) continue;
-    const double for_loss =
-        fair_loss > 0 ? std::pow(needs[k].loss / fair_loss, mesh.linear ? 0.2 : 0.33) : 2;
-    const double for_blur = std::pow(needs[k].blur, mesh.linear ? 0.5 : 1);
-    pieces[k] =
-        std::ceil(std::clamp(std::fmax(for_loss, for_blur), 1.0, problem.coarse ? 2 : most_pieces));
+    const double for_objective =
+        target > 0 ? std::pow(intervals[k].in_objective / target, mesh.linear ? 0.2 : 0.33) : 2;
+    const double for_control = std::pow(intervals[k].in_control, mesh.linear ? 0.5 : 1);
+    pieces[k] = std::ceil(
+        std::clamp(std::fmax(for_objective, for_control), 1.0, problem.coarse ? 2 : most_pieces));
     count += pieces[k] - 1;
   }
   return pieces;
@@ -142,23 +143,24 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
 double mesh_tolerance(const Problem& problem) {
   if (problem.coarse) return 1e-2;
   // With memory, limits take hundreds of iterations on each mesh.
-  return problem.order < 1 && !problem.limits.empty() ? 1e-4 : 1e-5;
+  return problem.order < 1 && !problem.constraints.empty() ? 1e-4 : 1e-5;
 }
 
 Refinement refine(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
                   const MeshSolution& solution) {
-  Matrix errors = errors_from_shape(mesh, solution.controls);
-  if (!problem.has_mixed_limit()) add_hidden_switches(problem, hamiltonian, mesh, solution, errors);
-  std::vector<Need> needs = needs_of(problem, mesh, solution, errors);
-  if (mesh.linear && problem.has_mixed_limit())
-    add_unused_allowances(problem, mesh, solution, needs);
-  const std::vector<std::size_t> pieces = pieces_for(problem, mesh, needs);
+  Matrix errors = interpolation_errors(mesh, solution.controls);
+  if (!problem.has_mixed_constraint())
+    add_hidden_switches(problem, hamiltonian, mesh, solution, errors);
+  std::vector<IntervalError> intervals = interval_errors(problem, mesh, solution, errors);
+  if (mesh.linear && problem.has_mixed_constraint())
+    add_complementarity_errors(problem, mesh, solution, intervals);
+  const std::vector<std::size_t> pieces = pieces_for(problem, mesh, intervals);
 
   Refinement refinement{.knots = {0}, .resolved = true};
   for (std::size_t k = 0; k < pieces.size(); ++k) {
     const Vector knots = linalg::linspace(mesh.knots[k], mesh.knots[k + 1], pieces[k] + 1);
     refinement.knots.insert(refinement.knots.end(), knots.begin() + 1, knots.end());
-    if (needs[k].blur > 2 && pieces[k] > 1) refinement.resolved = false;
+    if (intervals[k].in_control > 2 && pieces[k] > 1) refinement.resolved = false;
   }
   return refinement;
 }

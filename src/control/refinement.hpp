@@ -1,17 +1,14 @@
 #pragma once
 
-#include "control/pontryagin/pontryagin.hpp"
+#include "control/pontryagin/hamiltonian.hpp"
 
 namespace episteer::control {
 
 /// The share of J to which it must be stable from one mesh to the next.
 double mesh_tolerance(const Problem& problem);
 
-/// The most that Evidence::gap may be. It counts gains that only a finer mesh could have.
-inline double gap_tolerance(const Problem& problem) { return problem.coarse ? 5e-2 : 1e-2; }
-
 struct Refinement {
-  linalg::Vector knots;
+  Vector knots;
   bool resolved;  ///< The present mesh already shows the shape of every control.
 };
 

@@ -1,17 +1,16 @@
-#include "control/mesh/arcs.hpp"
+#include "control/pontryagin/arcs.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "control/mesh/mesh.hpp"
-#include "control/pontryagin/pontryagin.hpp"
+#include "control/pontryagin/hamiltonian.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 
 namespace episteer::control {
 namespace {
 
-using linalg::Vector;
 using Kind = Arc::Kind;
 
 /// Values of the mesh, one after another, of one kind.
@@ -36,7 +35,7 @@ kernel::Function legendre_clebsch_quantity(const Problem& problem, std::size_t c
   }
   rates.push_back(expr::one);
 
-  const Node u = problem.controls[control];
+  const Node u = problem.control_nodes[control];
   const Nodes switching{expr::derivative(graph, problem.hamiltonian, u)};
   const Node first = expr::directional_derivative(graph, switching, inputs, rates)[0];
   Nodes terms = expr::gradient(graph, first, inputs);
@@ -58,14 +57,14 @@ class ArcFinder {
         mesh_(mesh),
         solution_(solution),
         control_(control),
-        decision_(problem.decisions[control]),
+        variable_(problem.controls[control]),
         values_(solution.controls.column(control)) {}
 
   void add_arcs(std::vector<Arc>& arcs) {
     const std::vector<Run> runs = lasting_runs();
     for (std::size_t i = 0; i < runs.size(); ++i) {
       const Run& run = runs[i];
-      Arc arc{.control = decision_.index,
+      Arc arc{.control = variable_.index,
               .kind = run.kind,
               .from = i == 0 ? 0 : arcs.back().to,
               .to = i + 1 == runs.size() ? problem_.days : switching_time(run, runs[i + 1]),
@@ -86,9 +85,9 @@ class ArcFinder {
   }
 
   [[nodiscard]] Kind kind_of(double value) const {
-    const double near = 1e-3 * decision_.range();
-    if (value < decision_.low + near) return Kind::lower;
-    return value > decision_.high - near ? Kind::upper : Kind::singular;
+    const double near = 1e-3 * variable_.range();
+    if (value < variable_.low + near) return Kind::lower;
+    return value > variable_.high - near ? Kind::upper : Kind::singular;
   }
 
   /// Leaves out the one or two values between the bounds by which a mesh places a switch.
@@ -116,7 +115,7 @@ class ArcFinder {
   }
 
   [[nodiscard]] double level(const Run& run, bool last) const {
-    if (run.at_bound()) return run.kind == Kind::lower ? decision_.low : decision_.high;
+    if (run.at_bound()) return run.kind == Kind::lower ? variable_.low : variable_.high;
     return values_[last ? core(run).end - 1 : core(run).begin];
   }
 
@@ -145,8 +144,8 @@ class ArcFinder {
     const auto [begin, end] = samples_of(core(run));
     const double share = (start_of(run.end) - start_of(run.begin)) / problem_.days;
     double force = 0;
-    for (std::size_t i = 0; i < problem_.limits.size(); ++i) {
-      for (auto k = begin; k < end && !problem_.limits[i].at_end; ++k)
+    for (std::size_t i = 0; i < problem_.constraints.size(); ++i) {
+      for (auto k = begin; k < end && !problem_.constraints[i].terminal; ++k)
         force += solution_.multipliers(k, i);
     }
     return force > 1e-5 * share * solution_.objective_scale;
@@ -169,7 +168,7 @@ class ArcFinder {
   const Mesh& mesh_;
   const MeshSolution& solution_;
   std::size_t control_;
-  const Decision& decision_;
+  const ControlVariable& variable_;
   Vector values_;
   std::optional<kernel::Function> quantity_;
 };
@@ -198,8 +197,8 @@ Vector knots_for_arcs(const Problem& problem, const Mesh& mesh, std::span<const 
 
 std::vector<Arc> find_arcs(const Problem& problem, const Mesh& mesh, const MeshSolution& solution) {
   std::vector<Arc> arcs;
-  for (std::size_t j = 0; j < problem.decisions.size(); ++j) {
-    if (problem.decisions[j].linear) ArcFinder(problem, mesh, solution, j).add_arcs(arcs);
+  for (std::size_t j = 0; j < problem.controls.size(); ++j) {
+    if (problem.controls[j].linear) ArcFinder(problem, mesh, solution, j).add_arcs(arcs);
   }
   return arcs;
 }

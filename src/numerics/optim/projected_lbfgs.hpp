@@ -5,10 +5,10 @@
 
 #include "numerics/linalg/matrix.hpp"
 
-namespace episteer::control::caputo {
+namespace episteer::optim {
 
 /// What is known of the objective at one point.
-struct Probe {
+struct Evaluation {
   double value;
   double scale;  ///< What a change in the value is small against.
   linalg::Vector gradient;
@@ -16,14 +16,9 @@ struct Probe {
 };
 
 /// Nothing where the objective cannot be computed.
-using Objective = std::function<std::optional<Probe>(std::span<const double> point)>;
+using SmoothObjective = std::function<std::optional<Evaluation>(std::span<const double> point)>;
 
-struct Box {
-  linalg::Vector low;
-  linalg::Vector high;
-};
-
-struct DescentOptions {
+struct LbfgsOptions {
   /// On gradient / curvature, as a share of the box: unlike a test on the value, this also holds
   /// the variables to which the objective is nearly indifferent.
   double tolerance;
@@ -31,7 +26,7 @@ struct DescentOptions {
   std::size_t most_iterations;
 };
 
-struct Descent {
+struct LbfgsResult {
   linalg::Vector point;
   double violation;  ///< What the tolerance is compared with.
   std::size_t iterations;
@@ -39,7 +34,8 @@ struct Descent {
 
 /// Projected limited-memory BFGS (Bertsekas 1982; Nocedal and Wright, section 7.2), from a point in
 /// the box at which the objective can be computed. Its first step is a sweep of the classic kind.
-Descent descend(const Objective& objective, const Box& box, linalg::Vector start,
-                const DescentOptions& options);
+LbfgsResult projected_lbfgs(const SmoothObjective& objective, std::span<const double> lower,
+                            std::span<const double> upper, linalg::Vector start,
+                            const LbfgsOptions& options);
 
-}  // namespace episteer::control::caputo
+}  // namespace episteer::optim

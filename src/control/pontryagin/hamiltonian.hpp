@@ -7,38 +7,40 @@
 namespace episteer::control {
 
 /// How far a slope of the Hamiltonian would move a control, within its range.
-double pull(const Decision& decision, double value, double slope, double slope_scale);
+double projected_step(const ControlVariable& variable, double value, double slope,
+                      double gradient_scale);
 
 /// See Evidence::violation.
-double largest_violation(const Problem& problem, const MeshSolution& solution);
+double projected_gradient_norm(const Problem& problem, const MeshSolution& solution);
 
 /// The arguments of the Hamiltonian: states, controls, then costates.
 Nodes hamiltonian_arguments(const Problem& problem);
 /// Their values at a sample, with the controls of an interval that the sample lies in or bounds.
-linalg::Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
-                            std::size_t sample, std::size_t interval);
+Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
+                    std::size_t sample, std::size_t interval);
 
 /// The Hamiltonian along a solution, with a row for each sample.
 struct HamiltonianPath {
-  linalg::Vector values;
-  linalg::Matrix slopes;      ///< ∂H/∂u.
-  linalg::Matrix minimisers;  ///< The best of a grid over each control's range, the others held.
-  double gap = 0;             ///< See Evidence::gap.
+  Vector values;
+  Matrix slopes;      ///< ∂H/∂u.
+  Matrix minimisers;  ///< The best of a grid over each control's range, the others held.
+  double gap = 0;     ///< See Evidence::gap.
 };
+
+/// The most that Evidence::gap may be. It counts gains that only a finer mesh could have.
+inline double gap_tolerance(const Problem& problem) { return problem.coarse ? 5e-2 : 1e-2; }
 
 class Hamiltonian {
  public:
   explicit Hamiltonian(const Problem& problem);
 
-  linalg::Vector slopes(double time, std::span<const double> arguments) {
-    return slopes_(time, arguments);
-  }
+  Vector slopes(double time, std::span<const double> arguments) { return slopes_(time, arguments); }
   HamiltonianPath along(const Mesh& mesh, const MeshSolution& solution);
 
  private:
   double value(double time, std::span<const double> arguments);
   /// Returns the fall in the Hamiltonian.
-  double minimise(double time, linalg::Vector arguments, std::size_t control, double& minimiser);
+  double minimise(double time, Vector arguments, std::size_t control, double& minimiser);
 
   const Problem& problem_;
   kernel::Function value_;

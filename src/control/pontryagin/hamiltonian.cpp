@@ -1,4 +1,4 @@
-#include "control/pontryagin/pontryagin.hpp"
+#include "control/pontryagin/hamiltonian.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,31 +9,30 @@
 namespace episteer::control {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
-
 kernel::Function compile_slopes(const Problem& problem) {
   expr::Graph graph = problem.graph;
-  const Nodes slopes = expr::gradient(graph, problem.hamiltonian, problem.controls);
+  const Nodes slopes = expr::gradient(graph, problem.hamiltonian, problem.control_nodes);
   return {graph,
           {.time = problem.time, .variables = hamiltonian_arguments(problem), .outputs = slopes}};
 }
 
 }  // namespace
 
-double pull(const Decision& decision, double value, double slope, double slope_scale) {
+double projected_step(const ControlVariable& variable, double value, double slope,
+                      double gradient_scale) {
   if (slope == 0) return 0;
-  return std::abs(std::clamp(value - slope / slope_scale, decision.low, decision.high) - value);
+  return std::abs(std::clamp(value - slope / gradient_scale, variable.low, variable.high) - value);
 }
 
-double largest_violation(const Problem& problem, const MeshSolution& solution) {
+double projected_gradient_norm(const Problem& problem, const MeshSolution& solution) {
   Vector violations;
   for (std::size_t k = 0; k < solution.controls.rows(); ++k) {
-    for (std::size_t j = 0; j < problem.decisions.size(); ++j) {
-      const Decision& decision = problem.decisions[j];
-      violations.push_back(pull(decision, solution.controls(k, j), solution.slopes(k, j),
-                                solution.slope_scales(k, j)) /
-                           decision.range());
+    for (std::size_t j = 0; j < problem.controls.size(); ++j) {
+      const ControlVariable& variable = problem.controls[j];
+      violations.push_back(projected_step(variable, solution.controls(k, j),
+                                          solution.gradients(k, j),
+                                          solution.gradient_scales(k, j)) /
+                           variable.range());
     }
   }
   return linalg::max_abs(violations);
@@ -71,13 +70,13 @@ double Hamiltonian::value(double time, std::span<const double> arguments) {
 
 double Hamiltonian::minimise(double time, Vector arguments, std::size_t control,
                              double& minimiser) {
-  const Decision& decision = problem_.decisions[control];
+  const ControlVariable& variable = problem_.controls[control];
   double& argument = arguments[problem_.states.size() + control];
   const double present = value(time, arguments);
   double least = present;
   minimiser = argument;
   for (const double candidate :
-       linalg::linspace(decision.low, decision.high, decision.linear ? 2 : 33)) {
+       linalg::linspace(variable.low, variable.high, variable.linear ? 2 : 33)) {
     argument = candidate;
     const double result = value(time, arguments);
     if (result < least) {

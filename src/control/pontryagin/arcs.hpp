@@ -10,6 +10,6 @@ std::vector<Arc> find_arcs(const Problem& problem, const Mesh& mesh, const MeshS
 
 /// The mesh's knots with one at each switching time, and none so near to another on a singular arc
 /// that a slight error in that time would show in the control.
-linalg::Vector knots_for_arcs(const Problem& problem, const Mesh& mesh, std::span<const Arc> arcs);
+Vector knots_for_arcs(const Problem& problem, const Mesh& mesh, std::span<const Arc> arcs);
 
 }  // namespace episteer::control
