@@ -23,7 +23,7 @@ int main(int argc, char** argv) {
     for (int repeat = 0; repeat < 3; ++repeat) {
       const std::clock_t began = std::clock();
       const fit::Optimum best =
-          fit::search(fit::make_problem(settings, observations), options).best;
+          fit::multistart(fit::make_problem(settings, observations), options).best;
       least_seconds = std::min(least_seconds, 1.0 * (std::clock() - began) / CLOCKS_PER_SEC);
       loss = best.likelihood.sum_of_squares(best.expected);
     }

@@ -8,13 +8,13 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
-#include "fit/estimate/summary.hpp"
 #include "fit/limits.hpp"
-#include "fit/statistics.hpp"
+#include "fit/summary.hpp"
 #include "fit/uncertainty/bands.hpp"
 #include "fit/uncertainty/posterior.hpp"
 #include "fit/uncertainty/profile.hpp"
 #include "fit/uncertainty/reproduction.hpp"
+#include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -51,19 +51,19 @@ class Fitting {
         result_(summarise(settings_, problem_, found_, options.level)) {}
 
   Result run() && {
-    judge_search();
-    judge_series(problem_, optimum(), result_);
+    diagnose_multistart();
+    diagnose_series(problem_, optimum(), result_);
     if (!optimum().converged) return std::move(result_);
 
-    const Curvature curvature(problem_, optimum());
-    add_hessian_intervals(curvature);
-    judge_estimates(problem_, optimum(), curvature, result_);
-    if (options_.profile && has_unknowns()) add_profiles(curvature);
+    const FisherInformation fisher(problem_, optimum());
+    add_hessian_intervals(fisher);
+    diagnose_estimates(problem_, optimum(), fisher, result_);
+    if (options_.profile && has_unknowns()) add_profiles(fisher);
     if (options_.bootstrap > 0 && has_unknowns()) add_bootstrap();
-    if (options_.mcmc && has_unknowns()) add_posterior(curvature);
+    if (options_.mcmc && has_unknowns()) add_posterior(fisher);
 
-    result_.r0 = estimate_r0(problem_, optimum(), curvature, draws_, options_.level, result_.notes);
-    add_bands(curvature);
+    result_.r0 = estimate_r0(problem_, optimum(), fisher, draws_, options_.level, result_.notes);
+    add_bands(fisher);
     if (options_.holdout > 0) add_holdout();
     if (ordinary_) result_.ordinary = compare(*ordinary_, problem_, optimum());
     add_solver_warnings();
@@ -76,12 +76,12 @@ class Fitting {
   void warn(std::string text) { result_.warnings.push_back(std::move(text)); }
 
   /// The fit at order 1 is cheap and so searched more widely. The full one must not be worse.
-  [[nodiscard]] Search find_optimum() const {
-    Search found = search(problem_, options_);
+  [[nodiscard]] MultistartResult find_optimum() const {
+    MultistartResult found = multistart(problem_, options_);
     if (!ordinary_ || ordinary_->optimum.cost > found.best.cost - 1e-3) return found;
     std::optional<Optimum> better =
-        descend(problem_, ordinary_->optimum.likelihood, problem_.unknowns.box(),
-                ordinary_->optimum.point, Accuracy::fine);
+        local_fit(problem_, ordinary_->optimum.likelihood, problem_.unknowns.box(),
+                  ordinary_->optimum.point, Accuracy::fine);
     if (better && better->cost < found.best.cost) found.best = std::move(*better);
     return found;
   }
@@ -91,7 +91,7 @@ class Fitting {
     return std::ranges::find_first_of(nodes, problem_.model.initial_nodes()) != nodes.end();
   }
 
-  void judge_search() {
+  void diagnose_multistart() {
     if (!optimum().converged) {
       warn(
           "The fit did not converge, so its values are not estimates. Try other guesses, narrower "
@@ -117,24 +117,24 @@ class Fitting {
     for (std::size_t j = 0; j < intervals.size(); ++j) result_.estimates[j].interval = intervals[j];
   }
 
-  void add_hessian_intervals(const Curvature& curvature) {
+  void add_hessian_intervals(const FisherInformation& fisher) {
     const double multiplier =
-        student_quantile((1 + options_.level) / 2, problem_.degrees_of_freedom());
+        stats::student_quantile((1 + options_.level) / 2, problem_.degrees_of_freedom());
     std::vector<Interval> intervals;
     for (std::size_t j = 0; j < problem_.unknowns.size(); ++j) {
       const Unknown& unknown = problem_.unknowns[j];
       Estimate& estimate = result_.estimates[j];
-      estimate.standard_error = curvature.standard_error(j) * unknown.slope(optimum().point[j]);
+      estimate.standard_error = fisher.standard_error(j) * unknown.slope(optimum().point[j]);
       const bool on_logarithm = unknown.range.low >= 0 && estimate.at_bound == Bound::none;
       intervals.push_back(wald_interval(estimate.value, estimate.standard_error, multiplier,
                                         unknown.limits(), on_logarithm));
     }
     add_intervals(IntervalMethod::hessian, intervals);
-    result_.correlation = curvature.correlation();
+    result_.correlation = fisher.correlation();
   }
 
-  void add_profiles(const Curvature& curvature) {
-    Profiles profiles = profile(problem_, optimum(), curvature, options_.level);
+  void add_profiles(const FisherInformation& fisher) {
+    Profiles profiles = profile(problem_, optimum(), fisher, options_.level);
     add_intervals(IntervalMethod::profile, profiles.intervals);
     result_.profiles = std::move(profiles.curves);
     for (std::string& warning : profiles.warnings) warn(std::move(warning));
@@ -146,7 +146,7 @@ class Fitting {
     for (std::size_t j = 0; j < problem_.unknowns.size(); ++j) {
       Vector values;
       for (const Draw& draw : draws_) values.push_back(problem_.unknowns[j].value(draw.point[j]));
-      intervals.push_back(central_interval(values, options_.level));
+      intervals.push_back(stats::central_interval(values, options_.level));
     }
     add_intervals(method, intervals);
   }
@@ -178,8 +178,8 @@ class Fitting {
     adopt_draws(IntervalMethod::bootstrap, std::move(replicates.draws));
   }
 
-  void add_posterior(const Curvature& curvature) {
-    Sampled sampled = sample_posterior(problem_, optimum(), curvature, priors_, options_);
+  void add_posterior(const FisherInformation& fisher) {
+    Sampled sampled = sample_posterior(problem_, optimum(), fisher, priors_, options_);
     const Posterior& posterior = result_.posterior.emplace(std::move(sampled.posterior));
     const double r_hat = std::ranges::max(posterior.marginals, {}, &Marginal::r_hat).r_hat;
     const double size =
@@ -194,8 +194,8 @@ class Fitting {
     if (posterior.converged) adopt_draws(IntervalMethod::mcmc, std::move(sampled.draws));
   }
 
-  void add_bands(const Curvature& curvature) {
-    Bands bands = predict(problem_, optimum(), curvature, draws_, future_, options_);
+  void add_bands(const FisherInformation& fisher) {
+    Bands bands = predict(problem_, optimum(), fisher, draws_, future_, options_);
     result_.forecast_times = future_.times;
     for (std::size_t k = 0; k < result_.series.size(); ++k) {
       result_.series[k].fitted = std::move(bands.past[k]);
@@ -221,8 +221,8 @@ class Fitting {
   Problem problem_;
   Timeline future_;
   std::vector<Prior> priors_;
-  std::optional<Ordinary> ordinary_;
-  Search found_;
+  std::optional<OrderOneOptimum> ordinary_;
+  MultistartResult found_;
   Result result_;
   std::vector<Draw> draws_;  ///< From the last method that gave any.
 };

@@ -8,12 +8,13 @@
 #include <vector>
 
 #include "base/date.hpp"
-#include "numerics/linalg/matrix.hpp"
+#include "numerics/stats/sample.hpp"
 
 namespace episteer::fit {
 
 using linalg::Matrix;
 using linalg::Vector;
+using stats::Interval;
 
 enum class Loss { squares, log_squares, poisson, negative_binomial };
 enum class IntervalMethod { hessian, profile, bootstrap, mcmc };
@@ -26,12 +27,6 @@ std::string_view name_of(IntervalMethod method);
 constexpr bool is_for_counts(Loss loss) {
   return loss == Loss::poisson || loss == Loss::negative_binomial;
 }
-
-/// An end that nothing limits is infinite. Both are NaN where there is no interval.
-struct Interval {
-  double lower = NAN;
-  double upper = NAN;
-};
 
 struct Estimate {
   std::string name;  ///< As `--set` takes it: beta, beta@2, beta[old], I.

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "base/parallel.hpp"
+#include "numerics/stats/quantiles.hpp"
 #include "sensitivity/response.hpp"
-#include "sensitivity/sampling/quantiles.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -53,7 +53,7 @@ void check_size(std::size_t samples, std::size_t times, std::size_t quantities) 
   }
 }
 
-void add_block(std::span<StreamedQuantiles> cells, const linalg::Matrix& block) {
+void add_block(std::span<stats::StreamedQuantiles> cells, const linalg::Matrix& block) {
   parallel_for((cells.size() + cells_per_task - 1) / cells_per_task, [&](std::size_t task) {
     const std::size_t begin = task * cells_per_task;
     const std::size_t end = std::min(begin + cells_per_task, cells.size());
@@ -63,7 +63,7 @@ void add_block(std::span<StreamedQuantiles> cells, const linalg::Matrix& block) 
   });
 }
 
-std::vector<Band> bands_from(std::span<const StreamedQuantiles> cells,
+std::vector<Band> bands_from(std::span<const stats::StreamedQuantiles> cells,
                              std::span<const Output> quantities) {
   std::vector<Band> bands(quantities.size());
   parallel_for(bands.size(), [&](std::size_t i) {
@@ -92,7 +92,7 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
   }
   const std::size_t cell_count = times.size() * outputs.size();
   const std::size_t capacity = std::clamp(kept_values / cell_count, least_capacity, most_capacity);
-  std::vector cells(cell_count, StreamedQuantiles(std::min(capacity, options.samples)));
+  std::vector cells(cell_count, stats::StreamedQuantiles(std::min(capacity, options.samples)));
 
   const Runs runs{.label = "Bands",
                   .count = options.samples,

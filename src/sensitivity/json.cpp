@@ -88,15 +88,15 @@ Json band_json(const Band& band) {
 Json to_json(std::span<const Factor> factors) {
   Json ranges = Json::object();
   for (const Factor& factor : factors) {
-    const Distribution& distribution = factor.distribution;
+    const stats::Distribution& distribution = factor.distribution;
     Json& json = ranges[factor.name];
-    json = {{"distribution", distribution.name()},
+    json = {{"distribution", distribution.names().family},
             {"low", distribution.low},
             {"high", distribution.high}};
-    if (distribution.kind == Distribution::Kind::triangular) json["mode"] = distribution.centre;
-    if (distribution.kind == Distribution::Kind::normal) {
-      json["mean"] = distribution.centre;
-      json["sd"] = distribution.sd;
+    if (distribution.kind != stats::Distribution::Kind::uniform) {
+      const auto& [family, first, second] = distribution.names();
+      if (!first.empty()) json[first] = distribution.first;
+      if (!second.empty()) json[second] = distribution.second;
     }
     if (factor.multiplies) json["multiplier"] = true;
   }

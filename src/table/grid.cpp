@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
-#include "table/cells/cells.hpp"
 #include "table/cells/words.hpp"
+#include "table/layout/cells.hpp"
 #include "table/limits.hpp"
 
 namespace episteer::table {

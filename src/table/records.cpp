@@ -5,10 +5,10 @@
 
 #include <fmt/format.h>
 
-#include "table/cells/cells.hpp"
 #include "table/cells/words.hpp"
 #include "table/io/csv_writer.hpp"
 #include "table/layout/body.hpp"
+#include "table/layout/cells.hpp"
 #include "table/limits.hpp"
 
 namespace episteer::table {

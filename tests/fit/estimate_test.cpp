@@ -1,4 +1,3 @@
-#include "fit/estimate/least_squares.hpp"
 #include "fit/fitting.hpp"
 
 namespace episteer::fit {
@@ -7,39 +6,6 @@ namespace {
 const model::Model& sir() {
   static const model::Model model = model::parse(sir_model);
   return model;
-}
-
-Residuals rosenbrock() {
-  return [](std::span<const double> p) {
-    return Linearisation{
-        {10 * (p[1] - p[0] * p[0]), 1 - p[0]}, {2, 2, {-20 * p[0], 10, -1, 0}}, 1e-24};
-  };
-}
-
-TEST(LeastSquares, FollowsACurvedValley) {
-  const auto minimum =
-      least_squares(rosenbrock(), {{-5, -5}, {5, 5}}, {-1.2, 1}, {.evaluations = 60});
-  EXPECT_TRUE(minimum->converged);
-  EXPECT_NEAR(minimum->point[0], 1, 1e-9);
-  EXPECT_NEAR(minimum->point[1], 1, 1e-9);
-}
-
-TEST(LeastSquares, EndsExactlyOnABound) {
-  const auto minimum = least_squares(rosenbrock(), {{-5, -5}, {0.5, 5}}, {-1.2, 1});
-  EXPECT_TRUE(minimum->converged);
-  EXPECT_EQ(minimum->point[0], 0.5);
-  EXPECT_NEAR(minimum->point[1], 0.25, 1e-6);
-}
-
-TEST(LeastSquares, DoesNotCallAWallOrAnEmptyBudgetConvergence) {
-  const Residuals walled = [](std::span<const double> p) -> std::optional<Linearisation> {
-    if (p[0] > 1) return {};
-    return Linearisation{{p[0] - 3}, {1, 1, {1}}};
-  };
-  EXPECT_FALSE(least_squares(walled, {{-5}, {5}}, {0})->converged);
-  EXPECT_FALSE(least_squares(walled, {{-5}, {5}}, {2}));
-  EXPECT_FALSE(
-      least_squares(rosenbrock(), {{-5, -5}, {5, 5}}, {-1.2, 1}, {.evaluations = 3})->converged);
 }
 
 TEST(Fit, RecoversParametersAndAnInitialValueUnderEveryLoss) {

@@ -9,7 +9,7 @@
 #include "base/random.hpp"
 #include "base/text.hpp"
 #include "fit/fit.hpp"
-#include "fit/statistics.hpp"
+#include "numerics/stats/distributions.hpp"
 #include "solve/simulator.hpp"
 #include "support/files.hpp"
 
@@ -85,7 +85,7 @@ inline Vector with_normal_noise(Vector values, double sd, Random random) {
 /// Poisson counts, or negative binomial ones if a dispersion is given.
 inline Vector as_counts(Vector values, Random random, double k = 0) {
   for (double& value : values) {
-    value = draw_poisson(k > 0 ? value * draw_gamma(k, random) / k : value, random);
+    value = stats::draw_poisson(k > 0 ? value * stats::draw_gamma(k, random) / k : value, random);
   }
   return values;
 }

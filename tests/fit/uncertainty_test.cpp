@@ -2,7 +2,6 @@
 
 #include "base/parallel.hpp"
 #include "fit/fitting.hpp"
-#include "fit/uncertainty/sampler.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -24,7 +23,7 @@ struct Regression {
     for (int k = 0; k < count; ++k) sd += std::pow(values[k] - at(k + 1), 2) / (count - 2);
     sd = std::sqrt(sd);
   }
-  [[nodiscard]] double at(double t) const { return mean(values) + slope * (t - 10.5); }
+  [[nodiscard]] double at(double t) const { return stats::mean(values) + slope * (t - 10.5); }
   [[nodiscard]] double slope_error() const { return sd / std::sqrt(spread); }
   [[nodiscard]] Result fit(const Options& options) const {
     return fit_to(line_model, daily_csv({values}), both_of_line, options);
@@ -74,8 +73,8 @@ TEST(Intervals, EachSeriesHasItsOwnNoise) {
   const Vector loud = with_normal_noise(Vector(200, 5), 1, Random(2));
   const Result result = fit_to(line_model, daily_csv({quiet, loud}),
                                "estimate = ['x', 'b']\nseries = { y = 'x - b * t', z = 'b' }");
-  EXPECT_NEAR(result.estimates[0].standard_error, std::sqrt(variance(quiet) / 200), 1e-7);
-  EXPECT_NEAR(result.estimates[1].standard_error, std::sqrt(variance(loud) / 200), 1e-5);
+  EXPECT_NEAR(result.estimates[0].standard_error, std::sqrt(stats::variance(quiet) / 200), 1e-7);
+  EXPECT_NEAR(result.estimates[1].standard_error, std::sqrt(stats::variance(loud) / 200), 1e-5);
   EXPECT_THAT(result.warnings, Contains(HasSubstr("counts for little")));
 }
 
@@ -112,19 +111,6 @@ TEST(Sampler, MatchesTheGammaPosteriorOfAPoissonRate) {
   EXPECT_NEAR(rate.interval.lower, 0.40205, 0.03);
   EXPECT_NEAR(rate.interval.upper, 1.86564, 0.07);
   EXPECT_LT(rate.r_hat, 1.01);
-}
-
-TEST(Sampler, MeasuresTheMixingOfKnownChains) {
-  std::vector<Vector> chains(4);
-  Random random(3);
-  for (Vector& chain : chains) {
-    for (double value = 0; chain.size() < 5000;)
-      chain.push_back(value = 0.8 * value + random.normal());
-  }
-  EXPECT_NEAR(assess_mixing(chains).effective_size, 20000 * 0.2 / 1.8, 350);
-  EXPECT_LT(assess_mixing(chains).r_hat, 1.01);
-  for (double& value : chains[0]) value += 3;
-  EXPECT_GT(assess_mixing(chains).r_hat, 1.1);
 }
 
 TEST(Forecast, IsThePredictionIntervalOfLinearRegression) {

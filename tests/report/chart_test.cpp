@@ -118,7 +118,7 @@ TEST(Geometry, ThinningKeepsAPeakOnePointWide) {
   Polyline line;
   for (const double x : linspace(0, 600, 100'000)) line.push_back({x, 10 * std::sin(x / 50)});
   line[54'321].y = 200;
-  const Polyline kept = thinned(line);
+  const Polyline kept = simplified(line);
   EXPECT_LT(kept.size(), 200U);
   EXPECT_EQ(std::ranges::max(kept, {}, &Point::y).y, 200);
 }
@@ -245,19 +245,19 @@ TEST(BarChart, BarsRunFromZeroInProportion) {
   EXPECT_NE(bars[0].paint.fill, bars[1].paint.fill);
 }
 
-TEST(Terrain, TheContourOfABowlIsACircle) {
-  const Terrain terrain(field_of([](double x, double y) { return x * x + y * y; }), 100);
-  const double height = terrain.z.share(0.6 * 0.6);
-  const std::vector<Polyline> lines = terrain.contour(height);
+TEST(HeightField, TheContourOfABowlIsACircle) {
+  const HeightField surface(field_of([](double x, double y) { return x * x + y * y; }), 100);
+  const double height = surface.z.share(0.6 * 0.6);
+  const std::vector<Polyline> lines = surface.contour(height);
   ASSERT_EQ(lines.size(), 1U);
   for (const Point p : lines[0]) EXPECT_NEAR(length(p - Point{0.5, 0.5}), 0.3, 1e-3);
-  EXPECT_NEAR(area_of(terrain.region_above(height)), 1 - std::numbers::pi * 0.3 * 0.3, 2e-3);
+  EXPECT_NEAR(area_of(surface.region_above(height)), 1 - std::numbers::pi * 0.3 * 0.3, 2e-3);
 }
 
-TEST(Terrain, AMissingValueLeavesAHoleOfFourCells) {
+TEST(HeightField, AMissingValueLeavesAHoleOfFourCells) {
   Field field = field_of([](double x, double y) { return x * y; }, 11);
   field.values(3, 7) = NAN;
-  EXPECT_NEAR(area_of(Terrain(field, 100).region_above(0)), 0.96, 1e-12);
+  EXPECT_NEAR(area_of(HeightField(field, 100).region_above(0)), 0.96, 1e-12);
 }
 
 TEST(ContourChart, NamesItsLevelOnlyWhereTheFieldReachesIt) {

@@ -1,101 +1,19 @@
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include <gmock/gmock.h>
 
-#include "base/random.hpp"
 #include "numerics/linalg/factor.hpp"
+#include "numerics/stats/distributions.hpp"
 #include "sensitivity/indices/prcc.hpp"
-#include "sensitivity/sampling/distribution.hpp"
-#include "sensitivity/sampling/quantiles.hpp"
-#include "sensitivity/sampling/sobol_points.hpp"
 
 namespace episteer::sensitivity {
 namespace {
 
 using linalg::Matrix;
 using linalg::Vector;
-using Kind = Distribution::Kind;
-
-TEST(Distribution, HasTheKnownQuantiles) {
-  EXPECT_DOUBLE_EQ((Distribution{Kind::uniform, 2, 6}).quantile(0.25), 3);
-  EXPECT_NEAR((Distribution{Kind::log_uniform, 1, 1e4}).quantile(0.75), 1000, 1e-9);
-  EXPECT_DOUBLE_EQ((Distribution{Kind::triangular, 0, 4, 1}).quantile(0.25), 1);
-  EXPECT_DOUBLE_EQ((Distribution{Kind::triangular, 0, 4, 1}).quantile(1 - 1.0 / 12), 3);
-  EXPECT_NEAR((Distribution{Kind::normal, -HUGE_VAL, HUGE_VAL, 10, 2}).quantile(0.975), 13.919928,
-              1e-6);
-  // The median of a half-normal distribution is the normal's upper quartile.
-  EXPECT_NEAR((Distribution{Kind::normal, 0, HUGE_VAL, 0, 1}).quantile(0.5), 0.6744898, 1e-7);
-}
-
-TEST(Distribution, GivesStudentsPValues) {
-  EXPECT_NEAR(two_sided_p_value(1, 1), 0.5, 1e-14);
-  EXPECT_NEAR(two_sided_p_value(-2.228139, 10), 0.05, 1e-7);
-}
-
-TEST(LatinHypercube, HasOnePointInEverySlice) {
-  for (const std::size_t size : {1, 2, 7, 256, 257, 1000}) {
-    const LatinHypercube design(size, 3, size);
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      std::set<std::size_t> slices;
-      for (std::size_t i = 0; i < size; ++i) slices.insert(design.point(i)[axis] * size);
-      EXPECT_EQ(slices.size(), size);
-      EXPECT_LT(*slices.rbegin(), size);
-    }
-  }
-}
-
-TEST(LatinHypercube, CorrelatesItsAxesAsRandomShufflesWould) {
-  constexpr std::size_t size = 100;
-  constexpr int designs = 1000;
-  double mean_square = 0;
-  for (int seed = 0; seed < designs; ++seed) {
-    const LatinHypercube design(size, 2, seed);
-    double rho = 1;
-    for (std::size_t i = 0; i < size; ++i) {
-      const double gap = 1.0 * design.slice(i, 0) - design.slice(i, 1);
-      rho -= 6 * gap * gap / (size * (size * size - 1));
-    }
-    mean_square += rho * rho / designs;
-  }
-  EXPECT_NEAR(mean_square * (size - 1), 1, 0.15);
-}
-
-TEST(SobolPoints, FillEveryBoxOfANet) {
-  const SobolPoints points(5, 3);
-  for (const int columns : {1, 4, 16, 256}) {
-    std::set<std::pair<int, int>> boxes;
-    for (std::uint32_t i = 0; i < 256; ++i) {
-      boxes.emplace(points.coordinate(i, 0) * columns, points.coordinate(i, 1) * 256 / columns);
-    }
-    EXPECT_EQ(boxes.size(), 256);
-  }
-  EXPECT_NE(points.coordinate(9, 4), SobolPoints(5, 4).coordinate(9, 4));
-}
-
-TEST(StreamedQuantiles, AreExactWithinTheCapacity) {
-  StreamedQuantiles quantiles(10);
-  EXPECT_TRUE(std::isnan(quantiles.at(Vector{0.5})[0]));
-  for (const double value : Vector{8, NAN, 1, 4, 2}) quantiles.add(value);
-  EXPECT_THAT(quantiles.at(Vector{0, 0.25, 0.5, 1}), testing::ElementsAre(1, 1.75, 3, 8));
-}
-
-TEST(StreamedQuantiles, FollowASkewedStreamWithATieAtZero) {
-  StreamedQuantiles quantiles(256);
-  Random random(1);
-  Vector all(100'001);
-  for (double& value : all) {
-    value = random.uniform() < 0.3 ? 0 : std::exp(3 * random.normal());
-    quantiles.add(value);
-  }
-  std::ranges::sort(all);
-  const Vector found = quantiles.at(Vector{0.29, 0.5, 0.75, 0.975});
-  EXPECT_EQ(found[0], 0);
-  EXPECT_NEAR(found[1] / all[50'000], 1, 0.005);
-  EXPECT_NEAR(found[2] / all[75'000], 1, 0.005);
-  EXPECT_NEAR(found[3] / all[97'500], 1, 0.05);
-}
+using stats::LatinHypercube;
+using stats::two_sided_p_value;
 
 Vector ranks_of(const Vector& values) {
   Vector ranks;

@@ -203,7 +203,7 @@ Observations read_observations(const Settings& settings) { return Selection(sett
 
 Vector Observations::column(std::size_t series) const {
   Vector values(timeline.times.size(), NAN);
-  for (const Point& point : points) {
+  for (const DataPoint& point : points) {
     if (point.series == series) values[point.row] = point.value;
   }
   return values;
@@ -214,7 +214,7 @@ Observations Observations::until(double time) const {
   const std::size_t rows = std::ranges::upper_bound(timeline.times, time) - timeline.times.begin();
   early.timeline.times.resize(rows);
   early.timeline.period_starts.resize(rows);
-  std::erase_if(early.points, [&](const Point& point) { return point.row >= rows; });
+  std::erase_if(early.points, [&](const DataPoint& point) { return point.row >= rows; });
   return early;
 }
 

@@ -5,7 +5,7 @@
 namespace episteer::fit {
 
 /// One number that the model must explain.
-struct Point {
+struct DataPoint {
   std::size_t row;
   std::size_t series;
   double value;
@@ -18,7 +18,7 @@ struct Observations {
   Timeline timeline;
   Period spacing;  ///< The days or months by which the rows would go on.
   std::vector<std::string> names;
-  std::vector<Point> points;  ///< Row by row.
+  std::vector<DataPoint> points;  ///< Row by row.
   std::vector<std::string> notes;
 
   /// Row by row, with NaN where the series has no point.

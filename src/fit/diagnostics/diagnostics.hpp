@@ -6,10 +6,10 @@
 namespace episteer::fit {
 
 /// Estimates at a bound, and those that the data cannot determine or tell apart.
-void judge_estimates(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
-                     Result& result);
+void diagnose_estimates(const Problem& problem, const Optimum& optimum,
+                        const FisherInformation& fisher, Result& result);
 
 /// Columns that look mismatched, poor fits, and residuals that belie the loss.
-void judge_series(const Problem& problem, const Optimum& optimum, Result& result);
+void diagnose_series(const Problem& problem, const Optimum& optimum, Result& result);
 
 }  // namespace episteer::fit

@@ -17,7 +17,7 @@ constexpr double entangled = 25;
 constexpr double tightly_entangled = 1000;
 constexpr double inseparable = 1e6;
 
-std::string bound_verdict(const Unknown& unknown, const Estimate& estimate) {
+std::string bound_warning(const Unknown& unknown, const Estimate& estimate) {
   const bool is_lower = estimate.at_bound == Bound::lower;
   const double limit = is_lower ? unknown.limits().lower : unknown.limits().upper;
   if (std::isinf(limit)) {
@@ -29,7 +29,7 @@ std::string bound_verdict(const Unknown& unknown, const Estimate& estimate) {
       estimate.name, is_lower ? "lower" : "upper", rounded(limit), is_lower ? "less" : "more");
 }
 
-std::string looseness_verdict(const Unknown& unknown, const Estimate& estimate) {
+std::string imprecision_warning(const Unknown& unknown, const Estimate& estimate) {
   if (estimate.value > 1e4 * unknown.typical) {
     return fmt::format(
         "{} ran off to {}: the data set no upper limit on it, and any large value fits as well.",
@@ -40,8 +40,8 @@ std::string looseness_verdict(const Unknown& unknown, const Estimate& estimate) 
 
 class Identifiability {
  public:
-  Identifiability(const Problem& problem, const Optimum& optimum, const Curvature& curvature)
-      : curvature_(curvature), correlation_(curvature.correlation()) {
+  Identifiability(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher)
+      : fisher_(fisher), correlation_(fisher.correlation()) {
     for (std::size_t j = 0; j < problem.unknowns.size(); ++j) {
       const Unknown& unknown = problem.unknowns[j];
       const double value = unknown.value(optimum.point[j]);
@@ -49,7 +49,7 @@ class Identifiability {
       const double size = unknown.range.low < 0 || value == unknown.range.low
                               ? std::max(unknown.typical, std::abs(value))
                               : value;
-      spreads_.push_back(curvature.standard_error(j) * unknown.slope(optimum.point[j]) / size);
+      spreads_.push_back(fisher.standard_error(j) * unknown.slope(optimum.point[j]) / size);
     }
   }
 
@@ -75,19 +75,19 @@ class Identifiability {
 
  private:
   [[nodiscard]] bool is_lost(std::size_t j) const {
-    const double inflation = curvature_.inflation(j);
-    return curvature_.has_effect(j) &&
+    const double inflation = fisher_.inflation(j);
+    return fisher_.has_effect(j) &&
            (inflation > inseparable || (inflation > entangled && spreads_[j] > loose));
   }
 
   [[nodiscard]] bool is_linked(std::size_t i, std::size_t j) const {
-    if (i == j || !is_lost(i) || !curvature_.has_effect(j)) return false;
+    if (i == j || !is_lost(i) || !fisher_.has_effect(j)) return false;
     const double strength = std::abs(correlation_(i, j));
     if (is_lost(j)) return strength > 0.5;
-    return strength > 0.999 && curvature_.inflation(j) > tightly_entangled;
+    return strength > 0.999 && fisher_.inflation(j) > tightly_entangled;
   }
 
-  const Curvature& curvature_;
+  const FisherInformation& fisher_;
   Matrix correlation_;
   Vector spreads_;  ///< Standard errors over sizes.
 };
@@ -111,9 +111,9 @@ void note_strongest_correlation(Result& result) {
 
 }  // namespace
 
-void judge_estimates(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
-                     Result& result) {
-  const Identifiability identifiability(problem, optimum, curvature);
+void diagnose_estimates(const Problem& problem, const Optimum& optimum,
+                        const FisherInformation& fisher, Result& result) {
+  const Identifiability identifiability(problem, optimum, fisher);
   for (const std::vector<std::size_t>& group : identifiability.groups()) {
     std::vector<std::string> names;
     for (const std::size_t j : group) {
@@ -127,14 +127,14 @@ void judge_estimates(const Problem& problem, const Optimum& optimum, const Curva
   }
   for (std::size_t j = 0; j < result.estimates.size(); ++j) {
     Estimate& estimate = result.estimates[j];
-    if (!curvature.has_effect(j)) {
+    if (!fisher.has_effect(j)) {
       estimate.identified = false;
       result.warnings.push_back(estimate.name +
                                 " is not identifiable: it has no effect on the fitted series.");
     } else if (estimate.at_bound != Bound::none) {
-      result.warnings.push_back(bound_verdict(problem.unknowns[j], estimate));
+      result.warnings.push_back(bound_warning(problem.unknowns[j], estimate));
     } else if (estimate.identified && identifiability.spread(j) > 1) {
-      result.warnings.push_back(looseness_verdict(problem.unknowns[j], estimate));
+      result.warnings.push_back(imprecision_warning(problem.unknowns[j], estimate));
     }
   }
   note_strongest_correlation(result);

@@ -6,7 +6,6 @@
 
 #include "base/text.hpp"
 #include "fit/estimate/multistart.hpp"
-#include "fit/statistics.hpp"
 #include "fit/uncertainty/bands.hpp"
 
 namespace episteer::fit {
@@ -18,7 +17,7 @@ Vector from_row(const Vector& values, std::size_t row) {
 
 double last_value(const Observations& observations, std::size_t series) {
   double last = NAN;
-  for (const Point& point : observations.points) {
+  for (const DataPoint& point : observations.points) {
     if (point.series == series) last = point.value;
   }
   return last;
@@ -36,9 +35,9 @@ void score(Holdout::Score& series) {
     naive_errors.push_back(std::abs(observed - series.last_value));
     if (!band.lower.empty()) hits.push_back(band.lower[i] <= observed && observed <= band.upper[i]);
   }
-  series.error = mean(errors);
-  series.naive_error = mean(naive_errors);
-  series.coverage = mean(hits);
+  series.error = stats::mean(errors);
+  series.naive_error = stats::mean(naive_errors);
+  series.coverage = stats::mean(hits);
 }
 
 }  // namespace
@@ -53,12 +52,13 @@ std::optional<Holdout> hold_out(const Settings& settings, const Observations& ob
                        rounded(options.holdout), seen.names[k]));
   }
   const Problem problem = make_problem(settings, seen);
-  const Optimum optimum = search(problem, options).best;
+  const Optimum optimum = multistart(problem, options).best;
   if (!optimum.converged) return {};
 
   const std::size_t rows = seen.timeline.times.size();
   const Timeline unseen{from_row(all.times, rows), from_row(all.period_starts, rows)};
-  const Bands bands = predict(problem, optimum, Curvature(problem, optimum), {}, unseen, options);
+  const Bands bands =
+      predict(problem, optimum, FisherInformation(problem, optimum), {}, unseen, options);
   Holdout holdout{options.holdout, unseen.times};
   for (std::size_t k = 0; k < seen.names.size(); ++k) {
     holdout.series.push_back({seen.names[k], from_row(observations.column(k), rows),
@@ -68,8 +68,8 @@ std::optional<Holdout> hold_out(const Settings& settings, const Observations& ob
   return holdout;
 }
 
-std::optional<Ordinary> fit_at_order_one(const Settings& settings, const Problem& problem,
-                                         const Options& options) {
+std::optional<OrderOneOptimum> fit_at_order_one(const Settings& settings, const Problem& problem,
+                                                const Options& options) {
   const std::vector<Unknown>& unknowns = problem.unknowns.items;
   const auto order = std::ranges::find_if(unknowns, [&](const Unknown& unknown) {
     return value_for_order_one(problem.model, unknown).has_value();
@@ -84,7 +84,7 @@ std::optional<Ordinary> fit_at_order_one(const Settings& settings, const Problem
     if (&other != &*order) held.estimate.push_back(Entry::of("estimate", other.constant.name));
   }
   const Problem ordinary = make_problem(held, problem.observations);
-  Optimum optimum = search(ordinary, options).best;
+  Optimum optimum = multistart(ordinary, options).best;
   if (!optimum.converged) return {};
 
   Vector values = ordinary.unknowns.values(optimum.point);
@@ -93,7 +93,7 @@ std::optional<Ordinary> fit_at_order_one(const Settings& settings, const Problem
   for (std::size_t j = 0; j < values.size(); ++j) {
     optimum.point[j] = unknowns[j].coordinate(values[j]);
   }
-  return Ordinary{std::move(optimum), ordinary.unknowns.size()};
+  return OrderOneOptimum{std::move(optimum), ordinary.unknowns.size()};
 }
 
 }  // namespace episteer::fit

@@ -10,14 +10,14 @@ namespace episteer::fit {
 std::optional<Holdout> hold_out(const Settings& settings, const Observations& observations,
                                 const Options& options);
 
-struct Ordinary {
+struct OrderOneOptimum {
   Optimum optimum;  ///< Its point is in the full problem's coordinates.
   std::size_t unknowns;
 };
 
 /// The fit with the Caputo order held at 1. Nothing unless the order is estimated and that fit
 /// converges.
-std::optional<Ordinary> fit_at_order_one(const Settings& settings, const Problem& problem,
-                                         const Options& options);
+std::optional<OrderOneOptimum> fit_at_order_one(const Settings& settings, const Problem& problem,
+                                                const Options& options);
 
 }  // namespace episteer::fit

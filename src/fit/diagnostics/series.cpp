@@ -48,16 +48,17 @@ bool comes_and_goes(const model::Model& model, const expr::Graph& graph, Node qu
   return expr::evaluate(graph, quantity, inputs, healthy) == 0;
 }
 
-class SeriesJudge {
+class SeriesDiagnostics {
  public:
-  SeriesJudge(const Problem& problem, const Optimum& optimum, std::size_t index, Result& result)
+  SeriesDiagnostics(const Problem& problem, const Optimum& optimum, std::size_t index,
+                    Result& result)
       : problem_(problem),
         optimum_(optimum),
         index_(index),
         series_(result.series[index]),
         result_(result) {}
 
-  void judge() {
+  void run() {
     check_for_total();
     if (!result_.converged) return;
     check_against_mean();
@@ -104,14 +105,14 @@ class SeriesJudge {
   void check_correlation() {
     const double rho = series_.autocorrelation;
     if (is_exact() || !(rho > std::max(0.3, 2.33 / std::sqrt(series_.count)))) return;
-    std::string verdict = fmt::format(
+    std::string warning = fmt::format(
         "has autocorrelated residuals ({:.2f} from row to row): the model misses some of its shape",
         rho);
     if (!result_.estimates.empty()) {
-      verdict += fmt::format(", and the intervals are too narrow, by a factor of about {}",
+      warning += fmt::format(", and the intervals are too narrow, by a factor of about {}",
                              rounded(std::sqrt((1 + rho) / (1 - rho)), 2));
     }
-    warn(verdict);
+    warn(warning);
   }
 
   /// Compares the residuals of the least and the greatest third of the fitted values.
@@ -142,7 +143,7 @@ class SeriesJudge {
     double pearson = 0;
     std::size_t impossible = 0;
     bool fractions = false;
-    for (const Point& point : optimum_.likelihood.points()) {
+    for (const DataPoint& point : optimum_.likelihood.points()) {
       if (point.series != index_) continue;
       const double expected = optimum_.expected(point.row, index_);
       const double information = optimum_.likelihood.information(point, expected);
@@ -187,9 +188,9 @@ void check_balance(const Problem& problem, const Optimum& optimum, Result& resul
 
 }  // namespace
 
-void judge_series(const Problem& problem, const Optimum& optimum, Result& result) {
+void diagnose_series(const Problem& problem, const Optimum& optimum, Result& result) {
   for (std::size_t k = 0; k < result.series.size(); ++k) {
-    SeriesJudge(problem, optimum, k, result).judge();
+    SeriesDiagnostics(problem, optimum, k, result).run();
   }
   if (result.converged && !result.estimates.empty()) check_balance(problem, optimum, result);
 }

@@ -1,9 +1,9 @@
 #include "fit/estimate/likelihood.hpp"
 
 #include <algorithm>
-#include <utility>
 
-#include "fit/statistics.hpp"
+#include "numerics/optim/minimise_scalar.hpp"
+#include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -12,10 +12,10 @@ namespace {
 constexpr double least_count = 1e-9;
 
 /// Half the least positive value of a series that has zeros; else nothing.
-double log_offset(const std::vector<Point>& points, std::size_t series) {
+double log_offset(const std::vector<DataPoint>& points, std::size_t series) {
   double least = HUGE_VAL;
   bool has_zero = false;
-  for (const Point& point : points) {
+  for (const DataPoint& point : points) {
     if (point.series != series) continue;
     has_zero = has_zero || point.value == 0;
     if (point.value > 0) least = std::min(least, point.value);
@@ -31,35 +31,17 @@ double times_log_ratio(double a, double b) {
 }
 
 double poisson_cost(double count, double mean) {
-  return mean - count * std::log(mean) + log_gamma(count + 1);
+  return mean - count * std::log(mean) + stats::log_gamma(count + 1);
 }
 
 double negative_binomial_cost(double count, double mean, double k) {
-  return log_gamma(k) + log_gamma(count + 1) - log_gamma(count + k) + k * std::log1p(mean / k) +
-         count * std::log1p(k / mean);
-}
-
-template <typename Function>
-double golden_section_minimum(const Function& f, double low, double high) {
-  constexpr double ratio = std::numbers::phi - 1;
-  double inner = low + ratio * (high - low);
-  double at_inner = f(inner);
-  while (std::abs(high - low) > 1e-5) {
-    const double probe = high + ratio * (low - high);
-    const double at_probe = f(probe);
-    if (at_probe < at_inner) {
-      high = std::exchange(inner, probe);
-      at_inner = at_probe;
-    } else {
-      low = std::exchange(high, probe);
-    }
-  }
-  return inner;
+  return stats::log_gamma(k) + stats::log_gamma(count + 1) - stats::log_gamma(count + k) +
+         k * std::log1p(mean / k) + count * std::log1p(k / mean);
 }
 
 }  // namespace
 
-Likelihood::Likelihood(Loss loss, std::vector<Point> points, std::size_t series_count)
+Likelihood::Likelihood(Loss loss, std::vector<DataPoint> points, std::size_t series_count)
     : loss_(loss), points_(std::move(points)), offsets_(series_count) {
   if (loss == Loss::negative_binomial) dispersions_.assign(series_count, 5);
   if (loss != Loss::log_squares) return;
@@ -74,7 +56,7 @@ double Likelihood::count_variance(std::size_t series, double mean) const {
   return dispersions_.empty() ? mean : mean + mean * mean / dispersions_[series];
 }
 
-Residual Likelihood::deviance_residual(const Point& point, double expected) const {
+Residual Likelihood::deviance_residual(const DataPoint& point, double expected) const {
   const double count = point.value;
   const double mean = std::max(expected, least_count);
   const double scatter = count_variance(point.series, mean);
@@ -92,7 +74,7 @@ Residual Likelihood::deviance_residual(const Point& point, double expected) cons
   return {value, expected > least_count && value != 0 ? (mean - count) / (scatter * value) : 0};
 }
 
-Residual Likelihood::residual(const Point& point, double expected) const {
+Residual Likelihood::residual(const DataPoint& point, double expected) const {
   Residual plain{expected - point.value, 1};
   if (is_for_counts(loss_)) {
     plain = deviance_residual(point, expected);
@@ -106,14 +88,14 @@ Residual Likelihood::residual(const Point& point, double expected) const {
   return {root * plain.value, root * plain.slope};
 }
 
-double Likelihood::information(const Point& point, double expected) const {
+double Likelihood::information(const DataPoint& point, double expected) const {
   if (!is_for_counts(loss_)) return std::pow(residual(point, expected).slope, 2);
   return expected > least_count ? point.weight / count_variance(point.series, expected) : 0;
 }
 
 double Likelihood::sum_of_squares(const Matrix& expected) const {
   double sum = 0;
-  for (const Point& point : points_) {
+  for (const DataPoint& point : points_) {
     sum += std::pow(residual(point, expected(point.row, point.series)).value, 2);
   }
   return sum;
@@ -122,7 +104,7 @@ double Likelihood::sum_of_squares(const Matrix& expected) const {
 double Likelihood::normal_cost(const Matrix& expected) const {
   double log_slopes = 0;  // These make it a density of the observations, so AIC compares losses.
   double size = 0;
-  for (const Point& point : points_) {
+  for (const DataPoint& point : points_) {
     const double slope = residual(point, point.value).slope;
     if (slope != 1) log_slopes += std::log(slope);
     size += std::pow(slope * point.value, 2);
@@ -135,7 +117,7 @@ double Likelihood::normal_cost(const Matrix& expected) const {
 double Likelihood::series_cost(std::size_t series, double dispersion,
                                const Matrix& expected) const {
   double sum = 0;
-  for (const Point& point : points_) {
+  for (const DataPoint& point : points_) {
     if (point.series != series) continue;
     const double mean = std::max(expected(point.row, series), least_count);
     sum += point.weight * (std::isinf(dispersion)
@@ -158,7 +140,8 @@ void Likelihood::estimate_dispersions(const Matrix& expected) {
   for (std::size_t k = 0; k < dispersions_.size(); ++k) {
     const auto cost_at = [&](double log_k) { return series_cost(k, std::exp(log_k), expected); };
     const double most = std::log(most_dispersion);
-    const double best = golden_section_minimum(cost_at, std::log(least_dispersion), most);
+    const double best =
+        optim::golden_section_minimum(cost_at, std::log(least_dispersion), most, 1e-5);
     dispersions_[k] = cost_at(most) < cost_at(best) + 1e-4 ? most_dispersion : std::exp(best);
   }
 }
@@ -172,7 +155,8 @@ double Likelihood::log_dispersion_error(std::size_t series, const Matrix& expect
   return curvature > 0 ? 1 / std::sqrt(curvature) : HUGE_VAL;
 }
 
-double Likelihood::value_with_residual(const Point& point, double expected, double residual) const {
+double Likelihood::value_with_residual(const DataPoint& point, double expected,
+                                       double residual) const {
   const double plain = residual / std::sqrt(point.weight);
   if (loss_ == Loss::squares) return expected - plain;
   const double offset = offsets_[point.series];
@@ -180,9 +164,9 @@ double Likelihood::value_with_residual(const Point& point, double expected, doub
 }
 
 double Likelihood::draw_count(std::size_t series, double expected, Random& random) const {
-  if (dispersions_.empty()) return draw_poisson(expected, random);
+  if (dispersions_.empty()) return stats::draw_poisson(expected, random);
   const double k = dispersions_[series];
-  return draw_poisson(expected * draw_gamma(k, random) / k, random);
+  return stats::draw_poisson(expected * stats::draw_gamma(k, random) / k, random);
 }
 
 }  // namespace episteer::fit

@@ -18,10 +18,10 @@ class Likelihood {
   static constexpr double least_dispersion = 1e-3;
   static constexpr double most_dispersion = 1e7;
 
-  Likelihood(Loss loss, std::vector<Point> points, std::size_t series_count);
+  Likelihood(Loss loss, std::vector<DataPoint> points, std::size_t series_count);
 
   [[nodiscard]] Loss loss() const { return loss_; }
-  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  [[nodiscard]] const std::vector<DataPoint>& points() const { return points_; }
   /// What a loss on logarithms adds to a series that has zeros.
   [[nodiscard]] double offset(std::size_t series) const { return offsets_[series]; }
   /// One for each series of a negative binomial; none for another loss.
@@ -34,9 +34,9 @@ class Likelihood {
   /// Sets the dispersions, if there are any, to the most likely ones.
   void estimate_dispersions(const Matrix& expected);
 
-  [[nodiscard]] Residual residual(const Point& point, double expected) const;
+  [[nodiscard]] Residual residual(const DataPoint& point, double expected) const;
   /// The Fisher information on the expected value, for noise of variance 1.
-  [[nodiscard]] double information(const Point& point, double expected) const;
+  [[nodiscard]] double information(const DataPoint& point, double expected) const;
   [[nodiscard]] double sum_of_squares(const Matrix& expected) const;
   /// The negative log-likelihood. Under squares, the noise has its most likely variance.
   [[nodiscard]] double cost(const Matrix& expected) const;
@@ -44,19 +44,19 @@ class Likelihood {
   [[nodiscard]] double log_dispersion_error(std::size_t series, const Matrix& expected) const;
 
   /// Under squares: the observation that would have this residual.
-  [[nodiscard]] double value_with_residual(const Point& point, double expected,
+  [[nodiscard]] double value_with_residual(const DataPoint& point, double expected,
                                            double residual) const;
   [[nodiscard]] double draw_count(std::size_t series, double expected, Random& random) const;
 
  private:
   [[nodiscard]] double count_variance(std::size_t series, double mean) const;
-  [[nodiscard]] Residual deviance_residual(const Point& point, double expected) const;
+  [[nodiscard]] Residual deviance_residual(const DataPoint& point, double expected) const;
   [[nodiscard]] double series_cost(std::size_t series, double dispersion,
                                    const Matrix& expected) const;
   [[nodiscard]] double normal_cost(const Matrix& expected) const;
 
   Loss loss_;
-  std::vector<Point> points_;
+  std::vector<DataPoint> points_;
   Vector offsets_;
   Vector dispersions_;
 };

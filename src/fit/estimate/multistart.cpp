@@ -32,7 +32,7 @@ class LogScale {
     }
   }
 
-  Residual operator()(const Point& point, double expected) const {
+  Residual operator()(const DataPoint& point, double expected) const {
     const double unit = units_[point.series];
     return {std::asinh(expected / unit) - std::asinh(point.value / unit),
             1 / std::hypot(unit, expected)};
@@ -56,15 +56,15 @@ double draw_coordinate(const Unknown& unknown, double centre, bool wide, Random&
                         std::min(centre + reach, unknown.coordinate(high)));
 }
 
-class MultiStart {
+class Multistart {
  public:
-  MultiStart(const Problem& problem, const Options& options)
+  Multistart(const Problem& problem, const Options& options)
       : problem_(problem),
         options_(options),
         box_(problem.unknowns.box()),
         log_scale_(problem.observations) {}
 
-  Search run() {
+  MultistartResult run() {
     const bool slow = problem_.predictor.is_slow();
     const std::size_t asked = problem_.unknowns.size() == 0 ? 1 : options_.starts;
     const std::size_t round = asked > 0 ? asked : slow ? 4 : 12;
@@ -79,7 +79,7 @@ class MultiStart {
     std::vector<std::optional<Optimum>> ends(count);
     parallel_for(count, [&](std::size_t k) {
       ends[k] =
-          descend(problem_, problem_.likelihood, box_, approach(starts_ + k), Accuracy::rough);
+          local_fit(problem_, problem_.likelihood, box_, approach(starts_ + k), Accuracy::rough);
       progress.advance();
     });
     starts_ += count;
@@ -122,7 +122,7 @@ class MultiStart {
     const auto expected = problem_.predictor.expected(at, data.timeline, Accuracy::rough);
     if (!expected) return HUGE_VAL;
     double sum = 0;
-    for (const Point& point : data.points) {
+    for (const DataPoint& point : data.points) {
       sum += std::pow(log_scale_(point, (*expected)(point.row, point.series)).value, 2);
     }
     return sum;
@@ -132,10 +132,12 @@ class MultiStart {
     const Vector& times = problem_.observations.timeline.times;
     const auto last_row = static_cast<std::size_t>(share_of_rows * (times.size() - 1.0));
     const Observations early = problem_.observations.until(times[last_row]);
-    const Residuals residuals =
+    const optim::Residuals residuals =
         residuals_of(problem_.predictor, early, early.points, log_scale_, Accuracy::rough);
-    const Effort effort{.evaluations = share_of_rows < 1 ? 12 : 25, .tolerance = 1e-2};
-    const std::optional<Minimum> minimum = least_squares(residuals, box_, start, effort);
+    const optim::SolverOptions solver{.evaluations = share_of_rows < 1 ? 12 : 25,
+                                      .tolerance = 1e-2};
+    const std::optional<optim::Minimum> minimum =
+        optim::levenberg_marquardt(residuals, box_, start, solver);
     return minimum ? minimum->point : start;
   }
 
@@ -160,7 +162,7 @@ class MultiStart {
   Optimum polish() {
     while (!found_.empty()) {
       const auto rough = found_.begin() + best_index();
-      auto fine = descend(problem_, rough->likelihood, box_, rough->point, Accuracy::fine);
+      auto fine = local_fit(problem_, rough->likelihood, box_, rough->point, Accuracy::fine);
       if (fine) return std::move(*fine);
       found_.erase(rough);
     }
@@ -184,7 +186,7 @@ class MultiStart {
 
   const Problem& problem_;
   const Options& options_;
-  Box box_;
+  optim::Box box_;
   LogScale log_scale_;
   std::size_t starts_ = 0;
   std::vector<Optimum> found_;
@@ -192,8 +194,8 @@ class MultiStart {
 
 }  // namespace
 
-Search search(const Problem& problem, const Options& options) {
-  return MultiStart(problem, options).run();
+MultistartResult multistart(const Problem& problem, const Options& options) {
+  return Multistart(problem, options).run();
 }
 
 }  // namespace episteer::fit

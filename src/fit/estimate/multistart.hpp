@@ -4,7 +4,7 @@
 
 namespace episteer::fit {
 
-struct Search {
+struct MultistartResult {
   Optimum best;
   std::size_t starts;
   std::size_t agreeing;  ///< The starts that led to a fit as good as the best.
@@ -12,6 +12,6 @@ struct Search {
 
 /// Descends from the guess and from seeded points around it, on all threads, and polishes the best.
 /// Throws a ComputeError if the model can be solved at none of them.
-Search search(const Problem& problem, const Options& options);
+MultistartResult multistart(const Problem& problem, const Options& options);
 
 }  // namespace episteer::fit

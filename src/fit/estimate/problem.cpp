@@ -8,11 +8,11 @@
 namespace episteer::fit {
 namespace {
 
-Linearisation linearise(const solve::Samples& samples, const std::vector<Point>& points,
-                        const ResidualRule& rule, double error) {
-  Linearisation at{Vector(points.size()), Matrix(points.size(), samples.gradients.size())};
+optim::Linearisation linearise(const solve::Samples& samples, const std::vector<DataPoint>& points,
+                               const ResidualRule& rule, double error) {
+  optim::Linearisation at{Vector(points.size()), Matrix(points.size(), samples.gradients.size())};
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const Point& point = points[i];
+    const DataPoint& point = points[i];
     const double expected = samples.values(point.row, point.series);
     const Residual residual = rule(point, expected);
     at.residuals[i] = residual.value;
@@ -24,7 +24,7 @@ Linearisation linearise(const solve::Samples& samples, const std::vector<Point>&
   return at;
 }
 
-Effort effort_for(Accuracy accuracy, bool slow) {
+optim::SolverOptions solver_options(Accuracy accuracy, bool slow) {
   if (accuracy == Accuracy::rough) return {.evaluations = slow ? 40 : 80, .tolerance = 1e-5};
   if (accuracy == Accuracy::normal) return {.evaluations = 300, .tolerance = 1e-7, .damping = 1e-7};
   return {.evaluations = 2000, .tolerance = slow ? 1e-8 : 1e-10, .damping = 1e-9};
@@ -54,7 +54,7 @@ double Problem::degrees_of_freedom() const {
 
 Vector Optimum::residuals(std::size_t series) const {
   Vector all;
-  for (const Point& at : likelihood.points()) {
+  for (const DataPoint& at : likelihood.points()) {
     if (at.series == series)
       all.push_back(-likelihood.residual(at, expected(at.row, series)).value);
   }
@@ -87,9 +87,10 @@ Problem make_problem(const Settings& settings, Observations observations) {
           std::move(unknowns), std::move(likelihood), std::move(predictor)};
 }
 
-Residuals residuals_of(const Predictor& predictor, const Observations& observations,
-                       const std::vector<Point>& points, ResidualRule rule, Accuracy accuracy) {
-  return [&, accuracy, rule = std::move(rule)](auto point) -> std::optional<Linearisation> {
+optim::Residuals residuals_of(const Predictor& predictor, const Observations& observations,
+                              const std::vector<DataPoint>& points, ResidualRule rule,
+                              Accuracy accuracy) {
+  return [&, accuracy, rule = std::move(rule)](auto point) -> std::optional<optim::Linearisation> {
     const auto samples = predictor.with_gradients(point, observations.timeline, accuracy);
     if (!samples) return {};
     return linearise(*samples, points, rule, predictor.error(accuracy));
@@ -98,19 +99,20 @@ Residuals residuals_of(const Predictor& predictor, const Observations& observati
 
 /// The mean and the dispersion of a negative binomial are orthogonal, so estimating them in turn
 /// takes only a few rounds. Other losses need one.
-std::optional<Optimum> descend(const Problem& problem, Likelihood likelihood, const Box& box,
-                               Vector start, Accuracy accuracy) {
+std::optional<Optimum> local_fit(const Problem& problem, Likelihood likelihood,
+                                 const optim::Box& box, Vector start, Accuracy accuracy) {
   const Predictor& predictor = problem.predictor;
-  const Effort effort = effort_for(accuracy, predictor.is_slow());
+  const optim::SolverOptions solver = solver_options(accuracy, predictor.is_slow());
   Optimum now{std::move(start), std::move(likelihood)};
-  const auto rule = [&](const Point& point, double expected) {
+  const auto rule = [&](const DataPoint& point, double expected) {
     return now.likelihood.residual(point, expected);
   };
-  const Residuals residuals =
+  const optim::Residuals residuals =
       residuals_of(predictor, problem.observations, now.likelihood.points(), rule, accuracy);
 
   for (int rounds_left = accuracy == Accuracy::rough ? 3 : 30; rounds_left > 0; --rounds_left) {
-    const std::optional<Minimum> minimum = least_squares(residuals, box, now.point, effort);
+    const std::optional<optim::Minimum> minimum =
+        optim::levenberg_marquardt(residuals, box, now.point, solver);
     if (!minimum) return {};
     auto expected = predictor.expected(minimum->point, problem.observations.timeline, accuracy);
     if (!expected) return {};

@@ -2,6 +2,7 @@
 
 #include "fit/estimate/likelihood.hpp"
 #include "fit/estimate/predictor.hpp"
+#include "numerics/optim/levenberg_marquardt.hpp"
 
 namespace episteer::fit {
 
@@ -35,15 +36,16 @@ struct Optimum {
   [[nodiscard]] Vector deviations(const Problem& problem) const;
 };
 
-using ResidualRule = std::function<Residual(const Point&, double expected)>;
+using ResidualRule = std::function<Residual(const DataPoint&, double expected)>;
 
 /// The points' residuals as a function of the unknowns. The arguments must outlive it.
-Residuals residuals_of(const Predictor& predictor, const Observations& observations,
-                       const std::vector<Point>& points, ResidualRule rule, Accuracy accuracy);
+optim::Residuals residuals_of(const Predictor& predictor, const Observations& observations,
+                              const std::vector<DataPoint>& points, ResidualRule rule,
+                              Accuracy accuracy);
 
 /// The local optimum that `start` leads to, for the data in `likelihood`. Nothing if the model
 /// cannot be solved at the start.
-std::optional<Optimum> descend(const Problem& problem, Likelihood likelihood, const Box& box,
-                               Vector start, Accuracy accuracy);
+std::optional<Optimum> local_fit(const Problem& problem, Likelihood likelihood,
+                                 const optim::Box& box, Vector start, Accuracy accuracy);
 
 }  // namespace episteer::fit

@@ -114,8 +114,8 @@ expr::Nodes Unknowns::nodes() const {
   return all;
 }
 
-Box Unknowns::box() const {
-  Box box;
+optim::Box Unknowns::box() const {
+  optim::Box box;
   for (const Unknown& unknown : items) {
     box.lower.push_back(unknown.coordinate(unknown.range.low));
     box.upper.push_back(unknown.coordinate(unknown.range.high));

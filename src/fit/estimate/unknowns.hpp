@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fit/estimate/least_squares.hpp"
 #include "fit/settings.hpp"
+#include "numerics/optim/box.hpp"
 
 namespace episteer::fit {
 
@@ -29,7 +29,7 @@ struct Unknowns {
   const Unknown& operator[](std::size_t j) const { return items[j]; }
 
   [[nodiscard]] expr::Nodes nodes() const;
-  [[nodiscard]] Box box() const;
+  [[nodiscard]] optim::Box box() const;
   [[nodiscard]] Vector guess() const;  ///< In coordinates.
   [[nodiscard]] Vector values(std::span<const double> point) const;
 };

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fit/statistics.hpp"
+#include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -29,12 +29,12 @@ class BandMaker {
         forecasts_(!future.times.empty()),
         deviations_(optimum.deviations(problem)) {}
 
-  Bands make(const Curvature& curvature, const std::vector<Draw>& draws) {
+  Bands make(const FisherInformation& fisher, const std::vector<Draw>& draws) {
     const Matrix expected = central_run();
     if (!draws.empty()) {
       run(thinned(draws, run_count()));
     } else if (forecasts_ || !problem_.predictor.is_slow()) {
-      run_normal_draws(curvature);
+      run_normal_draws(fisher);
       if (runs_.empty() && forecasts_) run(bootstrap(problem_, optimum_, 200, options_.seed).draws);
     }
     prepare_noise();
@@ -74,16 +74,16 @@ class BandMaker {
   }
 
   /// Keeps the runs only if nearly all of them explain the data about as well as they should.
-  void run_normal_draws(const Curvature& curvature) {
-    const Matrix factor = curvature.factor(2);
-    const Box box = problem_.unknowns.box();
+  void run_normal_draws(const FisherInformation& fisher) {
+    const Matrix factor = fisher.factor(2);
+    const optim::Box box = problem_.unknowns.box();
     Random random(options_.seed, draw_stream);
     std::vector<Draw> draws(run_count(), {optimum_.point, optimum_.likelihood.dispersions()});
     // Draws come in opposite pairs, which keeps chance from tilting the band.
     for (std::size_t m = 0; m + 1 < draws.size() && factor.rows() > 0; m += 2) {
       const double scale =
-          1 / std::sqrt(draw_variance_ratio(problem_.degrees_of_freedom(), random));
-      const Vector step = draw_normal(factor, random);
+          1 / std::sqrt(stats::draw_variance_ratio(problem_.degrees_of_freedom(), random));
+      const Vector step = stats::draw_normal(factor, random);
       linalg::add_scaled(draws[m].point, scale, step);
       linalg::add_scaled(draws[m + 1].point, -scale, step);
     }
@@ -106,16 +106,16 @@ class BandMaker {
     const Loss loss = optimum_.likelihood.loss();
     for (std::size_t m = 0; m < noisy_copies(); ++m) {
       if (is_for_counts(loss)) {
-        count_noise_.emplace_back(loss, std::vector<Point>{}, deviations_.size());
+        count_noise_.emplace_back(loss, std::vector<DataPoint>{}, deviations_.size());
         count_noise_.back().set_dispersions(dispersions_[m % runs_.size()]);
       } else {
         normal_noise_.push_back(
-            student_quantile((m + 0.5) / noisy_copies(), problem_.degrees_of_freedom()));
+            stats::student_quantile((m + 0.5) / noisy_copies(), problem_.degrees_of_freedom()));
       }
     }
   }
 
-  [[nodiscard]] Vector noisy_values(const Point& at) const {
+  [[nodiscard]] Vector noisy_values(const DataPoint& at) const {
     Vector values(noisy_copies());
     for (std::size_t m = 0; m < noisy_copies(); ++m) {
       const double expected = runs_[m % runs_.size()](at.row, at.series);
@@ -134,7 +134,7 @@ class BandMaker {
   /// A row without an observation has the weight of the last one before it.
   [[nodiscard]] Vector weights(std::size_t series) const {
     Vector all(timeline_.times.size(), NAN);
-    for (const Point& point : problem_.observations.points) {
+    for (const DataPoint& point : problem_.observations.points) {
       if (point.series == series) all[point.row] = point.weight;
     }
     double last = *std::ranges::find_if(all, [](double weight) { return weight > 0; });
@@ -152,7 +152,7 @@ class BandMaker {
       band.expected.push_back(expected(row, series));
       if (runs_.empty()) continue;
       const Interval interval =
-          central_interval(noisy_values({row, series, NAN, weight[row]}), options_.level);
+          stats::central_interval(noisy_values({row, series, NAN, weight[row]}), options_.level);
       const double floor = has_negatives ? -HUGE_VAL : std::min(0.0, expected(row, series));
       band.lower.push_back(std::max(interval.lower, floor));
       band.upper.push_back(interval.upper);
@@ -174,9 +174,9 @@ class BandMaker {
 
 }  // namespace
 
-Bands predict(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
+Bands predict(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
               const std::vector<Draw>& draws, const Timeline& future, const Options& options) {
-  return BandMaker(problem, optimum, future, options).make(curvature, draws);
+  return BandMaker(problem, optimum, future, options).make(fisher, draws);
 }
 
 std::vector<Draw> thinned(const std::vector<Draw>& draws, std::size_t count) {

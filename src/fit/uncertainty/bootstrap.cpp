@@ -4,7 +4,6 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
-#include "fit/statistics.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -16,7 +15,7 @@ std::size_t block_length(const Optimum& optimum) {
   double longest = 1;
   for (std::size_t k = 0; k < optimum.expected.columns(); ++k) {
     const Vector series = optimum.residuals(k);
-    const double rho = std::min(autocorrelation(series), 0.99);
+    const double rho = std::min(stats::autocorrelation(series), 0.99);
     const auto count = static_cast<double>(series.size());
     if (rho < 2 / std::sqrt(count)) continue;
     const double best = std::cbrt(std::pow(2 * rho / (1 - rho * rho), 2) * count);
@@ -28,7 +27,7 @@ std::size_t block_length(const Optimum& optimum) {
 Likelihood simulate_counts(const Optimum& optimum, Random& random) {
   Likelihood simulated = optimum.likelihood;
   for (std::size_t i = 0; i < simulated.points().size(); ++i) {
-    const Point& point = simulated.points()[i];
+    const DataPoint& point = simulated.points()[i];
     simulated.set_value(
         i, simulated.draw_count(point.series, optimum.expected(point.row, point.series), random));
   }
@@ -37,8 +36,8 @@ Likelihood simulate_counts(const Optimum& optimum, Random& random) {
 
 Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::size_t block,
                           Random& random) {
-  const std::vector<Point>& points = optimum.likelihood.points();
-  // Residuals are smaller than the noise, by the share of it that the fit has absorbed.
+  const std::vector<DataPoint>& points = optimum.likelihood.points();
+  // optim::Residuals are smaller than the noise, by the share of it that the fit has absorbed.
   const double size = std::sqrt(points.size() / problem.degrees_of_freedom());
   Vector factors(points.back().row / block + 2);
   for (double& factor : factors) factor = random.uniform() < 0.5 ? -size : size;
@@ -46,7 +45,7 @@ Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::s
 
   Likelihood flipped = optimum.likelihood;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const Point& point = points[i];
+    const DataPoint& point = points[i];
     const double expected = optimum.expected(point.row, point.series);
     const double residual =
         factors[(point.row + shift) / block] * flipped.residual(point, expected).value;
@@ -61,14 +60,14 @@ Bootstrap bootstrap(const Problem& problem, const Optimum& optimum, std::size_t 
                     std::uint64_t seed) {
   const bool counts = is_for_counts(optimum.likelihood.loss());
   Bootstrap result{.block = counts ? 1 : block_length(optimum)};
-  const Box box = problem.unknowns.box();
+  const optim::Box box = problem.unknowns.box();
   std::vector<std::optional<Draw>> draws(replicates);
   Progress progress("Bootstrap", replicates);
   parallel_for(replicates, [&](std::size_t k) {
     Random random(seed, first_stream + k);
     const Likelihood data = counts ? simulate_counts(optimum, random)
                                    : flip_residuals(problem, optimum, result.block, random);
-    const auto refit = descend(problem, data, box, optimum.point, Accuracy::normal);
+    const auto refit = local_fit(problem, data, box, optimum.point, Accuracy::normal);
     if (refit && refit->converged) draws[k] = Draw{refit->point, refit->likelihood.dispersions()};
     progress.advance();
   });

@@ -13,7 +13,7 @@ constexpr double flat_eigenvalue = 1e-12;
 /// The Jacobian with each row weighted by the root of its information.
 Matrix weighted_jacobian(const Problem& problem, const Optimum& optimum) {
   const Likelihood& likelihood = optimum.likelihood;
-  const auto rule = [&](const Point& point, double expected) {
+  const auto rule = [&](const DataPoint& point, double expected) {
     return Residual{0, std::sqrt(likelihood.information(point, expected))};
   };
   return residuals_of(problem.predictor, problem.observations, likelihood.points(), rule,
@@ -25,7 +25,7 @@ Matrix weighted_jacobian(const Problem& problem, const Optimum& optimum) {
 }  // namespace
 
 /// The covariance is the sandwich H⁻¹ (Jᵀ Σ J) H⁻¹, which for one series is σ² H⁻¹.
-Curvature::Curvature(const Problem& problem, const Optimum& optimum) {
+FisherInformation::FisherInformation(const Problem& problem, const Optimum& optimum) {
   const std::size_t size = problem.unknowns.size();
   if (size == 0) return;
   Matrix jacobian = weighted_jacobian(problem, optimum);
@@ -48,7 +48,7 @@ Curvature::Curvature(const Problem& problem, const Optimum& optimum) {
   }
 }
 
-void Curvature::invert(const Matrix& information) {
+void FisherInformation::invert(const Matrix& information) {
   const std::size_t size = information.rows();
   const double least_scale = 1e-11 * std::sqrt(linalg::max_abs(information.values()));
   for (std::size_t j = 0; j < size; ++j) {
@@ -74,7 +74,7 @@ void Curvature::invert(const Matrix& information) {
   scaled_inverse_ = gram(root);
 }
 
-Matrix Curvature::correlation() const {
+Matrix FisherInformation::correlation() const {
   Matrix result = covariance_;
   for (std::size_t i = 0; i < result.rows(); ++i) {
     for (std::size_t j = 0; j < result.rows(); ++j) {
@@ -85,7 +85,7 @@ Matrix Curvature::correlation() const {
   return result;
 }
 
-double Curvature::standard_error(std::span<const double> gradient) const {
+double FisherInformation::standard_error(std::span<const double> gradient) const {
   if (gradient.empty()) return 0;
   Vector scaled(gradient.size());
   for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] = gradient[j] / scales_[j];
@@ -95,11 +95,11 @@ double Curvature::standard_error(std::span<const double> gradient) const {
   return std::sqrt(std::max(linalg::dot(gradient, covariance_ * gradient), 0.0));
 }
 
-double Curvature::standard_error(std::size_t j) const {
+double FisherInformation::standard_error(std::size_t j) const {
   return standard_error(Matrix::identity(scales_.size()).row(j));
 }
 
-Matrix Curvature::factor(double widest) const {
+Matrix FisherInformation::factor(double widest) const {
   if (covariance_.rows() == 0) return {};
   linalg::SymmetricEigen eigen = linalg::symmetric_eigen(covariance_);
   for (std::size_t k = 0; k < eigen.values.size(); ++k) {

@@ -6,9 +6,9 @@ namespace episteer::fit {
 
 /// What the Hessian at the optimum says of the estimates, in their coordinates. The Hessian is the
 /// Fisher information, which for squares is the Gauss–Newton matrix.
-class Curvature {
+class FisherInformation {
  public:
-  Curvature(const Problem& problem, const Optimum& optimum);
+  FisherInformation(const Problem& problem, const Optimum& optimum);
 
   /// Finite: very large along a direction in which the fit does not change.
   [[nodiscard]] const Matrix& covariance() const { return covariance_; }

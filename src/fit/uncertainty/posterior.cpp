@@ -1,33 +1,32 @@
 #include "fit/uncertainty/posterior.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "fit/statistics.hpp"
-#include "fit/uncertainty/sampler.hpp"
+#include "numerics/stats/metropolis.hpp"
 
 namespace episteer::fit {
 namespace {
 
-using Family = Prior::Family;
+using Kind = Prior::Kind;
 
 constexpr double most_r_hat = 1.05;
 constexpr double least_effective_size = 100;
 
-struct Spelling {
-  std::string_view family;
-  std::string_view first;
-  std::string_view second;
-};
+/// The prior with these two parameters, on the support that its family has.
+Prior make_prior(Kind kind, double first, double second) {
+  if (kind == Kind::uniform) return {kind, first, second, first, second};
+  return {kind, kind == Kind::normal ? -HUGE_VAL : 0, kind == Kind::beta ? 1 : HUGE_VAL, first,
+          second};
+}
 
-constexpr std::array<Spelling, 5> spellings{{{"uniform", "low", "high"},
-                                             {"normal", "mean", "sd"},
-                                             {"lognormal", "median", "sd of log"},
-                                             {"gamma", "shape", "rate"},
-                                             {"beta", "a", "b"}}};
+std::string describe_prior(const Prior& prior) {
+  const Prior::Names& names = prior.names();
+  return fmt::format("{}, {} {}, {} {}", names.family, names.first, rounded(prior.first, 4),
+                     names.second, rounded(prior.second, 4));
+}
 
 Prior read_prior(const Entry& line, const model::Model& model) {
   if (line.kind != Entry::Kind::table || line.items.size() != 1) {
@@ -36,15 +35,16 @@ Prior read_prior(const Entry& line, const model::Model& model) {
   }
   line.allow_keys({"uniform", "normal", "lognormal", "gamma", "beta"});
   const Entry& given = line.items.front();
-  const auto* spelling = std::ranges::find(spellings, given.key, &Spelling::family);
+  const auto names = std::ranges::find(Prior::names_by_kind, given.key, &Prior::Names::family);
   const std::string form =
-      fmt::format("write {} = [{}, {}]", spelling->family, spelling->first, spelling->second);
+      fmt::format("write {} = [{}, {}]", names->family, names->first, names->second);
   if (given.as_list().size() != 2) reject(given.place, "this distribution takes two numbers", form);
-  const Prior prior{static_cast<Family>(spelling - spellings.data()), model.number(given.items[0]),
-                    model.number(given.items[1])};
-  if (prior.family == Family::uniform) {
+  const auto kind = static_cast<Kind>(names - Prior::names_by_kind.begin());
+  const double first = model.number(given.items[0]);
+  const Prior prior = make_prior(kind, first, model.number(given.items[1]));
+  if (kind == Kind::uniform) {
     if (!(prior.first < prior.second)) reject(given.place, "low must be less than high", form);
-  } else if (!(prior.second > 0) || (prior.family != Family::normal && !(prior.first > 0))) {
+  } else if (!(prior.second > 0) || (kind != Kind::normal && !(prior.first > 0))) {
     reject(given.place, "this distribution needs positive numbers", form);
   }
   return prior;
@@ -52,9 +52,9 @@ Prior read_prior(const Entry& line, const model::Model& model) {
 
 Prior default_prior(const Unknown& unknown) {
   const auto [low, high] = unknown.limits();
-  if (std::isfinite(high - low)) return {Family::uniform, low, high};
-  if (low < 0) return {Family::normal, unknown.guess(), 100 * unknown.typical};
-  return {Family::lognormal, unknown.typical, 2.35};
+  if (std::isfinite(high - low)) return make_prior(Kind::uniform, low, high);
+  if (low < 0) return make_prior(Kind::normal, unknown.guess(), 100 * unknown.typical);
+  return make_prior(Kind::lognormal, unknown.typical, 2.35);  // ln(100) / 1.96
 }
 
 /// The density of the unknowns' coordinates, followed by the logarithms of any dispersions.
@@ -102,18 +102,13 @@ class Density {
 
   const Problem& problem_;
   const std::vector<Prior>& priors_;
-  Box box_;
+  optim::Box box_;
 };
 
 /// The estimate, moved just inside what the prior allows.
 double first_coordinate(const Unknown& unknown, const Prior& prior, double estimate) {
-  model::Range support = unknown.range;
-  if (prior.family == Family::uniform) {
-    support = {std::max(support.low, prior.first), std::min(support.high, prior.second)};
-  } else if (prior.family != Family::normal) {
-    support.low = std::max(support.low, 0.0);
-    if (prior.family == Family::beta) support.high = std::min(support.high, 1.0);
-  }
+  const model::Range support{std::max(unknown.range.low, prior.low),
+                             std::min(unknown.range.high, prior.high)};
   if (!(support.low < support.high)) {
     reject(fmt::format("the prior of {} lies outside its range", unknown.constant.name));
   }
@@ -122,38 +117,34 @@ double first_coordinate(const Unknown& unknown, const Prior& prior, double estim
   return std::clamp(estimate, std::lerp(low, high, 1e-6), std::lerp(high, low, 1e-6));
 }
 
-Shape first_shape(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
-                  const std::vector<Prior>& priors) {
+stats::Proposal initial_proposal(const Problem& problem, const Optimum& optimum,
+                                 const FisherInformation& fisher,
+                                 const std::vector<Prior>& priors) {
   const Vector& dispersions = optimum.likelihood.dispersions();
   const std::size_t size = priors.size() + dispersions.size();
-  Shape shape{Vector(size), Matrix(size, size)};
-  const Matrix factor = curvature.factor(0.5);
+  stats::Proposal proposal{Vector(size), Matrix(size, size)};
+  const Matrix factor = fisher.factor(0.5);
   for (std::size_t j = 0; j < priors.size(); ++j) {
-    shape.centre[j] = first_coordinate(problem.unknowns[j], priors[j], optimum.point[j]);
-    std::ranges::copy(factor.row(j), shape.factor.row(j).begin());
+    proposal.centre[j] = first_coordinate(problem.unknowns[j], priors[j], optimum.point[j]);
+    std::ranges::copy(factor.row(j), proposal.factor.row(j).begin());
   }
   for (std::size_t k = 0, j = priors.size(); j < size; ++k, ++j) {
-    shape.centre[j] = std::log(std::min(dispersions[k], 1e4));
-    shape.factor(j, j) =
+    proposal.centre[j] = std::log(std::min(dispersions[k], 1e4));
+    proposal.factor(j, j) =
         std::min(optimum.likelihood.log_dispersion_error(k, optimum.expected), 1.0);
   }
-  return shape;
+  return proposal;
 }
 
 Marginal summarise(std::string name, std::string prior, const Vector& values, std::size_t chains,
                    double level) {
-  std::vector<Vector> by_chain;
-  const auto length = static_cast<std::ptrdiff_t>(values.size() / chains);
-  for (auto first = values.begin(); first != values.end(); first += length) {
-    by_chain.emplace_back(first, first + length);
-  }
-  const Mixing mixing = assess_mixing(by_chain);
+  const auto mixing = stats::diagnose_chains({chains, values.size() / chains, values});
   return {.name = std::move(name),
           .prior = std::move(prior),
-          .mean = mean(values),
-          .sd = std::sqrt(variance(values)),
-          .median = quantile(values, 0.5),
-          .interval = central_interval(values, level),
+          .mean = stats::mean(values),
+          .sd = std::sqrt(stats::variance(values)),
+          .median = stats::quantile(values, 0.5),
+          .interval = stats::central_interval(values, level),
           .r_hat = mixing.r_hat,
           .effective_size = mixing.effective_size};
 }
@@ -168,24 +159,6 @@ Matrix in_natural_units(const Unknowns& unknowns, const std::vector<Draw>& draws
 }
 
 }  // namespace
-
-double Prior::log_density(double value) const {
-  if (family == Family::uniform) return value >= first && value <= second ? 0 : -HUGE_VAL;
-  if (family == Family::normal) return -std::pow((value - first) / second, 2) / 2;
-  if (!(value > 0)) return -HUGE_VAL;
-  const double log_value = std::log(value);
-  if (family == Family::lognormal) {
-    return -log_value - std::pow((log_value - std::log(first)) / second, 2) / 2;
-  }
-  if (family == Family::gamma) return (first - 1) * log_value - second * value;
-  return value < 1 ? (first - 1) * log_value + (second - 1) * std::log1p(-value) : -HUGE_VAL;
-}
-
-std::string Prior::in_words() const {
-  const Spelling& spelling = spellings.at(static_cast<std::size_t>(family));
-  return fmt::format("{}, {} {}, {} {}", spelling.family, spelling.first, rounded(first, 4),
-                     spelling.second, rounded(second, 4));
-}
 
 std::vector<Prior> read_priors(const Entry& table, const model::Model& model,
                                const Unknowns& unknowns) {
@@ -202,13 +175,14 @@ std::vector<Prior> read_priors(const Entry& table, const model::Model& model,
   return priors;
 }
 
-Sampled sample_posterior(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
-                         const std::vector<Prior>& priors, const Options& options) {
+Sampled sample_posterior(const Problem& problem, const Optimum& optimum,
+                         const FisherInformation& fisher, const std::vector<Prior>& priors,
+                         const Options& options) {
   const Density density(problem, priors);
   Sampled sampled{{.chains = options.chains, .converged = true}};
   for (const Matrix& chain :
-       sample_chains(density, first_shape(problem, optimum, curvature, priors), options.chains,
-                     options.draws, options.seed)) {
+       stats::sample_chains(density, initial_proposal(problem, optimum, fisher, priors),
+                            options.chains, options.draws, options.seed)) {
     for (std::size_t i = 0; i < chain.rows(); ++i) {
       sampled.draws.push_back(density.split(chain.row(i)));
     }
@@ -220,7 +194,7 @@ Sampled sample_posterior(const Problem& problem, const Optimum& optimum, const C
     const Marginal marginal =
         summarise(is_unknown ? problem.unknowns[j].constant.name
                              : "dispersion of " + problem.observations.names[j - priors.size()],
-                  is_unknown ? priors[j].in_words() : "1/sqrt(k) half-normal",
+                  is_unknown ? describe_prior(priors[j]) : "1/sqrt(k) half-normal",
                   posterior.draws.column(j), options.chains, options.level);
     posterior.converged = posterior.converged && marginal.r_hat < most_r_hat &&
                           marginal.effective_size >= least_effective_size;

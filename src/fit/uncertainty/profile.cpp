@@ -9,7 +9,7 @@
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
-#include "fit/statistics.hpp"
+#include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -17,7 +17,7 @@ namespace {
 /// The χ² quantile for counts. Under squares it is the F test's, which is exact for a linear model.
 double rise_at_limit(const Problem& problem, double level) {
   const double freedom = problem.degrees_of_freedom();
-  const double squared = std::pow(student_quantile((1 + level) / 2, freedom), 2);
+  const double squared = std::pow(stats::student_quantile((1 + level) / 2, freedom), 2);
   if (std::isinf(freedom)) return squared;
   return problem.observations.points.size() * std::log1p(squared / freedom);
 }
@@ -34,7 +34,7 @@ class Walk {
         before_(optimum.point) {}
 
   void run(double standard_error, double threshold) {
-    const Box box = problem_.unknowns.box();
+    const optim::Box box = problem_.unknowns.box();
     const double bound = direction_ < 0 ? box.lower[index_] : box.upper[index_];
     const double target = std::sqrt(threshold);
     double step = std::clamp(0.3 * target * standard_error, 1e-9, 0.2);
@@ -81,14 +81,14 @@ class Walk {
 
   /// Starts on the line through the last two points.
   [[nodiscard]] std::optional<Optimum> visit(double coordinate) const {
-    Box box = problem_.unknowns.box();
+    optim::Box box = problem_.unknowns.box();
     box.lower[index_] = box.upper[index_] = coordinate;
     Vector start = inside_.point;
     if (const double last_step = position(inside_) - before_[index_]; last_step != 0) {
       const double share = (coordinate - position(inside_)) / last_step;
       for (std::size_t j = 0; j < start.size(); ++j) start[j] += share * (start[j] - before_[j]);
     }
-    return descend(problem_, inside_.likelihood, box, start, Accuracy::normal);
+    return local_fit(problem_, inside_.likelihood, box, start, Accuracy::normal);
   }
 
   /// Regula falsi between the last point inside and one outside.
@@ -134,7 +134,7 @@ Profile join_sides(const Walk& down, const Walk& up, double estimate, double thr
 
 }  // namespace
 
-Profiles profile(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
+Profiles profile(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
                  double level) {
   const double threshold = rise_at_limit(problem, level);
   std::vector<Walk> walks;
@@ -143,7 +143,7 @@ Profiles profile(const Problem& problem, const Optimum& optimum, const Curvature
   }
   Progress progress("Profiling", walks.size());
   parallel_for(walks.size(), [&](std::size_t k) {
-    walks[k].run(curvature.standard_error(k / 2), threshold);
+    walks[k].run(fisher.standard_error(k / 2), threshold);
     progress.advance();
   });
 

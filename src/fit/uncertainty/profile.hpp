@@ -12,7 +12,7 @@ struct Profiles {
 
 /// Holds each unknown in turn at other values and fits the rest, until the fit is significantly
 /// worse. An end that is never reached is the unknown's limit.
-Profiles profile(const Problem& problem, const Optimum& optimum, const Curvature& curvature,
+Profiles profile(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
                  double level);
 
 }  // namespace episteer::fit

@@ -5,8 +5,8 @@
 #include "analysis/r0/reproduction.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
-#include "fit/statistics.hpp"
 #include "fit/uncertainty/bands.hpp"
+#include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -40,7 +40,7 @@ Interval over_draws(const analysis::Reproduction& r0, const Unknowns& unknowns,
       values.push_back(1e300);
     }
   }
-  Interval interval = central_interval(values, level);
+  Interval interval = stats::central_interval(values, level);
   if (interval.upper > 1e200) interval.upper = HUGE_VAL;
   return interval;
 }
@@ -48,13 +48,17 @@ Interval over_draws(const analysis::Reproduction& r0, const Unknowns& unknowns,
 }  // namespace
 
 std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum,
-                                  const Curvature& curvature, const std::vector<Draw>& draws,
+                                  const FisherInformation& fisher, const std::vector<Draw>& draws,
                                   double level, std::vector<std::string>& notes) {
   if (problem.model.infected().empty()) return {};
   const Unknowns& unknowns = problem.unknowns;
-  const double multiplier = student_quantile((1 + level) / 2, problem.degrees_of_freedom());
+  const double multiplier = stats::student_quantile((1 + level) / 2, problem.degrees_of_freedom());
   const std::vector<Draw> few = thinned(draws, problem.predictor.is_slow() ? 400 : 4000);
-  const bool at_bound = unknowns.box().touches(optimum.point);
+  const auto [lower, upper] = unknowns.box();
+  bool at_bound = false;
+  for (std::size_t j = 0; j < unknowns.size(); ++j) {
+    at_bound |= optimum.point[j] == lower[j] || optimum.point[j] == upper[j];
+  }
   try {
     const Vector times = period_starts(problem, optimum);
     std::vector<PeriodR0> periods(times.size());
@@ -64,7 +68,7 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
       for (std::size_t j = 0; j < unknowns.size(); ++j) {
         at.gradient[j] *= unknowns[j].slope(optimum.point[j]);
       }
-      const double error = curvature.standard_error(at.gradient);
+      const double error = fisher.standard_error(at.gradient);
       // At a bound R0 may be next to 0, where its logarithm says nothing.
       const bool on_logarithm = !at_bound || at.value > 1;
       periods[k] = {times[k], at.value,

@@ -22,6 +22,8 @@ Vector Matrix::column(std::size_t j) const {
 
 Matrix transpose(const Matrix& a) { return to_matrix(view(a).transpose()); }
 
+Matrix gram(const Matrix& a) { return transpose(a) * a; }
+
 Matrix operator+(Matrix a, const Matrix& b) {
   add_scaled(a.values(), 1, b.values());
   return a;

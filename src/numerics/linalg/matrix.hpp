@@ -37,6 +37,7 @@ class Matrix {
 };
 
 Matrix transpose(const Matrix& a);
+Matrix gram(const Matrix& a);  ///< Returns aᵀ a.
 Matrix operator+(Matrix a, const Matrix& b);
 Matrix operator-(Matrix a, const Matrix& b);
 Matrix operator*(double factor, Matrix a);

@@ -13,7 +13,7 @@ double value_at(const linalg::Vector& values, std::size_t index) {
   return index < values.size() ? values[index] : std::nan("");
 }
 
-Ruler ruler_of(const BarChart& chart) {
+AxisScale scale_of(const BarChart& chart) {
   Extent extent;
   if (chart.axis.scale != Scale::log) extent.include(0);
   for (const Bars& bars : chart.bars) {
@@ -33,10 +33,10 @@ std::vector<Key> keys_of(const BarChart& chart) {
 }
 
 /// Draws one bar and its interval, in a lane as wide as the plot.
-void draw_bar(Drawing& drawing, const Ruler& ruler, const Box& lane, const Bars& bars,
+void draw_bar(Drawing& drawing, const AxisScale& scale, const Box& lane, const Bars& bars,
               std::size_t index, Colour colour) {
   const auto x = [&](double value) {
-    return x_of(ruler, lane, std::clamp(value, ruler.low(), ruler.high()));
+    return x_of(scale, lane, std::clamp(value, scale.low(), scale.high()));
   };
   const double value = value_at(bars.values, index);
   if (!std::isfinite(value)) return;
@@ -58,19 +58,19 @@ Drawing draw(const BarChart& chart, double width) {
   const std::size_t rows = std::min(chart.categories.size(), most_rows);
   const double thickness = chart.bars.size() > 1 ? 11 : rows > 15 ? 12 : 17;
   const double pitch = thickness * std::max<std::size_t>(chart.bars.size(), 1) + row_gap;
-  const Ruler ruler = ruler_of(chart);
+  const AxisScale scale = scale_of(chart);
   const auto name_of = [&](std::size_t row) {
     return fonts::label.shorten(chart.categories[row], 0.4 * width);
   };
 
   Drawing drawing{.width = width};
   draw_keys(drawing, keys_of(chart));
-  Box area{overhang(ruler, width), drawing.height + 6, width - overhang(ruler, width)};
+  Box area{overhang(scale, width), drawing.height + 6, width - overhang(scale, width)};
   area.bottom = area.top + pitch * std::max<std::size_t>(rows, 1) + row_gap;
   for (std::size_t row = 0; row < rows; ++row) {
     area.left = std::max(area.left, fonts::label.width(name_of(row)) + 14);
   }
-  draw_x_grid(drawing, ruler, area);
+  draw_x_grid(drawing, scale, area);
 
   for (std::size_t row = 0; row < rows; ++row) {
     double top = area.top + row_gap + row * pitch;
@@ -80,14 +80,14 @@ Drawing draw(const BarChart& chart, double width) {
       const Bars& bars = chart.bars[set];
       const int hue =
           chart.bars.size() > 1 ? static_cast<int>(set) : value_at(bars.values, row) < 0;
-      draw_bar(drawing, ruler, {area.left, top, area.right, top + thickness}, bars, row,
+      draw_bar(drawing, scale, {area.left, top, area.right, top + thickness}, bars, row,
                palette(hue));
     }
   }
-  const double zero = x_of(ruler, area, std::clamp(0.0, ruler.low(), ruler.high()));
+  const double zero = x_of(scale, area, std::clamp(0.0, scale.low(), scale.high()));
   drawing.line({zero, area.top}, {zero, area.bottom}, {.stroke = colours::muted});
-  draw_x_axis(drawing, ruler, area);
-  drawing.height = area.bottom + room_below(ruler, area.width());
+  draw_x_axis(drawing, scale, area);
+  drawing.height = area.bottom + room_below(scale, area.width());
   if (rows < chart.categories.size()) {
     drawing.footnote(fmt::format("The first {} of {} rows", rows, chart.categories.size()));
   }

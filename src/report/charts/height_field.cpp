@@ -8,7 +8,7 @@
 namespace episteer::report {
 namespace {
 
-Ruler ruler_over(const Axis& axis, std::span<const double> values) {
+AxisScale scale_over(const Axis& axis, std::span<const double> values) {
   Extent extent;
   extent.include(values);
   return {axis, extent, Ends::tight};
@@ -25,13 +25,13 @@ std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most) {
 
 /// Marching squares. Pieces of outline run between vertices, each of which is a grid point or a
 /// crossing between two. They are named by those grid points, so pieces join up exactly.
-class Tracer {
+class MarchingSquares {
  public:
-  Tracer(const Terrain& terrain, double height, bool with_borders)
-      : terrain_(terrain), height_(height), with_borders_(with_borders) {
-    for (std::size_t i = 0; i < terrain.us.size(); ++i) {
-      for (std::size_t j = 0; j < terrain.vs.size(); ++j) {
-        if (terrain.has_cell(i, j)) trace_cell(i, j);
+  MarchingSquares(const HeightField& surface, double height, bool with_borders)
+      : surface_(surface), height_(height), with_borders_(with_borders) {
+    for (std::size_t i = 0; i < surface.us.size(); ++i) {
+      for (std::size_t j = 0; j < surface.vs.size(); ++j) {
+        if (surface.has_cell(i, j)) trace_cell(i, j);
       }
     }
   }
@@ -51,7 +51,7 @@ class Tracer {
   using Corner = std::pair<std::size_t, std::size_t>;
   using Vertex = std::pair<Corner, Corner>;
 
-  [[nodiscard]] double height_at(Corner c) const { return terrain_.heights(c.first, c.second); }
+  [[nodiscard]] double height_at(Corner c) const { return surface_.heights(c.first, c.second); }
   [[nodiscard]] bool is_high(Corner c) const { return height_at(c) >= height_; }
 
   /// The corner `high` itself, or the crossing on the way from it to a low neighbour.
@@ -67,7 +67,7 @@ class Tracer {
       const Corner a = corners[side];
       const Corner b = corners[(side + 1) % 4];
       if (!is_high(a) && !is_high(b)) continue;
-      if (with_borders_ && !terrain_.has_cell(neighbours[side].first, neighbours[side].second)) {
+      if (with_borders_ && !surface_.has_cell(neighbours[side].first, neighbours[side].second)) {
         pieces_.emplace(towards(b, a), towards(a, b));
       }
       if (is_high(b)) continue;
@@ -79,10 +79,10 @@ class Tracer {
 
   [[nodiscard]] Point position(const Vertex& vertex) const {
     const auto [high, low] = vertex;
-    const Point from = terrain_.at(high.first, high.second);
+    const Point from = surface_.at(high.first, high.second);
     if (high == low) return from;
     const double share = (height_at(high) - height_) / (height_at(high) - height_at(low));
-    return between(from, terrain_.at(low.first, low.second), share);
+    return between(from, surface_.at(low.first, low.second), share);
   }
 
   Polyline follow(Vertex vertex) {
@@ -95,7 +95,7 @@ class Tracer {
     return line;
   }
 
-  const Terrain& terrain_;
+  const HeightField& surface_;
   double height_;
   bool with_borders_;
   std::multimap<Vertex, Vertex> pieces_;
@@ -103,10 +103,10 @@ class Tracer {
 
 }  // namespace
 
-Terrain::Terrain(const Field& field, std::size_t most_lines)
-    : x(ruler_over(field.x, field.xs)),
-      y(ruler_over(field.y, field.ys)),
-      z(ruler_over(field.z, field.values.values())) {
+HeightField::HeightField(const Field& field, std::size_t most_lines)
+    : x(scale_over(field.x, field.xs)),
+      y(scale_over(field.y, field.ys)),
+      z(scale_over(field.z, field.values.values())) {
   const auto rows = spread_indices(std::min(field.xs.size(), field.values.rows()), most_lines);
   const auto columns =
       spread_indices(std::min(field.ys.size(), field.values.columns()), most_lines);
@@ -121,18 +121,18 @@ Terrain::Terrain(const Field& field, std::size_t most_lines)
   }
 }
 
-bool Terrain::has_cell(std::size_t i, std::size_t j) const {
+bool HeightField::has_cell(std::size_t i, std::size_t j) const {
   if (std::max(i, i + 1) >= us.size() || std::max(j, j + 1) >= vs.size()) return false;
   return std::isfinite(heights(i, j) + heights(i + 1, j) + heights(i, j + 1) +
                        heights(i + 1, j + 1));
 }
 
-std::vector<Polyline> Terrain::region_above(double height) const {
-  return Tracer(*this, height, true).join_pieces();
+std::vector<Polyline> HeightField::region_above(double height) const {
+  return MarchingSquares(*this, height, true).join_pieces();
 }
 
-std::vector<Polyline> Terrain::contour(double height) const {
-  return Tracer(*this, height, false).join_pieces();
+std::vector<Polyline> HeightField::contour(double height) const {
+  return MarchingSquares(*this, height, false).join_pieces();
 }
 
 }  // namespace episteer::report

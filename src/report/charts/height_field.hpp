@@ -8,9 +8,9 @@
 namespace episteer::report {
 
 /// A field in the unit cube: positions and heights are shares of their axes.
-struct Terrain {
+struct HeightField {
   /// Keeps at most so many grid lines each way, the outer ones among them.
-  Terrain(const Field& field, std::size_t most_lines);
+  HeightField(const Field& field, std::size_t most_lines);
 
   [[nodiscard]] Point at(std::size_t i, std::size_t j) const { return {us[i], vs[j]}; }
   /// Whether the cell from (i, j) to (i + 1, j + 1) exists and has a height at each corner.
@@ -20,9 +20,9 @@ struct Terrain {
   [[nodiscard]] std::vector<Polyline> region_above(double height) const;
   [[nodiscard]] std::vector<Polyline> contour(double height) const;
 
-  Ruler x;
-  Ruler y;
-  Ruler z;
+  AxisScale x;
+  AxisScale y;
+  AxisScale z;
   linalg::Vector us;
   linalg::Vector vs;
   linalg::Matrix heights;

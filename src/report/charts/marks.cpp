@@ -28,8 +28,8 @@ Path band_path(const Band& band, const Frame& frame, const Paint& paint) {
   Polyline upper;
   Polyline lower;
   const auto close = [&] {
-    Polyline outline = thinned(std::exchange(upper, {}));
-    const Polyline back = thinned(std::exchange(lower, {}));
+    Polyline outline = simplified(std::exchange(upper, {}));
+    const Polyline back = simplified(std::exchange(lower, {}));
     outline.insert(outline.end(), back.rbegin(), back.rend());
     path.parts.push_back(clip_polygon(std::move(outline), frame.area));
   };
@@ -73,31 +73,31 @@ Polyline isolated(const Polyline& line) {
 }
 
 void draw_line(Drawing& drawing, const Frame& frame, const Series& series, const Paint& paint,
-               Labeller& labeller) {
+               LabelPlacer& placer) {
   const Polyline points = points_of(series, frame);
   Path path{clip_line(points, visible(frame)), paint};
-  for (Polyline& part : path.parts) part = thinned(part);
-  labeller.avoid(path);
+  for (Polyline& part : path.parts) part = simplified(part);
+  placer.avoid(path);
   drawing.add(std::move(path));
   drawing.add(Dots{distinct(isolated(points), frame), 2, {.fill = paint.stroke}});
 }
 
 void draw_points(Drawing& drawing, const Frame& frame, const Series& series, const Paint& paint,
-                 Labeller& labeller) {
+                 LabelPlacer& placer) {
   Dots dots{.centres = distinct(points_of(series, frame), frame), .paint = paint};
   // The closer they lie, the smaller they are.
   dots.radius = std::clamp(0.4 * frame.area.width() / (dots.centres.size() + 1), 1.7, 4.0);
   if (dots.radius == 4 && !paint.stroke)
     dots.paint = {.fill = paint.fill, .stroke = colours::paper};
-  labeller.avoid(dots);
+  placer.avoid(dots);
   drawing.add(std::move(dots));
 }
 
-void label_points(Drawing& drawing, const Frame& frame, const Series& series, Labeller& labeller) {
+void label_points(Drawing& drawing, const Frame& frame, const Series& series, LabelPlacer& placer) {
   for (std::size_t i = 0; i < std::min({series.x.size(), series.y.size(), series.labels.size()});
        ++i) {
     const Point point = frame.at(series.x[i], series.y[i]);
-    if (visible(frame).contains(point)) labeller.label_point(drawing, series.labels[i], point);
+    if (visible(frame).contains(point)) placer.label_point(drawing, series.labels[i], point);
   }
 }
 
@@ -122,12 +122,12 @@ std::vector<Rule> rules_of(const XyChart& chart, const Frame& frame) {
 }  // namespace
 
 void draw_marks(Drawing& drawing, const Frame& frame, const XyChart& chart, const Legend& legend,
-                Labeller& labeller) {
+                LabelPlacer& placer) {
   for (const Band& band : chart.bands) drawing.add(band_path(band, frame, legend.paint(band)));
   const std::vector<Rule> rules = rules_of(chart, frame);
   for (const Rule& rule : rules) {
     const Path path{{{rule.start, rule.end}}, {.stroke = colours::muted, .dash = Dash::dotted}};
-    labeller.avoid(path);
+    placer.avoid(path);
     drawing.add(path);
   }
   // A cloud of observations goes under the lines, and a few marked points go over them.
@@ -137,12 +137,11 @@ void draw_marks(Drawing& drawing, const Frame& frame, const XyChart& chart, cons
   for (const int layer : {0, 1, 2}) {
     for (const Series& series : chart.series) {
       if (layer_of(series) != layer) continue;
-      (layer == 1 ? draw_line : draw_points)(drawing, frame, series, legend.paint(series),
-                                             labeller);
+      (layer == 1 ? draw_line : draw_points)(drawing, frame, series, legend.paint(series), placer);
     }
   }
-  for (const Series& series : chart.series) label_points(drawing, frame, series, labeller);
-  for (const Rule& rule : rules) labeller.label_rule(drawing, rule.label, rule.start, rule.end);
+  for (const Series& series : chart.series) label_points(drawing, frame, series, placer);
+  for (const Rule& rule : rules) placer.label_rule(drawing, rule.label, rule.start, rule.end);
 }
 
 }  // namespace episteer::report

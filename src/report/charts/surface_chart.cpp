@@ -33,14 +33,14 @@ struct View {
 };
 
 /// Seen from its low side, a surface hides the least of itself.
-Point lowest_corner(const Terrain& terrain) {
+Point lowest_corner(const HeightField& surface) {
   Point tilt;
-  for (std::size_t i = 0; i < terrain.us.size(); ++i) {
-    for (std::size_t j = 0; j < terrain.vs.size(); ++j) {
-      if (!terrain.has_cell(i, j)) continue;
+  for (std::size_t i = 0; i < surface.us.size(); ++i) {
+    for (std::size_t j = 0; j < surface.vs.size(); ++j) {
+      if (!surface.has_cell(i, j)) continue;
       const auto slope = [&](std::size_t k, std::size_t l) {
-        return (terrain.heights(k, l) - terrain.heights(i, j)) *
-               (terrain.at(k, l) - terrain.at(i, j));
+        return (surface.heights(k, l) - surface.heights(i, j)) *
+               (surface.at(k, l) - surface.at(i, j));
       };
       tilt = tilt + slope(i + 1, j) + slope(i, j + 1);
     }
@@ -49,7 +49,7 @@ Point lowest_corner(const Terrain& terrain) {
 }
 
 /// The two far walls, ruled at the ticks of the upright axis.
-void draw_walls(Drawing& drawing, const View& view, const Ruler& z) {
+void draw_walls(Drawing& drawing, const View& view, const AxisScale& z) {
   const auto level_at = [&](double height) {
     return Polyline{view.in_cube({0, 1}, height), view.in_cube({1, 1}, height),
                     view.in_cube({1, 0}, height)};
@@ -58,7 +58,7 @@ void draw_walls(Drawing& drawing, const View& view, const Ruler& z) {
   for (const Point corner : {Point{1, 1}, Point{1, 0}}) {
     rules.parts.push_back({view.in_cube(corner, 0), view.in_cube(corner, 1)});
   }
-  const std::vector<Tick> ticks = ticks_upwards(z, view.rise);
+  const std::vector<Tick> ticks = vertical_ticks(z, view.rise);
   for (const Tick& tick : ticks) {
     rules.parts.push_back(level_at(z.share(tick.value)));
     drawing.add(
@@ -75,18 +75,18 @@ void draw_walls(Drawing& drawing, const View& view, const Ruler& z) {
 }
 
 /// One of the two near edges of the floor. `side` is 1 for the right one and -1 for the left.
-void draw_floor_axis(Drawing& drawing, const View& view, const Ruler& ruler, double side) {
+void draw_floor_axis(Drawing& drawing, const View& view, const AxisScale& scale, double side) {
   const Point edge = side > 0 ? view.rightwards : view.leftwards;
   const double nearest = side > 0 ? view.nearest.x : view.nearest.y;
   const Anchor outwards = side > 0 ? Anchor::start : Anchor::end;
-  const std::vector<Tick> ticks = ruler.ticks(std::clamp(static_cast<int>(-edge.y / 16), 2, 5));
+  const std::vector<Tick> ticks = scale.ticks(std::clamp(static_cast<int>(-edge.y / 16), 2, 5));
   for (const Tick& tick : ticks) {
-    const Point foot = view.near + std::abs(ruler.share(tick.value) - nearest) * edge;
+    const Point foot = view.near + std::abs(scale.share(tick.value) - nearest) * edge;
     drawing.line(foot, foot + Point{4 * side, 3}, {.stroke = colours::muted});
     drawing.add(Text{foot + Point{5 * side, 13}, tick.label, fonts::tick, outwards});
   }
   const double room = side > 0 ? drawing.width - view.near.x : view.near.x;
-  const std::string label = fonts::label.shorten(ruler.label(), room - 16);
+  const std::string label = fonts::label.shorten(scale.label(), room - 16);
   const double offset = std::min(std::abs(edge.x) * 0.6, room - fonts::label.width(label) - 4);
   // Low enough to clear the numbers above its inner end.
   const double clear = std::max(0.0, offset - widest_label(ticks) - 8) / std::abs(edge.x);
@@ -99,20 +99,20 @@ struct Piece {
   Path path;
 };
 
-std::vector<Piece> facets_of(const Terrain& terrain, const View& view) {
+std::vector<Piece> facets_of(const HeightField& surface, const View& view) {
   std::vector<Piece> facets;
-  for (std::size_t i = 0; i < terrain.us.size(); ++i) {
-    for (std::size_t j = 0; j < terrain.vs.size(); ++j) {
-      if (!terrain.has_cell(i, j)) continue;
+  for (std::size_t i = 0; i < surface.us.size(); ++i) {
+    for (std::size_t j = 0; j < surface.vs.size(); ++j) {
+      if (!surface.has_cell(i, j)) continue;
       Polyline corners;
       double height = 0;
       for (const auto& [k, l] : {std::pair{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}}) {
-        corners.push_back(view.project(terrain.at(k, l), terrain.heights(k, l)));
-        height += terrain.heights(k, l) / 4;
+        corners.push_back(view.project(surface.at(k, l), surface.heights(k, l)));
+        height += surface.heights(k, l) / 4;
       }
       const Colour colour = shade(std::round(64 * height) / 64);
       const Paint paint{.fill = colour, .stroke = blend(colour, colours::paper, 0.3), .width = 0.5};
-      facets.push_back({view.depth(between(terrain.at(i, j), terrain.at(i + 1, j + 1), 0.5)),
+      facets.push_back({view.depth(between(surface.at(i, j), surface.at(i + 1, j + 1), 0.5)),
                         {{corners}, paint}});
     }
   }
@@ -120,11 +120,11 @@ std::vector<Piece> facets_of(const Terrain& terrain, const View& view) {
 }
 
 /// Each step of the contour is brought a little forward, so that its own facet does not hide it.
-void add_level(std::vector<Piece>& pieces, const Terrain& terrain, const View& view,
+void add_level(std::vector<Piece>& pieces, const HeightField& surface, const View& view,
                double height) {
   const double cell =
-      -(view.rightwards.y / terrain.us.size() + view.leftwards.y / terrain.vs.size());
-  for (const Polyline& line : terrain.contour(height)) {
+      -(view.rightwards.y / surface.us.size() + view.leftwards.y / surface.vs.size());
+  for (const Polyline& line : surface.contour(height)) {
     for (std::size_t k = 1; k < line.size(); ++k) {
       const Polyline step{view.project(line[k - 1], height), view.project(line[k], height)};
       const double depth = view.depth(between(line[k - 1], line[k], 0.5));
@@ -137,31 +137,31 @@ void add_level(std::vector<Piece>& pieces, const Terrain& terrain, const View& v
 }  // namespace
 
 Drawing draw(const SurfaceChart& chart, double width) {
-  const Terrain terrain(chart.field, 31);
+  const HeightField surface(chart.field, 31);
   Drawing drawing{.width = std::min(width, 600.0)};
   const std::optional<Reference>& level = chart.field.level;
-  const bool has_level = level && !terrain.contour(terrain.z.share(level->value)).empty();
+  const bool has_level = level && !surface.contour(surface.z.share(level->value)).empty();
   if (has_level && !level->label.empty()) {
     draw_keys(drawing, std::array{Key{.name = level->label, .line = level_line}});
   }
 
   const double rise = 0.33 * drawing.width;
-  const double left = std::max(widest_label(ticks_upwards(terrain.z, rise)) + 32,
-                               widest_label(terrain.y.ticks(5)) + 8);
-  const double span = drawing.width - left - widest_label(terrain.x.ticks(5)) - 10;
+  const double left = std::max(widest_label(vertical_ticks(surface.z, rise)) + 32,
+                               widest_label(surface.y.ticks(5)) + 8);
+  const double span = drawing.width - left - widest_label(surface.x.ticks(5)) - 10;
   const View view{.near = {left + 0.45 * span, drawing.height + 10 + rise + 0.4 * span},
                   .rightwards = span * Point{0.55, -0.18},
                   .leftwards = span * Point{-0.45, -0.22},
                   .rise = rise,
-                  .nearest = lowest_corner(terrain)};
+                  .nearest = lowest_corner(surface)};
   drawing.height = view.near.y + 42;
-  draw_walls(drawing, view, terrain.z);
-  draw_floor_axis(drawing, view, terrain.x, 1);
-  draw_floor_axis(drawing, view, terrain.y, -1);
+  draw_walls(drawing, view, surface.z);
+  draw_floor_axis(drawing, view, surface.x, 1);
+  draw_floor_axis(drawing, view, surface.y, -1);
 
-  std::vector<Piece> pieces = facets_of(terrain, view);
+  std::vector<Piece> pieces = facets_of(surface, view);
   if (pieces.empty()) drawing.add(Text{view.in_cube({0.5, 0.5}, 0), "No data", fonts::tick});
-  if (has_level) add_level(pieces, terrain, view, terrain.z.share(level->value));
+  if (has_level) add_level(pieces, surface, view, surface.z.share(level->value));
   std::ranges::stable_sort(pieces, std::greater{}, &Piece::depth);
   for (Piece& piece : pieces) drawing.add(std::move(piece.path));
   return drawing;

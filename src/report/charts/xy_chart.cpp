@@ -14,7 +14,7 @@ Extent extent_of(const XyChart& chart, linalg::Vector Series::*values) {
   return extent;
 }
 
-Ruler x_ruler(const XyChart& chart) {
+AxisScale x_scale(const XyChart& chart) {
   Extent extent = extent_of(chart, &Series::x);
   for (const Band& band : chart.bands) extent.include(band.x);
   // A date outside the run is of no interest, but a threshold outside the data is.
@@ -52,7 +52,7 @@ Axis settle_scale(const XyChart& chart, const Extent& extent) {
   return axis;
 }
 
-Ruler y_ruler(const XyChart& chart) {
+AxisScale y_scale(const XyChart& chart) {
   Extent extent = extent_of(chart, &Series::y);
   for (const Band& band : chart.bands) {
     extent.include(band.lower);
@@ -62,7 +62,7 @@ Ruler y_ruler(const XyChart& chart) {
   for (const Reference& reference : chart.horizontal) extent.include(reference.value);
   // So that the margin over a nearly level line is in proportion to the whole axis.
   if (axis.scale == Scale::linear && axis.min && extent.high > *axis.min) extent.include(*axis.min);
-  return {axis, extent, Ends::grounded};
+  return {axis, extent, Ends::from_zero};
 }
 
 std::size_t column_count(std::size_t panels, double width) {
@@ -80,7 +80,7 @@ std::vector<Frame> frames_of(std::span<const XyChart> panels, std::size_t column
   };
   std::vector<Frame> frames;
   for (std::size_t i = 0; i < panels.size(); ++i) {
-    Frame frame{panels[i].title, x_ruler(panels[i]), y_ruler(panels[i])};
+    Frame frame{panels[i].title, x_scale(panels[i]), y_scale(panels[i])};
     const bool is_plain_from_ticks = panels.size() > 1 && frame.x.has_dates();
     if (is_plain_from_ticks || (is_shared(&XyChart::x) && i + columns < panels.size())) {
       frame.x.hide_label();
@@ -135,8 +135,8 @@ Drawing draw_panels(std::span<const XyChart> panels, double width) {
     frames[i].draw_grid(drawing);
     frames[i].draw_axes(drawing);
     const std::size_t shapes_before = drawing.shapes.size();
-    Labeller labeller(frames[i].area);
-    draw_marks(drawing, frames[i], panels[i], legend, labeller);
+    LabelPlacer placer(frames[i].area);
+    draw_marks(drawing, frames[i], panels[i], legend, placer);
     if (drawing.shapes.size() == shapes_before) frames[i].say_no_data(drawing);
   }
   return drawing;

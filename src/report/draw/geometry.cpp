@@ -50,7 +50,7 @@ double distance_to_segment(Point p, Point a, Point b) {
 }
 
 /// Douglas and Peucker's simplification.
-Polyline simplified(const Polyline& line, double tolerance) {
+Polyline douglas_peucker(const Polyline& line, double tolerance) {
   Polyline kept{line.front()};
   std::size_t start = 0;
   for (std::vector<std::size_t> ends{line.size() - 1}; !ends.empty();) {
@@ -144,8 +144,8 @@ Polyline clip_polygon(Polyline polygon, const Box& box) {
   return polygon;
 }
 
-Polyline thinned(const Polyline& line) {
-  return line.size() < 3 ? line : simplified(extremes_by_pixel(line), 0.1);
+Polyline simplified(const Polyline& line) {
+  return line.size() < 3 ? line : douglas_peucker(extremes_by_pixel(line), 0.1);
 }
 
 }  // namespace episteer::report

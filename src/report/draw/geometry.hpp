@@ -44,6 +44,6 @@ std::vector<Polyline> clip_line(const Polyline& line, const Box& box);
 Polyline clip_polygon(Polyline polygon, const Box& box);
 
 /// The same line to the eye, peaks included, in a few points for each pixel at most.
-Polyline thinned(const Polyline& line);
+Polyline simplified(const Polyline& line);
 
 }  // namespace episteer::report

@@ -32,11 +32,21 @@ Cell in_thousandths(double value) {
   return {value, size >= 0.1 ? 3 : (size >= 0.01 ? 2 : 1)};
 }
 
+std::string description(const stats::Distribution& distribution) {
+  using Kind = stats::Distribution::Kind;
+  if (distribution.kind == Kind::uniform) return "uniform";
+  if (distribution.kind == Kind::log_uniform) return "log-uniform";
+  if (distribution.kind == Kind::triangular)
+    return "triangular, mode " + rounded(distribution.first);
+  return fmt::format("normal, mean {}, sd {}", rounded(distribution.first),
+                     rounded(distribution.second));
+}
+
 void add_range(const Factor& factor, Row& row) {
   const auto bound = [](double value) { return std::isfinite(value) ? Cell(value) : Cell("none"); };
   row.insert(row.end(),
              {bound(factor.distribution.low), bound(factor.distribution.high),
-              factor.distribution.description() + (factor.multiplies ? " multiplier" : "")});
+              description(factor.distribution) + (factor.multiplies ? " multiplier" : "")});
 }
 
 /// Lays out the indices of one output.

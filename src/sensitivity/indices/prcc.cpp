@@ -6,7 +6,8 @@
 #include "base/parallel.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/factor.hpp"
-#include "sensitivity/sampling/distribution.hpp"
+#include "numerics/stats/distributions.hpp"
+#include "numerics/stats/sample.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -24,7 +25,7 @@ constexpr double turn_significance = 6;  ///< In standard errors of a bin's mean
 /// The ranks of the factors among the points that are kept, worked out when asked for.
 class FactorRanks {
  public:
-  FactorRanks(const LatinHypercube& design, std::span<const double> output)
+  FactorRanks(const stats::LatinHypercube& design, std::span<const double> output)
       : design_(design), lost_slices_(design.dimensions()) {
     for (std::size_t point = 0; point < design.size(); ++point) {
       if (!std::isnan(output[point])) {
@@ -60,7 +61,7 @@ class FactorRanks {
     return slice - (std::ranges::lower_bound(lost, slice) - lost.begin());
   }
 
-  const LatinHypercube& design_;
+  const stats::LatinHypercube& design_;
   std::vector<std::uint32_t> kept_;
   std::vector<std::vector<std::uint32_t>> lost_slices_;
 };
@@ -78,15 +79,8 @@ Indices moments(std::span<const double> values, std::span<const std::uint32_t> k
 }
 
 /// Replaces the kept values by their ranks, scaled to mean 0 and variance 1. Ties share a rank.
-void replace_by_ranks(std::span<double> values, std::span<const std::uint32_t> kept) {
-  std::vector<std::pair<double, std::uint32_t>> sorted;
-  sorted.reserve(kept.size());
-  for (const std::uint32_t point : kept) sorted.emplace_back(values[point], point);
-  std::ranges::sort(sorted);
-  for (std::size_t begin = 0, end = 0; begin < sorted.size(); begin = end) {
-    while (end < sorted.size() && sorted[end].first == sorted[begin].first) ++end;
-    for (std::size_t i = begin; i < end; ++i) values[sorted[i].second] = (begin + end - 1) / 2.0;
-  }
+void standardise_ranks(std::span<double> values, std::span<const std::uint32_t> kept) {
+  stats::replace_by_ranks(values);
   const Indices ranks = moments(values, kept);
   for (const std::size_t point : kept) {
     values[point] = ranks.sd > 0 ? (values[point] - ranks.mean) / ranks.sd : 0;
@@ -174,12 +168,13 @@ Index from_slope(double slope, double slope_variance, double degrees_of_freedom)
   const double z = std::asinh(slope / std::sqrt(slope_variance));
   const double margin = normal_975 / std::sqrt(degrees_of_freedom - 1);
   return {.prcc = {std::tanh(z), std::tanh(z - margin), std::tanh(z + margin)},
-          .p_value = two_sided_p_value(t, degrees_of_freedom)};
+          .p_value = stats::two_sided_p_value(t, degrees_of_freedom)};
 }
 
 }  // namespace
 
-std::vector<Indices> partial_rank_correlations(const LatinHypercube& design, Matrix outputs) {
+std::vector<Indices> partial_rank_correlations(const stats::LatinHypercube& design,
+                                               Matrix outputs) {
   const FactorRanks factors(design, outputs.row(0));
   const std::size_t k = factors.factors();
   const double samples = factors.kept().size();
@@ -190,7 +185,7 @@ std::vector<Indices> partial_rank_correlations(const LatinHypercube& design, Mat
   std::vector<Indices> results(outputs.rows());
   parallel_for(outputs.rows(), [&](std::size_t i) {
     results[i] = moments(outputs.row(i), factors.kept());
-    replace_by_ranks(outputs.row(i), factors.kept());
+    standardise_ranks(outputs.row(i), factors.kept());
   });
   const Regression regression = regress(factors, outputs);
   const std::vector<MainEffect> effects = main_effects(factors, outputs, regression.slopes);

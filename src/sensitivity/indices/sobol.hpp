@@ -1,8 +1,8 @@
 #pragma once
 
 #include "numerics/linalg/matrix.hpp"
+#include "numerics/stats/sobol_points.hpp"
 #include "sensitivity/indices/indices.hpp"
-#include "sensitivity/sampling/sobol_points.hpp"
 
 namespace episteer::sensitivity {
 
@@ -12,7 +12,7 @@ namespace episteer::sensitivity {
 class SobolEstimator {
  public:
   static constexpr std::size_t least_samples = 16;
-  static constexpr std::size_t most_factors = SobolPoints::most_dimensions / 2;
+  static constexpr std::size_t most_factors = stats::SobolPoints::most_dimensions / 2;
 
   SobolEstimator(std::size_t factors, std::size_t outputs, std::uint64_t seed);
 
@@ -29,7 +29,7 @@ class SobolEstimator {
  private:
   std::size_t factors_;
   std::uint64_t seed_;
-  SobolPoints points_;
+  stats::SobolPoints points_;
   linalg::Vector origins_;  ///< Taken off the outputs, so that sums of squares do not cancel.
   std::vector<linalg::Matrix> sums_;  ///< For each output, a row for each group of samples.
   std::size_t left_out_ = 0;

@@ -11,6 +11,7 @@ namespace {
 
 using model::Entry;
 using model::Model;
+using stats::Distribution;
 using Kind = Distribution::Kind;
 
 constexpr std::size_t default_points = 21;
@@ -65,8 +66,8 @@ Distribution between(const Model& model, Kind kind, const Entry& low, const Entr
 
 Distribution triangular(const Model& model, std::span<const Entry> arguments) {
   Distribution result = between(model, Kind::triangular, arguments[0], arguments[2]);
-  result.centre = finite_number(model, arguments[1]);
-  if (result.centre < result.low || result.centre > result.high) {
+  result.first = finite_number(model, arguments[1]);
+  if (result.first < result.low || result.first > result.high) {
     reject(arguments[1].place, "the mode is outside the range", "write triangular(LO, MODE, HI)");
   }
   return result;

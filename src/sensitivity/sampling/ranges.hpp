@@ -1,7 +1,7 @@
 #pragma once
 
 #include "model/model.hpp"
-#include "sensitivity/sampling/distribution.hpp"
+#include "numerics/stats/distributions.hpp"
 #include "sensitivity/sweep.hpp"
 
 /// Reads what `vary` says, in a file or on the command line. Numbers may be expressions in the
@@ -22,8 +22,8 @@ void claim(const model::Entry& varied, std::span<const model::Constant> constant
            expr::Nodes& taken);
 
 /// [LO, HI], "LO:HI" or "NAME(...)". A normal distribution is cut off at `bounds`.
-Distribution read_distribution(const model::Model& model, const model::Entry& varied,
-                               model::Range bounds);
+stats::Distribution read_distribution(const model::Model& model, const model::Entry& varied,
+                                      model::Range bounds);
 
 /// [A, B, ...], "A,B,...", "LO:HI", "LO:HI:N" or "LO:HI:N:log".
 SweepAxis read_axis(const model::Model& model, const model::Entry& varied);

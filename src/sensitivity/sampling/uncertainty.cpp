@@ -107,7 +107,7 @@ void add_by_default(const Model& model, std::span<const Constant> constants, dou
   std::vector<std::string> held;
   for (Factor& factor : gathered(constants)) {
     const Range range = default_range(model, factor, spread);
-    factor.distribution = {Distribution::Kind::uniform, range.low, range.high};
+    factor.distribution = {stats::Distribution::Kind::uniform, range.low, range.high};
     if (range.low < range.high) {
       uncertainty.factors.push_back(std::move(factor));
     } else {

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "model/model.hpp"
-#include "sensitivity/sampling/distribution.hpp"
-#include "sensitivity/sampling/latin_hypercube.hpp"
+#include "numerics/stats/distributions.hpp"
+#include "numerics/stats/latin_hypercube.hpp"
 
 /// Which constants of a model are uncertain, and seeded draws of them.
 namespace episteer::sensitivity {
@@ -20,7 +20,7 @@ struct UncertaintyOptions {
 /// One thing that is drawn. It sets one constant, or all the groups and periods of a parameter.
 struct Factor {
   std::string name;
-  Distribution distribution;
+  stats::Distribution distribution;
   std::vector<model::Constant> constants;
   bool multiplies = false;  ///< The draw scales the constants' values instead of replacing them.
 
@@ -58,11 +58,11 @@ class Draws {
   void operator()(std::size_t member, std::span<double> free_values) const {
     uncertainty_.values_at(design_.point(member), free_values);
   }
-  [[nodiscard]] const LatinHypercube& design() const { return design_; }
+  [[nodiscard]] const stats::LatinHypercube& design() const { return design_; }
 
  private:
   Uncertainty uncertainty_;
-  LatinHypercube design_;
+  stats::LatinHypercube design_;
 };
 
 }  // namespace episteer::sensitivity

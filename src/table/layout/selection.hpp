@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "table/cells/cells.hpp"
+#include "table/layout/cells.hpp"
 #include "table/layout/header.hpp"
 #include "table/series.hpp"
 

@@ -8,10 +8,10 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "table/cells/dates.hpp"
 #include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
+#include "table/layout/dates.hpp"
 
 namespace episteer::table {
 namespace {

@@ -34,7 +34,7 @@ void Extent::include(std::span<const double> values) {
   for (const double value : values) include(value);
 }
 
-Ruler::Ruler(Axis axis, const Extent& extent, Ends ends) : axis_(std::move(axis)) {
+AxisScale::AxisScale(Axis axis, const Extent& extent, Ends ends) : axis_(std::move(axis)) {
   const bool spans_decades = extent.low > 0 && extent.high >= 1000 * extent.low;
   const bool wants_log = axis_.scale == Scale::automatic ? spans_decades : is_log();
   axis_.scale = wants_log && extent.high > tiny && !has_dates() ? Scale::log : Scale::linear;
@@ -53,26 +53,26 @@ Ruler::Ruler(Axis axis, const Extent& extent, Ends ends) : axis_(std::move(axis)
   high_ = high;
 }
 
-void Ruler::fit_linear(const Extent& extent, Ends ends) {
+void AxisScale::fit_linear(const Extent& extent, Ends ends) {
   low_ = extent.low;
   high_ = extent.high;
   if (is_flat(low_, high_)) {
     const bool is_zero = std::abs(high_) < 1e9 * tiny;
     const double margin =
         is_zero || has_dates() ? std::max(1.0, 1e-6 * std::abs(high_)) : std::abs(high_) / 2;
-    low_ -= is_zero && ends == Ends::grounded ? clearance : margin;
+    low_ -= is_zero && ends == Ends::from_zero ? clearance : margin;
     high_ += margin;
     return;
   }
   if (ends == Ends::tight) return;
   // A solver's error can leave a count a hair below zero.
-  const bool from_zero = ends == Ends::grounded && low_ > -1e-4 * high_ && low_ < 0.4 * high_;
+  const bool from_zero = ends == Ends::from_zero && low_ > -1e-4 * high_ && low_ < 0.4 * high_;
   const double margin = axis_padding * (high_ - low_);
   low_ = from_zero ? -clearance * high_ : low_ - margin;
   high_ += margin;
 }
 
-void Ruler::fit_log(const Extent& extent, Ends ends) {
+void AxisScale::fit_log(const Extent& extent, Ends ends) {
   constexpr double widest_ratio = 1e24;
   high_ = extent.high;
   low_ = std::min(high_,
@@ -84,7 +84,7 @@ void Ruler::fit_log(const Extent& extent, Ends ends) {
   high_ *= margin;
 }
 
-double Ruler::share(double value) const {
+double AxisScale::share(double value) const {
   if (!std::isfinite(value) || (is_log() && value <= 0)) return std::nan("");
   const double share = is_log()
                            ? (std::log(value) - std::log(low_)) / (std::log(high_) - std::log(low_))
@@ -92,7 +92,7 @@ double Ruler::share(double value) const {
   return std::clamp(share, -1e6, 1e6);
 }
 
-std::vector<Tick> Ruler::ticks(int count) const {
+std::vector<Tick> AxisScale::ticks(int count) const {
   count = std::max(count, 1);
   if (has_dates()) return date_ticks(low_, high_, count, *axis_.day_zero);
   return is_log() ? log_ticks(low_, high_, count) : linear_ticks(low_, high_, count);

@@ -32,14 +32,14 @@ struct Tick {
 enum class Ends {
   tight,
   padded,
-  grounded,  ///< Padded, but starting from zero unless that would hide the variation.
+  from_zero,  ///< Padded, but starting from zero unless that would hide the variation.
 };
 
 /// An axis with its range and scale settled.
-class Ruler {
+class AxisScale {
  public:
   /// An automatic scale is taken as logarithmic if the values are positive and span many decades.
-  Ruler(Axis axis, const Extent& extent, Ends ends);
+  AxisScale(Axis axis, const Extent& extent, Ends ends);
 
   [[nodiscard]] const std::string& label() const { return axis_.label; }
   [[nodiscard]] double low() const { return low_; }

@@ -10,42 +10,42 @@ constexpr double tick_gap = 7;  ///< From an axis to its numbers.
 constexpr Paint axis_paint{.stroke = colours::muted};
 constexpr Paint grid_paint{.stroke = colours::grid};
 
-bool labels_are_apart(const std::vector<Tick>& ticks, const Ruler& ruler, double width) {
+bool labels_are_apart(const std::vector<Tick>& ticks, const AxisScale& scale, double width) {
   return ticks.end() == std::ranges::adjacent_find(ticks, [&](const Tick& a, const Tick& b) {
            const double needed = (fonts::tick.width(a.label) + fonts::tick.width(b.label)) / 2 + 12;
-           return (ruler.share(b.value) - ruler.share(a.value)) * width < needed;
+           return (scale.share(b.value) - scale.share(a.value)) * width < needed;
          });
 }
 
-std::vector<std::string> label_lines(const Ruler& ruler, double length) {
-  return fonts::label.fit(ruler.label(), length, 2);
+std::vector<std::string> label_lines(const AxisScale& scale, double length) {
+  return fonts::label.fit(scale.label(), length, 2);
 }
 
-double room_for_ticks_below(const Ruler& ruler) {
-  return tick_gap + fonts::tick.line_height() * (ruler.has_dates() ? 2 : 1);
+double room_for_ticks_below(const AxisScale& scale) {
+  return tick_gap + fonts::tick.line_height() * (scale.has_dates() ? 2 : 1);
 }
 
 /// From the vertical axis to the far side of its label.
-double room_beside(const Ruler& ruler, double height) {
-  const std::size_t lines = label_lines(ruler, height).size();
-  return tick_gap + widest_label(ticks_upwards(ruler, height)) +
+double room_beside(const AxisScale& scale, double height) {
+  const std::size_t lines = label_lines(scale, height).size();
+  return tick_gap + widest_label(vertical_ticks(scale, height)) +
          (lines == 0 ? 0 : 6 + lines * fonts::label.line_height());
 }
 
 }  // namespace
 
-std::vector<Tick> ticks_across(const Ruler& ruler, double width) {
+std::vector<Tick> horizontal_ticks(const AxisScale& scale, double width) {
   std::vector<Tick> ticks;
   for (int count = std::clamp(static_cast<int>(width / 42), 5, 10); count > 0; --count) {
-    ticks = ruler.ticks(count);
-    if (labels_are_apart(ticks, ruler, width)) return ticks;
+    ticks = scale.ticks(count);
+    if (labels_are_apart(ticks, scale, width)) return ticks;
   }
   ticks.resize(1);
   return ticks;
 }
 
-std::vector<Tick> ticks_upwards(const Ruler& ruler, double height) {
-  return ruler.ticks(std::clamp(static_cast<int>(height / 30), 5, 8));
+std::vector<Tick> vertical_ticks(const AxisScale& scale, double height) {
+  return scale.ticks(std::clamp(static_cast<int>(height / 30), 5, 8));
 }
 
 double widest_label(const std::vector<Tick>& ticks) {
@@ -54,39 +54,39 @@ double widest_label(const std::vector<Tick>& ticks) {
   return widest;
 }
 
-double room_below(const Ruler& ruler, double width) {
-  return room_for_ticks_below(ruler) + 6 +
-         label_lines(ruler, width).size() * fonts::label.line_height();
+double room_below(const AxisScale& scale, double width) {
+  return room_for_ticks_below(scale) + 6 +
+         label_lines(scale, width).size() * fonts::label.line_height();
 }
 
-double overhang(const Ruler& ruler, double width) {
-  return std::max(14.0, widest_label(ticks_across(ruler, width)) / 2 + 2);
+double overhang(const AxisScale& scale, double width) {
+  return std::max(14.0, widest_label(horizontal_ticks(scale, width)) / 2 + 2);
 }
 
-double x_of(const Ruler& ruler, const Box& area, double value) {
-  return area.left + ruler.share(value) * area.width();
+double x_of(const AxisScale& scale, const Box& area, double value) {
+  return area.left + scale.share(value) * area.width();
 }
 
-void draw_x_grid(Drawing& drawing, const Ruler& ruler, const Box& area) {
+void draw_x_grid(Drawing& drawing, const AxisScale& scale, const Box& area) {
   Path grid{.paint = grid_paint};
-  for (const Tick& tick : ticks_across(ruler, area.width())) {
-    const double x = x_of(ruler, area, tick.value);
+  for (const Tick& tick : horizontal_ticks(scale, area.width())) {
+    const double x = x_of(scale, area, tick.value);
     grid.parts.push_back({{x, area.top}, {x, area.bottom}});
   }
   drawing.add(std::move(grid));
 }
 
-void draw_x_axis(Drawing& drawing, const Ruler& ruler, const Box& area) {
+void draw_x_axis(Drawing& drawing, const AxisScale& scale, const Box& area) {
   Path axis{{{{area.left, area.bottom}, {area.right, area.bottom}}}, axis_paint};
-  for (const Tick& tick : ticks_across(ruler, area.width())) {
-    const Point foot{x_of(ruler, area, tick.value), area.bottom};
+  for (const Tick& tick : horizontal_ticks(scale, area.width())) {
+    const Point foot{x_of(scale, area, tick.value), area.bottom};
     axis.parts.push_back({foot, foot + Point{0, tick_length}});
     drawing.write(std::vector{tick.label, tick.year},
                   {.at = foot + Point{0, tick_gap + 6}, .font = fonts::tick});
   }
   drawing.add(std::move(axis));
-  const Point under{area.centre().x, area.bottom + room_for_ticks_below(ruler) + 10};
-  drawing.write(label_lines(ruler, area.width()), {.at = under, .font = fonts::label});
+  const Point under{area.centre().x, area.bottom + room_for_ticks_below(scale) + 10};
+  drawing.write(label_lines(scale, area.width()), {.at = under, .font = fonts::label});
 }
 
 double Frame::room_above(double width) const {
@@ -103,7 +103,7 @@ Point Frame::at(double x_value, double y_value) const {
 
 void Frame::draw_grid(Drawing& drawing) const {
   Path grid{.paint = grid_paint};
-  for (const Tick& tick : ticks_upwards(y, area.height())) {
+  for (const Tick& tick : vertical_ticks(y, area.height())) {
     grid.parts.push_back({at(x.low(), tick.value), at(x.high(), tick.value)});
   }
   drawing.add(std::move(grid));
@@ -112,7 +112,7 @@ void Frame::draw_grid(Drawing& drawing) const {
 void Frame::draw_axes(Drawing& drawing) const {
   draw_x_axis(drawing, x, area);
   Path axis{{{{area.left, area.top}, {area.left, area.bottom}}}, axis_paint};
-  for (const Tick& tick : ticks_upwards(y, area.height())) {
+  for (const Tick& tick : vertical_ticks(y, area.height())) {
     const Point foot = at(x.low(), tick.value);
     axis.parts.push_back({foot, foot - Point{tick_length, 0}});
     drawing.add(Text{foot - Point{tick_gap, 0}, tick.label, fonts::tick, Anchor::end});

@@ -9,24 +9,24 @@
 namespace episteer::report {
 
 /// As many ticks as have room for their labels, on an axis of this length.
-std::vector<Tick> ticks_across(const Ruler& ruler, double width);
-std::vector<Tick> ticks_upwards(const Ruler& ruler, double height);
+std::vector<Tick> horizontal_ticks(const AxisScale& scale, double width);
+std::vector<Tick> vertical_ticks(const AxisScale& scale, double height);
 double widest_label(const std::vector<Tick>& ticks);
 
 /// The room that a horizontal axis takes under a plot, and past its ends.
-double room_below(const Ruler& ruler, double width);
-double overhang(const Ruler& ruler, double width);
+double room_below(const AxisScale& scale, double width);
+double overhang(const AxisScale& scale, double width);
 
 /// Where a value falls across an area.
-double x_of(const Ruler& ruler, const Box& area, double value);
-void draw_x_grid(Drawing& drawing, const Ruler& ruler, const Box& area);
-void draw_x_axis(Drawing& drawing, const Ruler& ruler, const Box& area);
+double x_of(const AxisScale& scale, const Box& area, double value);
+void draw_x_grid(Drawing& drawing, const AxisScale& scale, const Box& area);
+void draw_x_axis(Drawing& drawing, const AxisScale& scale, const Box& area);
 
 /// A plotting area with its two axes.
 struct Frame {
   std::string title;
-  Ruler x;
-  Ruler y;
+  AxisScale x;
+  AxisScale y;
   Box area;
 
   /// The room that the title and the vertical axis need, beside an area of this size.

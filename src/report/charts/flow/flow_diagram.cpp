@@ -81,14 +81,14 @@ void add_row(Drawing& folded, const Drawing& whole, double from, double to) {
 /// A long, thin diagram in rows, like the lines of a text.
 Drawing fold(FlowPicture picture, double width) {
   Drawing folded{.width = width};
-  picture.seams.push_back(picture.drawing.width);
+  picture.breaks.push_back(picture.drawing.width);
   double from = 0;
-  for (auto seam = picture.seams.begin(); seam != picture.seams.end(); ++seam) {
-    const bool is_last = seam + 1 == picture.seams.end();
-    if (!is_last && seam[1] - from + 2 * fold_margin <= width) continue;
-    add_row(folded, picture.drawing, from, *seam);
-    folded.width = std::max(folded.width, *seam - from + 2 * fold_margin);
-    from = *seam;
+  for (auto cut = picture.breaks.begin(); cut != picture.breaks.end(); ++cut) {
+    const bool is_last = cut + 1 == picture.breaks.end();
+    if (!is_last && cut[1] - from + 2 * fold_margin <= width) continue;
+    add_row(folded, picture.drawing, from, *cut);
+    folded.width = std::max(folded.width, *cut - from + 2 * fold_margin);
+    from = *cut;
   }
   return folded;
 }

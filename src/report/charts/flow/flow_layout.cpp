@@ -44,7 +44,7 @@ void draw_arrow(Drawing& drawing, Polyline line, bool is_highlighted) {
   const Point base = tip - head_length * way;
   const Point wing = 3.6 * Point{way.y, -way.x};
   line.back() = base + way;
-  drawing.add(Path{{thinned(line)}, {.stroke = colour, .width = is_highlighted ? 1.7 : 1.2}});
+  drawing.add(Path{{simplified(line)}, {.stroke = colour, .width = is_highlighted ? 1.7 : 1.2}});
   drawing.add(Path{{{tip, base + wing, base - wing}}, {.fill = colour}});
 }
 
@@ -57,7 +57,7 @@ class Layout {
     const std::vector<Link> straight = straight_steps(layering);
     assign_ports(straight);
     measure();
-    across_ = spread(layering, straight, breadths_);
+    across_ = assign_coordinates(layering, straight, breadths_);
     place_layers();
   }
 
@@ -72,12 +72,12 @@ class Layout {
     return drawing;
   }
 
-  [[nodiscard]] std::vector<double> seams() const {
-    std::vector<double> seams;
+  [[nodiscard]] std::vector<double> breaks() const {
+    std::vector<double> breaks;
     for (std::size_t layer = 1; layer < depths_.size(); layer += 2) {
-      seams.push_back(along_[layer] - depths_[layer] / 2);
+      breaks.push_back(along_[layer] - depths_[layer] / 2);
     }
-    return seams;
+    return breaks;
   }
 
  private:
@@ -180,7 +180,7 @@ class Layout {
   }
 
   /// Where the step between two vertices leaves the layer of the first.
-  [[nodiscard]] Point gate(std::size_t vertex, std::size_t other) const {
+  [[nodiscard]] Point exit_point(std::size_t vertex, std::size_t other) const {
     const double side = layering_.layer_of[other] > layering_.layer_of[vertex] ? 0.5 : -0.5;
     return centre(vertex) + Point{side * depths_[layering_.layer_of[vertex]], port(vertex, other)};
   }
@@ -190,7 +190,8 @@ class Layout {
     const std::vector<std::size_t>& vertices = route.vertices;
     Polyline line;
     for (std::size_t k = 1; k < vertices.size(); ++k) {
-      add_bend(line, gate(vertices[k - 1], vertices[k]), gate(vertices[k], vertices[k - 1]));
+      add_bend(line, exit_point(vertices[k - 1], vertices[k]),
+               exit_point(vertices[k], vertices[k - 1]));
     }
     line.insert(line.begin(),
                 {centre(vertices.front()).x + boxes_[vertices.front()].x / 2, line.front().y});
@@ -247,7 +248,7 @@ class Layout {
 FlowPicture lay_out(const FlowDiagram& diagram, const Arrows& arrows, const Layering& layering,
                     Direction direction) {
   const Layout layout(diagram, arrows, layering, direction == Direction::downwards);
-  return {layout.draw(), layout.seams()};
+  return {layout.draw(), layout.breaks()};
 }
 
 }  // namespace episteer::report

@@ -20,7 +20,7 @@ enum class Direction { rightwards, downwards };
 
 struct FlowPicture {
   Drawing drawing;
-  std::vector<double> seams;  ///< Distances along the flow at which a cut would meet only lines.
+  std::vector<double> breaks;  ///< Distances along the flow at which a cut would meet only lines.
 };
 
 /// The layering has one route for each inner arrow.

@@ -49,9 +49,9 @@ Indices ranks_of(const Indices& order, std::span<const Link> forward) {
 }
 
 /// Reorders the layers of a layering to reduce crossings.
-class Untangler {
+class CrossingReducer {
  public:
-  explicit Untangler(Layering& layering)
+  explicit CrossingReducer(Layering& layering)
       : layering_(layering), earlier_(layering.layer_of.size()), later_(earlier_.size()) {
     for (const Route& route : layering.routes) {
       for (std::size_t k = 1; k < route.vertices.size(); ++k) {
@@ -179,7 +179,7 @@ Layering::Layering(std::size_t node_count, std::span<const Link> links) : nodes(
     layers.resize(std::max(layers.size(), layer_of[vertex] + 1));
     layers[layer_of[vertex]].push_back(vertex);
   }
-  Untangler(*this).run();
+  CrossingReducer(*this).run();
 }
 
 }  // namespace episteer::report

@@ -40,7 +40,7 @@ struct Breadth {
 };
 
 /// The position of each vertex within its layer, such that the room they need starts at zero.
-std::vector<double> spread(const Layering& layering, std::span<const Link> straight,
-                           std::span<const Breadth> breadths);
+std::vector<double> assign_coordinates(const Layering& layering, std::span<const Link> straight,
+                                       std::span<const Breadth> breadths);
 
 }  // namespace episteer::report

@@ -11,9 +11,9 @@ namespace episteer::report {
 
 /// Writes labels inside a plot, where they cover no other label or point and as few lines as can
 /// be. A label for which there is no such place is left out.
-class Labeller {
+class LabelPlacer {
  public:
-  explicit Labeller(Box area) : area_(area) {}
+  explicit LabelPlacer(Box area) : area_(area) {}
 
   void avoid(const Path& path);
   void avoid(const Dots& dots);

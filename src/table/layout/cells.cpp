@@ -1,4 +1,4 @@
-#include "table/cells/cells.hpp"
+#include "table/layout/cells.hpp"
 
 #include <cmath>
 #include <optional>

@@ -1,4 +1,4 @@
-#include "report/charts/labeller.hpp"
+#include "report/charts/label_placer.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -34,17 +34,17 @@ Point nearest_in(const Box& box, Point point) {
 
 }  // namespace
 
-void Labeller::avoid(const Path& path) {
+void LabelPlacer::avoid(const Path& path) {
   lines_.insert(lines_.end(), path.parts.begin(), path.parts.end());
 }
 
-void Labeller::avoid(const Dots& dots) {
+void LabelPlacer::avoid(const Dots& dots) {
   for (const Point centre : dots.centres) {
     points_.push_back(Box::around(centre, 2 * dots.radius, 2 * dots.radius));
   }
 }
 
-void Labeller::label_point(Drawing& drawing, const std::string& text, Point point) {
+void LabelPlacer::label_point(Drawing& drawing, const std::string& text, Point point) {
   if (text.empty()) return;
   const std::string name = fonts::note.shorten(text, area_.width() * 0.6);
   // Labels close to a crowd would wall in the rest of it.
@@ -74,7 +74,7 @@ void Labeller::label_point(Drawing& drawing, const std::string& text, Point poin
   avoid(leader);
 }
 
-void Labeller::label_rule(Drawing& drawing, const std::string& text, Point start, Point end) {
+void LabelPlacer::label_rule(Drawing& drawing, const std::string& text, Point start, Point end) {
   if (text.empty()) return;
   const bool is_level = start.y == end.y;
   const std::string name = fonts::note.shorten(text, area_.width() - 12);
@@ -96,7 +96,7 @@ void Labeller::label_rule(Drawing& drawing, const std::string& text, Point start
   write(drawing, places);
 }
 
-void Labeller::label_curve(Drawing& drawing, const std::string& text, const Polyline& curve) {
+void LabelPlacer::label_curve(Drawing& drawing, const std::string& text, const Polyline& curve) {
   if (text.empty()) return;
   std::vector<Text> places;
   for (const double share : {0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95}) {
@@ -110,7 +110,7 @@ void Labeller::label_curve(Drawing& drawing, const std::string& text, const Poly
   write(drawing, places);
 }
 
-std::optional<Box> Labeller::write(Drawing& drawing, std::span<const Text> places) {
+std::optional<Box> LabelPlacer::write(Drawing& drawing, std::span<const Text> places) {
   const Text* best = nullptr;
   std::ptrdiff_t fewest = 0;
   for (const Text& place : places) {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-namespace episteer::sensitivity {
+namespace episteer::stats {
 
 /// Points in the unit cube, one in each of `size` equal slices of every axis (McKay, Beckman and
 /// Conover 1979). Nothing is stored for a point: any thread can work out any of them.
@@ -27,4 +27,4 @@ class LatinHypercube {
   std::vector<std::uint64_t> keys_;
 };
 
-}  // namespace episteer::sensitivity
+}  // namespace episteer::stats

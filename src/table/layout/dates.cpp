@@ -1,4 +1,4 @@
-#include "table/cells/dates.hpp"
+#include "table/layout/dates.hpp"
 
 #include <algorithm>
 #include <cmath>

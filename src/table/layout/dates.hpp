@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/date.hpp"
-#include "table/cells/cells.hpp"
+#include "table/layout/cells.hpp"
 #include "table/series.hpp"
 
 namespace episteer::table {

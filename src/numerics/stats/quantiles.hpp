@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-namespace episteer::sensitivity {
+namespace episteer::stats {
 
 /// Quantiles of a stream in random order, in bounded memory. The first `capacity` values are kept,
 /// and become the edges of a histogram that counts the rest. So quantiles are exact up to that
@@ -15,8 +15,8 @@ class StreamedQuantiles {
 
   /// A NaN is ignored.
   void add(double value);
-  /// For each level from 0 to 1, interpolated between order statistics as R and NumPy do by
-  /// default. NaN if there were no values.
+  /// Interpolates between order statistics as R and NumPy do by default, which is definition 7 of
+  /// Hyndman and Fan (1996). The results are NaN if there were no values.
   [[nodiscard]] std::vector<double> at(std::span<const double> levels) const;
 
  private:
@@ -33,4 +33,4 @@ class StreamedQuantiles {
   double greatest_ = 0;
 };
 
-}  // namespace episteer::sensitivity
+}  // namespace episteer::stats

@@ -1,12 +1,12 @@
-#include "sensitivity/sampling/quantiles.hpp"
+#include "numerics/stats/quantiles.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-namespace episteer::sensitivity {
+namespace episteer::stats {
 namespace {
 
-/// As std::lower_bound, but without branches, which random values would mispredict.
+/// This is std::lower_bound without branches, which random values would mispredict.
 std::size_t count_below(std::span<const double> sorted, double value) {
   std::size_t first = 0;
   for (std::size_t length = sorted.size(); length > 1; length -= length / 2) {
@@ -62,4 +62,4 @@ std::vector<double> StreamedQuantiles::at(std::span<const double> levels) const 
   return quantiles;
 }
 
-}  // namespace episteer::sensitivity
+}  // namespace episteer::stats

@@ -30,11 +30,11 @@ struct Neighbour {
 using Neighbours = std::vector<std::vector<Neighbour>>;
 
 /// How far each block is from a wall, when all are pushed against it.
-std::vector<double> packed(const Neighbours& wallwards) {
-  std::vector<double> distance(wallwards.size());
+std::vector<double> packed(const Neighbours& towards_edge) {
+  std::vector<double> distance(towards_edge.size());
   for (bool moved = true; std::exchange(moved, false);) {
     for (std::size_t block = 0; block < distance.size(); ++block) {
-      for (const Neighbour& other : wallwards[block]) {
+      for (const Neighbour& other : towards_edge[block]) {
         moved |= distance[other.block] + other.distance > distance[block];
         distance[block] = std::max(distance[block], distance[other.block] + other.distance);
       }
@@ -43,22 +43,22 @@ std::vector<double> packed(const Neighbours& wallwards) {
   return distance;
 }
 
-struct Forces {
+struct Constraints {
   Neighbours before;
   Neighbours after;
-  std::vector<std::vector<std::size_t>> tied;
+  std::vector<std::vector<std::size_t>> linked;
 };
 
-Forces forces_on(const std::vector<std::size_t>& block, const Layering& layering,
-                 std::span<const Breadth> breadths) {
-  Forces forces{Neighbours(block.size()),
-                Neighbours(block.size()),
-                {block.size(), std::vector<std::size_t>{}}};
+Constraints constraints_on(const std::vector<std::size_t>& block, const Layering& layering,
+                           std::span<const Breadth> breadths) {
+  Constraints constraints{Neighbours(block.size()),
+                          Neighbours(block.size()),
+                          {block.size(), std::vector<std::size_t>{}}};
   for (const std::vector<std::size_t>& layer : layering.layers) {
     for (std::size_t k = 1; k < layer.size(); ++k) {
       const double distance = breadths[layer[k - 1]].after + breadths[layer[k]].before;
-      forces.before[block[layer[k]]].push_back({block[layer[k - 1]], distance});
-      forces.after[block[layer[k - 1]]].push_back({block[layer[k]], distance});
+      constraints.before[block[layer[k]]].push_back({block[layer[k - 1]], distance});
+      constraints.after[block[layer[k - 1]]].push_back({block[layer[k]], distance});
     }
   }
   for (const Route& route : layering.routes) {
@@ -66,24 +66,24 @@ Forces forces_on(const std::vector<std::size_t>& block, const Layering& layering
       const std::size_t a = block[route.vertices[k - 1]];
       const std::size_t b = block[route.vertices[k]];
       if (a == b) continue;
-      forces.tied[a].push_back(b);
-      forces.tied[b].push_back(a);
+      constraints.linked[a].push_back(b);
+      constraints.linked[b].push_back(a);
     }
   }
-  return forces;
+  return constraints;
 }
 
 /// Moves each block towards those that it is tied to, as far as its neighbours let it.
-void relax(std::vector<double>& position, const Forces& forces) {
+void relax(std::vector<double>& position, const Constraints& constraints) {
   for (std::size_t block = 0; block < position.size(); ++block) {
-    if (forces.tied[block].empty()) continue;
+    if (constraints.linked[block].empty()) continue;
     double wanted = 0;
-    for (const std::size_t other : forces.tied[block]) wanted += position[other];
-    wanted /= forces.tied[block].size();
-    for (const Neighbour& other : forces.before[block]) {
+    for (const std::size_t other : constraints.linked[block]) wanted += position[other];
+    wanted /= constraints.linked[block].size();
+    for (const Neighbour& other : constraints.before[block]) {
       wanted = std::max(wanted, position[other.block] + other.distance);
     }
-    for (const Neighbour& other : forces.after[block]) {
+    for (const Neighbour& other : constraints.after[block]) {
       wanted = std::min(wanted, position[other.block] - other.distance);
     }
     position[block] = wanted;
@@ -116,14 +116,14 @@ std::vector<Link> straight_steps(const Layering& layering) {
   return straight;
 }
 
-std::vector<double> spread(const Layering& layering, std::span<const Link> straight,
-                           std::span<const Breadth> breadths) {
+std::vector<double> assign_coordinates(const Layering& layering, std::span<const Link> straight,
+                                       std::span<const Breadth> breadths) {
   const std::vector<std::size_t> block = blocks_of(layering, straight);
-  const Forces forces = forces_on(block, layering, breadths);
-  std::vector<double> position = packed(forces.before);
-  const std::vector<double> from_end = packed(forces.after);
+  const Constraints constraints = constraints_on(block, layering, breadths);
+  std::vector<double> position = packed(constraints.before);
+  const std::vector<double> from_end = packed(constraints.after);
   for (std::size_t k = 0; k < position.size(); ++k) position[k] = (position[k] - from_end[k]) / 2;
-  for (int round = 0; round < 50; ++round) relax(position, forces);
+  for (int round = 0; round < 50; ++round) relax(position, constraints);
 
   double start = infinity;
   for (std::size_t k = 0; k < block.size(); ++k)

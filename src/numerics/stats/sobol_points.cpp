@@ -1,12 +1,10 @@
-#include "sensitivity/sampling/sobol_points.hpp"
+#include "numerics/stats/sobol_points.hpp"
 
 #include <bit>
 
-#include <boost/random/sobol.hpp>
-
 #include "base/random.hpp"
 
-namespace episteer::sensitivity {
+namespace episteer::stats {
 namespace {
 
 std::uint32_t reversed(std::uint32_t bits) {
@@ -32,22 +30,10 @@ std::uint32_t scrambled(std::uint32_t digits, std::uint64_t key) {
 
 }  // namespace
 
-// Boost runs through the points in Gray-code order and leaves out the origin, so the point at
-// 2^(bit + 1) - 2 is the direction number of that bit alone.
-SobolPoints::SobolPoints(std::size_t dimensions, std::uint64_t seed) : axes_(dimensions) {
-  boost::random::sobol engine(dimensions);
-  for (int bit = 0; bit < 32; ++bit) {
-    engine.seed((std::uint64_t{2} << bit) - 2);
-    for (Axis& axis : axes_) axis.directions[bit] = engine() >> 32;
-  }
-  Random random(seed);
-  for (Axis& axis : axes_) axis.key = random();
-}
-
 double SobolPoints::coordinate(std::uint32_t point, std::size_t axis) const {
   std::uint32_t digits = 0;
   for (; point != 0; point &= point - 1) digits ^= axes_[axis].directions[std::countr_zero(point)];
   return (scrambled(digits, axes_[axis].key) + 0.5) * 0x1p-32;
 }
 
-}  // namespace episteer::sensitivity
+}  // namespace episteer::stats

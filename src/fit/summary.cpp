@@ -1,9 +1,9 @@
-#include "fit/estimate/summary.hpp"
+#include "fit/summary.hpp"
 
 #include "base/text.hpp"
 #include "expr/walk.hpp"
-#include "fit/statistics.hpp"
 #include "fit/uncertainty/fisher_information.hpp"
+#include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -23,13 +23,13 @@ struct Squares {
 Squares squares_of(const Optimum& optimum, std::size_t series) {
   Squares squares;
   Vector observed;
-  for (const Point& point : optimum.likelihood.points()) {
+  for (const DataPoint& point : optimum.likelihood.points()) {
     if (point.series != series) continue;
     squares.about_fit += std::pow(point.value - optimum.expected(point.row, series), 2);
     observed.push_back(point.value);
   }
   squares.count = observed.size();
-  if (squares.count > 1) squares.about_mean = variance(observed) * (squares.count - 1.0);
+  if (squares.count > 1) squares.about_mean = stats::variance(observed) * (squares.count - 1.0);
   return squares;
 }
 
@@ -68,7 +68,7 @@ void add_dispersion(const Optimum& optimum, std::size_t index, double level, Fit
   const double error = k * optimum.likelihood.log_dispersion_error(index, optimum.expected);
   series.dispersion = k;
   series.dispersion_interval =
-      wald_interval(k, error, normal_quantile((1 + level) / 2), {0, HUGE_VAL}, true);
+      wald_interval(k, error, stats::normal_quantile((1 + level) / 2), {0, HUGE_VAL}, true);
 }
 
 FittedSeries series_of(const SeriesSetting& setting, const Problem& problem, const Optimum& optimum,
@@ -85,7 +85,7 @@ FittedSeries series_of(const SeriesSetting& setting, const Problem& problem, con
                       .count = squares.count,
                       .rmse = squares.rmse(),
                       .r_squared = squares.r_squared(),
-                      .autocorrelation = autocorrelation(residuals)};
+                      .autocorrelation = stats::autocorrelation(residuals)};
   const double deviation = optimum.deviations(problem)[index];
   auto residual = residuals.begin();
   for (const double observed : series.observed) {
@@ -97,7 +97,7 @@ FittedSeries series_of(const SeriesSetting& setting, const Problem& problem, con
 
 }  // namespace
 
-Result summarise(const Settings& settings, const Problem& problem, const Search& found,
+Result summarise(const Settings& settings, const Problem& problem, const MultistartResult& found,
                  double level) {
   const Optimum& optimum = found.best;
   const Squares squares = all_squares(optimum);
@@ -133,7 +133,8 @@ Result summarise(const Settings& settings, const Problem& problem, const Search&
   return result;
 }
 
-OrdinaryFit compare(const Ordinary& ordinary, const Problem& problem, const Optimum& optimum) {
+OrdinaryFit compare(const OrderOneOptimum& ordinary, const Problem& problem,
+                    const Optimum& optimum) {
   const double aic = aic_of(ordinary.optimum, ordinary.unknowns);
   return {.order = expr::evaluate(problem.model.graph, problem.model.order,
                                   problem.unknowns.nodes(), problem.unknowns.values(optimum.point)),

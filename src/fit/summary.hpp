@@ -6,9 +6,10 @@
 namespace episteer::fit {
 
 /// The estimates, the fitted curves and the measures of fit: all that needs no interval.
-Result summarise(const Settings& settings, const Problem& problem, const Search& found,
+Result summarise(const Settings& settings, const Problem& problem, const MultistartResult& found,
                  double level);
 
-OrdinaryFit compare(const Ordinary& ordinary, const Problem& problem, const Optimum& optimum);
+OrdinaryFit compare(const OrderOneOptimum& ordinary, const Problem& problem,
+                    const Optimum& optimum);
 
 }  // namespace episteer::fit

@@ -1,11 +1,11 @@
-#include "sensitivity/sampling/latin_hypercube.hpp"
+#include "numerics/stats/latin_hypercube.hpp"
 
 #include <algorithm>
 #include <bit>
 
 #include "base/random.hpp"
 
-namespace episteer::sensitivity {
+namespace episteer::stats {
 namespace {
 
 constexpr int double_rounds = 3;
@@ -58,4 +58,4 @@ std::vector<double> LatinHypercube::point(std::size_t index) const {
   return shares;
 }
 
-}  // namespace episteer::sensitivity
+}  // namespace episteer::stats
