@@ -14,22 +14,23 @@ namespace {
 constexpr std::size_t most_followed_compartments = 50;
 constexpr std::size_t most_infected_for_curves = 64;
 
-constexpr std::size_t most_knobs_tried = 8;
+constexpr std::size_t most_parameters_tried = 8;
 
-class Analyst {
+class Analyser {
  public:
-  Analyst(const model::Model& model, const Options& options)
+  Analyser(const model::Model& model, const Options& options)
       : model_(model), options_(with_file_settings(model, options)) {
     result_.day = options_.at.value_or(0);
     result_.order = model.order_value();
+    result_.features = model.features();
     result_.system = live_system(model, result_.day);
   }
 
   Analysis run() {
     list_counters();
     find_r0();
-    if (invasion_) {
-      result_.formulas = closed_form(model_, *invasion_);
+    if (evaluator_) {
+      result_.formulas = closed_form(model_, *evaluator_);
       find_settled_r0();
       find_thresholds();
       follow_time();
@@ -55,10 +56,10 @@ class Analyst {
       return;
     }
     try {
-      invasion_.emplace(model_, Nodes(), result_.day);
-      const Invasion::Point point = invasion_->at();
-      result_.r0 = summarise(model_, *invasion_, point);
-      search_.strains = strains(result_.system, point.matrices);
+      evaluator_.emplace(model_, Nodes(), result_.day);
+      const R0Evaluator::Point point = evaluator_->at();
+      result_.r0 = summarise(model_, *evaluator_, point);
+      multistart_.strains = strains(result_.system, point.matrices);
       result_.system.scale =
           std::max(result_.system.scale, linalg::max_abs(point.disease_free.state));
     } catch (const UndefinedR0& error) {
@@ -66,7 +67,7 @@ class Analyst {
     } catch (const ComputeError& error) {
       return give_up_r0(std::string(error.what()) + ".");
     }
-    result_.notes = joined(std::move(result_.notes), invasion_->infections().notes);
+    result_.notes = joined(std::move(result_.notes), evaluator_->infections().notes);
     if (result_.r0->new_infections.empty()) {
       result_.warnings.emplace_back(
           "Nothing counts as new infections, so R0 is 0. Check `infected`, or name them in "
@@ -80,7 +81,7 @@ class Analyst {
   }
 
   void give_up_r0(std::string reason) {
-    invasion_.reset();
+    evaluator_.reset();
     result_.warnings.push_back(std::move(reason));
   }
 
@@ -88,7 +89,7 @@ class Analyst {
     settled_r0_ = result_.r0->value;
     if (result_.r0->origin != Origin::initial_state) return;
     try {
-      settled_r0_ = Invasion(model_, {}, result_.day, WhenClosed::settled_state).at().r0;
+      settled_r0_ = R0Evaluator(model_, {}, result_.day, WhenClosed::settled_state).at().r0;
     } catch (const ComputeError&) {
       return settled_r0_.reset();  // As when a patch empties, and its S/N with it.
     }
@@ -119,11 +120,11 @@ class Analyst {
   }
 
   void follow_time() {
-    result_.changing = changing_r0(model_, *invasion_);
+    result_.changing = changing_r0(model_, *evaluator_);
     if (result_.changing && !result_.changing->daily.times.empty()) find_periodic_threshold();
     if (has_many_infected()) return;
     try {
-      result_.effective = effective_reproduction(model_, *invasion_);
+      result_.effective = effective_reproduction(model_, *evaluator_);
     } catch (const ComputeError& error) {
       result_.warnings.push_back(fmt::format("R(t) is left out: {}", error.what()));
     }
@@ -133,7 +134,7 @@ class Analyst {
     std::string warning =
         "The rates change from day to day, so neither R0 on one day nor its mean tells whether the "
         "disease can persist.";
-    result_.periodic = periodic_r0(model_, *invasion_);
+    result_.periodic = periodic_r0(model_, *evaluator_);
     if (result_.periodic) {
       warning +=
           fmt::format(" The R0 that does, over a whole cycle of {} days, is {}.",
@@ -143,30 +144,32 @@ class Analyst {
   }
 
   /// Where there are several routes, the rate of one may be unable to bring R0 down to 1.
-  [[nodiscard]] std::optional<Bifurcation> follow_natural_knob() const {
-    const std::vector<Knob> knobs = transmission_knobs(model_, *invasion_, *result_.r0);
-    for (std::size_t k = 0; k < std::min(knobs.size(), most_knobs_tried); ++k) {
-      Bifurcation found = follow(knobs[k], false);
+  [[nodiscard]] std::optional<Bifurcation> follow_transmission() const {
+    const std::vector<FreeParameter> parameters =
+        transmission_parameters(model_, *evaluator_, *result_.r0);
+    for (std::size_t k = 0; k < std::min(parameters.size(), most_parameters_tried); ++k) {
+      Bifurcation found = follow(parameters[k], false);
       if (found.threshold) return found;
     }
     return {};
   }
 
-  [[nodiscard]] Bifurcation follow(const Knob& knob, bool diagram) const {
+  [[nodiscard]] Bifurcation follow(const FreeParameter& parameter, bool diagram) const {
     return bifurcate(model_, result_.system,
-                     {knob, settled_r0_.has_value(), search_, diagram, options_.range});
+                     {parameter, settled_r0_.has_value(), multistart_, diagram, options_.range});
   }
 
   void find_states() {
     const std::size_t size = result_.system.size();
-    if (model_.infected().empty()) search_.signs = Signs::any;
+    if (model_.infected().empty()) multistart_.signs = Signs::any;
     std::optional<Bifurcation> natural;
-    if (settled_r0_ && size <= most_followed_compartments) natural = follow_natural_knob();
+    if (settled_r0_ && size <= most_followed_compartments) natural = follow_transmission();
     result_.equilibria = find_equilibria(
         model_, result_.system,
-        {invasion_ ? &*invasion_ : nullptr, natural ? &*natural : nullptr, search_});
+        {evaluator_ ? &*evaluator_ : nullptr, natural ? &*natural : nullptr, multistart_});
     result_.bifurcation = natural;
-    if (options_.bifurcation) draw_diagram(knob_named(model_, *options_.bifurcation, result_.day));
+    if (options_.bifurcation)
+      draw_diagram(free_parameter(model_, *options_.bifurcation, result_.day));
     if (result_.bifurcation && !result_.bifurcation->complete) {
       result_.warnings.push_back(fmt::format(
           "A branch of equilibria could not be followed to its end as {} varies, so special "
@@ -175,9 +178,9 @@ class Analyst {
     }
   }
 
-  void draw_diagram(const Knob& knob) {
+  void draw_diagram(const FreeParameter& parameter) {
     if (result_.equilibria.searched) {
-      result_.bifurcation = follow(knob, true);
+      result_.bifurcation = follow(parameter, true);
     } else {
       result_.warnings.push_back(
           fmt::format("There is no bifurcation diagram: that stops at {} compartments.",
@@ -208,35 +211,35 @@ class Analyst {
     if (result_.region.positivity.verdict == Verdict::fails && !model_.infected().empty()) {
       result_.warnings.push_back(result_.region.positivity.reason);
     }
-    if (!invasion_) return;
+    if (!evaluator_) return;
     const Nodes used = expr::reachable(model_.graph, result_.system.rates);
     if (std::ranges::binary_search(used, model_.time)) {
       result_.notes.emplace_back("Global stability is not examined, as the rates change in time.");
     } else if (result_.system.size() > most_followed_compartments) {
       result_.notes.emplace_back("The model is too large for global stability to be examined.");
     } else {
-      result_.global = global_stability(model_, *invasion_, result_.equilibria, result_.region);
+      result_.global = global_stability(model_, *evaluator_, result_.equilibria, result_.region);
     }
   }
 
   [[nodiscard]] Vector whole_disease_free_state() const {
-    if (!invasion_) return {};
+    if (!evaluator_) return {};
     return spread(result_.equilibria.disease_free->state, result_.system.compartments,
                   model_.compartments.size());
   }
 
   const model::Model& model_;
   Options options_;
-  std::optional<Invasion> invasion_;
+  std::optional<R0Evaluator> evaluator_;
   std::optional<double> settled_r0_;  ///< Differs from R0 only for a closed population.
-  Search search_;
+  Multistart multistart_;
   Analysis result_;
 };
 
 }  // namespace
 
 Analysis analyze(const model::Model& model, const Options& options) {
-  return Analyst(model, options).run();
+  return Analyser(model, options).run();
 }
 
 }  // namespace episteer::analysis

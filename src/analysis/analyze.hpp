@@ -14,6 +14,7 @@ namespace episteer::analysis {
 struct Analysis {
   double day = 0;
   double order = 1;
+  model::Features features;
   System system;                      ///< The compartments of every state below.
   std::vector<std::string> counters;  ///< Those left out of it.
 

@@ -70,12 +70,13 @@ Json disease_free_json(const Analysis& analysis) {
 
 Json special_json(const Analysis& analysis, Branch::Event kind) {
   Json list = Json::array();
-  for (const Bifurcation::Special& point : analysis.bifurcation->special) {
+  for (const Bifurcation::SpecialPoint& point : analysis.bifurcation->special) {
     if (point.kind != kind) continue;
     list.push_back({{"value", point.value},
                     {"r0", point.r0},
                     {"state", state_json(analysis.system.names, point.state)}});
-    if (kind == Branch::Event::hopf && analysis.order == 1) list.back()["period"] = point.period;
+    if (kind == Branch::Event::hopf && analysis.features.is_ode())
+      list.back()["period"] = point.period;
   }
   return list;
 }
@@ -84,7 +85,7 @@ Json branch_json(const System& system, const Branch& branch) {
   Json json;
   for (const Branch::Point& point : branch.points) {
     json["value"].push_back(point.parameter());
-    json["stable"].push_back(point.growing == 0);
+    json["stable"].push_back(point.unstable_count == 0);
     for (std::size_t i = 0; i < system.size(); ++i) {
       json["state"][system.names[i]].push_back(point.values[i]);
     }

@@ -32,8 +32,8 @@ Options with_file_settings(const model::Model& model, Options options) {
 
 void check_settings(const model::Model& model) {
   const Options options = with_file_settings(model, {});
-  if (options.bifurcation) knob_named(model, *options.bifurcation, 0);
-  for (const model::Entry& name : options.thresholds) knob_named(model, name, 0);
+  if (options.bifurcation) free_parameter(model, *options.bifurcation, 0);
+  for (const model::Entry& name : options.thresholds) free_parameter(model, name, 0);
   if (model.section("disease_free") == nullptr) return;
   expr::Graph copy = model.graph;
   given_state(model, copy);

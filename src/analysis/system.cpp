@@ -11,8 +11,11 @@ namespace {
 
 Indices live_compartments(const model::Model& model) {
   Indices live = first_indices(model.compartments.size());
+  // The rates come first among the dynamics. Whatever follows them always counts as a reader.
+  const Nodes dynamics = model.expressions({model::Role::dynamics});
+  const Nodes others(dynamics.begin() + std::ssize(live), dynamics.end());
   for (std::size_t removed = 1; removed > 0;) {
-    const Nodes read = expr::reachable(model.graph, pick(model.rates(), live));
+    const Nodes read = expr::reachable(model.graph, joined(pick(dynamics, live), others));
     removed = std::erase_if(live, [&](std::size_t i) {
       return !std::ranges::binary_search(read, model.compartments[i].symbol);
     });

@@ -27,7 +27,7 @@ MeshSolver choose_solver(const Problem& problem) {
 }
 
 /// The nearest that the free controls can come to a guess.
-MeshControls project_guess(const Problem& problem, const solve::Drive& guess, double hold) {
+MeshControls project_guess(const Problem& problem, const solve::InputSignal& guess, double hold) {
   Vector knots = guess.times;
   std::erase_if(knots, [&](double time) { return time >= problem.days; });
   knots.push_back(problem.days);

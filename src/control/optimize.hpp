@@ -21,7 +21,7 @@ struct Options {
   std::optional<std::vector<std::size_t>> free;
   /// Further starts, each like Result::controls. The result is never worse than one of them that
   /// the free controls can imitate and that meets the constraints.
-  std::vector<solve::Drive> guesses;
+  std::vector<solve::InputSignal> guesses;
   double hold = 0;  ///< Controls change only every so many days; 0 for at any time.
   Method method = Method::newton;
   bool coarse = false;  ///< J to about 1% will do, as it must for a large problem.
@@ -83,7 +83,7 @@ struct Paths {
 struct Result {
   std::vector<std::size_t> free;
   /// A column for every control of the model, free or not. The last time is the last day.
-  solve::Drive controls;
+  solve::InputSignal controls;
 
   /// These come from running `controls` through the adaptive solver.
   double objective = 0;   ///< burden + cost.

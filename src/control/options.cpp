@@ -6,7 +6,7 @@
 namespace episteer::control {
 namespace {
 
-bool fits(const solve::Drive& guess, const model::Model& model) {
+bool fits(const solve::InputSignal& guess, const model::Model& model) {
   const Vector& times = guess.times;
   return !times.empty() && times[0] == 0 &&
          std::ranges::adjacent_find(times, std::greater_equal()) == times.end() &&
@@ -38,7 +38,7 @@ void check_options(const model::Model& model, const Options& options) {
   if (!(options.hold >= 0) || (options.hold > 0 && model.days > most_held_periods * options.hold)) {
     reject("a hold must be a positive number of days, and at least 1/20000 of the horizon");
   }
-  for (const solve::Drive& guess : options.guesses) {
+  for (const solve::InputSignal& guess : options.guesses) {
     if (!fits(guess, model)) {
       reject("a guess needs ascending times from 0, and for each a value of every control");
     }

@@ -218,7 +218,7 @@ Problem make_problem(const model::Model& model, std::span<const std::size_t> fre
   const solve::Breakpoints breakpoints(problem.graph, roots(problem), problem.time, {},
                                        problem.variables());
   problem.jumps = breakpoints.find(problem.days);
-  problem.landmarks = breakpoints.find_with_landmarks(problem.days, {});
+  problem.landmarks = breakpoints.find_with_critical_points(problem.days, {});
   drop_unused_states(problem);
   add_hamiltonian(problem);
   classify(problem);

@@ -39,9 +39,12 @@ std::string_view function_name(Op op) {
     case Op::min: return "min";
     case Op::max: return "max";
     case Op::choose: return "if";
-    default: return {};
+    case Op::constant: case Op::symbol: case Op::named: case Op::negate: case Op::add:
+    case Op::subtract: case Op::multiply: case Op::divide: case Op::power: case Op::less:
+    case Op::less_equal: case Op::equal: break;
   }
   // clang-format on
+  return {};
 }
 
 Graph::Graph() : table_(256, vacant) {
@@ -111,9 +114,14 @@ std::optional<Node> Graph::simplified(Op op, Node a, Node b, Node c) {
       if (const auto condition = number(a)) return *condition != 0 ? b : c;
       if (b == c) return b;
       return {};
-    default:
-      return {};
+    // clang-format off
+    case Op::constant: case Op::symbol: case Op::named: case Op::abs: case Op::exp: case Op::log:
+    case Op::sqrt: case Op::sin: case Op::cos: case Op::tanh: case Op::cumulative:
+    case Op::per_period: case Op::peak: case Op::peak_day: case Op::final_value: case Op::min:
+    case Op::max: case Op::less: case Op::less_equal: case Op::equal: break;
+      // clang-format on
   }
+  return {};
 }
 
 std::optional<Node> Graph::folded(Op op, Node a, Node b) {

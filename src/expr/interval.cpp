@@ -67,9 +67,15 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::choose:
       if (!a.holds(0)) return b;
       return a.is_point() ? c : hull({b.low, b.high, c.low, c.high});
-    default:
+    // clang-format off
+    case Op::named: case Op::negate: case Op::exp: case Op::log: case Op::sqrt: case Op::tanh:
+    case Op::multiply: case Op::min: case Op::max: case Op::less: case Op::less_equal:
       return at_corners(op, a, b);
+    case Op::constant: case Op::symbol: case Op::cumulative: case Op::per_period: case Op::peak:
+    case Op::peak_day: case Op::final_value: break;
+      // clang-format on
   }
+  return {};
 }
 
 }  // namespace episteer::expr

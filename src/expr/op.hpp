@@ -4,6 +4,9 @@
 #include <cstdint>
 #include <string_view>
 
+// No switch over the operations has a default, so each fails to compile until it has a new one.
+#pragma GCC diagnostic error "-Wswitch"
+
 namespace episteer::expr {
 
 // clang-format off
@@ -59,9 +62,11 @@ inline double apply(Op op, double a, double b = 0, double c = 0) {
     case Op::less_equal: return a <= b ? 1 : 0;
     case Op::equal: return a == b ? 1 : 0;
     case Op::choose: return a != 0 ? b : c;
-    default: return NAN;
+    case Op::constant: case Op::symbol: case Op::cumulative: case Op::per_period: case Op::peak:
+    case Op::peak_day: case Op::final_value: break;
   }
   // clang-format on
+  return NAN;
 }
 
 }  // namespace episteer::expr

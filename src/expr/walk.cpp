@@ -3,14 +3,10 @@
 #include <algorithm>
 #include <memory>
 
+#include "base/progress.hpp"
+
 namespace episteer::expr {
 namespace {
-
-std::vector<bool> marks(const Graph& graph, NodeSpan nodes) {
-  std::vector<bool> marked(graph.size());
-  for (const Node node : nodes) marked[node.id] = true;
-  return marked;
-}
 
 /// Builds the roots again from the leaves up, with `from` replaced by `to`.
 Nodes rebuild(Graph& graph, NodeSpan roots, NodeSpan from, NodeSpan to, bool keep_names) {
@@ -36,7 +32,14 @@ Nodes rebuild(Graph& graph, NodeSpan roots, NodeSpan from, NodeSpan to, bool kee
 
 }  // namespace
 
+std::vector<bool> marks(const Graph& graph, NodeSpan nodes) {
+  std::vector<bool> marked(graph.size());
+  for (const Node node : nodes) marked[node.id] = true;
+  return marked;
+}
+
 Nodes reachable(const Graph& graph, NodeSpan roots, NodeSpan inputs) {
+  checkpoint();  // Nearly all symbolic work walks the graph, and so can be stopped here.
   const std::vector<bool> is_input = marks(graph, inputs);
   std::vector<bool> seen(graph.size());
   Nodes found;
@@ -55,6 +58,7 @@ Nodes reachable(const Graph& graph, NodeSpan roots, NodeSpan inputs) {
 }
 
 std::vector<bool> dependents(const Graph& graph, NodeSpan inputs) {
+  checkpoint();
   std::vector<bool> depends = marks(graph, inputs);
   for (Node node; node.id < graph.size(); ++node.id) {
     for (int k = 0; k < arity(graph.op(node)); ++k) {
@@ -64,14 +68,14 @@ std::vector<bool> dependents(const Graph& graph, NodeSpan inputs) {
   return depends;
 }
 
-bool depends_on(const Graph& graph, Node node, NodeSpan inputs) {
-  const Nodes used = reachable(graph, {&node, 1}, inputs);
+bool depends_on(const Graph& graph, NodeSpan roots, NodeSpan inputs) {
+  const Nodes used = reachable(graph, roots, inputs);
   return std::ranges::any_of(inputs,
                              [&](Node input) { return std::ranges::binary_search(used, input); });
 }
 
-bool uses(const Graph& graph, Node node, bool (*test)(Op)) {
-  return std::ranges::any_of(reachable(graph, {&node, 1}),
+bool uses(const Graph& graph, NodeSpan roots, bool (*test)(Op)) {
+  return std::ranges::any_of(reachable(graph, roots),
                              [&](Node used) { return test(graph.op(used)); });
 }
 

@@ -7,16 +7,28 @@
 
 namespace episteer::expr {
 
+/// For every node of the graph, by id: whether it is one of `nodes`.
+std::vector<bool> marks(const Graph& graph, NodeSpan nodes);
+
 /// Every node that the roots use, operands before their users. The walk includes the `inputs`
 /// that it reaches, and does not look inside them.
 Nodes reachable(const Graph& graph, NodeSpan roots, NodeSpan inputs = {});
 
 /// For every node of the graph, by id: whether it is one of `inputs` or uses one.
 std::vector<bool> dependents(const Graph& graph, NodeSpan inputs);
-bool depends_on(const Graph& graph, Node node, NodeSpan inputs);
+bool depends_on(const Graph& graph, NodeSpan roots, NodeSpan inputs);
+inline bool depends_on(const Graph& graph, Node node, NodeSpan inputs) {
+  return depends_on(graph, NodeSpan(&node, 1), inputs);
+}
+inline bool depends_on(const Graph& graph, Node node, Node input) {
+  return depends_on(graph, node, NodeSpan(&input, 1));
+}
 
-/// Whether the node uses an operation for which `test` holds, such as `is_over_time`.
-bool uses(const Graph& graph, Node node, bool (*test)(Op));
+/// Whether the roots use an operation for which `test` holds, such as `is_over_time`.
+bool uses(const Graph& graph, NodeSpan roots, bool (*test)(Op));
+inline bool uses(const Graph& graph, Node node, bool (*test)(Op)) {
+  return uses(graph, NodeSpan(&node, 1), test);
+}
 
 /// Values, with `inputs` set to `values`. A symbol with no value is NaN. This is for one-off use:
 /// in a loop, compile a kernel::Function.

@@ -19,6 +19,28 @@ auto of_each(const std::vector<Compartment>& compartments, Field field) {
   return values;
 }
 
+/// The one list of a model's expressions: add any new kind here. `M` may be const or not.
+template <class M, class Visit>
+void visit_expressions(M& model, const Visit& visit) {
+  for (auto& compartment : model.compartments) visit(compartment.rate, Role::dynamics);
+  for (auto& control : model.controls) {
+    visit(control.off, Role::objective);
+    visit(control.cost, Role::objective);
+  }
+  if (model.burden) visit(*model.burden, Role::objective);
+  visit(model.final_cost, Role::objective);
+  for (auto& constraint : model.constraints) {
+    visit(constraint.quantity, Role::objective);
+    visit(constraint.limit, Role::objective);
+  }
+  for (auto& definition : model.definitions) visit(definition.node, Role::output);
+  for (auto& flow : model.flows) visit(flow.rate, Role::listing);
+  for (auto& total : model.flow_totals) visit(total.node, Role::listing);
+  for (auto& entry : model.names) {
+    for (auto& node : entry.second.nodes) visit(node, Role::listing);
+  }
+}
+
 expr::Value lower(const Model& model, expr::Graph& graph, const Entry& entry) {
   if (entry.kind == Entry::Kind::number) return {{graph.constant(entry.number)}};
   const auto resolve = [&](const expr::Step& name) -> expr::Value {
@@ -105,6 +127,49 @@ std::vector<std::size_t> Model::infected() const {
 }
 
 double Model::order_value() const { return expr::evaluate(graph, order); }
+
+Features Model::features(expr::NodeSpan varied) const {
+  Features found;
+  if (expr::uses(graph, expressions({Role::dynamics}), expr::is_comparison))
+    found.add(Feature::switches);
+  // The varied nodes may belong to a larger copy of the graph, so they are only compared.
+  const Nodes in_order = expr::reachable(graph, {&order, 1});
+  if (order_value() != 1 || std::ranges::find_first_of(in_order, varied) != in_order.end()) {
+    found.add(Feature::fractional_order);
+  }
+  return found;
+}
+
+std::string Features::in_words() const {
+  std::vector<std::string> words;
+  for (std::size_t bit = 0; bit < bits_.size(); ++bit) {
+    if (!bits_[bit]) continue;
+    // clang-format off
+    switch (static_cast<Feature>(bit)) {
+      case Feature::switches: words.emplace_back("switches"); break;
+      case Feature::fractional_order: words.emplace_back("a fractional order"); break;
+    }
+    // clang-format on
+  }
+  return list_in_words(words);
+}
+
+Nodes Model::expressions(std::initializer_list<Role> roles) const {
+  Nodes found;
+  visit_expressions(*this, [&](Node node, Role role) {
+    if (std::ranges::count(roles, role) > 0) found.push_back(node);
+  });
+  return found;
+}
+
+void Model::substitute(expr::NodeSpan from, expr::NodeSpan to, std::vector<Node*> further) {
+  std::vector<Node*> places = std::move(further);
+  visit_expressions(*this, [&](Node& node, Role) { places.push_back(&node); });
+  Nodes nodes;
+  for (const Node* place : places) nodes.push_back(*place);
+  nodes = expr::substitute(graph, nodes, from, to);
+  for (std::size_t i = 0; i < nodes.size(); ++i) *places[i] = nodes[i];
+}
 
 std::vector<Constant> Model::constants(const Entry& name) const {
   std::vector<Constant> all = parameters;

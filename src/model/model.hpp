@@ -9,6 +9,7 @@
 #include "expr/graph.hpp"
 #include "expr/parse/lower.hpp"
 #include "model/entry.hpp"
+#include "model/features.hpp"
 
 namespace episteer::model {
 
@@ -96,6 +97,14 @@ struct File {
   Entry root;
 };
 
+/// What an expression of a model is for.
+enum class Role {
+  dynamics,   ///< The solution depends on it.
+  objective,  ///< A cost, a constraint, or a control's value when it is off.
+  output,     ///< A definition.
+  listing,    ///< A part of the others, listed again under its name.
+};
+
 /// A checked model with its groups expanded. Pass it as a constant; `with` makes a changed one.
 struct Model {
   std::shared_ptr<const File> file;
@@ -144,6 +153,14 @@ struct Model {
   [[nodiscard]] std::vector<double> initial_values() const;
   [[nodiscard]] std::vector<std::size_t> infected() const;
   [[nodiscard]] double order_value() const;
+  /// Ask at the time of the run: an order of 1 counts as fractional if it reads a `varied` node.
+  [[nodiscard]] Features features(expr::NodeSpan varied = {}) const;
+
+  /// The expressions that a run evaluates and that have one of these roles.
+  [[nodiscard]] Nodes expressions(std::initializer_list<Role> roles) const;
+  /// Replaces `from` by `to` in the expressions of every role, and in the `further` ones.
+  /// Constants, initial values and the nodes that identify controls stay as they are.
+  void substitute(expr::NodeSpan from, expr::NodeSpan to, std::vector<Node*> further = {});
 
   /// The constants that this text names: one, or all the periods and groups of `beta`. A
   /// compartment's name means its initial value, and a control's name its baseline.

@@ -60,7 +60,7 @@ double cost_of_solution(const Model& model, expr::NodeSpan free) {
     const solve::Solution solution = solve::Simulator(model, model.graph, {}).run({model.days});
     const double work = operations * solution.trajectory().knots().size();
     if (is_fractional) return per_fractional_operation_and_step * work;
-    const bool is_stiff = solution.method().find("CVODES") != std::string::npos;
+    const bool is_stiff = solution.backend().method == solve::Method::stiff;
     return (is_stiff ? per_stiff_operation_and_step : per_operation_and_step) * work;
   } catch (const ComputeError&) {
     return HUGE_VAL;  // The samples will report the failure.

@@ -59,19 +59,24 @@ Observer observer_of(Equations equations, std::span<const std::size_t> kept,
 
 struct Ensemble::Compiled {
   Compiled(const model::Model& model, const expr::Graph& graph, const Request& request)
-      : simulator(model, graph, request),
+      : features(model.features(request.free)),
+        simulator(model, graph, request),
         free(request.free.size()),
         outputs(request.outputs.size()) {
     if (request.sensitivities) throw std::invalid_argument("an ensemble has no sensitivities");
+    if (!has_lanes(Method::automatic)) return;
     const Equations equations = formulate(model, graph, request);
-    if (may_be_fractional(equations)) return;
     lanes.emplace(equations, observed_states(equations, request.outputs));
     observer = observer_of(equations, lanes->kept, request.outputs);
   }
 
+  [[nodiscard]] bool has_lanes(Method method) const {
+    return choose_backend(features, Capability::batches, "an ensemble", method)
+        .offers(Capability::vector_lanes);
+  }
+
   [[nodiscard]] bool runs_in_lanes(const RunOptions& options) const {
-    return lanes && options.end > 0 &&
-           (options.method == Method::automatic || options.method == Method::runge_kutta);
+    return options.end > 0 && has_lanes(options.method);
   }
 
   [[nodiscard]] std::size_t chunk_size(const EnsembleOptions& options) const {
@@ -94,7 +99,7 @@ struct Ensemble::Compiled {
     Observer own = *observer;
     run_in_lanes(*lanes, options.run, parameters, [&](std::size_t k, const Trajectory* trajectory) {
       if (trajectory == nullptr) return solve_alone(options, parameters.row(k), k, chunk);
-      own.observe({*trajectory, parameters.row(k), options.run.drive}, options.times,
+      own.observe({*trajectory, parameters.row(k), options.run.forcing}, options.times,
                   options.period_starts, chunk.values.row(k));
     });
     return chunk;
@@ -111,10 +116,11 @@ struct Ensemble::Compiled {
     }
   }
 
+  model::Features features;
   Simulator simulator;
   std::size_t free;
   std::size_t outputs;
-  std::optional<LaneSystem> lanes;  ///< These two are for order 1.
+  std::optional<LaneSystem> lanes;  ///< These two exist if the back end has lanes.
   std::optional<Observer> observer;
 };
 

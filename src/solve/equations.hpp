@@ -22,7 +22,7 @@ struct Equations {
   expr::Nodes initial;  ///< Expressions in the parameters.
   std::size_t compartments = 0;
   expr::Nodes parameters;  ///< Given anew for each run.
-  expr::Nodes driven;      ///< Given for each run as functions of time, by a Drive.
+  expr::Nodes driven;      ///< Given for each run as functions of time, by a InputSignal.
   bool sensitivities = false;
 
   std::vector<std::string> names;  ///< Of the states, for messages.

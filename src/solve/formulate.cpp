@@ -64,9 +64,4 @@ Equations formulate(const model::Model& model, const expr::Graph& graph, const R
   return equations;
 }
 
-bool may_be_fractional(const Equations& equations) {
-  return expr::depends_on(equations.graph, equations.order, equations.parameters) ||
-         expr::evaluate(equations.graph, equations.order) != 1;
-}
-
 }  // namespace episteer::solve

@@ -9,7 +9,4 @@ namespace episteer::solve {
 /// state is the node cumulative(x) itself.
 Equations formulate(const model::Model& model, const expr::Graph& graph, const Request& request);
 
-/// Whether the order is other than 1, or may be with other values of the parameters.
-bool may_be_fractional(const Equations& equations);
-
 }  // namespace episteer::solve

@@ -6,23 +6,33 @@
 
 #include "base/text.hpp"
 #include "solve/caputo/solver.hpp"
-#include "solve/events/mode_history.hpp"
 #include "solve/formulate.hpp"
+#include "solve/integrate.hpp"
 #include "solve/ode/diagnosis.hpp"
-#include "solve/ode/integrate.hpp"
+#include "solve/ode/mode_history.hpp"
 #include "solve/outputs/negative.hpp"
 
 namespace episteer::solve {
 
 struct Simulator::Compiled {
   Compiled(const model::Model& model, const expr::Graph& graph, const Request& request)
-      : equations(formulate(model, graph, request)), outputs(request.outputs), negative(model) {
-    if (may_be_fractional(equations)) {
+      : features(model.features(request.free)),
+        equations(formulate(model, graph, request)),
+        outputs(request.outputs),
+        negative(model) {
+    if (method_for(Method::automatic) == Method::radau) {
       fractional();
       return;
     }
     system.emplace(equations);
-    observer.emplace(system->equations, outputs, system->frozen.surfaces);
+    observer.emplace(system->equations, outputs, system->locked.surfaces);
+  }
+
+  [[nodiscard]] Method method_for(Method wanted) const {
+    if (!equations.sensitivities)
+      return choose_backend(features, Capability::trajectories, "a run", wanted).method;
+    return choose_backend(features, Capability::sensitivities, "a run with sensitivities", wanted)
+        .method;
   }
 
   struct Fractional {
@@ -30,7 +40,7 @@ struct Simulator::Compiled {
     Observer observer;
   };
 
-  /// For a model of order 1, this is compiled only if a run asks for Method::adams.
+  /// For an ODE, this is compiled only if a run asks for Method::adams.
   const Fractional& fractional() const {
     std::call_once(fractional_compiled_, [this] {
       fractional_ = Fractional{CaputoSolver(equations), Observer(equations, outputs)};
@@ -38,10 +48,11 @@ struct Simulator::Compiled {
     return *fractional_;
   }
 
+  model::Features features;
   Equations equations;
   expr::Nodes outputs;
   NegativeCheck negative;
-  std::optional<System> system;  ///< These two are for order 1.
+  std::optional<System> system;  ///< These two are for an ODE.
   std::optional<Observer> observer;
 
  private:
@@ -53,13 +64,17 @@ struct Solution::Data {
   std::shared_ptr<const Simulator::Compiled> compiled;
   RunOptions options;
   std::vector<double> parameters;
-  bool fractional;
+  Method method;
   Integration integration;
 
+  [[nodiscard]] bool is_caputo() const {
+    return method == Method::radau || method == Method::adams;
+  }
+
   [[nodiscard]] Observed observed() const {
-    Observed run{integration.trajectory, parameters, options.drive};
+    Observed run{integration.trajectory, parameters, options.forcing};
     if (!integration.modes.empty()) {
-      run.sides = Replay(*compiled->system, parameters, options, integration.modes);
+      run.sides = ModeHistory(*compiled->system, parameters, options, integration.modes);
     }
     return run;
   }
@@ -68,12 +83,12 @@ struct Solution::Data {
 namespace {
 
 /// Says so if the run is held on a threshold, where its outputs are averages.
-std::optional<std::string> describe_holding(const System& system,
+std::optional<std::string> describe_sliding(const System& system,
                                             std::span<const ModeChange> history) {
   for (const ModeChange& change : history) {
-    const auto held = std::ranges::find_if(change.modes, is_held);
-    if (held == change.modes.end()) continue;
-    const Surface& surface = system.frozen.surfaces[held - change.modes.begin()];
+    const auto sliding = std::ranges::find_if(change.modes, is_sliding);
+    if (sliding == change.modes.end()) continue;
+    const SwitchingSurface& surface = system.locked.surfaces[sliding - change.modes.begin()];
     const std::string condition = brief_text(system.equations.graph, surface.written);
     return fmt::format(
         "from day {} the run stays on the threshold of {}, as both sides push it back; there, "
@@ -89,15 +104,19 @@ Simulator::Simulator(const model::Model& model, const expr::Graph& graph, const 
     : compiled_(std::make_shared<Compiled>(model, graph, request)) {}
 
 Solution Simulator::run(const RunOptions& options, std::span<const double> free_values) const {
-  const bool fractional = !compiled_->system || options.method == Method::adams;
+  Solution::Data data{compiled_,
+                      options,
+                      {free_values.begin(), free_values.end()},
+                      compiled_->method_for(options.method),
+                      {Trajectory(0)}};
+  if (data.is_caputo()) {
+    data.integration.trajectory = compiled_->fractional().solver.run(free_values, options);
+  } else {
+    data.integration = integrate(*compiled_->system, free_values, options);
+    if (data.integration.stiff) data.method = Method::stiff;
+  }
   Solution solution;
-  solution.data_ = std::make_shared<Solution::Data>(Solution::Data{
-      compiled_,
-      options,
-      {free_values.begin(), free_values.end()},
-      fractional,
-      fractional ? Integration{compiled_->fractional().solver.run(free_values, options)}
-                 : integrate(*compiled_->system, free_values, options)});
+  solution.data_ = std::make_shared<Solution::Data>(std::move(data));
   return solution;
 }
 
@@ -113,7 +132,7 @@ linalg::Matrix Solution::compartments(std::span<const double> times) const {
 Samples Solution::outputs(std::span<const double> times,
                           std::span<const double> period_starts) const {
   const Simulator::Compiled& compiled = *data_->compiled;
-  Observer observer = data_->fractional ? compiled.fractional().observer : *compiled.observer;
+  Observer observer = data_->is_caputo() ? compiled.fractional().observer : *compiled.observer;
   linalg::Matrix all(times.size(), observer.width());
   observer.observe(data_->observed(), times, period_starts, all.values());
   if (!compiled.equations.sensitivities) return {std::move(all), {}};
@@ -135,9 +154,9 @@ std::vector<std::string> Solution::warnings() const {
   const Simulator::Compiled& compiled = *data_->compiled;
   std::vector<std::string> warnings =
       compiled.negative.warnings(compiled.equations, data_->observed());
-  if (!data_->fractional) {
-    if (auto holding = describe_holding(*compiled.system, data_->integration.modes)) {
-      warnings.push_back(std::move(*holding));
+  if (!data_->is_caputo()) {
+    if (auto sliding = describe_sliding(*compiled.system, data_->integration.modes)) {
+      warnings.push_back(std::move(*sliding));
     }
   }
   if (data_->integration.coarse) {
@@ -148,10 +167,6 @@ std::vector<std::string> Solution::warnings() const {
   return warnings;
 }
 
-std::string Solution::method() const {
-  if (data_->options.method == Method::adams) return "fractional Adams predictor-corrector";
-  if (data_->fractional) return "Radau collocation with a sum-of-exponentials memory";
-  return data_->integration.stiff ? "CVODES" : "Dormand-Prince";
-}
+const Backend& Solution::backend() const { return backend_of(data_->method); }
 
 }  // namespace episteer::solve

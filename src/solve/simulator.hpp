@@ -3,8 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "model/model.hpp"
-#include "solve/options.hpp"
+#include "solve/backend.hpp"
 #include "solve/trajectory.hpp"
 
 namespace episteer::solve {
@@ -37,8 +36,9 @@ class Solution {
 
   /// For instance a compartment that went negative, with the day and the flow. Found on request.
   [[nodiscard]] std::vector<std::string> warnings() const;
-  /// For the reader: "Dormand-Prince", "CVODES" and the like.
-  [[nodiscard]] std::string method() const;
+  /// The solver that finished the run.
+  [[nodiscard]] const Backend& backend() const;
+  [[nodiscard]] std::string method() const { return std::string(backend().name); }
 
  private:
   friend class Simulator;

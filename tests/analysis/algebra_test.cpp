@@ -93,13 +93,13 @@ TEST(ClosedForm, HoldsAtOtherParameterValues) {
        {model::load("svfpeaitrd"), model::load("seaijhrd"), model::load("sevir"),
         model::load("savicr"), model::load("seihr"), malaria(), tuberculosis(), two_strains(),
         logistic_hosts()}) {
-    const std::string formula = closed_form(model, Invasion(model, {}, 0)).r0_text.value();
+    const std::string formula = closed_form(model, R0Evaluator(model, {}, 0)).r0_text.value();
     std::vector<model::Entry> values;
     for (const model::Constant& parameter : model.parameters) {
       values.push_back(model::Entry::of(parameter.name, parameter.value * random.uniform(0.5, 1)));
     }
     const model::Model other = model.with(values);
-    const double r0 = Invasion(other, {}, 0).at().r0;
+    const double r0 = R0Evaluator(other, {}, 0).at().r0;
     EXPECT_NEAR(other.number(model::Entry::of("formula", formula)), r0, 1e-10 * r0) << formula;
   }
 }
@@ -130,7 +130,7 @@ TEST(ClosedForm, GivesUpOnADenseNetwork) {
   }
   const model::Model model = model_of(fmt::format(
       "infected = [{}]; [parameters]; mu = 0.1; r = 0.5; {}{}", infected, compartments, flows));
-  const ClosedForm form = closed_form(model, Invasion(model, {}, 0));
+  const ClosedForm form = closed_form(model, R0Evaluator(model, {}, 0));
   EXPECT_FALSE(form.r0_text);
   EXPECT_EQ(form.matrices.size(), 2);
 }

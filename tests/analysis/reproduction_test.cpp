@@ -371,7 +371,7 @@ TEST(R0, ExceedsOneJustWhenInfectionGrowsInRandomNetworks) {
   Random random(7);
   int above = 0;
   for (int trial = 0; trial < 200; ++trial) {
-    const Invasion::Point point = Invasion(random_network(random), {}, 0).at();
+    const R0Evaluator::Point point = R0Evaluator(random_network(random), {}, 0).at();
     const double growth = linalg::eigenvalues(point.matrices.f - point.matrices.v)[0].real();
     ASSERT_EQ(point.r0 > 1, growth > 0) << trial;
     above += point.r0 > 1;

@@ -33,7 +33,7 @@ model::Model example(const std::string& name, const std::string& parameter, doub
 
 /// The largest distance between a control and a function of time.
 double distance(const Result& result, const std::function<double(double)>& exact) {
-  const solve::Drive& drive = result.controls;
+  const solve::InputSignal& drive = result.controls;
   double largest = 0;
   for (std::size_t k = 0; k + 1 < drive.times.size(); ++k) {
     const double time = drive.linear ? drive.times[k] : (drive.times[k] + drive.times[k + 1]) / 2;
@@ -287,7 +287,7 @@ TEST(Options, ALargerSetIsNeverWorseThanItsGuess) {
 }
 
 TEST(Options, AGuessMustFitTheModel) {
-  const solve::Drive one_control{{0, 1}, linalg::Matrix(2, 1)};
+  const solve::InputSignal one_control{{0, 1}, linalg::Matrix(2, 1)};
   EXPECT_THROW(optimize(model::parse(epidemic("")), {.guesses = {one_control}}), InputError);
 }
 

@@ -201,12 +201,12 @@ TEST(Caputo, FollowsADrive) {
   const model::Model model = scalar(0.6, 0, "u", "u = 0");
   const Simulator simulator(model, model.graph,
                             {.driven = {model.constants(Entry::of("", "u"))[0].node}});
-  Drive drive{.times = {0, 2, 5}, .values = {3, 1, {1, 3, 3}}};
+  InputSignal forcing{.times = {0, 2, 5}, .values = {3, 1, {1, 3, 3}}};
   const auto last = [&] {
-    return simulator.run({.end = 8, .drive = drive}).compartments(Vector{8})(0, 0);
+    return simulator.run({.end = 8, .forcing = forcing}).compartments(Vector{8})(0, 0);
   };
   EXPECT_NEAR(last(), ramp(0.6, 8, 0) + 2 * ramp(0.6, 8, 2), 1e-6);
-  drive.linear = true;
+  forcing.linear = true;
   EXPECT_NEAR(last(), ramp(0.6, 8, 0) + ramp(1.6, 8, 0) - ramp(1.6, 8, 2), 1e-6);
 }
 

@@ -94,7 +94,7 @@ TEST(Ensemble, TakesDrivesAndOutputsThatReadNoState) {
       scalar("k * u", 0, 4, "parameters.k = 1\ncontrols.u = { range = [0, 9], cost = '0' }"),
       {"x", "u"}, {"k"});
   study.request.driven = {study.model.controls[0].node};
-  study.options.drive = {{0, 1, 3}, {3, 1, {2, 4, 1}}, true};
+  study.options.forcing = {{0, 1, 3}, {3, 1, {2, 4, 1}}, true};
   expect_same_as_single_runs(study);
   expect_same_as_single_runs(Study(sir(), {"beta * t"}, {"beta"}));
 }

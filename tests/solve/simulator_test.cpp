@@ -254,10 +254,10 @@ TEST(Outputs, VaccinationIsNoInfection) {
 TEST(Drives, HoldOrRamp) {
   Study study(scalar("u", 0, 4, "controls.u = { range = [0, 9], cost = '0' }"), {"x", "u"});
   study.request.driven = {study.model.controls[0].node};
-  study.options.drive = {{0, 1, 3}, {3, 1, {2, 4, 1}}};
+  study.options.forcing = {{0, 1, 3}, {3, 1, {2, 4, 1}}};
   EXPECT_THAT(study.outputs_at(2), ElementsAre(IsNear(6.0, 1e-11), 4));
   EXPECT_THAT(study.outputs_at(4), ElementsAre(IsNear(11.0, 1e-11), 1));
-  study.options.drive.linear = true;
+  study.options.forcing.linear = true;
   EXPECT_THAT(study.outputs_at(2), ElementsAre(IsNear(6.25, 1e-11), 2.5));
   EXPECT_THAT(study.outputs_at(4), ElementsAre(IsNear(9.0, 1e-11), 1));
 }

@@ -13,41 +13,43 @@ using model::Range;
 
 Continuation continuation_in(const model::Model& model, expr::Graph& graph, const System& system,
                              Node parameter, Signs signs) {
-  const Balance balance(graph, system, conserved_totals(graph, system, {parameter}), {},
-                        {parameter});
+  const EquilibriumEquations equations(
+      graph, system, conserved_quantities(graph, system, {parameter}), {}, {parameter});
   const auto order = [&model, parameter](double value) {
     return expr::evaluate(model.graph, model.order, {&parameter, 1}, {&value, 1});
   };
-  return {balance, signs, order};
+  return {equations, signs, order};
 }
 
 bool contains(Range range, double value) { return value >= range.low && value <= range.high; }
 
 /// One parameter's branches, from the threshold outwards.
-class Explorer {
+class BranchFollower {
  public:
-  Explorer(const model::Model& model, const System& system, const BifurcationRequest& request)
+  BranchFollower(const model::Model& model, const System& system, const BifurcationRequest& request)
       : request_(request),
-        knob_(request.knob),
+        parameter_(request.parameter),
         system_(system),
         graph_(model.graph),
-        continuation_(continuation_in(model, graph_, system, knob_.node, request.search.signs)) {
+        continuation_(
+            continuation_in(model, graph_, system, parameter_.node, request.multistart.signs)) {
     if (!request.has_r0) return;
-    invasion_.emplace(model, Nodes{knob_.node}, system.day, WhenClosed::settled_state);
-    curve_.emplace(*invasion_, std::vector{knob_}, 0);
+    evaluator_.emplace(model, Nodes{parameter_.node}, system.day, WhenClosed::settled_state);
+    curve_.emplace(*evaluator_, std::vector{parameter_}, 0);
     threshold_ = curve_->threshold();
     if (!threshold_) return;
-    onset_ = find_onset(*invasion_, continuation_.balance(), graph_, knob_.node, *threshold_);
+    manifold_ = centre_manifold(*evaluator_, continuation_.equations(), graph_, parameter_.node,
+                                *threshold_);
   }
 
   Bifurcation run() {
-    Bifurcation result{.parameter = knob_.name, .value = knob_.value};
+    Bifurcation result{.parameter = parameter_.name, .value = parameter_.value};
     if (const auto branch = from_threshold(wide_window())) {
       const double first_r0 = r0_at(branch->points[1].parameter());
       const bool backward =
-          std::isfinite(onset_->a) && onset_->a != 0 ? onset_->a > 0 : first_r0 < 1;
-      result.threshold = {*threshold_, onset_->a, onset_->b, backward};
-      result.states = continuation_.crossings(*branch, knob_.value);
+          std::isfinite(manifold_->a) && manifold_->a != 0 ? manifold_->a > 0 : first_r0 < 1;
+      result.threshold = {*threshold_, manifold_->a, manifold_->b, backward};
+      result.states = continuation_.crossings(*branch, parameter_.value);
       record(result, {*branch});
     }
     if (request_.diagram) {
@@ -62,54 +64,57 @@ class Explorer {
     return curve_ ? (*curve_)(value).value_or(NAN) : NAN;
   }
 
-  [[nodiscard]] Range sensible(Range window) const {
+  [[nodiscard]] Range admissible(Range window) const {
     if (!curve_) {
-      return {std::max(window.low, knob_.limits.low), std::min(window.high, knob_.limits.high)};
+      return {std::max(window.low, parameter_.limits.low),
+              std::min(window.high, parameter_.limits.high)};
     }
-    const double inside = threshold_.value_or(knob_.value);
+    const double inside = threshold_.value_or(parameter_.value);
     return {curve_->furthest(inside, window.low), curve_->furthest(inside, window.high)};
   }
 
   [[nodiscard]] Range wide_window() const {
-    const double centre = threshold_.value_or(knob_.value);
+    const double centre = threshold_.value_or(parameter_.value);
     const auto [low, high] =
-        std::minmax({centre / 1e4, centre * 100, knob_.value / 1.1, knob_.value * 1.1});
-    return sensible({low, high});
+        std::minmax({centre / 1e4, centre * 100, parameter_.value / 1.1, parameter_.value * 1.1});
+    return admissible({low, high});
   }
 
   /// Where there is a threshold, the window does not depend on the model's own value.
   [[nodiscard]] Range default_window(const Bifurcation& found) const {
-    double far = threshold_ ? 3 * *threshold_ : 3 * knob_.value;
-    for (const Bifurcation::Special& point : found.special) far = std::max(far, 1.3 * point.value);
-    if (far == 0) return sensible({request_.search.signs == Signs::any ? -1.0 : 1e-3, 1});
+    double far = threshold_ ? 3 * *threshold_ : 3 * parameter_.value;
+    for (const Bifurcation::SpecialPoint& point : found.special)
+      far = std::max(far, 1.3 * point.value);
+    if (far == 0) return admissible({request_.multistart.signs == Signs::any ? -1.0 : 1e-3, 1});
     const auto [low, high] = std::minmax({far / 1e3, far});
-    return sensible({low, high});
+    return admissible({low, high});
   }
 
   /// Steps off the disease-free state by a part in 100,000, and goes on from there.
   std::optional<Branch> from_threshold(Range window) {
-    if (!onset_ || !contains(window, *threshold_)) return {};
-    double pace = 1 / system_.scale;
-    Vector heading(system_.size() + 1);
-    for (const std::size_t i : system_.infected) heading[i] = 1;
+    if (!manifold_ || !contains(window, *threshold_)) return {};
+    double rate_scale = 1 / system_.scale;
+    Vector direction(system_.size() + 1);
+    for (const std::size_t i : system_.infected) direction[i] = 1;
     for (const std::size_t i : system_.uninfected) {
-      if (onset_->state[i] == 0) continue;
-      pace = std::max(pace, std::abs(onset_->direction[i]) / onset_->state[i]);
+      if (manifold_->state[i] == 0) continue;
+      rate_scale = std::max(rate_scale, std::abs(manifold_->direction[i]) / manifold_->state[i]);
     }
-    Vector guess = onset_->state;
-    linalg::add_scaled(guess, 1e-5 / pace, onset_->direction);
-    const auto first = continuation_.corrected(joined(guess, {*threshold_}), heading);
+    Vector guess = manifold_->state;
+    linalg::add_scaled(guess, 1e-5 / rate_scale, manifold_->direction);
+    const auto first = continuation_.corrected(joined(guess, {*threshold_}), direction);
     if (!first) return {};
-    Branch branch = continuation_.onwards(*first, heading, window);
-    branch.points.insert(branch.points.begin(),
-                         {joined(onset_->state, {*threshold_}), branch.points.front().growing});
+    Branch branch = continuation_.onwards(*first, direction, window);
+    branch.points.insert(branch.points.begin(), {joined(manifold_->state, {*threshold_}),
+                                                 branch.points.front().unstable_count});
     return branch;
   }
 
-  void add_unconnected(Bifurcation::Diagram& diagram, Balance& balance, double value) {
-    balance.set({&value, 1}, system_.day);
+  void add_unconnected(Bifurcation::Diagram& diagram, EquilibriumEquations& equations,
+                       double value) {
+    equations.set({&value, 1}, system_.day);
     std::vector<Vector> states;
-    request_.search.extend(states, balance);
+    request_.multistart.extend(states, equations);
     for (const Vector& state : states) {
       if (curve_ && !is_endemic(system_, state)) continue;
       const auto passes_through = [&](const Branch& branch) {
@@ -124,11 +129,12 @@ class Explorer {
   Bifurcation::Diagram draw(Range window) {
     Bifurcation::Diagram diagram{window};
     if (auto branch = from_threshold(window)) diagram.branches.push_back(std::move(*branch));
-    Balance balance(graph_, system_, continuation_.balance().shape().totals, {knob_.node});
+    EquilibriumEquations equations(graph_, system_, continuation_.equations().symbolic().totals,
+                                   {parameter_.node});
     for (const double share : {0.93, 0.07, 0.51, 0.29, 0.71}) {
-      add_unconnected(diagram, balance, std::lerp(window.low, window.high, share));
+      add_unconnected(diagram, equations, std::lerp(window.low, window.high, share));
     }
-    if (contains(window, knob_.value)) add_unconnected(diagram, balance, knob_.value);
+    if (contains(window, parameter_.value)) add_unconnected(diagram, equations, parameter_.value);
     if (!curve_) return diagram;
     diagram.values = linalg::linspace(window.low, window.high, 101);
     if (threshold_ && contains(window, *threshold_)) diagram.values.push_back(*threshold_);
@@ -151,43 +157,44 @@ class Explorer {
                                   2 * std::numbers::pi / point.frequency});
       }
     }
-    std::ranges::sort(result.special, {}, &Bifurcation::Special::value);
+    std::ranges::sort(result.special, {}, &Bifurcation::SpecialPoint::value);
   }
 
   const BifurcationRequest& request_;
-  const Knob& knob_;
+  const FreeParameter& parameter_;
   const System& system_;
   expr::Graph graph_;
   Continuation continuation_;
-  std::optional<Invasion> invasion_;
+  std::optional<R0Evaluator> evaluator_;
   std::optional<R0Curve> curve_;
   std::optional<double> threshold_;
-  std::optional<Onset> onset_;
+  std::optional<CentreManifoldCoefficients> manifold_;
 };
 
 }  // namespace
 
 Bifurcation bifurcate(const model::Model& model, const System& system,
                       const BifurcationRequest& request) {
-  return Explorer(model, system, request).run();
+  return BranchFollower(model, system, request).run();
 }
 
 std::optional<double> order_of_change(const model::Model& model, const System& system, Signs signs,
                                       const Equilibrium& equilibrium) {
-  const std::vector<Knob> knobs = independent_knobs(model, system.day);
+  const std::vector<FreeParameter> parameters = independent_parameters(model, system.day);
   const Nodes in_rates = expr::reachable(model.graph, system.rates);
-  const auto order = std::ranges::find_if(knobs, [&](const Knob& knob) {
-    return knob.value == model.order_value() && std::ranges::binary_search(in_rates, knob.node) &&
-           expr::depends_on(model.graph, model.order, {&knob.node, 1});
+  const auto order = std::ranges::find_if(parameters, [&](const FreeParameter& parameter) {
+    return parameter.value == model.order_value() &&
+           std::ranges::binary_search(in_rates, parameter.node) &&
+           expr::depends_on(model.graph, model.order, {&parameter.node, 1});
   });
-  if (order == knobs.end()) return critical_order(equilibrium.spectrum.eigenvalues);
+  if (order == parameters.end()) return critical_order(equilibrium.spectrum.eigenvalues);
 
   expr::Graph graph = model.graph;
   const Branch branch = continuation_in(model, graph, system, order->node, signs)
                             .through(joined(equilibrium.state, {order->value}), order->limits);
   std::optional<double> nearest;
   for (const Branch::Point& point : branch.points) {
-    if (point.event == Branch::Event::none || point.growing > 0) continue;
+    if (point.event == Branch::Event::none || point.unstable_count > 0) continue;
     const double distance = std::abs(point.parameter() - order->value);
     if (!nearest || distance < std::abs(*nearest - order->value)) nearest = point.parameter();
   }

@@ -7,7 +7,7 @@
 namespace episteer::analysis {
 
 struct Bifurcation {
-  struct Special {
+  struct SpecialPoint {
     Branch::Event kind;
     double value;
     double r0;  ///< NaN if the model has none.
@@ -33,7 +33,7 @@ struct Bifurcation {
   std::string parameter;
   double value;  ///< The model's own.
   std::optional<Threshold> threshold;
-  std::vector<Special> special;  ///< In order of value.
+  std::vector<SpecialPoint> special;  ///< In order of value.
   /// The least R0 at which an endemic state was found, if that is below 1.
   std::optional<double> critical_r0;
   std::vector<Vector> states;  ///< Of the branch from R0 = 1, at the model's own value.
@@ -42,9 +42,9 @@ struct Bifurcation {
 };
 
 struct BifurcationRequest {
-  Knob knob;
+  FreeParameter parameter;
   bool has_r0;
-  Search search;
+  Multistart multistart;
   bool diagram = false;
   std::optional<model::Range> window;
 };

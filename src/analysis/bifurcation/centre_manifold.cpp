@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "analysis/equilibria/steady.hpp"
+#include "analysis/equilibria/newton.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
 
@@ -31,45 +31,48 @@ Nodes curvatures(expr::Graph& graph, const System& system, const Vector& directi
 
 }  // namespace
 
-bool is_equilibrium(Balance& balance, const Vector& point) {
-  const auto [residual, jacobian] = balance.at(point);
+bool is_equilibrium(EquilibriumEquations& equations, const Vector& point) {
+  const auto [residual, jacobian] = equations.at(point);
   const double size = linalg::max_abs(std::span(point).first(residual.size()));
   for (std::size_t i = 0; i < residual.size(); ++i) {
-    double pace = 0;
-    for (const std::size_t j : balance.system().uninfected) pace += std::abs(jacobian(i, j));
-    if (!(std::abs(residual[i]) <= 1e-9 * pace * size)) return false;
+    double rate_scale = 0;
+    for (const std::size_t j : equations.system().uninfected)
+      rate_scale += std::abs(jacobian(i, j));
+    if (!(std::abs(residual[i]) <= 1e-9 * rate_scale * size)) return false;
   }
   return true;
 }
 
-bool is_isolated_without_infection(Balance& balance, const Vector& point) {
-  const Indices& uninfected = balance.system().uninfected;
-  return is_equilibrium(balance, point) &&
-         is_isolated(submatrix(balance.at(point).jacobian, uninfected, uninfected));
+bool is_isolated_without_infection(EquilibriumEquations& equations, const Vector& point) {
+  const Indices& uninfected = equations.system().uninfected;
+  return is_equilibrium(equations, point) &&
+         is_isolated(submatrix(equations.at(point).jacobian, uninfected, uninfected));
 }
 
-std::optional<Onset> find_onset(const Invasion& invasion, Balance& balance, expr::Graph& graph,
-                                Node parameter, double value) {
-  const System& system = balance.system();
-  const Invasion::Point critical = invasion.at({&value, 1});
-  const Vector state = invasion.full_state(critical);
+std::optional<CentreManifoldCoefficients> centre_manifold(const R0Evaluator& evaluator,
+                                                          EquilibriumEquations& equations,
+                                                          expr::Graph& graph, Node parameter,
+                                                          double value) {
+  const System& system = equations.system();
+  const R0Evaluator::Point critical = evaluator.at({&value, 1});
+  const Vector state = evaluator.full_state(critical);
   const Vector point = joined(state, {value});
-  if (!is_isolated_without_infection(balance, point)) return {};
+  if (!is_isolated_without_infection(equations, point)) return {};
 
   auto [left, right] = dominant_mode(critical.matrices, critical.r0);
   const double overlap = linalg::dot(left, right);
   const double total = std::accumulate(right.begin(), right.end(), 0.0);
   for (double& x : right) x /= total;
-  const auto direction = null_vector(system, balance.at(point).jacobian, right);
+  const auto direction = null_vector(system, equations.at(point).jacobian, right);
   if (!direction) return {};
-  const Vector bends =
+  const Vector second_derivatives =
       expr::evaluate(graph, curvatures(graph, system, *direction),
                      joined(system.states, {parameter, system.time}), joined(point, {system.day}));
   // b is the slope of the leading eigenvalue of F - V, which follows from that of R0.
-  return Onset{.a = linalg::dot(left, bends) * total / overlap,
-               .b = invasion.derivatives(critical)[parameter.id] / overlap,
-               .state = state,
-               .direction = *direction};
+  return CentreManifoldCoefficients{.a = linalg::dot(left, second_derivatives) * total / overlap,
+                                    .b = evaluator.derivatives(critical)[parameter.id] / overlap,
+                                    .state = state,
+                                    .direction = *direction};
 }
 
 }  // namespace episteer::analysis

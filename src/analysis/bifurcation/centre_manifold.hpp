@@ -6,7 +6,7 @@ namespace episteer::analysis {
 
 /// The bifurcation at R0 = 1. On the centre manifold the number infected obeys
 /// x' = (a/2) x² + b (p - p*) x (Castillo-Chavez and Song 2004).
-struct Onset {
+struct CentreManifoldCoefficients {
   double a;
   double b;
   Vector state;      ///< The disease-free state there.
@@ -14,12 +14,14 @@ struct Onset {
 };
 
 /// Whether the state solves the equations, and no state without infection next to it does.
-bool is_equilibrium(Balance& balance, const Vector& point);
-bool is_isolated_without_infection(Balance& balance, const Vector& point);
+bool is_equilibrium(EquilibriumEquations& equations, const Vector& point);
+bool is_isolated_without_infection(EquilibriumEquations& equations, const Vector& point);
 
-/// `invasion` has `parameter` as its one free node and `balance` as its varied one; R0 is 1 at
+/// `evaluator` has `parameter` as its one free node and `equations` as its varied one; R0 is 1 at
 /// `value`. Nothing if the disease-free state is not an isolated equilibrium.
-std::optional<Onset> find_onset(const Invasion& invasion, Balance& balance, expr::Graph& graph,
-                                Node parameter, double value);
+std::optional<CentreManifoldCoefficients> centre_manifold(const R0Evaluator& evaluator,
+                                                          EquilibriumEquations& equations,
+                                                          expr::Graph& graph, Node parameter,
+                                                          double value);
 
 }  // namespace episteer::analysis

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "numerics/optim/roots.hpp"
+
 namespace episteer::analysis {
 namespace {
 
 constexpr double longest_step = 0.2;
 constexpr double shortest_step = 1e-7;
 constexpr std::size_t most_branch_points = 5000;
+constexpr int event_halvings = 34;  ///< They narrow the longest step to about 1e-11.
 
 Vector difference(Vector a, const Vector& b) {
   linalg::add_scaled(a, -1, b);
@@ -44,14 +47,15 @@ double crossing_frequency(const Spectrum& spectrum, double order) {
 
 }  // namespace
 
-Continuation::Continuation(Balance balance, Signs signs, std::function<double(double)> order)
-    : balance_(std::move(balance)), signs_(signs), order_(std::move(order)) {}
+Continuation::Continuation(EquilibriumEquations equations, Signs signs,
+                           std::function<double(double)> order)
+    : equations_(std::move(equations)), signs_(signs), order_(std::move(order)) {}
 
 Vector Continuation::sizes_at(const Vector& point) const {
-  Vector size = sizes(balance_.system(), point);
+  Vector size = sizes(equations_.system(), point);
   // A quantity that may change sign cannot be measured against itself alone.
   for (std::size_t i = 0; signs_ == Signs::any && i < size.size(); ++i) {
-    size[i] += 1e-3 * balance_.system().scale + (peaks_.empty() ? 0 : peaks_[i] / 10);
+    size[i] += 1e-3 * equations_.system().scale + (peaks_.empty() ? 0 : peaks_[i] / 10);
   }
   size.push_back(std::min(std::abs(point.back()) + 1e-6 * width_, width_ / 20));
   return size;
@@ -60,7 +64,7 @@ Vector Continuation::sizes_at(const Vector& point) const {
 /// Solves [J; normal] x = [0; 1] for the tangent, or else = [-residual; 0] for a Newton step.
 std::optional<Vector> Continuation::bordered_solve(const Vector& point, const Vector& normal,
                                                    bool for_tangent) {
-  const auto [residual, jacobian] = balance_.at(point);
+  const auto [residual, jacobian] = equations_.at(point);
   Vector elements(jacobian.values().begin(), jacobian.values().end());
   Vector right = along_parameter(point.size(), for_tangent ? 1 : 0);
   if (!for_tangent) linalg::add_scaled(std::span(right).first(residual.size()), -1, residual);
@@ -73,7 +77,7 @@ std::optional<Vector> Continuation::corrected(Vector point, const Vector& normal
     const auto step = bordered_solve(point, normal, false);
     if (!step) return {};
     linalg::add_scaled(point, 1, *step);
-    clear_rounding(balance_.system(), point);
+    clear_rounding(equations_.system(), point);
     if (linalg::max_abs(divided(*step, sizes_at(point))) < 1e-7) return point;
   }
   return {};
@@ -83,13 +87,15 @@ std::optional<Vector> Continuation::corrected(Vector point, const Vector& normal
 std::optional<Continuation::Step> Continuation::advance(const Step& from, double length) {
   const Vector size = sizes_at(from.point);
   const Vector normal = normal_to(from.tangent, size);
-  Vector aim = from.point;
-  linalg::add_scaled(aim, length / linalg::max_abs(divided(from.tangent, size)), from.tangent);
+  Vector predicted = from.point;
+  linalg::add_scaled(predicted, length / linalg::max_abs(divided(from.tangent, size)),
+                     from.tangent);
   // A rate with a kink, such as min(capacity, r * I), bends the branch however short the step.
   const bool may_bend = length < 1e-4;
-  const double leeway = may_bend ? 100 * length : length / 3;
-  const auto point = corrected(aim, normal);
-  if (!point || linalg::max_abs(divided(difference(*point, aim), size)) > leeway) return {};
+  const double max_correction = may_bend ? 100 * length : length / 3;
+  const auto point = corrected(predicted, normal);
+  if (!point || linalg::max_abs(divided(difference(*point, predicted), size)) > max_correction)
+    return {};
   const auto tangent = bordered_solve(*point, normal, true);
   if (!tangent) return {};
   if (!may_bend && cosine(divided(*tangent, size), divided(from.tangent, size)) < 0.97) return {};
@@ -99,14 +105,11 @@ std::optional<Continuation::Step> Continuation::advance(const Step& from, double
 std::pair<Vector, Vector> Continuation::bisect(Vector before, Vector after,
                                                const std::function<bool(const Vector&)>& is_past) {
   const Vector normal = normal_to(difference(after, before), sizes_at(after));
-  for (int halving = 0; halving < 34; ++halving) {
-    Vector middle = before;
-    linalg::add_scaled(middle, 0.5, difference(after, before));
-    const auto point = corrected(std::move(middle), normal);
-    if (!point) break;
-    (is_past(*point) ? after : before) = *point;
-  }
-  return {before, after};
+  return optim::bisect(std::move(before), std::move(after), event_halvings, is_past,
+                       [&](Vector middle, const Vector& end) {
+                         linalg::add_scaled(middle, 0.5, difference(end, middle));
+                         return corrected(std::move(middle), normal);
+                       });
 }
 
 Vector Continuation::at_value(const Vector& before, const Vector& after, double value) {
@@ -118,49 +121,50 @@ Vector Continuation::at_value(const Vector& before, const Vector& after, double 
 }
 
 Spectrum Continuation::spectrum_at(const Vector& point) {
-  return spectrum(balance_.reduced_jacobian(point), order_(point.back()));
+  return spectrum(equations_.reduced_jacobian(point), order_(point.back()));
 }
 
 /// Adds the point, after any on the way to it at which eigenvalues change side.
 void Continuation::append(Branch& branch, const Vector& point) {
-  const int growing = spectrum_at(point).growing;
+  const int unstable_count = spectrum_at(point).unstable_count;
   const Vector start = branch.points.back().values;
   Vector from = start;
-  int count = branch.points.back().growing;
-  for (int found = 0; count != growing && found < 4; ++found) {
+  int count = branch.points.back().unstable_count;
+  for (int found = 0; count != unstable_count && found < 4; ++found) {
     from = bisect(from, point, [&](const Vector& x) {
-             return spectrum_at(x).growing != count;
+             return spectrum_at(x).unstable_count != count;
            }).second;
     const Spectrum there = spectrum_at(from);
-    Branch::Point special{from, std::min(count, there.growing), Branch::Event::branch_point};
-    if (std::abs(there.growing - count) % 2 == 0) {
+    Branch::Point special{from, std::min(count, there.unstable_count), Branch::Event::branch_point};
+    if (std::abs(there.unstable_count - count) % 2 == 0) {
       special.frequency = crossing_frequency(there, order_(from.back()));
     }
     if (special.frequency > 0) special.event = Branch::Event::hopf;
     const bool turns = (from.back() - start.back()) * (point.back() - from.back()) < 0;
     if (special.frequency == 0 && turns) special.event = Branch::Event::fold;
     branch.points.push_back(std::move(special));
-    count = there.growing;
+    count = there.unstable_count;
   }
-  branch.points.push_back({point, growing});
+  branch.points.push_back({point, unstable_count});
 }
 
 /// Whether a compartment is running out while the parameter all but stands still.
 bool Continuation::has_emptied(const Step& step) const {
   if (signs_ == Signs::any) return false;
-  const Vector pace = divided(step.tangent, sizes_at(step.point));
-  for (std::size_t i = 0; i + 1 < pace.size(); ++i) {
+  const Vector rate_scale = divided(step.tangent, sizes_at(step.point));
+  for (std::size_t i = 0; i + 1 < rate_scale.size(); ++i) {
     if (step.point[i] < 0) return true;
-    if (step.point[i] < 1e-5 * peaks_[i] && -pace[i] > 1e4 * std::abs(pace.back())) return true;
+    if (step.point[i] < 1e-5 * peaks_[i] && -rate_scale[i] > 1e4 * std::abs(rate_scale.back()))
+      return true;
   }
   return false;
 }
 
-Branch Continuation::onwards(const Vector& point, const Vector& heading, model::Range window) {
+Branch Continuation::onwards(const Vector& point, const Vector& direction, model::Range window) {
   width_ = window.high - window.low;
   peaks_.assign(point.size(), 0);
-  Branch branch{{{point, spectrum_at(point).growing}}, false};
-  const auto tangent = bordered_solve(point, heading, true);
+  Branch branch{{{point, spectrum_at(point).unstable_count}}, false};
+  const auto tangent = bordered_solve(point, direction, true);
   if (!tangent) return branch;
   Step step{point, *tangent};
   double length = longest_step / 4;

@@ -2,8 +2,8 @@
 
 #include <functional>
 
+#include "analysis/equilibria/newton.hpp"
 #include "analysis/equilibria/stability.hpp"
-#include "analysis/equilibria/steady.hpp"
 
 namespace episteer::analysis {
 
@@ -14,7 +14,8 @@ struct Branch {
 
   struct Point {
     Vector values;
-    int growing;  ///< The number of unstable eigenvalues; at an event, the lesser on either side.
+    int unstable_count;  ///< The number of unstable eigenvalues; at an event, the lesser on either
+                         ///< side.
     Event event = Event::none;
     double frequency = 0;  ///< At a Hopf point, in radians a day.
 
@@ -29,21 +30,21 @@ struct Branch {
 /// Length is measured in relative changes, so small compartments count as much as large ones.
 class Continuation {
  public:
-  /// `balance` has the parameter as its varied node. `order` gives the Caputo order from it.
-  Continuation(Balance balance, Signs signs, std::function<double(double)> order);
+  /// `equations` has the parameter as its varied node. `order` gives the Caputo order from it.
+  Continuation(EquilibriumEquations equations, Signs signs, std::function<double(double)> order);
 
   /// The branch through a point, in both directions, until it leaves the window, closes on
   /// itself, or a compartment empties.
   [[nodiscard]] Branch through(const Vector& point, model::Range window);
   /// The same in one direction: that in which dot(heading, point) grows at first.
-  [[nodiscard]] Branch onwards(const Vector& point, const Vector& heading, model::Range window);
+  [[nodiscard]] Branch onwards(const Vector& point, const Vector& direction, model::Range window);
 
   /// The equilibrium near `point` on the plane through it with this normal.
   [[nodiscard]] std::optional<Vector> corrected(Vector point, const Vector& normal);
   /// The states at which the branch has this value of the parameter.
   [[nodiscard]] std::vector<Vector> crossings(const Branch& branch, double value);
 
-  [[nodiscard]] Balance& balance() { return balance_; }
+  [[nodiscard]] EquilibriumEquations& equations() { return equations_; }
 
  private:
   struct Step {
@@ -62,7 +63,7 @@ class Continuation {
   void append(Branch& branch, const Vector& point);
   [[nodiscard]] bool has_emptied(const Step& step) const;
 
-  Balance balance_;
+  EquilibriumEquations equations_;
   Signs signs_;
   std::function<double(double)> order_;
   double width_ = 1;  ///< Of the present window.

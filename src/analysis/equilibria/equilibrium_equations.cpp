@@ -10,11 +10,11 @@
 namespace episteer::analysis {
 namespace {
 
-std::shared_ptr<const Balance::Shape> make_shape(expr::Graph& graph, System system,
-                                                 std::vector<Total> totals, const Nodes& varied) {
+std::shared_ptr<const EquilibriumEquations::Symbolic> make_symbolic(
+    expr::Graph& graph, System system, std::vector<ConservedQuantity> totals, const Nodes& varied) {
   Nodes equations = system.rates;
   std::vector<bool> is_pivot(system.size());
-  for (const Total& total : totals) {
+  for (const ConservedQuantity& total : totals) {
     equations[total.pivot] = graph(weighted_sum(graph, total, system.initial)) -
                              weighted_sum(graph, total, system.states);
     is_pivot[total.pivot] = true;
@@ -27,39 +27,40 @@ std::shared_ptr<const Balance::Shape> make_shape(expr::Graph& graph, System syst
           expr::reachable(graph, joined(jacobian.nodes, equations)),
           [&](Node x) { return moves[x.id] && expr::is_comparison(graph.op(x)); }) &&
       std::ranges::none_of(jacobian.nodes, [&](Node x) { return moves[x.id]; });
-  return std::make_shared<const Balance::Shape>(
-      Balance::Shape{std::move(system), std::move(totals), std::move(equations),
-                     std::move(jacobian), std::move(is_pivot), is_linear});
+  return std::make_shared<const EquilibriumEquations::Symbolic>(
+      EquilibriumEquations::Symbolic{std::move(system), std::move(totals), std::move(equations),
+                                     std::move(jacobian), std::move(is_pivot), is_linear});
 }
 
 }  // namespace
 
-Balance::Balance(expr::Graph& graph, System system, std::vector<Total> totals,
-                 const Nodes& parameters, const Nodes& varied)
-    : shape_(make_shape(graph, std::move(system), std::move(totals), varied)),
+EquilibriumEquations::EquilibriumEquations(expr::Graph& graph, System system,
+                                           std::vector<ConservedQuantity> totals,
+                                           const Nodes& parameters, const Nodes& varied)
+    : symbolic_(make_symbolic(graph, std::move(system), std::move(totals), varied)),
       function_(graph, {.parameters = parameters,
-                        .time = shape_->system.time,
-                        .variables = joined(shape_->system.states, varied),
-                        .outputs = joined(shape_->jacobian.nodes, shape_->equations)}),
-      day_(shape_->system.day) {}
+                        .time = symbolic_->system.time,
+                        .variables = joined(symbolic_->system.states, varied),
+                        .outputs = joined(symbolic_->jacobian.nodes, symbolic_->residuals)}),
+      day_(symbolic_->system.day) {}
 
-void Balance::set(std::span<const double> parameter_values, double day) {
+void EquilibriumEquations::set(std::span<const double> parameter_values, double day) {
   function_.set_parameters(parameter_values);
   day_ = day;
 }
 
-Balance::Local Balance::at(std::span<const double> point) {
+EquilibriumEquations::Evaluation EquilibriumEquations::at(std::span<const double> point) {
   const Vector values = function_(day_, point);
-  return {Vector(values.end() - system().size(), values.end()), shape_->jacobian.filled(values)};
+  return {Vector(values.end() - system().size(), values.end()), symbolic_->jacobian.filled(values)};
 }
 
-Matrix Balance::reduced_jacobian(std::span<const double> point) {
+Matrix EquilibriumEquations::reduced_jacobian(std::span<const double> point) {
   Matrix jacobian = at(point).jacobian;
   Indices free;
   for (std::size_t i = 0; i < system().size(); ++i) {
-    if (shape_->is_pivot[i]) continue;
+    if (symbolic_->is_pivot[i]) continue;
     free.push_back(i);
-    for (const Total& total : shape_->totals) {
+    for (const ConservedQuantity& total : symbolic_->totals) {
       linalg::add_scaled(jacobian.row(i).first(system().size()), -jacobian(i, total.pivot),
                          total.weights);
     }

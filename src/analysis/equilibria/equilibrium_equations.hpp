@@ -11,37 +11,37 @@ namespace episteer::analysis {
 
 /// The equations of an equilibrium, compiled with their Jacobian. Each conserved total takes the
 /// place of its pivot's rate, which would make the Jacobian singular. Give each thread a copy.
-class Balance {
+class EquilibriumEquations {
  public:
-  struct Shape {
+  struct Symbolic {
     System system;
-    std::vector<Total> totals;
-    Nodes equations;
+    std::vector<ConservedQuantity> totals;
+    Nodes residuals;
     SparseNodes jacobian;
     std::vector<bool> is_pivot;
     bool is_linear;
   };
 
-  struct Local {
+  struct Evaluation {
     Vector residual;
     Matrix jacobian;
   };
 
   /// The totals keep their initial values. With `varied`, a point is the state and then that
   /// node's value, and the Jacobian has a last column for it.
-  Balance(expr::Graph& graph, System system, std::vector<Total> totals,
-          const Nodes& parameters = {}, const Nodes& varied = {});
+  EquilibriumEquations(expr::Graph& graph, System system, std::vector<ConservedQuantity> totals,
+                       const Nodes& parameters = {}, const Nodes& varied = {});
 
   void set(std::span<const double> parameter_values, double day);
-  [[nodiscard]] Local at(std::span<const double> point);
+  [[nodiscard]] Evaluation at(std::span<const double> point);
 
-  [[nodiscard]] const Shape& shape() const { return *shape_; }
-  [[nodiscard]] const System& system() const { return shape_->system; }
+  [[nodiscard]] const Symbolic& symbolic() const { return *symbolic_; }
+  [[nodiscard]] const System& system() const { return symbolic_->system; }
   /// The Jacobian of the motion that keeps the totals: pivots follow the other compartments.
   [[nodiscard]] Matrix reduced_jacobian(std::span<const double> point);
 
  private:
-  std::shared_ptr<const Shape> shape_;
+  std::shared_ptr<const Symbolic> symbolic_;
   kernel::Function function_;
   double day_;
 };

@@ -14,12 +14,12 @@ constexpr double resolution = 1e-14;
 Vector random_start(const System& system, Signs signs, std::size_t index) {
   Random random(3, index);
   Vector state(system.size());
-  const bool is_plain = system.infected.empty();
+  const bool has_no_infected = system.infected.empty();
   for (const std::size_t i : system.uninfected) {
-    state[i] =
-        system.scale * std::pow(10, is_plain ? random.uniform(-3, 3) : random.uniform(-3, 0));
+    state[i] = system.scale *
+               std::pow(10, has_no_infected ? random.uniform(-3, 3) : random.uniform(-3, 0));
     if (signs == Signs::any && random.below(2) == 0) state[i] = -state[i];
-    if (is_plain && index % 4 == 3 && random.below(2) == 0) state[i] = 0;
+    if (has_no_infected && index % 4 == 3 && random.below(2) == 0) state[i] = 0;
   }
   const double level = system.scale * std::pow(10, random.uniform(-7, -0.5));
   for (const std::size_t i : system.infected) {
@@ -50,28 +50,28 @@ std::vector<Indices> strains(const System& system, const Linearisation& matrices
   return found;
 }
 
-std::size_t Search::starts(const System& system) {
+std::size_t Multistart::starts(const System& system) {
   const std::size_t budget = 6000 / std::max<std::size_t>(1, system.size() * system.size());
   return std::clamp<std::size_t>(budget, 2, system.infected.empty() ? 200 : 60);
 }
 
-void Search::extend(std::vector<Vector>& known, Balance& balance) const {
-  const System& system = balance.system();
+void Multistart::extend(std::vector<Vector>& known, EquilibriumEquations& equations) const {
+  const System& system = equations.system();
   if (system.size() == 0) return;
   const auto keep = [&](const std::optional<Vector>& state) {
-    if (!state || !is_isolated(balance.at(*state).jacobian)) return;
+    if (!state || !is_isolated(equations.at(*state).jacobian)) return;
     const auto is_same = [&](const Vector& other) { return same_state(system, *state, other); };
     if (std::ranges::none_of(known, is_same)) known.push_back(*state);
   };
   const auto try_from = [&](const Vector& start, std::size_t index) {
-    keep(newton(balance, start, signs));
-    if (index % 10 == 0 && signs == Signs::non_negative) keep(settle(balance, start));
+    keep(newton(equations, start, signs));
+    if (index % 10 == 0 && signs == Signs::non_negative) keep(pseudo_transient(equations, start));
   };
   for (std::size_t index = 0; index < starts(system); ++index) {
     const Vector start = random_start(system, signs, index);
     try_from(start, index);
     if (index % 5 == 0 && !system.infected.empty()) {
-      keep(newton(balance, with_only(system, start, {}), signs));
+      keep(newton(equations, with_only(system, start, {}), signs));
     }
     if (strains.size() < 2) continue;
     for (std::size_t k = 0; k < std::min<std::size_t>(strains.size(), 8); ++k) {

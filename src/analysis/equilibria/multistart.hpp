@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/equilibria/steady.hpp"
+#include "analysis/equilibria/newton.hpp"
 #include "analysis/r0/next_generation.hpp"
 
 namespace episteer::analysis {
@@ -10,14 +10,14 @@ namespace episteer::analysis {
 std::vector<Indices> strains(const System& system, const Linearisation& matrices);
 
 /// A seeded search for isolated equilibria, from states that spread over many orders of magnitude.
-struct Search {
+struct Multistart {
   Signs signs = Signs::non_negative;
   std::vector<Indices> strains;  ///< If several, each is also tried alone.
 
   /// The number of random starts; fewer for a large system.
   [[nodiscard]] static std::size_t starts(const System& system);
   /// Adds to `known` those that it lacks.
-  void extend(std::vector<Vector>& known, Balance& balance) const;
+  void extend(std::vector<Vector>& known, EquilibriumEquations& equations) const;
 };
 
 bool same_state(const System& system, const Vector& a, const Vector& b);

@@ -67,10 +67,10 @@ Spectrum spectrum(const Matrix& jacobian, double order) {
     if (std::abs(margin) < 1e-11) {
       result.stability = Stability::neutral;
     } else if (margin < 0) {
-      ++result.growing;
+      ++result.unstable_count;
     }
   }
-  if (result.growing > 0) result.stability = Stability::unstable;
+  if (result.unstable_count > 0) result.stability = Stability::unstable;
   return result;
 }
 

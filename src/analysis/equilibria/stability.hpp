@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "analysis/proofs/verdict.hpp"
+#include "analysis/verdict.hpp"
 #include "numerics/linalg/spectrum.hpp"
 
 namespace episteer::analysis {
@@ -15,7 +15,7 @@ enum class Stability {
 
 struct Spectrum {
   linalg::ComplexVector eigenvalues;  ///< Largest real part first.
-  int growing = 0;                    ///< How many are unstable.
+  int unstable_count = 0;             ///< How many are unstable.
   Stability stability = Stability::stable;
 };
 

@@ -13,25 +13,25 @@ namespace episteer::analysis {
 namespace {
 
 /// A change of variables under which part of the region is where every variable is non-negative.
-struct Chart {
+struct Substitution {
   Nodes from;
   Nodes to;
 };
 
-class Examiner {
+class GlobalStabilityCheck {
  public:
-  Examiner(const model::Model& model, const Invasion& invasion, const Equilibria& equilibria,
-           const Region& region)
+  GlobalStabilityCheck(const model::Model& model, const R0Evaluator& evaluator,
+                       const Equilibria& equilibria, const Region& region)
       : model_(model),
-        invasion_(invasion),
+        evaluator_(evaluator),
         equilibria_(equilibria),
         region_(region),
-        system_(invasion.system()),
+        system_(evaluator.system()),
         state_(equilibria.disease_free->state),
-        point_(invasion.at()),
-        graph_(invasion.graph()),
+        point_(evaluator.at()),
+        graph_(evaluator.graph()),
         prover_(model, graph_, Prover::Controls::at_baseline),
-        resting_(uninfected_system(graph_, system_)) {}
+        infection_free_(uninfected_system(graph_, system_)) {}
 
   GlobalStability run() {
     GlobalStability result{.without_infection = settles_without_infection()};
@@ -46,9 +46,10 @@ class Examiner {
   }
 
  private:
-  Matrix resting_jacobian() {
-    const Nodes slopes = expr::jacobian(graph_, resting_.rates, resting_.states);
-    return {resting_.size(), resting_.size(), values_at(graph_, system_, slopes, state_)};
+  Matrix infection_free_jacobian() {
+    const Nodes slopes = expr::jacobian(graph_, infection_free_.rates, infection_free_.states);
+    return {infection_free_.size(), infection_free_.size(),
+            values_at(graph_, system_, slopes, state_)};
   }
 
   Claim settles_without_infection() {
@@ -59,9 +60,10 @@ class Examiner {
       if (linalg::max_abs(other.state) == 0) continue;  // No one claims it for an empty population.
       return {Verdict::fails, "There is another equilibrium without infection.", other.state};
     }
-    Balance balance(graph_, resting_, conserved_totals(graph_, resting_));
-    const Matrix jacobian = balance.reduced_jacobian(point_.disease_free.state);
-    if (balance.shape().is_linear && spectrum(jacobian, 1).stability == Stability::stable) {
+    EquilibriumEquations equations(graph_, infection_free_,
+                                   conserved_quantities(graph_, infection_free_));
+    const Matrix jacobian = equations.reduced_jacobian(point_.disease_free.state);
+    if (equations.symbolic().is_linear && spectrum(jacobian, 1).stability == Stability::stable) {
       return {Verdict::proved, "Without infection the equations are linear and stable."};
     }
     return {Verdict::undecided, "Without infection the equations are not both linear and stable."};
@@ -70,17 +72,17 @@ class Examiner {
   /// The susceptible compartments and all that feed them, if they end up at most at their
   /// disease-free values: that is so if they only feed one another, and infection only drains them.
   Indices capped_compartments() {
-    const Matrix feeds = resting_jacobian();
-    Indices susceptible = first_indices(resting_.size());
+    const Matrix feeds = infection_free_jacobian();
+    Indices susceptible = first_indices(infection_free_.size());
     std::erase_if(susceptible, [&](std::size_t k) {
-      return !invasion_.transfers().is_susceptible[system_.uninfected[k]];
+      return !evaluator_.transfers().is_susceptible[system_.uninfected[k]];
     });
     const std::vector<bool> involved = downstream(transpose(feeds), susceptible);
-    Indices capped = first_indices(resting_.size());
+    Indices capped = first_indices(infection_free_.size());
     std::erase_if(capped, [&](std::size_t k) { return !involved[k]; });
     if (spectrum(submatrix(feeds, capped, capped), 1).stability != Stability::stable) return {};
     for (const std::size_t k : capped) {
-      const Node drain = graph_(resting_.rates[k]) - system_.rates[system_.uninfected[k]];
+      const Node drain = graph_(infection_free_.rates[k]) - system_.rates[system_.uninfected[k]];
       const auto negative = std::ranges::count_if(feeds.row(k), [](double x) { return x < 0; });
       if (negative > (feeds(k, k) < 0) || !prover_.is_non_negative(drain)) return {};
     }
@@ -88,16 +90,16 @@ class Examiner {
   }
 
   /// Each capped compartment's symbol stands for its shortfall.
-  Chart below_caps() {
-    Chart chart{pick(system_.states, capped_)};
-    for (const std::size_t i : capped_) chart.to.push_back(state_[i] - graph_(system_.states[i]));
-    return chart;
+  Substitution below_caps() {
+    Substitution change{pick(system_.states, capped_)};
+    for (const std::size_t i : capped_) change.to.push_back(state_[i] - graph_(system_.states[i]));
+    return change;
   }
 
   /// The first uninfected member of each population is what the others leave of its limit. Its
   /// symbol stands for the shortfall of the population.
-  Chart within_limits() {
-    Chart chart;
+  Substitution within_limits() {
+    Substitution change;
     for (const Population& population : region_.populations) {
       const auto first = std::ranges::find_if(population.members, [&](std::size_t i) {
         return !model_.compartments[i].infected &&
@@ -105,19 +107,21 @@ class Examiner {
       });
       if (!population.limit || first == population.members.end()) continue;
       Nodes taken = pick(model_.states(), population.members);
-      chart.from.push_back(model_.compartments[*first].symbol);
-      if (population.is_constant) std::erase(taken, chart.from.back());
-      chart.to.push_back(*population.limit - graph_(graph_.sum(taken)));
+      change.from.push_back(model_.compartments[*first].symbol);
+      if (population.is_constant) std::erase(taken, change.from.back());
+      change.to.push_back(*population.limit - graph_(graph_.sum(taken)));
     }
-    return chart;
+    return change;
   }
 
   bool is_non_negative_in_region(Node node) {
     if (prover_.is_non_negative(node)) return true;
-    const Node plain = prover_.plain(node);
-    return std::ranges::any_of(std::array{within_limits(), below_caps()}, [&](const Chart& chart) {
-      return prover_.is_non_negative(expr::substitute(graph_, plain, chart.from, chart.to));
-    });
+    const Node written_out = prover_.written_out(node);
+    return std::ranges::any_of(std::array{within_limits(), below_caps()},
+                               [&](const Substitution& change) {
+                                 return prover_.is_non_negative(
+                                     expr::substitute(graph_, written_out, change.from, change.to));
+                               });
   }
 
   /// Shares out each population at random, most often with few infected.
@@ -142,10 +146,10 @@ class Examiner {
 
   /// A state of the region at which one of the nodes is negative by more than rounding.
   [[nodiscard]] std::optional<Vector> counterexample(const Nodes& nodes) const {
-    const double pace = linalg::max_abs(point_.matrices.f.values());
+    const double rate_scale = linalg::max_abs(point_.matrices.f.values());
     for (std::uint64_t trial = 0; trial < 300; ++trial) {
       const Vector state = random_state(trial);
-      const double rounding = 1e-9 * pace * total_infected(system_, state);
+      const double rounding = 1e-9 * rate_scale * total_infected(system_, state);
       const Vector values = values_at(graph_, system_, nodes, state);
       if (std::ranges::any_of(values, [&](double x) { return x < -rounding; })) return state;
     }
@@ -162,14 +166,14 @@ class Examiner {
 
   /// (F - V) x less the true rates of the infected.
   Nodes shortfalls() {
-    Nodes at_rest;
-    for (const double x : state_) at_rest.push_back(graph_.constant(x));
+    Nodes disease_free;
+    for (const double x : state_) disease_free.push_back(graph_.constant(x));
     const Nodes infected = pick(system_.states, system_.infected);
     Nodes result;
     for (const Node rate : pick(system_.rates, system_.infected)) {
       expr::Term shortfall = -graph_(rate);
-      const Nodes slopes =
-          expr::substitute(graph_, expr::gradient(graph_, rate, infected), system_.states, at_rest);
+      const Nodes slopes = expr::substitute(graph_, expr::gradient(graph_, rate, infected),
+                                            system_.states, disease_free);
       for (std::size_t j = 0; j < slopes.size(); ++j) {
         shortfall = shortfall + graph_(slopes[j]) * infected[j];
       }
@@ -188,7 +192,7 @@ class Examiner {
     if (point_.r0 > 1) return {Verdict::fails, "R0 exceeds 1, so Q rises near the state.", state_};
     if (linalg::max_abs(weights) == 0) return {Verdict::undecided, "F is zero, and so is Q."};
     // Q' is (R0 - 1) times a sum of the infected, less the same weighted sum of the shortfalls.
-    const Total q{0, weights};
+    const ConservedQuantity q{0, weights};
     const Node fall = -graph_(weighted_sum(graph_, q, pick(system_.rates, system_.infected)));
     if (has_valid_signs(point_.matrices) &&
         is_non_negative_in_region(weighted_sum(graph_, q, shortfalls()))) {
@@ -215,23 +219,23 @@ class Examiner {
   }
 
   const model::Model& model_;
-  const Invasion& invasion_;
+  const R0Evaluator& evaluator_;
   const Equilibria& equilibria_;
   const Region& region_;
   const System& system_;
   const Vector& state_;
-  Invasion::Point point_;
+  R0Evaluator::Point point_;
   expr::Graph graph_;
   Prover prover_;
-  System resting_;
+  System infection_free_;
   Indices capped_;
 };
 
 }  // namespace
 
-GlobalStability global_stability(const model::Model& model, const Invasion& invasion,
+GlobalStability global_stability(const model::Model& model, const R0Evaluator& evaluator,
                                  const Equilibria& equilibria, const Region& region) {
-  return Examiner(model, invasion, equilibria, region).run();
+  return GlobalStabilityCheck(model, evaluator, equilibria, region).run();
 }
 
 }  // namespace episteer::analysis

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/equilibria/equilibria.hpp"
+#include "analysis/find_equilibria.hpp"
 #include "analysis/proofs/region.hpp"
 
 namespace episteer::analysis {
@@ -16,7 +16,7 @@ struct GlobalStability {
   Vector weights;  ///< Of the infected in Q: the left eigenvector of V⁻¹F, times V⁻¹.
 };
 
-GlobalStability global_stability(const model::Model& model, const Invasion& invasion,
+GlobalStability global_stability(const model::Model& model, const R0Evaluator& evaluator,
                                  const Equilibria& equilibria, const Region& region);
 
 }  // namespace episteer::analysis

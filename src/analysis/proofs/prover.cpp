@@ -69,7 +69,7 @@ Interval Prover::range(const Monomial& monomial) const {
   return product;
 }
 
-Node Prover::plain(Node node) {
+Node Prover::written_out(Node node) {
   // Terms cancel far more cheaply while they still have their names.
   node = simplify(graph_, node);
   return simplify(graph_, expr::expand(graph_, {&node, 1}, kept_)[0]);
@@ -95,12 +95,13 @@ bool Prover::has_non_negative_terms(const Polynomial& sum) const {
 
 bool Prover::is_non_negative(Node node) {
   if (range(node).low >= 0) return true;
-  node = plain(node);
+  node = written_out(node);
   if (range(node).low >= 0) return true;
   if (expr::printed_size(graph_, node) > 2000) return false;
   Algebra algebra(graph_);
   const auto fraction = algebra.as_fraction(algebra.read(node));
-  return fraction && range(fraction->below).low >= 0 && has_non_negative_terms(fraction->above);
+  return fraction && range(fraction->denominator).low >= 0 &&
+         has_non_negative_terms(fraction->numerator);
 }
 
 }  // namespace episteer::analysis

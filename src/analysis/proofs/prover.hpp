@@ -26,7 +26,7 @@ class Prover {
   /// coefficient.
   [[nodiscard]] bool is_non_negative(Node node);
   /// With definitions written out, and simplified.
-  [[nodiscard]] Node plain(Node node);
+  [[nodiscard]] Node written_out(Node node);
 
  private:
   [[nodiscard]] expr::Interval range(const Monomial& monomial) const;

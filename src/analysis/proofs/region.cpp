@@ -26,9 +26,9 @@ double sum_of(const Vector& values, const Indices& members) {
 }
 
 /// Bounds one population after another, each with the help of those before it.
-class Bounder {
+class PopulationBounds {
  public:
-  Bounder(const model::Model& model, const Vector& disease_free)
+  PopulationBounds(const model::Model& model, const Vector& disease_free)
       : model_(model),
         disease_free_(disease_free),
         graph_(model.graph),
@@ -58,7 +58,7 @@ class Bounder {
 
  private:
   Node change(const Indices& members) {
-    return prover_.plain(graph_.sum(pick(system_.rates, members)));
+    return prover_.written_out(graph_.sum(pick(system_.rates, members)));
   }
 
   [[nodiscard]] Formula shown(Node node) const { return expr::to_formula(graph_, node); }
@@ -66,13 +66,13 @@ class Bounder {
   void name(Population& population, const std::string& wanted) {
     const Node sum = graph_.sum(pick(system_.states, population.members));
     const auto taken = model_.names.find(wanted);
-    const bool clashes =
-        taken != model_.names.end() && prover_.plain(graph_(taken->second[0]) - sum) != expr::zero;
+    const bool clashes = taken != model_.names.end() &&
+                         prover_.written_out(graph_(taken->second[0]) - sum) != expr::zero;
     population.name = clashes ? wanted + "_total" : wanted;
     if (population.members.size() == 1) population.name = system_.names[population.members[0]];
     const Formula label = Formula::name(population.name);
     if (population.members.size() > 1) population.formulas.push_back(equation(label, shown(sum)));
-    const Node tidy_sum = prover_.plain(sum);
+    const Node tidy_sum = prover_.written_out(sum);
     const Node named = graph_.named(population.name, sum);
     const Node rate =
         expr::substitute(graph_, change(population.members), {&tidy_sum, 1}, {&named, 1});
@@ -106,7 +106,7 @@ class Bounder {
   std::optional<Node> linear_limit(const Indices& members, Node rate) {
     const Nodes states = pick(system_.states, members);
     const auto when_empty = [&](Node node) {
-      return prover_.plain(
+      return prover_.written_out(
           expr::substitute(graph_, node, states, Nodes(states.size(), expr::zero)));
     };
     Nodes exits;
@@ -120,7 +120,7 @@ class Bounder {
     if (!prover_.is_non_negative(graph_(births) - graph_(exit) * graph_.sum(states) - rate)) {
       return {};
     }
-    return prover_.plain(graph_(births) / exit);
+    return prover_.written_out(graph_(births) / exit);
   }
 
   /// The disease-free size, if the population cannot grow once it is that large.
@@ -130,7 +130,7 @@ class Bounder {
     const Node capacity = graph_.constant(sum_of(disease_free_, members));
     const Node excess = graph_.symbol("excess size");
     prover_.assume(excess, {0, HUGE_VAL});
-    const Node size = prover_.plain(graph_.sum(states));
+    const Node size = prover_.written_out(graph_.sum(states));
     const Node larger = graph_(capacity) + excess;
     const Node beyond = expr::substitute(graph_, rate, {&size, 1}, {&larger, 1});
     return prover_.is_non_negative(-graph_(beyond)) ? std::optional(capacity) : std::nullopt;
@@ -168,7 +168,7 @@ Region find_region(const model::Model& model, const Vector& disease_free) {
     region.boundedness.reason = "The model is too large for bounds to be sought.";
     return region;
   }
-  region.populations = Bounder(model, disease_free).run();
+  region.populations = PopulationBounds(model, disease_free).run();
   region.boundedness = judge_boundedness(region);
   return region;
 }

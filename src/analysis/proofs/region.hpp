@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/proofs/verdict.hpp"
 #include "analysis/system.hpp"
+#include "analysis/verdict.hpp"
 #include "expr/print/formula.hpp"
 
 namespace episteer::analysis {

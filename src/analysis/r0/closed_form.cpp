@@ -6,8 +6,8 @@
 
 #include "analysis/equilibria/characteristic.hpp"
 #include "analysis/r0/radius_formula.hpp"
+#include "analysis/symbolic/elimination.hpp"
 #include "analysis/symbolic/simplify.hpp"
-#include "analysis/symbolic/symbolic.hpp"
 #include "base/random.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
@@ -25,12 +25,12 @@ constexpr double longest_text = 4000;
 
 class Derivation {
  public:
-  Derivation(const model::Model& model, const Invasion& invasion)
+  Derivation(const model::Model& model, const R0Evaluator& evaluator)
       : model_(model),
-        invasion_(invasion),
-        system_(invasion.system()),
-        graph_(invasion.graph()),
-        point_(invasion.at()),
+        evaluator_(evaluator),
+        system_(evaluator.system()),
+        graph_(evaluator.graph()),
+        point_(evaluator.at()),
         size_(system_.infected.size()) {}
 
   ClosedForm run() {
@@ -63,15 +63,16 @@ class Derivation {
   }
 
   void derive_state() {
-    const Balance* balance = point_.disease_free.balance;
-    if (balance == nullptr) {
-      state_ = in_parameters(model_, graph_, system_, invasion_.disease_free().start());
+    const EquilibriumEquations* equations = point_.disease_free.equations;
+    if (equations == nullptr) {
+      state_ = in_parameters(model_, graph_, system_, evaluator_.disease_free().start());
     } else {
-      const Nodes equations = in_parameters(model_, graph_, system_, balance->shape().equations);
-      state_ = solve_for_state(graph_, balance->system(), equations, point_.disease_free.state);
+      const Nodes residuals =
+          in_parameters(model_, graph_, system_, equations->symbolic().residuals);
+      state_ = solve_for_state(graph_, equations->system(), residuals, point_.disease_free.state);
     }
     if (!state_) return;
-    const Vector values = values_at(graph_, system_, *state_, invasion_.full_state(point_));
+    const Vector values = values_at(graph_, system_, *state_, evaluator_.full_state(point_));
     Vector errors = point_.disease_free.state;
     linalg::add_scaled(errors, -1, values);
     if (!(linalg::max_abs(errors) <= 1e-9 * linalg::max_abs(values))) return state_.reset();
@@ -130,8 +131,8 @@ class Derivation {
   }
 
   void derive_matrices() {
-    f_ = readable(invasion_.next_generation().f());
-    v_ = readable(invasion_.next_generation().v());
+    f_ = readable(evaluator_.next_generation().f());
+    v_ = readable(evaluator_.next_generation().v());
     name_exit_rates();
     if (!std::ranges::all_of(joined(f_, v_), [&](Node node) { return fits(node); })) return;
     for (const auto& [name, elements] : {std::pair("F", &f_), std::pair("V", &v_)}) {
@@ -161,7 +162,7 @@ class Derivation {
   }
 
   [[nodiscard]] bool is_r0(const expr::Graph& graph, Node node) const {
-    const double value = values_at(graph, system_, {&node, 1}, invasion_.full_state(point_))[0];
+    const double value = values_at(graph, system_, {&node, 1}, evaluator_.full_state(point_))[0];
     return std::abs(value - point_.r0) <= 1e-8 * point_.r0;
   }
 
@@ -185,7 +186,7 @@ class Derivation {
     }
     form_.r0.push_back(equation(Formula::name("R0"), shown(whole)));
     if (labels.size() < 2) return;
-    const Vector values = values_at(graph_, system_, labels, invasion_.full_state(point_));
+    const Vector values = values_at(graph_, system_, labels, evaluator_.full_state(point_));
     for (std::size_t k = 0; k < labels.size(); ++k) {
       form_.r0.push_back(equation(definition(labels[k]), Formula::number(values[k], 4)));
     }
@@ -233,10 +234,10 @@ class Derivation {
   }
 
   const model::Model& model_;
-  const Invasion& invasion_;
+  const R0Evaluator& evaluator_;
   const System& system_;
   expr::Graph graph_;
-  Invasion::Point point_;
+  R0Evaluator::Point point_;
   std::size_t size_;
   std::optional<Nodes> state_;
   Nodes f_;
@@ -246,12 +247,12 @@ class Derivation {
 
 }  // namespace
 
-ClosedForm closed_form(const model::Model& model, const Invasion& invasion) {
-  const System& system = invasion.system();
+ClosedForm closed_form(const model::Model& model, const R0Evaluator& evaluator) {
+  const System& system = evaluator.system();
   if (system.infected.size() > most_infected || system.uninfected.size() > most_uninfected) {
     return {};
   }
-  return Derivation(model, invasion).run();
+  return Derivation(model, evaluator).run();
 }
 
 }  // namespace episteer::analysis

@@ -19,6 +19,6 @@ struct ClosedForm {
   std::optional<std::string> r0_text;
 };
 
-ClosedForm closed_form(const model::Model& model, const Invasion& invasion);
+ClosedForm closed_form(const model::Model& model, const R0Evaluator& evaluator);
 
 }  // namespace episteer::analysis

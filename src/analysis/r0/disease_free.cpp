@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "analysis/equilibria/steady.hpp"
+#include "analysis/equilibria/newton.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
@@ -57,8 +57,9 @@ void check_given_value(const expr::Graph& graph, const model::Compartment& compa
 
 /// The susceptible compartments to which an infected one returns: those of its population, and
 /// of its own group if there are any.
-Indices homes(const model::Model& model, const System& system, const Transfers& transfers,
-              const Indices& population, std::size_t infected) {
+Indices return_compartments(const model::Model& model, const System& system,
+                            const Transfers& transfers, const Indices& population,
+                            std::size_t infected) {
   const auto group = [&](std::size_t i) {
     return model.compartments[system.compartments[i]].group;
   };
@@ -75,16 +76,17 @@ Nodes returned_state(const model::Model& model, expr::Graph& graph, const System
   for (const Indices& population : transfers.populations) {
     for (const std::size_t i : population) {
       if (!model.compartments[system.compartments[i]].infected) continue;
-      returning[homes(model, system, transfers, population, i)].push_back(system.initial[i]);
+      returning[return_compartments(model, system, transfers, population, i)].push_back(
+          system.initial[i]);
     }
   }
   Nodes state = system.initial;
-  for (const auto& [home, infected] : returning) {
-    const expr::Term room = graph(graph.sum(pick(system.initial, home)));
+  for (const auto& [targets, infected] : returning) {
+    const expr::Term room = graph(graph.sum(pick(system.initial, targets)));
     const bool is_empty = expr::evaluate(graph, room) == 0;
-    for (const std::size_t i : home) {
-      Node share = i == home.front() ? expr::one : expr::zero;
-      if (home.size() > 1 && !is_empty) share = graph(system.initial[i]) / room;
+    for (const std::size_t i : targets) {
+      Node share = i == targets.front() ? expr::one : expr::zero;
+      if (targets.size() > 1 && !is_empty) share = graph(system.initial[i]) / room;
       state[i] = graph(state[i]) + graph(graph.sum(infected)) * share;
     }
   }
@@ -92,12 +94,12 @@ Nodes returned_state(const model::Model& model, expr::Graph& graph, const System
 }
 
 /// The drift of the totals at a generic state, less what rounding could explain.
-Node drift(expr::Graph& graph, const System& system, const std::vector<Total>& totals) {
+Node drift(expr::Graph& graph, const System& system, const std::vector<ConservedQuantity>& totals) {
   Nodes state;
   for (const double x : generic_state(system, 0)) state.push_back(graph.constant(x));
   const Nodes rates = expr::substitute(graph, system.rates, system.states, state);
   expr::Term excess = graph(expr::zero);
-  for (const Total& total : totals) {
+  for (const ConservedQuantity& total : totals) {
     excess = excess + graph.make(Op::abs, weighted_sum(graph, total, rates));
   }
   for (const Node rate : rates) excess = excess - 1e-10 * graph(rate).apply(Op::abs);
@@ -129,19 +131,21 @@ bool has_births(const expr::Graph& graph, const System& system) {
 }
 
 /// Whether people only move between the compartments, and none is born or dies.
-bool is_closed(const expr::Graph& graph, const System& system, const std::vector<Total>& totals) {
+bool is_closed(const expr::Graph& graph, const System& system,
+               const std::vector<ConservedQuantity>& totals) {
   const auto is_conserved = [&](std::size_t i) {
-    return std::ranges::any_of(totals, [&](const Total& total) { return total.weights[i] != 0; });
+    return std::ranges::any_of(
+        totals, [&](const ConservedQuantity& total) { return total.weights[i] != 0; });
   };
   return std::ranges::all_of(system.uninfected, is_conserved) && !has_births(graph, system);
 }
 
-std::optional<Vector> isolated_equilibrium(Balance& balance, const Vector& start) {
-  if (!balance.shape().is_linear) {
-    auto state = settle(balance, start);
-    return state && is_isolated(balance.at(*state).jacobian) ? state : std::nullopt;
+std::optional<Vector> isolated_equilibrium(EquilibriumEquations& equations, const Vector& start) {
+  if (!equations.symbolic().is_linear) {
+    auto state = pseudo_transient(equations, start);
+    return state && is_isolated(equations.at(*state).jacobian) ? state : std::nullopt;
   }
-  const auto [constant, jacobian] = balance.at(Vector(start.size()));
+  const auto [constant, jacobian] = equations.at(Vector(start.size()));
   if (!is_isolated(jacobian)) return {};
   auto state = solve_scaled(-1.0 * jacobian, constant, Vector(start.size(), 1));
   if (!state) return {};
@@ -185,25 +189,26 @@ DiseaseFreeSolver::DiseaseFreeSolver(const model::Model& model, expr::Graph& gra
                         ? pick(*given, system_.compartments)
                         : pick(returned_state(model, graph, system, transfers), system.uninfected);
   Nodes outputs = system_.initial;
-  if (!given) outputs = joined(outputs, add_balances(graph, free, when_closed));
+  if (!given) outputs = joined(outputs, add_candidates(graph, free, when_closed));
   start_.emplace(graph,
                  kernel::Signature{.parameters = free, .time = system.time, .outputs = outputs});
 }
 
-Nodes DiseaseFreeSolver::add_balances(expr::Graph& graph, const Nodes& free,
-                                      WhenClosed when_closed) {
+Nodes DiseaseFreeSolver::add_candidates(expr::Graph& graph, const Nodes& free,
+                                        WhenClosed when_closed) {
   const std::size_t n = system_.size();
   if (system_.rates == Nodes(n, expr::zero)) return {};
-  const std::vector<Total> present = conserved_totals(graph, system_);
-  const std::vector<Total> lasting =
-      present.empty() ? present : conserved_totals(graph, system_, joined(free, {system_.time}));
+  const std::vector<ConservedQuantity> present = conserved_quantities(graph, system_);
+  const std::vector<ConservedQuantity> lasting =
+      present.empty() ? present
+                      : conserved_quantities(graph, system_, joined(free, {system_.time}));
   const bool is_coincidence = present.size() > lasting.size();
   keeps_start_ = when_closed == WhenClosed::initial_state && is_closed(graph, system_, present);
   if (keeps_start_ && !is_coincidence) return {};
 
   feeds_ = SparseNodes(expr::jacobian(graph, system_.rates, system_.states), n, n).pattern();
-  if (is_coincidence) balances_.emplace_back(graph, system_, present, free);
-  balances_.emplace_back(graph, system_, lasting, free);
+  if (is_coincidence) candidates_.emplace_back(graph, system_, present, free);
+  candidates_.emplace_back(graph, system_, lasting, free);
   return is_coincidence ? Nodes{drift(graph, system_, present)} : Nodes();
 }
 
@@ -212,15 +217,15 @@ DiseaseFreeSolver::Solution DiseaseFreeSolver::solve(std::span<const double> fre
   kernel::Function function = *start_;
   function.set_parameters(free_values);
   Vector start = function(day, {});
-  const bool coincides = balances_.size() > 1 && start.back() <= 0;
+  const bool coincides = candidates_.size() > 1 && start.back() <= 0;
   start.resize(system_.size());
-  if (!balances_.empty() && !(coincides && keeps_start_)) {
-    const Balance& chosen = coincides ? balances_.front() : balances_.back();
-    Balance balance = chosen;
-    balance.set(free_values, day);
-    std::optional<Vector> state = isolated_equilibrium(balance, start);
-    if (state && linalg::max_abs(*state) > 0 && !has_drained(chosen, start, *state)) {
-      const bool has_totals = !chosen.shape().totals.empty();
+  if (!candidates_.empty() && !(coincides && keeps_start_)) {
+    const EquilibriumEquations& chosen = coincides ? candidates_.front() : candidates_.back();
+    EquilibriumEquations equations = chosen;
+    equations.set(free_values, day);
+    std::optional<Vector> state = isolated_equilibrium(equations, start);
+    if (state && linalg::max_abs(*state) > 0 && !is_absorbing(chosen, start, *state)) {
+      const bool has_totals = !chosen.symbolic().totals.empty();
       return {std::move(*state), has_totals ? Origin::on_totals : Origin::equilibrium, &chosen};
     }
   }
@@ -229,9 +234,9 @@ DiseaseFreeSolver::Solution DiseaseFreeSolver::solve(std::span<const double> fre
 
 /// Whether a constant population's equilibrium is only where it ends up for good: some immunity
 /// never wanes, or vaccination empties the main susceptible compartment and nothing refills it.
-bool DiseaseFreeSolver::has_drained(const Balance& balance, const Vector& start,
-                                    const Vector& end) const {
-  return std::ranges::any_of(balance.shape().totals, [&](const Total& total) {
+bool DiseaseFreeSolver::is_absorbing(const EquilibriumEquations& equations, const Vector& start,
+                                     const Vector& end) const {
+  return std::ranges::any_of(equations.symbolic().totals, [&](const ConservedQuantity& total) {
     std::optional<std::size_t> main;
     for (std::size_t i = 0; i < start.size(); ++i) {
       if (total.weights[i] == 0 || !is_susceptible_[i]) continue;
@@ -243,8 +248,8 @@ bool DiseaseFreeSolver::has_drained(const Balance& balance, const Vector& start,
 }
 
 Nodes DiseaseFreeSolver::expressions() const {
-  if (balances_.empty()) return start();
-  return joined(balances_.front().shape().equations, balances_.back().shape().equations);
+  if (candidates_.empty()) return start();
+  return joined(candidates_.front().symbolic().residuals, candidates_.back().symbolic().residuals);
 }
 
 }  // namespace episteer::analysis

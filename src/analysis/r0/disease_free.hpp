@@ -27,7 +27,8 @@ class DiseaseFreeSolver {
   struct Solution {
     Vector state;
     Origin origin;
-    const Balance* balance;  ///< The equations that it solves; null if it is the start.
+    const EquilibriumEquations*
+        equations;  ///< The equations that it solves; null if it is the start.
   };
 
   DiseaseFreeSolver(const model::Model& model, expr::Graph& graph, const System& system,
@@ -41,9 +42,9 @@ class DiseaseFreeSolver {
 
  private:
   /// Returns what `start_` must work out to choose between them.
-  Nodes add_balances(expr::Graph& graph, const Nodes& free, WhenClosed when_closed);
-  [[nodiscard]] bool has_drained(const Balance& balance, const Vector& start,
-                                 const Vector& end) const;
+  Nodes add_candidates(expr::Graph& graph, const Nodes& free, WhenClosed when_closed);
+  [[nodiscard]] bool is_absorbing(const EquilibriumEquations& equations, const Vector& start,
+                                  const Vector& end) const;
 
   System system_;
   bool given_;
@@ -52,7 +53,7 @@ class DiseaseFreeSolver {
   Matrix feeds_;  ///< Whether the rate of row i reads compartment j.
   /// The last holds for any values. One before it has totals that hold only by coincidence, as
   /// when a birth rate equals a death rate.
-  std::vector<Balance> balances_;
+  std::vector<EquilibriumEquations> candidates_;
   /// The start; then, if there is such a coincidence, how far it is from holding.
   std::optional<kernel::Function> start_;
 };

@@ -53,7 +53,7 @@ Linearisation NextGeneration::at(std::span<const double> parameters, double day,
   return {f_.filled(values), v_.filled(std::span(values).subspan(f_.nodes.size())), entries_};
 }
 
-Matrix offspring_matrix(const Linearisation& matrices) {
+Matrix next_generation_matrix(const Linearisation& matrices) {
   const auto& [f, v, entries] = matrices;
   if (!linalg::all_finite(f.values()) || !linalg::all_finite(v.values())) {
     throw ComputeError(
@@ -80,7 +80,7 @@ Matrix offspring_matrix(const Linearisation& matrices) {
 }
 
 double spectral_radius(const Linearisation& matrices) {
-  const Matrix k = offspring_matrix(matrices);
+  const Matrix k = next_generation_matrix(matrices);
   if (k.rows() == 1) return std::abs(k(0, 0));
   if (k.rows() == 2 && std::ranges::min(k.values()) >= 0) {
     const double gap = (k(0, 0) - k(1, 1)) / 2;
@@ -93,13 +93,14 @@ double spectral_radius(const Linearisation& matrices) {
 
 DominantMode dominant_mode(const Linearisation& matrices, double r0) {
   const auto& [f, v, entries] = matrices;
-  const Matrix offspring = offspring_matrix(matrices);
+  const Matrix offspring = next_generation_matrix(matrices);
   const Vector cases = spread(perron_vector(offspring, r0), entries, v.rows());
-  Vector worth = spread(perron_vector(transpose(offspring), r0), entries, v.rows());
-  if (r0 > 0) worth = linalg::Lu(transpose(v)).solve(transpose(f) * worth);
-  const double overlap = linalg::dot(worth, cases);
-  for (double& element : worth) element = overlap == 0 ? 0 : element / overlap;
-  return {worth, linalg::Lu(v).solve(cases)};
+  Vector reproductive_value = spread(perron_vector(transpose(offspring), r0), entries, v.rows());
+  if (r0 > 0)
+    reproductive_value = linalg::Lu(transpose(v)).solve(transpose(f) * reproductive_value);
+  const double overlap = linalg::dot(reproductive_value, cases);
+  for (double& element : reproductive_value) element = overlap == 0 ? 0 : element / overlap;
+  return {reproductive_value, linalg::Lu(v).solve(cases)};
 }
 
 bool has_valid_signs(const Linearisation& matrices) {

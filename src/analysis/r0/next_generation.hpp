@@ -36,7 +36,7 @@ class NextGeneration {
 double spectral_radius(const Linearisation& matrices);
 
 /// F V⁻¹ among the compartments that new infections enter.
-Matrix offspring_matrix(const Linearisation& matrices);
+Matrix next_generation_matrix(const Linearisation& matrices);
 
 /// Non-negative vectors with F right = R0 V right, leftᵀ F = R0 leftᵀ V and leftᵀ V right = 1, so
 /// that dR0 = leftᵀ (dF - R0 dV) right.

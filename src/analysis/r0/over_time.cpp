@@ -68,16 +68,17 @@ bool differs(double a, double b) { return !(std::abs(a - b) <= 1e-12 * std::abs(
 /// still turns the derivative of β S I / N into the rate per case, β S / N.
 Nodes per_case_factors(expr::Graph& graph, const System& system, const Nodes& rates) {
   const Nodes used = expr::reachable(graph, rates);
-  const Nodes at_rest = without_infection(graph, system, used);
-  const auto resting = [&](Node node) {
-    return at_rest[std::ranges::lower_bound(used, node) - used.begin()];
+  const Nodes disease_free = without_infection(graph, system, used);
+  const auto infection_free = [&](Node node) {
+    return disease_free[std::ranges::lower_bound(used, node) - used.begin()];
   };
   Nodes factors;
   for (const Node node : used) {
     if (graph.op(node) != expr::Op::multiply && graph.op(node) != expr::Op::divide) continue;
-    if (resting(node) != expr::zero) continue;
+    if (infection_free(node) != expr::zero) continue;
     for (const Node operand : {graph.operands(node)[0], graph.operands(node)[1]}) {
-      if (resting(operand) != expr::zero && resting(operand) != operand) factors.push_back(operand);
+      if (infection_free(operand) != expr::zero && infection_free(operand) != operand)
+        factors.push_back(operand);
     }
   }
   std::ranges::sort(factors);
@@ -97,11 +98,11 @@ SparseNodes rates_per_case(expr::Graph& graph, const System& system, const Nodes
 
 }  // namespace
 
-std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion& invasion) {
-  const Nodes used = invasion.ingredients();
+std::optional<ChangingR0> changing_r0(const model::Model& model, const R0Evaluator& evaluator) {
+  const Nodes used = evaluator.dependencies();
   if (!std::ranges::binary_search(used, model.time)) return {};
   const auto r0_on = [&](const Vector& days) {
-    return tabulate(days, [&](double day) { return invasion.at({}, day).r0; });
+    return tabulate(days, [&](double day) { return evaluator.at({}, day).r0; });
   };
   Vector starts{0};
   for (const model::Schedule& schedule : model.schedules) {
@@ -111,7 +112,7 @@ std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion&
   std::ranges::sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
 
-  ChangingR0 result{r0_on(starts), r0_on(sample_times(model, invasion.system()))};
+  ChangingR0 result{r0_on(starts), r0_on(sample_times(model, evaluator.system()))};
   bool within_periods = false;
   for (std::size_t k = 0; k < result.daily.times.size(); ++k) {
     const auto period =
@@ -125,14 +126,14 @@ std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion&
                                                                      : std::optional(result);
 }
 
-Curve effective_reproduction(const model::Model& model, const Invasion& invasion) {
-  expr::Graph graph = invasion.graph();
-  const System& system = invasion.system();
-  const Nodes gains = invasion.gains();
-  const SparseNodes f = rates_per_case(graph, system, gains);
-  const SparseNodes v = rates_per_case(graph, system, invasion.losses());
-  Indices entries = first_indices(gains.size());
-  std::erase_if(entries, [&](std::size_t i) { return gains[i] == expr::zero; });
+Curve effective_reproduction(const model::Model& model, const R0Evaluator& evaluator) {
+  expr::Graph graph = evaluator.graph();
+  const System& system = evaluator.system();
+  const Nodes new_cases = evaluator.new_cases();
+  const SparseNodes f = rates_per_case(graph, system, new_cases);
+  const SparseNodes v = rates_per_case(graph, system, evaluator.losses());
+  Indices entries = first_indices(new_cases.size());
+  std::erase_if(entries, [&](std::size_t i) { return new_cases[i] == expr::zero; });
 
   // As outputs of the run, the rates are blended where it slides along the threshold of a rule.
   const solve::Solution run =

@@ -16,11 +16,11 @@ struct ChangingR0 {
   Curve daily;
 };
 
-/// Nothing if R0 is the same on every day. `invasion` has no free nodes.
-std::optional<ChangingR0> changing_r0(const model::Model& model, const Invasion& invasion);
+/// Nothing if R0 is the same on every day. `evaluator` has no free nodes.
+std::optional<ChangingR0> changing_r0(const model::Model& model, const R0Evaluator& evaluator);
 
 /// R(t) along the model's run: the cases that one case would cause if the state and the rates
 /// stayed as they are. It is 1 at an endemic equilibrium.
-Curve effective_reproduction(const model::Model& model, const Invasion& invasion);
+Curve effective_reproduction(const model::Model& model, const R0Evaluator& evaluator);
 
 }  // namespace episteer::analysis

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numbers>
 
-#include "analysis/root.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
 #include "numerics/linalg/spectrum.hpp"
+#include "numerics/optim/roots.hpp"
 
 namespace episteer::analysis {
 namespace {
@@ -71,19 +71,19 @@ double log_growth(const std::vector<Linearisation>& steps, double length, double
 }
 
 /// NaN if there is none.
-double threshold_in_steps(const Invasion& invasion, double period, std::size_t count) {
+double threshold_in_steps(const R0Evaluator& evaluator, double period, std::size_t count) {
   const double length = period / static_cast<double>(count);
   std::vector<Linearisation> steps;
   double mean = 0;
   for (std::size_t k = 0; k < count; ++k) {
-    Invasion::Point point = invasion.at({}, (static_cast<double>(k) + 0.5) * length);
+    R0Evaluator::Point point = evaluator.at({}, (static_cast<double>(k) + 0.5) * length);
     if (!has_valid_signs(point.matrices)) return NAN;
     mean += point.r0 / static_cast<double>(count);
     steps.push_back(std::move(point.matrices));
   }
   const auto growth = [&](double factor) { return log_growth(steps, length, factor); };
   for (const double width : {1.5, 20.0}) {
-    if (const auto factor = root_between(growth, 1 / mean / width, width / mean, 1e-10)) {
+    if (const auto factor = optim::root_between(growth, 1 / mean / width, width / mean, 1e-10)) {
       return 1 / *factor;
     }
   }
@@ -92,19 +92,20 @@ double threshold_in_steps(const Invasion& invasion, double period, std::size_t c
 
 }  // namespace
 
-std::optional<PeriodicR0> periodic_r0(const model::Model& model, const Invasion& invasion) {
-  if (model.order_value() != 1 || invasion.system().infected.size() > most_periodic_infected)
+std::optional<PeriodicR0> periodic_r0(const model::Model& model, const R0Evaluator& evaluator) {
+  if (!model.features().is_ode() || evaluator.system().infected.size() > most_periodic_infected)
     return {};
-  expr::Graph graph = invasion.graph();
-  const System resting = uninfected_system(graph, invasion.system());
-  if (std::ranges::binary_search(expr::reachable(graph, resting.rates), model.time)) return {};
-  const NextGeneration& matrices = invasion.next_generation();
+  expr::Graph graph = evaluator.graph();
+  const System infection_free = uninfected_system(graph, evaluator.system());
+  if (std::ranges::binary_search(expr::reachable(graph, infection_free.rates), model.time))
+    return {};
+  const NextGeneration& matrices = evaluator.next_generation();
   const std::optional<double> period =
       common_period(frequencies(graph, joined(matrices.f().nodes, matrices.v().nodes), model.time));
   if (!period) return {};
   try {
-    const double coarse = threshold_in_steps(invasion, *period, coarse_steps);
-    const double fine = threshold_in_steps(invasion, *period, 2 * coarse_steps);
+    const double coarse = threshold_in_steps(evaluator, *period, coarse_steps);
+    const double fine = threshold_in_steps(evaluator, *period, 2 * coarse_steps);
     if (!(std::abs(fine - coarse) < 1e-4 * fine)) return {};
     return PeriodicR0{fine + (fine - coarse) / 3, *period};
   } catch (const ComputeError&) {

@@ -13,7 +13,7 @@ struct PeriodicR0 {
 };
 
 /// Nothing unless time enters by sines and cosines alone, with a common period, and leaves the
-/// disease-free state as it is. `invasion` has no free nodes.
-std::optional<PeriodicR0> periodic_r0(const model::Model& model, const Invasion& invasion);
+/// disease-free state as it is. `evaluator` has no free nodes.
+std::optional<PeriodicR0> periodic_r0(const model::Model& model, const R0Evaluator& evaluator);
 
 }  // namespace episteer::analysis

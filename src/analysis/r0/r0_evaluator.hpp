@@ -14,7 +14,7 @@ class UndefinedR0 : public InputError {
 
 /// What happens when a few cases enter a population without any: R0 with all that leads to it,
 /// for any values of the free nodes. Safe on any number of threads.
-class Invasion {
+class R0Evaluator {
  public:
   struct Point {
     Vector free_values;
@@ -24,8 +24,8 @@ class Invasion {
     double r0;
   };
 
-  Invasion(const model::Model& model, Nodes free, double day,
-           WhenClosed when_closed = WhenClosed::initial_state);
+  R0Evaluator(const model::Model& model, Nodes free, double day,
+              WhenClosed when_closed = WhenClosed::initial_state);
 
   [[nodiscard]] Point at(std::span<const double> free_values, double day) const;
   [[nodiscard]] Point at(std::span<const double> free_values = {}) const {
@@ -36,13 +36,13 @@ class Invasion {
   /// The disease-free state, with zeros for the infected.
   [[nodiscard]] Vector full_state(const Point& point) const;
   /// Every node that R0 can depend on, in ascending order.
-  [[nodiscard]] Nodes ingredients() const;
+  [[nodiscard]] Nodes dependencies() const;
 
   [[nodiscard]] const expr::Graph& graph() const { return graph_; }
   [[nodiscard]] const System& system() const { return system_; }
   [[nodiscard]] const model::NewInfections& infections() const { return infections_; }
   /// The new infections of each infected compartment.
-  [[nodiscard]] Nodes gains() const;
+  [[nodiscard]] Nodes new_cases() const;
   /// What leaves each, less what enters it in other ways.
   [[nodiscard]] const Nodes& losses() const { return losses_; }
   [[nodiscard]] const Transfers& transfers() const { return transfers_; }

@@ -35,13 +35,13 @@ std::vector<model::Output> elastic_quantities(const model::Model& model) {
   return quantities;
 }
 
-std::vector<NamedValue> elasticities(const model::Model& model, const Invasion& invasion,
-                                     const Invasion::Point& point) {
+std::vector<NamedValue> elasticities(const model::Model& model, const R0Evaluator& evaluator,
+                                     const R0Evaluator::Point& point) {
   const std::vector<model::Output> quantities = elastic_quantities(model);
   Nodes nodes;
   for (const model::Output& quantity : quantities) nodes.push_back(quantity.node);
   const Vector values = expr::evaluate(model.graph, nodes, {&model.time, 1}, {&point.day, 1});
-  const Vector slopes = invasion.derivatives(point);
+  const Vector slopes = evaluator.derivatives(point);
   std::vector<NamedValue> found;
   std::size_t whole = 0;
   for (std::size_t k = 0; k < nodes.size(); ++k) {
@@ -65,13 +65,13 @@ std::vector<NamedValue> elasticities(const model::Model& model, const Invasion& 
 void add_shares(R0Summary& summary, const model::Model& model, const System& system) {
   const Matrix& f = summary.matrices.f;
   const DominantMode mode = dominant_mode(summary.matrices, summary.value);
-  const Vector worth = transpose(f) * mode.left;
+  const Vector reproductive_value = transpose(f) * mode.left;
   const Vector cases = f * mode.right;
   const double all_cases = linalg::dot(cases, Vector(cases.size(), 1));
   for (const std::string& group : model.groups) summary.groups.push_back({group, 0, 0});
   for (std::size_t j = 0; j < f.columns(); ++j) {
     const auto& compartment = model.compartments[system.compartments[system.infected[j]]];
-    const double share = worth[j] * mode.right[j] / summary.value;
+    const double share = reproductive_value[j] * mode.right[j] / summary.value;
     if (linalg::max_abs(f.column(j)) > 0) {
       entry(summary.shares, compartment.base_name) += share < 1e-15 ? 0 : share;
     }
@@ -90,54 +90,56 @@ void add_strains(R0Summary& summary) {
   }
 }
 
-std::vector<R0Summary::Infection> describe(const model::Model& model, const Invasion& invasion) {
+std::vector<R0Summary::Infection> describe(const model::Model& model,
+                                           const R0Evaluator& evaluator) {
   std::vector<R0Summary::Infection> described;
-  for (const model::NewInfections::Route& route : invasion.infections().routes) {
+  for (const model::NewInfections::Route& route : evaluator.infections().routes) {
     described.push_back({route.name, model.compartments[route.target].name});
-    if (expr::printed_size(invasion.graph(), route.rate) > 80) continue;
-    described.back().rate = expr::to_formula(invasion.graph(), route.rate);
+    if (expr::printed_size(evaluator.graph(), route.rate) > 80) continue;
+    described.back().rate = expr::to_formula(evaluator.graph(), route.rate);
   }
   return described;
 }
 
 }  // namespace
 
-R0Summary summarise(const model::Model& model, const Invasion& invasion,
-                    const Invasion::Point& point) {
-  const System& system = invasion.system();
+R0Summary summarise(const model::Model& model, const R0Evaluator& evaluator,
+                    const R0Evaluator::Point& point) {
+  const System& system = evaluator.system();
   R0Summary summary{.value = point.r0,
                     .origin = point.disease_free.origin,
-                    .new_infections = describe(model, invasion),
-                    .chosen_in_file = invasion.infections().chosen_in_file,
+                    .new_infections = describe(model, evaluator),
+                    .chosen_in_file = evaluator.infections().chosen_in_file,
                     .infected = pick(system.names, system.infected),
                     .matrices = point.matrices};
   if (point.r0 == 0) return summary;
-  summary.elasticities = elasticities(model, invasion, point);
+  summary.elasticities = elasticities(model, evaluator, point);
   add_shares(summary, model, system);
   add_strains(summary);
   return summary;
 }
 
-std::vector<Knob> transmission_knobs(const model::Model& model, const Invasion& invasion,
-                                     const R0Summary& r0) {
-  const Nodes in_f = expr::reachable(invasion.graph(), invasion.next_generation().f().nodes);
-  const Nodes in_v = expr::reachable(invasion.graph(), invasion.next_generation().v().nodes);
-  const Nodes in_start = expr::reachable(model.graph, invasion.system().initial);
-  std::multimap<long, Knob> by_penalty;
-  for (const Knob& knob : independent_knobs(model, invasion.system().day)) {
-    const auto elasticity = std::ranges::find(r0.elasticities, knob.name, &NamedValue::name);
+std::vector<FreeParameter> transmission_parameters(const model::Model& model,
+                                                   const R0Evaluator& evaluator,
+                                                   const R0Summary& r0) {
+  const Nodes in_f = expr::reachable(evaluator.graph(), evaluator.next_generation().f().nodes);
+  const Nodes in_v = expr::reachable(evaluator.graph(), evaluator.next_generation().v().nodes);
+  const Nodes in_start = expr::reachable(model.graph, evaluator.system().initial);
+  std::multimap<long, FreeParameter> by_penalty;
+  for (const FreeParameter& parameter : independent_parameters(model, evaluator.system().day)) {
+    const auto elasticity = std::ranges::find(r0.elasticities, parameter.name, &NamedValue::name);
     if (elasticity == r0.elasticities.end() || elasticity->value == 0) continue;
     const auto is_in = [&](const Nodes& nodes) {
-      return std::ranges::binary_search(nodes, knob.node);
+      return std::ranges::binary_search(nodes, parameter.node);
     };
     const bool transmits = is_in(in_f) && !is_in(in_v) && elasticity->value > 0;
     const double penalty = std::min(std::abs(elasticity->value - 1), 1.0) + 4 * !transmits +
-                           2 * (is_in(in_start) || std::isfinite(knob.limits.high));
-    by_penalty.emplace(std::lround(1e6 * penalty), knob);  // Rounding must not break a tie.
+                           2 * (is_in(in_start) || std::isfinite(parameter.limits.high));
+    by_penalty.emplace(std::lround(1e6 * penalty), parameter);  // Rounding must not break a tie.
   }
-  std::vector<Knob> knobs;
-  for (const auto& entry : by_penalty) knobs.push_back(entry.second);
-  return knobs;
+  std::vector<FreeParameter> parameters;
+  for (const auto& entry : by_penalty) parameters.push_back(entry.second);
+  return parameters;
 }
 
 }  // namespace episteer::analysis

@@ -43,13 +43,14 @@ struct R0Summary {
   std::vector<Strain> strains;  ///< Empty unless there are several; see strains.hpp.
 };
 
-/// `invasion` has no free nodes.
-R0Summary summarise(const model::Model& model, const Invasion& invasion,
-                    const Invasion::Point& point);
+/// `evaluator` has no free nodes.
+R0Summary summarise(const model::Model& model, const R0Evaluator& evaluator,
+                    const R0Evaluator::Point& point);
 
 /// The knobs that R0 depends on, those that scale transmission most purely first: of F and not of
 /// V, with an elasticity near 1.
-std::vector<Knob> transmission_knobs(const model::Model& model, const Invasion& invasion,
-                                     const R0Summary& r0);
+std::vector<FreeParameter> transmission_parameters(const model::Model& model,
+                                                   const R0Evaluator& evaluator,
+                                                   const R0Summary& r0);
 
 }  // namespace episteer::analysis

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "analysis/symbolic/elimination.hpp"
 #include "analysis/symbolic/simplify.hpp"
-#include "analysis/symbolic/symbolic.hpp"
 #include "expr/term.hpp"
 #include "numerics/linalg/spectrum.hpp"
 
@@ -14,10 +14,10 @@ using expr::Op;
 using expr::Term;
 
 /// F V⁻¹ among the compartments that new infections enter.
-class Offspring {
+class SymbolicNextGeneration {
  public:
-  Offspring(expr::Graph& graph, const Nodes& f, const Nodes& v, std::size_t size,
-            const Sampler& sample)
+  SymbolicNextGeneration(expr::Graph& graph, const Nodes& f, const Nodes& v, std::size_t size,
+                         const Sampler& sample)
       : graph_(graph), f_(f), size_(size), sample_(sample) {
     for (std::size_t i = 0; i < size; ++i) {
       const auto row = std::span(f).subspan(i * size, size);
@@ -25,10 +25,10 @@ class Offspring {
       entries_.push_back(i);
       Nodes start(size, expr::zero);
       start[i] = expr::one;
-      stays_.push_back(solve_linear(graph, v, start));
+      residence_times_.push_back(solve_linear(graph, v, start));
     }
     for (std::uint64_t point = 0; point < 3; ++point) {
-      samples_.push_back(offspring_matrix(
+      samples_.push_back(next_generation_matrix(
           {{size, size, sample(f, point)}, {size, size, sample(v, point)}, entries_}));
     }
   }
@@ -79,7 +79,7 @@ class Offspring {
  private:
   /// The cases in entry s that one case in entry t causes while in compartment j.
   [[nodiscard]] Node through(std::size_t s, std::size_t t, std::size_t j) const {
-    return graph_(f_[entries_[s] * size_ + j]) * stays_[t][j];
+    return graph_(f_[entries_[s] * size_ + j]) * residence_times_[t][j];
   }
 
   [[nodiscard]] Term element(std::size_t s, std::size_t t) const {
@@ -128,7 +128,8 @@ class Offspring {
   std::size_t size_;
   const Sampler& sample_;
   Indices entries_;
-  std::vector<Nodes> stays_;  ///< For each entry, the time then spent in each compartment.
+  std::vector<Nodes>
+      residence_times_;  ///< For each entry, the time then spent in each compartment.
   std::vector<Matrix> samples_;
 };
 
@@ -137,7 +138,7 @@ class Offspring {
 std::optional<RadiusFormula> radius_formula(expr::Graph& graph, const Nodes& f, const Nodes& v,
                                             const std::vector<std::string>& names,
                                             const Sampler& sample) {
-  const Offspring offspring(graph, f, v, names.size(), sample);
+  const SymbolicNextGeneration offspring(graph, f, v, names.size(), sample);
   const std::vector<Indices> cycles = offspring.cycles();
   RadiusFormula formula{.is_sum = cycles.size() <= 1};
   if (cycles.size() == 1) {

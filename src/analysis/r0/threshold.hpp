@@ -5,7 +5,7 @@
 namespace episteer::analysis {
 
 /// One number of the model that an analysis varies.
-struct Knob {
+struct FreeParameter {
   std::string name;
   Node node;
   double value;
@@ -13,16 +13,17 @@ struct Knob {
 };
 
 /// Rejects a name that is unknown, or that stands for several numbers.
-Knob knob_named(const model::Model& model, const model::Entry& name, double day);
+FreeParameter free_parameter(const model::Model& model, const model::Entry& name, double day);
 /// Those that can vary with no other changing: underived parameters that are one number for all
 /// groups, changing parameters, and controls whose baseline is a plain number.
-std::vector<Knob> independent_knobs(const model::Model& model, double day);
+std::vector<FreeParameter> independent_parameters(const model::Model& model, double day);
 
-/// R0 as one of the free nodes of an Invasion varies.
+/// R0 as one of the free nodes of an R0Evaluator varies.
 class R0Curve {
  public:
-  /// `knobs` are the free nodes, and `varied` is an index into them.
-  R0Curve(const Invasion& invasion, const std::vector<Knob>& knobs, std::size_t varied);
+  /// `parameters` are the free nodes, and `varied` is an index into them.
+  R0Curve(const R0Evaluator& evaluator, const std::vector<FreeParameter>& parameters,
+          std::size_t varied);
 
   /// Nothing where the model stops making sense, as when a share exceeds 1.
   [[nodiscard]] std::optional<double> operator()(double value) const;
@@ -31,13 +32,13 @@ class R0Curve {
   /// The furthest value on the way from `valid` to `wanted` that makes sense.
   [[nodiscard]] double furthest(double valid, double wanted) const;
   /// The index of a strain whose number is above 1 and stays put, while the knob moves another's.
-  [[nodiscard]] std::optional<std::size_t> untouched_strain() const;
+  [[nodiscard]] std::optional<std::size_t> unaffected_strain() const;
 
  private:
-  [[nodiscard]] Invasion::Point point_at(double value) const;
+  [[nodiscard]] R0Evaluator::Point point_at(double value) const;
 
-  const Invasion& invasion_;
-  Knob knob_;
+  const R0Evaluator& evaluator_;
+  FreeParameter parameter_;
   std::size_t varied_;
   Vector values_;
   bool at_equilibrium_;

@@ -80,7 +80,8 @@ Vector sample(const expr::Graph& graph, const System& system, const Nodes& outpu
 
 }  // namespace
 
-std::vector<Total> conserved_totals(expr::Graph& graph, const System& system, const Nodes& varied) {
+std::vector<ConservedQuantity> conserved_quantities(expr::Graph& graph, const System& system,
+                                                    const Nodes& varied) {
   const std::size_t n = system.size();
   const Nodes outputs = joined(system.rates, expr::jacobian(graph, system.rates, system.states));
   std::vector<Row> conditions;
@@ -91,7 +92,7 @@ std::vector<Total> conserved_totals(expr::Graph& graph, const System& system, co
     for (std::size_t j = 0; j < n; ++j) add_row(conditions, Row(jacobian.column(j)), magnitude);
     add_row(conditions, Row(Vector(values.begin(), values.begin() + n)), magnitude);
   }
-  std::vector<Total> totals;
+  std::vector<ConservedQuantity> totals;
   for (Row& row : null_space(conditions, system)) {
     const double leading = row.values[row.pivot];
     for (double& weight : row.values) weight /= leading;
@@ -100,7 +101,7 @@ std::vector<Total> conserved_totals(expr::Graph& graph, const System& system, co
   return totals;
 }
 
-Node weighted_sum(expr::Graph& graph, const Total& total, const Nodes& nodes) {
+Node weighted_sum(expr::Graph& graph, const ConservedQuantity& total, const Nodes& nodes) {
   expr::Term sum = graph(expr::zero);
   for (std::size_t i = 0; i < nodes.size(); ++i) sum = sum + total.weights[i] * graph(nodes[i]);
   return sum;

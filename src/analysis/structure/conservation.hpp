@@ -5,16 +5,16 @@
 namespace episteer::analysis {
 
 /// A weighted sum of the compartments that never changes.
-struct Total {
+struct ConservedQuantity {
   std::size_t pivot;  ///< Its weight is 1 here, and that of every other total is 0.
   Vector weights;
 };
 
 /// The totals that hold at the model's values, and still hold when the `varied` nodes change.
 /// They span the left null space that the rates and their Jacobian share at generic states.
-std::vector<Total> conserved_totals(expr::Graph& graph, const System& system,
-                                    const Nodes& varied = {});
+std::vector<ConservedQuantity> conserved_quantities(expr::Graph& graph, const System& system,
+                                                    const Nodes& varied = {});
 
-Node weighted_sum(expr::Graph& graph, const Total& total, const Nodes& nodes);
+Node weighted_sum(expr::Graph& graph, const ConservedQuantity& total, const Nodes& nodes);
 
 }  // namespace episteer::analysis

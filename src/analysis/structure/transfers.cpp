@@ -40,9 +40,9 @@ std::map<Monomial, std::map<std::size_t, double>> coefficients_by_monomial(
 /// A share of a loss, as p*sigma*E is of sigma*E, has no monomial to match it.
 Matrix moves_between_infected(const model::Model& model, expr::Graph& graph) {
   Matrix moves(model.compartments.size(), model.compartments.size());
-  for (const model::Gain& gain : model::gains_of_infected(model, graph)) {
-    if (gain.kind != model::Gain::Kind::transfer) continue;
-    for (const std::size_t source : gain.sources) moves(gain.target, source) = 1;
+  for (const model::Inflow& inflow : model::classify_inflows(model, graph)) {
+    if (inflow.kind != model::Inflow::Kind::transfer) continue;
+    for (const std::size_t source : inflow.sources) moves(inflow.target, source) = 1;
   }
   return moves;
 }
@@ -54,8 +54,9 @@ Matrix moves_of_equations(const model::Model& model, expr::Graph& graph, const S
     for (const auto& [from, loss] : in_equation) {
       const auto power = monomial.find(system.states[from]);
       if (power == monomial.end() || power->second < 0) continue;
-      for (const auto& [to, gain] : in_equation) {
-        if (loss * gain < 0 && std::abs(gain) <= std::abs(loss) * (1 + 1e-12)) moves(to, from) = 1;
+      for (const auto& [to, inflow] : in_equation) {
+        if (loss * inflow < 0 && std::abs(inflow) <= std::abs(loss) * (1 + 1e-12))
+          moves(to, from) = 1;
       }
     }
   }

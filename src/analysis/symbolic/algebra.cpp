@@ -34,13 +34,13 @@ Polynomial as_sum(const Product& product) {
 /// leaves 1 - u rather than u - 1, and otherwise few minus signs.
 double content(const Polynomial& sum) {
   const auto& [first, leading] = *sum.begin();
-  double balance = std::copysign(0.5, leading);
+  double sign_vote = std::copysign(0.5, leading);
   bool shared = true;
   for (const auto& term : sum) {
-    if (!first.empty()) balance += std::copysign(1, term.second);
+    if (!first.empty()) sign_vote += std::copysign(1, term.second);
     shared = shared && std::abs(term.second) == std::abs(leading);
   }
-  return std::copysign(shared ? leading : 1, balance);
+  return std::copysign(shared ? leading : 1, sign_vote);
 }
 
 bool has_both_signs(const Polynomial& sum) {
@@ -79,9 +79,14 @@ Product Algebra::read_new(Node node) {
       return read(b).coefficient == 0 ? atom(node) : read(a) * raised(read(b), -1);
     case Op::power:
       return read_power(node);
-    default:
-      return read_function(node);
+    // clang-format off
+    case Op::abs: case Op::exp: case Op::log: case Op::sqrt: case Op::sin: case Op::cos:
+    case Op::tanh: case Op::cumulative: case Op::per_period: case Op::peak: case Op::peak_day:
+    case Op::final_value: case Op::min: case Op::max: case Op::less: case Op::less_equal:
+    case Op::equal: case Op::choose: break;
+      // clang-format on
   }
+  return read_function(node);
 }
 
 Product Algebra::read_power(Node node) {
@@ -109,7 +114,7 @@ Product Algebra::raised(const Product& base, int exponent) {
     if (total < 0 && power > 0 && brackets_.contains(factor)) {
       const Polynomial& terms = brackets_.at(factor).terms;
       const auto fraction = as_fraction(terms);
-      if (fraction && !fraction->below.empty() && !fraction->above.empty()) {
+      if (fraction && !fraction->denominator.empty() && !fraction->numerator.empty()) {
         part = cancelled(*fraction, terms);
       }
     }
@@ -139,8 +144,8 @@ Product Algebra::add(const std::vector<Product>& terms) {
     const Product whole = form * Product{1, common};
     if (size(whole.factors) < size(best.factors)) best = whole;
   };
-  const Monomial below = common_denominator(rest);
-  consider(factored(times(rest, {{below, 1}})) * Product{1, times({}, below, -1)});
+  const Monomial denominator = common_denominator(rest);
+  consider(factored(times(rest, {{denominator, 1}})) * Product{1, times({}, denominator, -1)});
   if (const auto open = expanded(rest)) consider(factored(*open));
   if (const auto fraction = as_fraction(rest)) consider(cancelled(*fraction, rest));
   return best;
@@ -209,32 +214,33 @@ Product Algebra::registered(const Polynomial& sum) {
 
 /// Takes out of the numerator each bracket of the original sum that divides it.
 Product Algebra::cancelled(Fraction fraction, const Polynomial& original) {
-  if (fraction.above.empty()) return {};
+  if (fraction.numerator.empty()) return {};
   std::set<Node> candidates;
   for (const auto& term : original) {
     for (const auto& power : term.first) candidates.insert(power.first);
   }
-  for (const auto& power : fraction.below) candidates.insert(power.first);
-  Product outside{1, times({}, fraction.below, -1)};
+  for (const auto& power : fraction.denominator) candidates.insert(power.first);
+  Product outside{1, times({}, fraction.denominator, -1)};
   for (const Node candidate : candidates) {
     const auto divisor = expanded(atom(candidate));
     if (!divisor || divisor->size() < 2 || !common_denominator(*divisor).empty()) continue;
-    while (auto quotient = exact_quotient(fraction.above, *divisor)) {
-      fraction.above = std::move(*quotient);
+    while (auto quotient = exact_quotient(fraction.numerator, *divisor)) {
+      fraction.numerator = std::move(*quotient);
       outside = outside * atom(candidate);
     }
   }
-  return outside * factored(fraction.above);
+  return outside * factored(fraction.numerator);
 }
 
 Product Algebra::reduced(Product product) {
-  const Monomial below = common_denominator(as_sum(product));
+  const Monomial denominator = common_denominator(as_sum(product));
   for (const auto& [factor, power] : Monomial(product.factors)) {
     if (power != 1 || !brackets_.contains(factor)) continue;
     auto fraction = as_fraction(atom(factor));
     if (!fraction) continue;
-    fraction->below = times(fraction->below, below);
-    const Product rest{product.coefficient, times(times(product.factors, below), {{factor, -1}})};
+    fraction->denominator = times(fraction->denominator, denominator);
+    const Product rest{product.coefficient,
+                       times(times(product.factors, denominator), {{factor, -1}})};
     const Product shorter = rest * cancelled(std::move(*fraction), {});
     if (size(shorter.factors) < size(product.factors)) return reduced(shorter);
   }
@@ -272,11 +278,11 @@ std::optional<Algebra::Fraction> Algebra::as_fraction(const Product& product) co
 std::optional<Algebra::Fraction> Algebra::as_fraction(const Polynomial& sum) const {
   Fraction fraction{sum, {}};
   do {
-    const Monomial below = common_denominator(fraction.above);
-    auto above = expanded(times(fraction.above, {{below, 1}}));
-    if (!above) return {};
-    fraction = {std::move(*above), times(fraction.below, below)};
-  } while (!common_denominator(fraction.above).empty());
+    const Monomial denominator = common_denominator(fraction.numerator);
+    auto numerator = expanded(times(fraction.numerator, {{denominator, 1}}));
+    if (!numerator) return {};
+    fraction = {std::move(*numerator), times(fraction.denominator, denominator)};
+  } while (!common_denominator(fraction.numerator).empty());
   return fraction;
 }
 

@@ -28,8 +28,8 @@ class Algebra {
   [[nodiscard]] std::optional<Polynomial> expanded(const Product& product) const;
 
   struct Fraction {
-    Polynomial above;  ///< Multiplied out.
-    Monomial below;
+    Polynomial numerator;  ///< Multiplied out.
+    Monomial denominator;
   };
   /// Over one denominator. Nothing if it has too many terms.
   [[nodiscard]] std::optional<Fraction> as_fraction(const Product& product) const;

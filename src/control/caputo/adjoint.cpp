@@ -44,7 +44,7 @@ class BackwardPass {
       future_[i] = convolution(k, i).advance_transposed(by_modes_[i]);
     if (!solve_stages(k)) return false;
     for (std::size_t i = 0; i < future_.size(); ++i)
-      convolution(k, i).retreat(by_modes_[i], by_states_[i]);
+      convolution(k, i).past_transposed(by_modes_[i], by_states_[i]);
     adjoint.costates[k] = costates_;
     add_gradient(k, adjoint);
     return true;

@@ -116,7 +116,7 @@ Matrix Scheme::jacobian(const Step& step, std::span<const Stages> states) {
 
 Stepper Scheme::start(const Matrix& controls) {
   drive_.values = controls;
-  system_.set_drive(drive_);
+  system_.set_forcing(drive_);
   return {system_, steps_.back().until, kernel_tolerance};
 }
 

@@ -53,7 +53,7 @@ class Scheme {
   void assign_weights(Step& step, const solve::caputo::Stepper& stepper);
 
   solve::caputo::System system_;
-  solve::Drive drive_;
+  solve::InputSignal drive_;
   std::vector<Step> steps_;
   /// By the rounded logarithm of a step's length, so that equal steps share theirs.
   std::map<long long, std::shared_ptr<const solve::caputo::Stepper::Weights>> weights_;

@@ -7,10 +7,11 @@
 namespace episteer::control {
 namespace {
 
-solve::Drive free_columns(const Result& result) {
+solve::InputSignal free_columns(const Result& result) {
   if (result.free.empty()) return {};
-  const solve::Drive& all = result.controls;
-  solve::Drive drive{all.times, linalg::Matrix(all.times.size(), result.free.size()), all.linear};
+  const solve::InputSignal& all = result.controls;
+  solve::InputSignal drive{all.times, linalg::Matrix(all.times.size(), result.free.size()),
+                           all.linear};
   for (std::size_t k = 0; k < all.times.size(); ++k) {
     for (std::size_t j = 0; j < result.free.size(); ++j)
       drive.values(k, j) = all.values(k, result.free[j]);
@@ -46,7 +47,7 @@ StrategySimulation driven_simulation(const model::Model& model, const expr::Grap
 StrategySimulation simulation_of(const model::Model& model, const expr::Graph& graph,
                                  expr::NodeSpan outputs, const Result& result) {
   StrategySimulation simulation = driven_simulation(model, graph, outputs, result.free);
-  simulation.run.drive = free_columns(result);
+  simulation.run.forcing = free_columns(result);
   return simulation;
 }
 

@@ -77,9 +77,9 @@ ControlVerifier::ControlVerifier(const model::Model& model, const Problem& probl
       simulator_(simulation.model, simulation.model.graph, simulation.request) {}
 
 /// A free control that is no decision has a single value for its range.
-solve::Drive ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
+solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
   if (free_.empty()) return {};
-  solve::Drive drive{mesh.knots, Matrix(mesh.knots.size(), free_.size()), mesh.linear};
+  solve::InputSignal drive{mesh.knots, Matrix(mesh.knots.size(), free_.size()), mesh.linear};
   for (std::size_t j = 0; j < free_.size(); ++j) {
     const auto variable = std::ranges::find(problem_.controls, free_[j], &ControlVariable::index);
     for (std::size_t k = 0; k < mesh.knots.size(); ++k) {
@@ -93,9 +93,10 @@ solve::Drive ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) co
 }
 
 /// Those that are not free are read from the run, just after each time in case they jump there.
-solve::Drive ControlVerifier::all_controls(const Mesh& mesh, const solve::Drive& driven,
-                                           const solve::Solution& solution) const {
-  solve::Drive all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()), mesh.linear};
+solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::InputSignal& driven,
+                                                 const solve::Solution& solution) const {
+  solve::InputSignal all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()),
+                         mesh.linear};
   if (free_.size() < model_.controls.size()) {
     Vector times = mesh.knots;
     for (double& time : times) time = std::min(time + 1e-9 * model_.days, model_.days);
@@ -111,9 +112,9 @@ solve::Drive ControlVerifier::all_controls(const Mesh& mesh, const solve::Drive&
 
 Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) const {
   const solve::RunOptions options{
-      .end = model_.days, .rtol = problem_.order == 1 ? 1e-9 : 0, .drive = drive(mesh, controls)};
+      .end = model_.days, .rtol = problem_.order == 1 ? 1e-9 : 0, .forcing = drive(mesh, controls)};
   Verification verified{.solution = simulator_.run(options)};
-  verified.controls = all_controls(mesh, options.drive, verified.solution);
+  verified.controls = all_controls(mesh, options.forcing, verified.solution);
   const Matrix totals = verified.solution.outputs({&model_.days, 1}).values;
   verified.burden = totals(0, Column::burden);
   verified.cost = totals(0, Column::cost);

@@ -16,7 +16,7 @@ struct Overshoot {
 
 /// What the adaptive solver makes of given controls.
 struct Verification {
-  solve::Drive controls;
+  solve::InputSignal controls;
   solve::Solution solution;
   double burden = 0;
   double cost = 0;
@@ -43,9 +43,9 @@ class ControlVerifier {
   ControlVerifier(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
                   const StrategySimulation& simulation);
 
-  [[nodiscard]] solve::Drive drive(const Mesh& mesh, const Matrix& controls) const;
-  [[nodiscard]] solve::Drive all_controls(const Mesh& mesh, const solve::Drive& driven,
-                                          const solve::Solution& solution) const;
+  [[nodiscard]] solve::InputSignal drive(const Mesh& mesh, const Matrix& controls) const;
+  [[nodiscard]] solve::InputSignal all_controls(const Mesh& mesh, const solve::InputSignal& driven,
+                                                const solve::Solution& solution) const;
   void check_constraints(const Mesh& mesh, Verification& verified) const;
 
   const model::Model& model_;

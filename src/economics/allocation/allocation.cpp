@@ -123,8 +123,8 @@ void add_optimum(Allocation& allocation, const SharedCampaign& shared, control::
   allocation.optimal->set_up = [shared, set_up] { return within_limits(set_up(), *shared); };
 }
 
-solve::Drive in_shares(const Plan& plan, const Campaign& campaign, const Rule& order) {
-  solve::Drive drive = plan.controls;
+solve::InputSignal in_shares(const Plan& plan, const Campaign& campaign, const Rule& order) {
+  solve::InputSignal drive = plan.controls;
   for (std::size_t k = 0; k < drive.times.size(); ++k) {
     const linalg::Vector shares = as_shares(plan.doses.row(k), order);
     for (std::size_t g = 0; g < shares.size(); ++g)

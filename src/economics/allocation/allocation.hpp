@@ -16,10 +16,10 @@ struct Plan {
   double harm = 0;  ///< As [compare] counts it.
   double cost = 0;
 
-  linalg::Matrix doses;    ///< A day; a row for each time, a column for each group.
-  linalg::Vector tracked;  ///< What the peak is of, at each time.
-  solve::Drive controls;   ///< The same plan, as a start for the optimiser.
-  control::SetUp set_up;   ///< For other parameters. Its outputs begin with the harm and the cost.
+  linalg::Matrix doses;         ///< A day; a row for each time, a column for each group.
+  linalg::Vector tracked;       ///< What the peak is of, at each time.
+  solve::InputSignal controls;  ///< The same plan, as a start for the optimiser.
+  control::SetUp set_up;  ///< For other parameters. Its outputs begin with the harm and the cost.
 };
 
 struct Allocation {

@@ -12,8 +12,8 @@ using model::Strategy;
 
 /// The optimum of the best earlier strategy whose controls this one has too. The others cannot
 /// give a lower bound on J, and would each cost a start.
-std::vector<solve::Drive> best_subset(const Strategy& strategy,
-                                      std::span<const SolvedStrategy> earlier) {
+std::vector<solve::InputSignal> best_subset(const Strategy& strategy,
+                                            std::span<const SolvedStrategy> earlier) {
   const control::Result* best = nullptr;
   for (const SolvedStrategy& other : earlier) {
     const control::Result& result = other.result;

@@ -42,8 +42,8 @@ std::string choice_text(const Model& model, const Routes& routes) {
   return fmt::format("new_infections = {{ {} }}", join(items, ", "));
 }
 
-[[noreturn]] void ask_for_choice(const Model& model, const expr::Graph& graph, const Gain& doubtful,
-                                 const Routes& clear) {
+[[noreturn]] void ask_for_choice(const Model& model, const expr::Graph& graph,
+                                 const Inflow& doubtful, const Routes& clear) {
   const std::string& name = model.compartments[doubtful.target].base_name;
   reject(model.section("equations")->require(name).place,
          fmt::format("it is unclear whether {} in the equation of {} is new infections: it "
@@ -54,12 +54,12 @@ std::string choice_text(const Model& model, const Routes& routes) {
 }
 
 std::vector<std::string> notes_on_shedding(const Model& model, const expr::Graph& graph,
-                                           const std::vector<Gain>& gains) {
+                                           const std::vector<Inflow>& inflows) {
   std::vector<std::string> terms;
-  for (const Gain& gain : gains) {
-    const Compartment& target = model.compartments[gain.target];
-    if (gain.kind != Gain::Kind::shedding || target.group != 0) continue;
-    terms.push_back(fmt::format("`{}` into {}", expr::to_text(graph, gain.term), target.name));
+  for (const Inflow& inflow : inflows) {
+    const Compartment& target = model.compartments[inflow.target];
+    if (inflow.kind != Inflow::Kind::shedding || target.group != 0) continue;
+    terms.push_back(fmt::format("`{}` into {}", expr::to_text(graph, inflow.term), target.name));
   }
   if (terms.empty()) return {};
   return {
@@ -69,14 +69,14 @@ std::vector<std::string> notes_on_shedding(const Model& model, const expr::Graph
 }
 
 NewInfections of_equations(const Model& model, expr::Graph& copy) {
-  const std::vector<Gain> gains = gains_of_infected(model, copy);
-  NewInfections found{.notes = notes_on_shedding(model, copy, gains)};
-  for (const Gain& gain : gains) {
-    if (gain.kind != Gain::Kind::infection) continue;
-    found.routes.push_back({expr::to_text(copy, gain.term), gain.target, gain.term});
+  const std::vector<Inflow> inflows = classify_inflows(model, copy);
+  NewInfections found{.notes = notes_on_shedding(model, copy, inflows)};
+  for (const Inflow& inflow : inflows) {
+    if (inflow.kind != Inflow::Kind::infection) continue;
+    found.routes.push_back({expr::to_text(copy, inflow.term), inflow.target, inflow.term});
   }
-  const auto doubtful = std::ranges::find(gains, Gain::Kind::unclear, &Gain::kind);
-  if (doubtful != gains.end()) ask_for_choice(model, copy, *doubtful, found.routes);
+  const auto doubtful = std::ranges::find(inflows, Inflow::Kind::unclear, &Inflow::kind);
+  if (doubtful != inflows.end()) ask_for_choice(model, copy, *doubtful, found.routes);
   return found;
 }
 

@@ -10,15 +10,15 @@
 namespace episteer::model {
 namespace {
 
-using Kind = Gain::Kind;
-using Indices = Probe::Indices;
+using Kind = Inflow::Kind;
+using Indices = NearDiseaseFreeState::Indices;
 using Product = std::multiset<Factor>;
 
 /// Judges each term by itself.
-class Judge {
+class InflowClassifier {
  public:
-  Judge(const Model& model, expr::Graph& graph, const std::vector<Terms>& equations)
-      : model_(model), graph_(graph), probe_(model, graph), losses_(equations.size()) {
+  InflowClassifier(const Model& model, expr::Graph& graph, const std::vector<Terms>& equations)
+      : model_(model), graph_(graph), state_(model, graph), losses_(equations.size()) {
     for (std::size_t i = 0; i < equations.size(); ++i) {
       for (const expr::SignedTerm term : equations[i]) {
         if (!model.compartments[i].infected) note_lost_by_uninfected(term);
@@ -27,45 +27,45 @@ class Judge {
     }
   }
 
-  Gain operator()(Node term, std::size_t target) const {
-    if (lost_by_uninfected_.contains(product(term)) || probe_.value(term, {target}) > 0) {
+  Inflow operator()(Node term, std::size_t target) const {
+    if (lost_by_uninfected_.contains(product(term)) || state_.value(term, {target}) > 0) {
       return {term, target, Kind::infection};
     }
     Indices others = infected_in(term);
     std::erase(others, target);
-    if (Indices sources = losers_of(term, others); !sources.empty()) {
+    if (Indices sources = sources_of(term, others); !sources.empty()) {
       return {term, target, Kind::transfer, std::move(sources)};
     }
-    Indices makers = above_the_line(term);
-    if (makers.empty() || !std::ranges::includes(others, makers)) {
+    Indices producers = in_numerator(term);
+    if (producers.empty() || !std::ranges::includes(others, producers)) {
       return {term, target, Kind::infection};
     }
-    return {term, target, Kind::unclear, std::move(makers)};
+    return {term, target, Kind::unclear, std::move(producers)};
   }
 
   /// The infected compartments that lose what an uninfected one gains by this term.
-  [[nodiscard]] Indices recovering(Node term) const { return losers_of(term, infected_in(term)); }
+  [[nodiscard]] Indices recovering(Node term) const { return sources_of(term, infected_in(term)); }
 
   /// False for a pathogen's own growth in a reservoir.
-  [[nodiscard]] bool is_caught(const Gain& gain) const {
-    return gain.kind == Kind::infection &&
-           probe_.compartments_in(gain.term) != Indices{gain.target};
+  [[nodiscard]] bool is_transmission(const Inflow& inflow) const {
+    return inflow.kind == Kind::infection &&
+           state_.compartments_in(inflow.term) != Indices{inflow.target};
   }
 
  private:
   [[nodiscard]] Indices infected_in(Node term) const {
-    Indices used = probe_.compartments_in(term);
+    Indices used = state_.compartments_in(term);
     std::erase_if(used, [&](std::size_t i) { return !model_.compartments[i].infected; });
     return used;
   }
 
   /// The compartments that a term is made by: I alone for xi*I/N.
-  [[nodiscard]] Indices above_the_line(Node term) const {
-    expr::Term above = graph_(expr::one);
+  [[nodiscard]] Indices in_numerator(Node term) const {
+    expr::Term numerator = graph_(expr::one);
     for (const Factor factor : factors_of(graph_, term)) {
-      if (!factor.divides) above = above * factor.node;
+      if (!factor.divides) numerator = numerator * factor.node;
     }
-    return probe_.compartments_in(above);
+    return state_.compartments_in(numerator);
   }
 
   [[nodiscard]] Product product(Node term) const {
@@ -76,7 +76,7 @@ class Judge {
   /// A gain of b*(1 - q*I) loses b*q*I, the infected births. One of (1 - p)*r*I loses nothing, and
   /// nor does w*(1 - S - I), where the bracket stands for the recovered.
   [[nodiscard]] bool is_share_of_compartment(Node part) const {
-    return graph_.op(part) != expr::Op::symbol && !probe_.compartments_in(part).empty();
+    return graph_.op(part) != expr::Op::symbol && !state_.compartments_in(part).empty();
   }
 
   /// The term, and each part of a bracket in it: -(force + mu)*S loses force*S.
@@ -98,55 +98,55 @@ class Judge {
   }
 
   /// Those of the candidates that together lose the term; none if they do not.
-  [[nodiscard]] Indices losers_of(Node term, const Indices& candidates) const {
+  [[nodiscard]] Indices sources_of(Node term, const Indices& candidates) const {
     Indices drivers = candidates;
-    std::erase_if(drivers, [&](std::size_t i) { return probe_.value(term, {i}) == 0; });
+    std::erase_if(drivers, [&](std::size_t i) { return state_.value(term, {i}) == 0; });
     // A term such as E*I needs two of them at once.
-    Indices losers = drivers.empty() ? candidates : drivers;
-    std::erase_if(losers, [&](std::size_t i) { return !share_a_rate(term, losses_[i]); });
+    Indices sources = drivers.empty() ? candidates : drivers;
+    std::erase_if(sources, [&](std::size_t i) { return !share_a_rate(term, losses_[i]); });
     expr::Term lost = graph_(expr::zero);
-    for (const std::size_t i : losers) lost = lost + losses_[i];
+    for (const std::size_t i : sources) lost = lost + losses_[i];
     if (!covers(lost, term, drivers.empty() ? model_.infected() : drivers)) return {};
-    return losers;
+    return sources;
   }
 
   /// Rates that are written as numbers might be any.
   [[nodiscard]] bool share_a_rate(Node a, Node b) const {
-    const Nodes first = probe_.rates_in(a);
-    const Nodes second = probe_.rates_in(b);
+    const Nodes first = state_.rates_in(a);
+    const Nodes second = state_.rates_in(b);
     return first.empty() || second.empty() ||
            std::ranges::find_first_of(first, second) != first.end();
   }
 
   /// 0.1*I is more than 0.05*S*I/N, yet does not cover it: what needs S must be lost through S.
-  [[nodiscard]] bool covers(Node loss, Node gain, const Indices& infected) const {
-    if (!std::ranges::includes(probe_.compartments_in(loss), probe_.compartments_in(gain))) {
+  [[nodiscard]] bool covers(Node loss, Node inflow, const Indices& infected) const {
+    if (!std::ranges::includes(state_.compartments_in(loss), state_.compartments_in(inflow))) {
       return false;
     }
-    const double gained = probe_.value(gain, infected);
-    double lost = probe_.value(loss, infected);
-    if (probe_.value(gain, infected, Probe::Uninfected::absent) < 1e-9 * gained) {
-      lost -= probe_.value(loss, infected, Probe::Uninfected::absent);
+    const double gained = state_.value(inflow, infected);
+    double lost = state_.value(loss, infected);
+    if (state_.value(inflow, infected, NearDiseaseFreeState::Uninfected::absent) < 1e-9 * gained) {
+      lost -= state_.value(loss, infected, NearDiseaseFreeState::Uninfected::absent);
     }
     return gained <= lost * (1 + 1e-6);
   }
 
   const Model& model_;
   expr::Graph& graph_;
-  Probe probe_;
+  NearDiseaseFreeState state_;
   Nodes losses_;  ///< The subtracted terms of each compartment's equation, added up.
   std::set<Product> lost_by_uninfected_;
 };
 
 /// The compartments that someone who is in `first` can come to be in.
-std::set<std::size_t> later_stages(const std::vector<Gain>& gains, std::size_t first) {
+std::set<std::size_t> later_stages(const std::vector<Inflow>& inflows, std::size_t first) {
   std::set<std::size_t> reached{first};
   const auto is_reached = [&](std::size_t i) { return reached.contains(i); };
   for (std::size_t known = 0; known < reached.size();) {
     known = reached.size();
-    for (const Gain& gain : gains) {
-      if (gain.kind == Kind::transfer && std::ranges::any_of(gain.sources, is_reached)) {
-        reached.insert(gain.target);
+    for (const Inflow& inflow : inflows) {
+      if (inflow.kind == Kind::transfer && std::ranges::any_of(inflow.sources, is_reached)) {
+        reached.insert(inflow.target);
       }
     }
   }
@@ -154,10 +154,10 @@ std::set<std::size_t> later_stages(const std::vector<Gain>& gains, std::size_t f
 }
 
 /// Whether people recover or die out of this compartment into another, as no pathogen does.
-bool holds_people(const Model& model, const std::vector<Terms>& equations, const Judge& judge,
-                  std::size_t infected) {
+bool holds_people(const Model& model, const std::vector<Terms>& equations,
+                  const InflowClassifier& classifier, std::size_t infected) {
   const auto leads_out = [&](expr::SignedTerm term) {
-    return term.added && std::ranges::count(judge.recovering(term.node), infected) > 0;
+    return term.added && std::ranges::count(classifier.recovering(term.node), infected) > 0;
   };
   const std::size_t group = model.compartments[infected].group;
   for (std::size_t i = 0; i < equations.size(); ++i) {
@@ -169,31 +169,32 @@ bool holds_people(const Model& model, const std::vector<Terms>& equations, const
 
 }  // namespace
 
-std::vector<Gain> gains_of_infected(const Model& model, expr::Graph& copy) {
-  const std::vector<Terms> equations = gains_and_losses(model, copy);
-  const Judge judge(model, copy, equations);
-  std::vector<Gain> gains;
+std::vector<Inflow> classify_inflows(const Model& model, expr::Graph& copy) {
+  const std::vector<Terms> equations = signed_terms(model, copy);
+  const InflowClassifier classifier(model, copy, equations);
+  std::vector<Inflow> inflows;
   std::set<std::size_t> entries;  // The compartments that infection enters.
   for (const std::size_t target : model.infected()) {
     for (const expr::SignedTerm term : equations[target]) {
       if (!term.added) continue;
-      gains.push_back(judge(term.node, target));
-      if (judge.is_caught(gains.back())) entries.insert(target);
+      inflows.push_back(classifier(term.node, target));
+      if (classifier.is_transmission(inflows.back())) entries.insert(target);
     }
   }
-  for (Gain& gain : gains) {
-    if (gain.kind != Kind::unclear) continue;
-    if (!entries.empty() && !entries.contains(gain.target)) {
-      gain.kind =
-          holds_people(model, equations, judge, gain.target) ? Kind::transfer : Kind::shedding;
+  for (Inflow& inflow : inflows) {
+    if (inflow.kind != Kind::unclear) continue;
+    if (!entries.empty() && !entries.contains(inflow.target)) {
+      inflow.kind = holds_people(model, equations, classifier, inflow.target) ? Kind::transfer
+                                                                              : Kind::shedding;
       continue;
     }
     // With no entry, the equations are already linearised. What the later stages add to the first
     // is their offspring.
-    if (entries.empty() || std::ranges::includes(later_stages(gains, gain.target), gain.sources))
-      gain.kind = Kind::infection;
+    if (entries.empty() ||
+        std::ranges::includes(later_stages(inflows, inflow.target), inflow.sources))
+      inflow.kind = Kind::infection;
   }
-  return gains;
+  return inflows;
 }
 
 }  // namespace episteer::model

@@ -5,7 +5,7 @@
 namespace episteer::model {
 
 /// An added term of an infected compartment's equation, with where it has come from.
-struct Gain {
+struct Inflow {
   enum class Kind {
     infection,
     transfer,
@@ -28,6 +28,6 @@ struct Gain {
 /// Papers write a transfer in many ways: p*sigma*E is gained here, and (sigma + mu)*E is lost
 /// there. So it is a transfer if the infected compartments that drive it lose something with one of
 /// its rates in it, and lose at least as much.
-std::vector<Gain> gains_of_infected(const Model& model, expr::Graph& copy);
+std::vector<Inflow> classify_inflows(const Model& model, expr::Graph& copy);
 
 }  // namespace episteer::model

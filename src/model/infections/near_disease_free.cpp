@@ -13,7 +13,7 @@ constexpr double next_to_none = 1e-18;
 
 }  // namespace
 
-Probe::Probe(const Model& model, const expr::Graph& graph)
+NearDiseaseFreeState::NearDiseaseFreeState(const Model& model, const expr::Graph& graph)
     : model_(model), graph_(graph), inputs_(model.states()) {
   for (const Constant& parameter : model.parameters) rates_.push_back(parameter.node);
   for (const Control& control : model.controls) {
@@ -27,11 +27,12 @@ Probe::Probe(const Model& model, const expr::Graph& graph)
   }
 }
 
-double Probe::value(Node node, const Indices& infected, Uninfected uninfected) const {
+double NearDiseaseFreeState::value(Node node, const Indices& infected,
+                                   Uninfected uninfected) const {
   return expr::evaluate(graph_, node, inputs_, point(infected, few, uninfected));
 }
 
-bool Probe::is_first_order(Node node) const {
+bool NearDiseaseFreeState::is_first_order(Node node) const {
   const auto with = [&](double each) {
     const std::vector<double> values = point(model_.infected(), each, Uninfected::present);
     return std::abs(expr::evaluate(graph_, node, inputs_, values));
@@ -39,7 +40,7 @@ bool Probe::is_first_order(Node node) const {
   return with(few / 100) > with(few) / 1000;
 }
 
-Probe::Indices Probe::compartments_in(Node node) const {
+NearDiseaseFreeState::Indices NearDiseaseFreeState::compartments_in(Node node) const {
   const Nodes used = expr::reachable(graph_, {&node, 1});
   Indices found;
   for (std::size_t i = 0; i < model_.compartments.size(); ++i) {
@@ -48,15 +49,15 @@ Probe::Indices Probe::compartments_in(Node node) const {
   return found;
 }
 
-Nodes Probe::rates_in(Node node) const {
+Nodes NearDiseaseFreeState::rates_in(Node node) const {
   Nodes found = expr::reachable(graph_, {&node, 1});
   std::erase_if(found, [&](Node used) { return !std::ranges::binary_search(rates_, used); });
   return found;
 }
 
 /// Each control is inside its range, so that no term vanishes for want of it.
-std::vector<double> Probe::point(const Indices& infected, double each,
-                                 Uninfected uninfected) const {
+std::vector<double> NearDiseaseFreeState::point(const Indices& infected, double each,
+                                                Uninfected uninfected) const {
   std::vector<double> values;
   for (const Compartment& compartment : model_.compartments) {
     const double size = uninfected == Uninfected::present

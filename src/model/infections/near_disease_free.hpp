@@ -5,13 +5,13 @@
 namespace episteer::model {
 
 /// Tries expressions on a population with very few infected, to tell what they mean.
-class Probe {
+class NearDiseaseFreeState {
  public:
   using Indices = std::vector<std::size_t>;
   enum class Uninfected { present, absent };
 
   /// `graph` is a copy of the model's, and may still grow.
-  Probe(const Model& model, const expr::Graph& graph);
+  NearDiseaseFreeState(const Model& model, const expr::Graph& graph);
 
   /// With a few in each of the `infected` compartments, and no one in the other infected ones.
   [[nodiscard]] double value(Node node, const Indices& infected,

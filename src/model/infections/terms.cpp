@@ -21,10 +21,10 @@ Node product_of(expr::Graph& graph, const std::vector<Factor>& factors) {
   return product;
 }
 
-class Reader {
+class TermSplitter {
  public:
-  Reader(const Model& model, expr::Graph& graph)
-      : model_(model), graph_(graph), probe_(model, graph) {}
+  TermSplitter(const Model& model, expr::Graph& graph)
+      : model_(model), graph_(graph), state_(model, graph) {}
 
   Terms read(std::size_t compartment) {
     Terms terms = expr::terms(graph_, model_.compartments[compartment].rate);
@@ -46,9 +46,11 @@ class Reader {
  private:
   /// Nothing if the term is to stay as it is.
   Terms pieces_in_place_of(SignedTerm term, const Terms& equation, std::size_t compartment) {
-    if (term.added && probe_.value(term.node, {compartment}, Probe::Uninfected::absent) < 0) {
+    if (term.added &&
+        state_.value(term.node, {compartment}, NearDiseaseFreeState::Uninfected::absent) < 0) {
       Terms pieces = multiplied_out(term);
-      const bool is_net_loss = probe_.compartments_in(term.node) == Probe::Indices{compartment};
+      const bool is_net_loss =
+          state_.compartments_in(term.node) == NearDiseaseFreeState::Indices{compartment};
       // Such as (growth - death)*B, where death is the greater.
       if (pieces.empty() && is_net_loss) return {{-graph_(term.node), false}};
       return pieces;
@@ -58,7 +60,7 @@ class Reader {
     if (std::ranges::any_of(equation, is_other_side)) return {};
     Terms pieces = multiplied_out(term);
     const auto matters = [&](SignedTerm piece) {
-      return is_other_side(piece) && probe_.is_first_order(piece.node);
+      return is_other_side(piece) && state_.is_first_order(piece.node);
     };
     if (std::ranges::none_of(pieces, matters)) return {};
     return pieces;
@@ -93,7 +95,7 @@ class Reader {
 
   const Model& model_;
   expr::Graph& graph_;
-  Probe probe_;
+  NearDiseaseFreeState state_;
 };
 
 }  // namespace
@@ -114,8 +116,8 @@ std::vector<Factor> factors_of(const expr::Graph& graph, Node product) {
   return found;
 }
 
-std::vector<Terms> gains_and_losses(const Model& model, expr::Graph& copy) {
-  Reader reader(model, copy);
+std::vector<Terms> signed_terms(const Model& model, expr::Graph& copy) {
+  TermSplitter reader(model, copy);
   std::vector<Terms> equations;
   for (std::size_t i = 0; i < model.compartments.size(); ++i) equations.push_back(reader.read(i));
   return equations;

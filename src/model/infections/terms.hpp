@@ -19,6 +19,6 @@ std::vector<Factor> factors_of(const expr::Graph& graph, Node product);
 /// What each compartment gains and loses: the terms of its equation as written. Only a bracket that
 /// holds both a gain and the compartment's own loss is multiplied out, as in (beta*S - gamma)*I or
 /// k*(E - I). `copy` is a copy of the model's graph.
-std::vector<Terms> gains_and_losses(const Model& model, expr::Graph& copy);
+std::vector<Terms> signed_terms(const Model& model, expr::Graph& copy);
 
 }  // namespace episteer::model

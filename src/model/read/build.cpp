@@ -204,7 +204,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   define_all_names(scope);
   read_ranges(scope);
   if (const Entry* infected = model.section("infected")) mark_infected(model, *infected);
-  balance_flows(model);
+  sum_flows(model);
   read("equations", read_equations);
   read("order", read_order);
   read("controls", read_control_terms);

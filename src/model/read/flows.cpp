@@ -93,7 +93,7 @@ std::optional<std::size_t> locate(const Model& model, const End& end, std::size_
 }
 
 /// Adds the legs that leave one source, or none. Returns their rates, by group.
-Value add_legs(Scope& scope, const WrittenFlow& written, const End* source) {
+Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source) {
   Model& model = scope.model;
   std::optional<End> target = written.target;
   Value left;
@@ -111,12 +111,13 @@ Value add_legs(Scope& scope, const WrittenFlow& written, const End* source) {
     if (!at_home) continue;
     if (home.group == "next") reject(home.place, "only the target of a move can be [next]");
     if (model.compartments[*at_home].group != group) continue;
-    const Flow leg{written.rate.key, source != nullptr ? at_home : std::nullopt,
-                   target ? locate(model, *target, group) : std::nullopt, rate[group]};
-    if (target && !leg.to) continue;
-    if (leg.from == leg.to) reject(target->place, "this flow goes from a compartment to itself");
-    model.flows.push_back(leg);
-    rates.nodes[group] = leg.rate;
+    const Flow arrow{written.rate.key, source != nullptr ? at_home : std::nullopt,
+                     target ? locate(model, *target, group) : std::nullopt, rate[group]};
+    if (target && !arrow.to) continue;
+    if (arrow.from == arrow.to)
+      reject(target->place, "this flow goes from a compartment to itself");
+    model.flows.push_back(arrow);
+    rates.nodes[group] = arrow.rate;
   }
   return rates;
 }
@@ -124,9 +125,9 @@ Value add_legs(Scope& scope, const WrittenFlow& written, const End* source) {
 Value define_flow(Scope& scope, const Entry& entry) {
   const WrittenFlow written = parse_flow(entry);
   Value total =
-      written.sources.empty() ? add_legs(scope, written, nullptr) : scope.spread({{expr::zero}});
+      written.sources.empty() ? add_arrows(scope, written, nullptr) : scope.spread({{expr::zero}});
   for (const End& source : written.sources) {
-    const Value rates = add_legs(scope, written, &source);
+    const Value rates = add_arrows(scope, written, &source);
     for (std::size_t group = 0; group < total.nodes.size(); ++group) {
       total.nodes[group] = scope.model.graph(total[group]) + rates[group];
     }
@@ -146,7 +147,7 @@ void declare_flows(Scope& scope, const Entry& table) {
   }
 }
 
-void balance_flows(Model& model) {
+void sum_flows(Model& model) {
   for (const Flow& flow : model.flows) {  // Gains before losses, as papers write them.
     if (!flow.to) continue;
     Node& rate = model.compartments[*flow.to].rate;

@@ -12,7 +12,7 @@ void declare_controls(Scope& scope, const Entry& table);
 
 void read_initial_values(Scope& scope, const Entry& table);
 /// Adds up the flows into each compartment's rate.
-void balance_flows(Model& model);
+void sum_flows(Model& model);
 void read_equations(Scope& scope, const Entry& table);
 void read_control_terms(Scope& scope, const Entry& table);
 void read_objective(Scope& scope, const Entry& table);

@@ -170,7 +170,7 @@ std::string describe_scope(const Analysis& analysis) {
         fmt::format(" No rate reads {}, which {} therefore left out.",
                     list_in_words(analysis.counters), analysis.counters.size() == 1 ? "is" : "are");
   }
-  if (analysis.order < 1) {
+  if (analysis.features.is_fractional()) {
     text += fmt::format(
         " At order {}, an eigenvalue is stable if its argument exceeds {} degrees in size.",
         rounded(analysis.order), rounded(90 * analysis.order));
@@ -223,9 +223,9 @@ report::Table special_table(const Analysis& analysis) {
   if (bifurcation.threshold) {
     table.rows.push_back({"transcritical", {bifurcation.threshold->value, 7}, 1});
   }
-  for (const Bifurcation::Special& point : bifurcation.special) {
+  for (const Bifurcation::SpecialPoint& point : bifurcation.special) {
     std::string kind = event_name(point.kind);
-    if (point.kind == analysis::Branch::Event::hopf && analysis.order == 1) {
+    if (point.kind == analysis::Branch::Event::hopf && analysis.features.is_ode()) {
       kind += fmt::format(", period {} days", readable(point.period));
     }
     table.rows.push_back({kind, {point.value, 7}, {point.r0, 7}});

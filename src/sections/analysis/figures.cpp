@@ -51,13 +51,13 @@ report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& la
     for (std::size_t k = 1; k < branch.points.size(); ++k) {
       const Branch::Point& from = branch.points[k - 1];
       const Branch::Point& to = branch.points[k];
-      stretches.add(from.growing + to.growing == 0, {from.parameter(), height(from.values)},
-                    {to.parameter(), height(to.values)});
+      stretches.add(from.unstable_count + to.unstable_count == 0,
+                    {from.parameter(), height(from.values)}, {to.parameter(), height(to.values)});
     }
   }
   report::XyChart chart{.x = {bifurcation.parameter}, .y = {label}, .series = stretches.series()};
   report::Series marks{.style = Style::points, .colour = report::grey};
-  for (const Bifurcation::Special& point : bifurcation.special) {
+  for (const Bifurcation::SpecialPoint& point : bifurcation.special) {
     marks.x.push_back(point.value);
     marks.y.push_back(height(point.state));
     marks.labels.push_back(event_name(point.kind));

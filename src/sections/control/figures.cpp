@@ -58,7 +58,7 @@ report::XyChart control_panel(const model::Control& control, const report::Axis&
 }
 
 report::Series control_series(const Result& result, std::size_t control) {
-  const solve::Drive& drive = result.controls;
+  const solve::InputSignal& drive = result.controls;
   return {.x = drive.times,
           .y = drive.values.column(control),
           .style = drive.linear ? report::Style::line : report::Style::steps};

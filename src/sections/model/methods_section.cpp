@@ -16,10 +16,10 @@ report::Bullets methods(const model::Model& model) {
   add_if(true,
          "Every derivative and formula is derived from the model file. The results describe "
          "that model, and are no better than its assumptions.");
-  add_if(model.order_value() == 1,
+  add_if(model.features().is_ode(),
          "The equations are solved by an adaptive Runge-Kutta method that stops at every jump, or "
          "by CVODES where they are stiff, to six digits of each compartment's peak.");
-  add_if(model.order_value() < 1,
+  add_if(model.features().is_fractional(),
          "The Caputo equations are solved by an implicit method with error control, to six digits "
          "of each compartment's peak. Totals over time are ordinary integrals.");
   add_if(!model.infected().empty(),

@@ -35,7 +35,7 @@ std::string outline(const Model& model) {
     for (const model::Entry& name : infected->as_list()) names.push_back(name.text);
     text += fmt::format(" Infected: {}.", list_in_words(names));
   }
-  if (model.order_value() < 1) {
+  if (model.features().is_fractional()) {
     text += fmt::format(" Its derivatives are Caputo derivatives of order {}.",
                         rounded(model.order_value()));
   }
@@ -60,14 +60,9 @@ report::Formulas equations(const Model& model) {
 
 /// The names that the equations and outputs lean on: definitions, and flows that others use.
 report::Formulas definitions(const Model& model) {
-  expr::Nodes roots = model.rates();
-  roots.push_back(model.burden.value_or(expr::zero));
-  roots.push_back(model.final_cost);
-  for (const model::Output& definition : model.definitions) roots.push_back(definition.node);
-  for (const model::Control& control : model.controls) roots.push_back(control.cost);
-  for (const model::Constraint& constraint : model.constraints)
-    roots.push_back(constraint.quantity);
-  const expr::Nodes used = expr::reachable(model.graph, roots);
+  using enum model::Role;
+  const expr::Nodes used =
+      expr::reachable(model.graph, model.expressions({dynamics, objective, output}));
   report::Formulas formulas;
   for (const auto* outputs : {&model.definitions, &model.flow_totals}) {
     for (const auto& [name, node] : *outputs) {

@@ -21,12 +21,12 @@ void take_accepted(double* __restrict y, const double* end, const Row& accepted)
 }
 
 /// As Tolerance::follow, for one state.
-void follow(const double* y, double depth, const Row& floors, Row& __restrict peaks,
-            double* __restrict cushions, Row& __restrict vanishing) {
+void follow(const double* y, double peak_share, const Row& floors, Row& __restrict peaks,
+            double* __restrict absolute_scales, Row& __restrict underflow) {
   for (std::size_t lane = 0; lane < lanes; ++lane) {
     peaks[lane] = dop853::larger(std::abs(y[lane]), peaks[lane]);
-    cushions[lane] = Accuracy::cushion(peaks[lane], depth, floors[lane]);
-    vanishing[lane] += Accuracy::is_vanishing(y[lane], peaks[lane], floors[lane]) ? 1.0 : 0.0;
+    absolute_scales[lane] = Accuracy::absolute_scale(peaks[lane], peak_share, floors[lane]);
+    underflow[lane] += Accuracy::is_underflowing(y[lane], peaks[lane], floors[lane]) ? 1.0 : 0.0;
   }
 }
 
@@ -72,7 +72,7 @@ void LaneStepper::attempt(const Row& t, const Row& h) {
   kernel::with_vectors(vectors_, [&]<class Pack>(const Pack&) {
     move_on();
     take_stages<Pack>(t);
-    assess_lanes();
+    estimate_lanes();
     for (std::size_t k = 0; k < kept_powers_.size(); ++k) {
       stages_.interpolate(h_, compiled_.kept[k], kept_powers_[k]);
     }
@@ -80,30 +80,30 @@ void LaneStepper::attempt(const Row& t, const Row& h) {
 }
 
 void LaneStepper::move_on() {
-  Row vanishing{};
+  Row underflow{};
   for (std::size_t i = 0; i < peaks_.size(); ++i) {
     take_accepted(stages_.start() + i * lanes, stages_.end() + i * lanes, accepted_);
-    follow(stages_.start() + i * lanes, accuracy_.depths[i], floors_, peaks_[i],
-           stages_.cushions() + i * lanes, vanishing);
+    follow(stages_.start() + i * lanes, accuracy_.peak_shares[i], floors_, peaks_[i],
+           stages_.absolute_scales() + i * lanes, underflow);
   }
   accepted_ = {};
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    if (vanishing[lane] != 0) clear_vanished(lane);
+    if (underflow[lane] != 0) flush_underflow(lane);
   }
 }
 
-[[gnu::noinline]] void LaneStepper::clear_vanished(std::size_t lane) {
+[[gnu::noinline]] void LaneStepper::flush_underflow(std::size_t lane) {
   std::vector<double> y;
   std::vector<double> peaks;
   for (std::size_t i = 0; i < peaks_.size(); ++i) {
     y.push_back(stages_.start()[i * lanes + lane]);
     peaks.push_back(peaks_[i][lane]);
   }
-  Accuracy::clear_vanished(y, peaks);
+  Accuracy::flush_underflow(y, peaks);
   for (std::size_t i = 0; i < peaks_.size(); ++i) {
     stages_.start()[i * lanes + lane] = y[i];
     peaks_[i][lane] = peaks[i];
-    if (peaks[i] == 0) stages_.cushions()[i * lanes + lane] = floors_[lane];
+    if (peaks[i] == 0) stages_.absolute_scales()[i * lanes + lane] = floors_[lane];
   }
 }
 
@@ -119,14 +119,14 @@ void LaneStepper::take_stages(const Row& t) {
   stages_.attempt<Pack>(h_, rates);
 }
 
-void LaneStepper::assess_lanes() {
+void LaneStepper::estimate_lanes() {
   const Stages::ColumnNorms norms = stages_.measure();
   const double rtol = accuracy_.rtol;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    const Assessment assessment = assess(h_[lane], rtol, norms[lane]);
-    errors_[lane] = assessment.error;
-    growths_[lane] = assessment.growth;
-    stiffnesses_[lane] = assessment.stiffness;
+    const StepEstimates estimates = estimate_step(h_[lane], rtol, norms[lane]);
+    errors_[lane] = estimates.error;
+    growths_[lane] = estimates.growth;
+    stiffnesses_[lane] = estimates.stiffness;
   }
 }
 

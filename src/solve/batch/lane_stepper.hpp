@@ -1,8 +1,8 @@
 #pragma once
 
 #include "solve/batch/lanes.hpp"
+#include "solve/ode/step.hpp"
 #include "solve/ode/tolerance.hpp"
-#include "solve/steppers/step.hpp"
 #include "solve/steppers/step_control.hpp"
 
 namespace episteer::solve {
@@ -24,7 +24,7 @@ class LaneStepper {
   void attempt(const Row& t, const Row& h);
 
   // These four describe the last attempt.
-  [[nodiscard]] Assessment assessment(std::size_t lane) const {
+  [[nodiscard]] StepEstimates estimates(std::size_t lane) const {
     return {errors_[lane], growths_[lane], stiffnesses_[lane]};
   }
   /// Of the kept states, as a Trajectory takes them.
@@ -41,8 +41,8 @@ class LaneStepper {
   using Powers = Stages::Powers;
 
   void move_on();
-  void clear_vanished(std::size_t lane);
-  void assess_lanes();
+  void flush_underflow(std::size_t lane);
+  void estimate_lanes();
   template <class Pack>
   void take_stages(const Row& t);
   void note_levels(const double* y);

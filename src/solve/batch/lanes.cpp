@@ -2,7 +2,7 @@
 
 #include "base/error.hpp"
 #include "solve/batch/lane_stepper.hpp"
-#include "solve/events/switches.hpp"
+#include "solve/ode/switches.hpp"
 #include "solve/ode/time_segments.hpp"
 #include "solve/steppers/step_control.hpp"
 
@@ -25,8 +25,8 @@ class Lane {
         options_(options),
         stepper_(stepper),
         index_(index),
-        course_(compiled.system, options),
-        fresh_control_(options.end, course_.longest_step(), compiled.system.states()),
+        segments_(compiled.system, options),
+        fresh_control_(options.end, segments_.longest_step(), compiled.system.states()),
         control_(fresh_control_),
         trajectory_(compiled.kept.size()) {}
 
@@ -35,7 +35,7 @@ class Lane {
 
   Status begin(std::span<const double> parameters, std::span<const double> initial) {
     try {
-      course_.begin(parameters);
+      segments_.begin(parameters);
     } catch (const ComputeError&) {
       return Status::given_up;
     }
@@ -48,43 +48,43 @@ class Lane {
       switches_.emplace(*dynamics_);
     }
     stepper_.load(index_, initial);
-    enter_piece(initial);
+    enter_segment(initial);
     return linalg::all_finite(initial) ? Status::running : Status::given_up;
   }
 
   /// The size of the next attempt.
   double plan() {
     step_.from = now();
-    step_.until = control_.target(now(), course_.stop());
+    step_.until = control_.target(now(), segments_.stop());
     return step_.until - step_.from;
   }
 
   /// After an attempt.
   Status review() {
     const double h = step_.until - step_.from;
-    if (!control_.judge(h, stepper_.assessment(index_))) {
+    if (!control_.accepts(h, stepper_.estimates(index_))) {
       return control_.is_exhausted(now(), h) ? Status::given_up : Status::running;
     }
     stepper_.accept(index_);
-    if (switches_ && (step_.until == course_.stop() || stepper_.is_near_surface(index_))) {
+    if (switches_ && (step_.until == segments_.stop() || stepper_.is_near_surface(index_))) {
       record_up_to_switch();
     } else {
       trajectory_.append(step_.until, stepper_.kept_coefficients(index_));
     }
     if (now() == options_.end) return Status::finished;
-    if (now() == course_.stop()) {
-      course_.next_piece();
-      enter_piece(step_.end_state);
+    if (now() == segments_.stop()) {
+      segments_.next_segment();
+      enter_segment(step_.end_state);
     }
     const bool is_stiff = options_.method == Method::automatic && control_.finds_stiffness(now());
-    const bool is_held = dynamics_ && dynamics_->is_held();
-    return is_stiff || is_held || --steps_left_ == 0 ? Status::given_up : Status::running;
+    const bool is_sliding = dynamics_ && dynamics_->is_sliding();
+    return is_stiff || is_sliding || --steps_left_ == 0 ? Status::given_up : Status::running;
   }
 
  private:
-  void enter_piece(std::span<const double> y) {
-    if (switches_) switches_->enter_piece(course_.inputs(), now(), y);
-    stepper_.set_inputs(index_, dynamics_ ? dynamics_->inputs() : course_.inputs());
+  void enter_segment(std::span<const double> y) {
+    if (switches_) switches_->enter_segment(segments_.inputs(), now(), y);
+    stepper_.set_inputs(index_, dynamics_ ? dynamics_->inputs() : segments_.inputs());
   }
 
   void record_up_to_switch() {
@@ -105,7 +105,7 @@ class Lane {
   const RunOptions& options_;
   LaneStepper& stepper_;
   std::size_t index_;
-  Course course_;
+  TimeSegments segments_;
   StepControl fresh_control_;
   StepControl control_;
   Trajectory trajectory_;
@@ -180,7 +180,7 @@ class Batch {
 
 kernel::Signature levels_signature(const System& system) {
   kernel::Signature signature = system.signature;
-  signature.outputs = field_of(system.frozen.surfaces, &Surface::level);
+  signature.outputs = field_of(system.locked.surfaces, &SwitchingSurface::level);
   return signature;
 }
 

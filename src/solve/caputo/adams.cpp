@@ -125,8 +125,6 @@ linalg::Matrix adams_grid(System& system, double end, std::size_t steps) {
 
 Trajectory integrate_by_adams(System& system, std::span<const double> stops,
                               const RunOptions& options) {
-  if (system.blocks() > 1)
-    reject("the Adams method gives no derivatives", "use the default method");
   const double tolerance = options.rtol > 0 ? options.rtol : default_adams_tolerance;
   const std::size_t most_steps = options.most_steps > 0 ? options.most_steps : default_most_steps;
   const std::size_t first = first_steps(stops);

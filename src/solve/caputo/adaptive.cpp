@@ -21,7 +21,7 @@ constexpr double iteration_share = 0.03;  ///< Of the tolerance, left to the New
 
 /// Factoring costs n³, so a large system makes do with shorter steps until those that it has lost
 /// would have paid for it.
-std::size_t patience(const System& system) {
+std::size_t newton_delay(const System& system) {
   const std::size_t size = system.compartments() / 32;
   return size * size;
 }
@@ -33,8 +33,8 @@ class Integration {
                                     : default_tolerance),
         settling_time_(1e-3 * std::min(options.end, 10.0)),
         budget_(options, system.components(), limits::solver_steps / 10),
-        opening_step_(1e-2 * settling_time_),
-        stepper_(system, options.end, tolerance_, patience(system)),
+        first_step_(1e-2 * settling_time_),
+        stepper_(system, options.end, tolerance_, newton_delay(system)),
         trajectory_(system.components()) {}
 
   Trajectory run(std::span<const double> stops) && {
@@ -51,7 +51,7 @@ class Integration {
   /// From a jump, or the start, to the next.
   void cross(double stop) {
     jump_time_ = time();
-    double step = std::max(opening_step_, 10 * shortest_step());
+    double step = std::max(first_step_, 10 * shortest_step());
     while (time() < stop) {
       const double remaining = stop - time();
       const double until = step >= remaining ? stop : time() + std::min(step, remaining / 2);
@@ -72,15 +72,15 @@ class Integration {
       return step / 3;
 
     const double excess = stepper_.estimate_error() / tolerance;
-    const bool opening = time() == jump_time_;
+    const bool is_first = time() == jump_time_;
     // Next to a singularity the error falls only as about the first power of the step.
-    const double power = opening ? 1.5 : stage_count;
+    const double power = is_first ? 1.5 : stage_count;
     const double factor = std::clamp(0.85 * std::pow(excess, -1 / power), 0.02, 4.0);
     if (excess > 1) return step * factor;
 
-    if (opening) opening_step_ = step * factor;
+    if (is_first) first_step_ = step * factor;
     const double grading =
-        opening ? 1 / factor : std::pow((until - jump_time_) / (time() - jump_time_), 0.7);
+        is_first ? 1 / factor : std::pow((until - jump_time_) / (time() - jump_time_), 0.7);
     trajectory_.append(until, polynomials(stepper_.state(), stepper_.stages()));
     stepper_.accept(weights);
     return step * std::min(factor * grading, 4.0);
@@ -99,19 +99,19 @@ class Integration {
     if (time() == stop) return;
     if (step < shortest_step()) {
       throw ComputeError(fmt::format("the solution cannot be continued past t = {}: {}",
-                                     rounded(time()), stepper_.obstacle()));
+                                     rounded(time()), stepper_.failure_cause()));
     }
-    if (!budget_.spend() || budget_.is_crawling(time())) {
+    if (!budget_.spend() || budget_.will_exceed_limit(time())) {
       throw ComputeError(
           fmt::format("the run needs more than {} steps; at t = {}, {} changes fastest",
-                      budget_.limit(), rounded(time()), stepper_.culprit()));
+                      budget_.limit(), rounded(time()), stepper_.worst_component()));
     }
   }
 
   double tolerance_;
   double settling_time_;
   StepBudget budget_;
-  double opening_step_;  ///< What suited the last jump is the first guess for the next.
+  double first_step_;  ///< What suited the last jump is the first guess for the next.
   double jump_time_ = 0;
   Stepper stepper_;
   Trajectory trajectory_;

@@ -22,24 +22,24 @@ class Convolution {
   void advance(std::span<double> modes, const Stages& rates) const;
 
   /// The eigenvalue of `present` on eigenmode k of the method: (step · value)^order.
-  [[nodiscard]] std::complex<double> gain(std::size_t k) const { return gains_[k]; }
+  [[nodiscard]] std::complex<double> eigenvalue(std::size_t k) const { return eigenvalues_[k]; }
 
   /// Transposes, for adjoints. Each takes derivatives with respect to what a step produces (the
   /// modes at its end, the integral at its stages) back to its rates, or to the modes at its start.
   [[nodiscard]] Stages advance_transposed(std::span<const double> by_modes) const;
   [[nodiscard]] Stages present_transposed(const Stages& by_stages) const;
-  void retreat(std::span<double> by_modes, const Stages& by_stages) const;
+  void past_transposed(std::span<double> by_modes, const Stages& by_stages) const;
 
  private:
   struct Mode {
-    Stages recall;  ///< What a unit of the mode adds to the integral at each stage.
-    Stages uptake;  ///< What a unit of the rate at each stage adds to the mode.
+    Stages output_weights;  ///< What a unit of the mode adds to the integral at each stage.
+    Stages input_weights;   ///< What a unit of the rate at each stage adds to the mode.
     double decay;
   };
 
   double step_;
   std::vector<Mode> modes_;
-  std::array<std::complex<double>, stage_count / 2> gains_;
+  std::array<std::complex<double>, stage_count / 2> eigenvalues_;
   StageMatrix present_{};
 };
 

@@ -9,14 +9,14 @@
 namespace episteer::solve::caputo {
 namespace {
 
-struct Neighbour {
+struct PerturbedRun {
   double parameter;
   Trajectory trajectory;
 };
 
 /// At a bound, such as order 1, the difference is one-sided.
-Neighbour neighbour(const Solve& solve, std::span<const double> parameters, std::size_t k,
-                    double direction, const Trajectory& centre) {
+PerturbedRun perturbed_run(const Solve& solve, std::span<const double> parameters, std::size_t k,
+                           double direction, const Trajectory& centre) {
   linalg::Vector shifted(parameters.begin(), parameters.end());
   shifted[k] += direction * 1e-4 * (parameters[k] == 0 ? 1 : std::abs(parameters[k]));
   try {
@@ -30,10 +30,10 @@ Neighbour neighbour(const Solve& solve, std::span<const double> parameters, std:
 
 Trajectory with_differences(const Solve& solve, std::span<const double> parameters) {
   const Trajectory centre = solve(parameters);
-  std::vector<std::pair<Neighbour, Neighbour>> sides;
+  std::vector<std::pair<PerturbedRun, PerturbedRun>> sides;
   for (std::size_t k = 0; k < parameters.size(); ++k) {
-    sides.emplace_back(neighbour(solve, parameters, k, -1, centre),
-                       neighbour(solve, parameters, k, 1, centre));
+    sides.emplace_back(perturbed_run(solve, parameters, k, -1, centre),
+                       perturbed_run(solve, parameters, k, 1, centre));
     if (sides.back().first.parameter == sides.back().second.parameter) {
       throw ComputeError("the model cannot be solved on either side of these parameters");
     }

@@ -9,18 +9,18 @@ namespace episteer::solve::caputo {
 // kernel that is not constant. That share vanishes at order 1.
 Scales::Scales(const System& system, double tolerance)
     : system_(&system), floors_(system.components()) {
-  const double fading = std::clamp(30 * (1 - system.order()), 1e-100, 1.0);
+  const double memory_share = std::clamp(30 * (1 - system.order()), 1e-100, 1.0);
   const double largest = linalg::max_abs(system.initial().first(system.compartments()));
-  depth_ = fading * std::min(1.0, 1e-11 / tolerance);
+  peak_share_ = memory_share * std::min(1.0, 1e-11 / tolerance);
   for (std::size_t i = 0; i < floors_.size(); ++i) {
-    floors_[i] = std::max(1e-12 * largest * (system.can_regrow(i) ? fading : 1), 1e-150);
+    floors_[i] = std::max(1e-12 * largest * (system.can_regrow(i) ? memory_share : 1), 1e-150);
   }
   record(system.initial());
 }
 
 void Scales::record(std::span<const double> state) {
   for (std::size_t i = 0; i < state.size(); ++i) {
-    const double share = system_->can_regrow(i) ? depth_ : 1;
+    const double share = system_->can_regrow(i) ? peak_share_ : 1;
     floors_[i] = std::max(floors_[i], share * std::abs(state[i]));
   }
 }

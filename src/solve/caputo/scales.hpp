@@ -25,7 +25,7 @@ class Scales {
   [[nodiscard]] double size(std::size_t component, std::span<const Stages> stages) const;
 
   const System* system_;
-  double depth_;  ///< How far below its peak a state that can regrow is followed.
+  double peak_share_;  ///< How far below its peak a state that can regrow is followed.
   linalg::Vector floors_;
 };
 

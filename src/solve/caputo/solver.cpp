@@ -33,21 +33,21 @@ Breakpoints breakpoints_of(const Equations& equations) {
 }
 
 /// The times at which the drive jumps or bends.
-linalg::Vector changes(const Drive& drive) {
+linalg::Vector changes(const InputSignal& forcing) {
   linalg::Vector times;
-  for (std::size_t k = 1; k < drive.times.size(); ++k) {
+  for (std::size_t k = 1; k < forcing.times.size(); ++k) {
     const auto same_as = [&](std::size_t other) {
-      return other == drive.times.size() ||
-             std::ranges::equal(drive.values.row(k), drive.values.row(other));
+      return other == forcing.times.size() ||
+             std::ranges::equal(forcing.values.row(k), forcing.values.row(other));
     };
-    if (!same_as(k - 1) || (drive.linear && !same_as(k + 1))) times.push_back(drive.times[k]);
+    if (!same_as(k - 1) || (forcing.linear && !same_as(k + 1))) times.push_back(forcing.times[k]);
   }
   return times;
 }
 
 /// Ascending, up to exactly the end.
 linalg::Vector stops(linalg::Vector times, const RunOptions& options) {
-  const linalg::Vector driven = changes(options.drive);
+  const linalg::Vector driven = changes(options.forcing);
   times.insert(times.end(), driven.begin(), driven.end());
   times = distinct_times(std::move(times), options.end);
   times.push_back(options.end);
@@ -68,14 +68,14 @@ struct CaputoSolver::Compiled {
                                const RunOptions& options) const {
     caputo::System own = system;
     own.set_parameters(parameters);
-    own.set_drive(options.drive);
+    own.set_forcing(options.forcing);
     if (options.end == 0) {
       Trajectory start(own.components());
       start.append(0, own.initial());
       return start;
     }
     const linalg::Vector times =
-        stops(breakpoints.find_with_landmarks(options.end, parameters), options);
+        stops(breakpoints.find_with_critical_points(options.end, parameters), options);
     try {
       return options.method == Method::adams ? caputo::integrate_by_adams(own, times, options)
                                              : caputo::integrate_adaptively(own, times, options);

@@ -6,14 +6,14 @@ namespace episteer::solve::caputo {
 namespace {
 
 /// 1 - gain · jacobian, as a real matrix on the real parts followed by the imaginary parts.
-linalg::Matrix newton_matrix(std::complex<double> gain, const linalg::Matrix& jacobian) {
+linalg::Matrix newton_matrix(std::complex<double> eigenvalue, const linalg::Matrix& jacobian) {
   const std::size_t n = jacobian.rows();
   linalg::Matrix matrix(2 * n, 2 * n);
   for (std::size_t i = 0; i < n; ++i) {
     for (std::size_t j = 0; j < n; ++j) {
-      matrix(i, j) = matrix(n + i, n + j) = (i == j ? 1 : 0) - gain.real() * jacobian(i, j);
-      matrix(i, n + j) = gain.imag() * jacobian(i, j);
-      matrix(n + i, j) = -gain.imag() * jacobian(i, j);
+      matrix(i, j) = matrix(n + i, n + j) = (i == j ? 1 : 0) - eigenvalue.real() * jacobian(i, j);
+      matrix(i, n + j) = eigenvalue.imag() * jacobian(i, j);
+      matrix(n + i, j) = -eigenvalue.imag() * jacobian(i, j);
     }
   }
   return matrix;
@@ -24,7 +24,7 @@ linalg::Matrix newton_matrix(std::complex<double> gain, const linalg::Matrix& ja
 StageSolver::StageSolver(const Convolution& convolution, const linalg::Matrix& jacobian)
     : compartments_(jacobian.rows()) {
   for (std::size_t k = 0; k < radau().eigenmodes.size(); ++k) {
-    factors_.emplace_back(newton_matrix(convolution.gain(k), jacobian));
+    factors_.emplace_back(newton_matrix(convolution.eigenvalue(k), jacobian));
   }
 }
 

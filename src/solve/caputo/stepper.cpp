@@ -16,7 +16,7 @@ const Kernel& ordinary_kernel() {
 
 }  // namespace
 
-Stepper::Stepper(System& system, double horizon, double tolerance, std::size_t patience)
+Stepper::Stepper(System& system, double horizon, double tolerance, std::size_t newton_delay)
     : system_(&system),
       kernel_(power_kernel(system.order(), horizon, tolerance)),
       scales_(system, tolerance),
@@ -28,7 +28,7 @@ Stepper::Stepper(System& system, double horizon, double tolerance, std::size_t p
       errors_(state_.size()),
       point_(state_.size()),
       point_rates_(state_.size()),
-      patience_(patience) {
+      newton_delay_(newton_delay) {
   if (system.order_varies()) kernel_slope_ = power_kernel_slope(system.order(), horizon, tolerance);
   for (std::size_t i = 0; i < state_.size(); ++i) modes_.push_back(first_modes(i));
 }
@@ -54,11 +54,11 @@ Stepper::Weights Stepper::weights(double step) const {
 
 bool Stepper::attempt(double time, const Weights& weights, double tolerance) {
   const Stages times = stage_times(time, weights.step());
-  recall_past(weights);
-  if (weights.step() < stiff_step_ || patience_ > 0 || is_costly_to_factor(system_->states())) {
+  integrate_history(weights);
+  if (weights.step() < stiff_step_ || newton_delay_ > 0 || is_costly_to_factor(system_->states())) {
     if (iterate(Iteration::fixed_point, times, weights, tolerance)) return true;
     stiff_step_ = weights.step() / 2;
-    if (patience_ > 0 && --patience_ > 0) return false;
+    if (newton_delay_ > 0 && --newton_delay_ > 0) return false;
   }
   return iterate(Iteration::newton, times, weights, tolerance);
 }
@@ -80,18 +80,18 @@ double Stepper::estimate_error() {
   return worst_.ratio;
 }
 
-std::string Stepper::obstacle() const {
+std::string Stepper::failure_cause() const {
   for (std::size_t i = 0; i < point_rates_.size(); ++i) {
     if (!std::isfinite(point_rates_[i]))
       return "the rate of " + system_->name(i) + " is not a finite number";
   }
-  return culprit() + " changes too abruptly, or grows without bound";
+  return worst_component() + " changes too abruptly, or grows without bound";
 }
 
-std::string Stepper::culprit() const { return system_->name(worst_.component); }
+std::string Stepper::worst_component() const { return system_->name(worst_.component); }
 
 // A sensitivity to the order also holds the state's past under the derivative of the kernel.
-void Stepper::recall_past(const Weights& weights) {
+void Stepper::integrate_history(const Weights& weights) {
   for (std::size_t i = 0; i < state_.size(); ++i) {
     past_[i] = weights.of(system_->has_memory(i)).past(modes_[i]);
     if (const double slope = system_->order_slope(i); slope != 0) {

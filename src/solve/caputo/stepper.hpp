@@ -24,8 +24,8 @@ class Stepper {
   };
 
   /// `tolerance` is that of the kernel. Newton's method is held back until fixed-point iteration
-  /// has failed `patience` times. The system must outlive the stepper.
-  Stepper(System& system, double horizon, double tolerance, std::size_t patience = 0);
+  /// has failed `newton_delay` times. The system must outlive the stepper.
+  Stepper(System& system, double horizon, double tolerance, std::size_t newton_delay = 0);
 
   [[nodiscard]] Weights weights(double step) const;
 
@@ -42,15 +42,15 @@ class Stepper {
   /// The relative size of the highest Chebyshev term of its polynomials.
   double estimate_error();
   /// In words, what it found hardest.
-  [[nodiscard]] std::string obstacle() const;
+  [[nodiscard]] std::string failure_cause() const;
   /// The name of the component with the largest error.
-  [[nodiscard]] std::string culprit() const;
+  [[nodiscard]] std::string worst_component() const;
 
  private:
   enum class Iteration { fixed_point, newton };
 
   [[nodiscard]] linalg::Vector first_modes(std::size_t component) const;
-  void recall_past(const Weights& weights);
+  void integrate_history(const Weights& weights);
   bool iterate(Iteration kind, const Stages& times, const Weights& weights, double tolerance);
   bool evaluate_rates(const Stages& times);
   std::span<const double> stage(std::size_t index);
@@ -70,7 +70,7 @@ class Stepper {
   linalg::Vector errors_;
   linalg::Vector point_;
   linalg::Vector point_rates_;
-  std::size_t patience_;
+  std::size_t newton_delay_;
   std::optional<StageSolver> solver_;
   Scales::Worst worst_;
   double stiff_step_ = INFINITY;  ///< From this length on, fixed-point iteration is not tried.

@@ -110,7 +110,7 @@ linalg::Matrix System::jacobian(double time, std::span<const double> components)
 void System::load(double time, std::span<const double> components) {
   variables_.resize(driven_ + components.size());
   std::ranges::copy(components, variables_.begin() + driven_);
-  for (std::size_t j = 0; j < driven_; ++j) variables_[j] = drive_at(*drive_, j, time).first;
+  for (std::size_t j = 0; j < driven_; ++j) variables_[j] = signal_at(*forcing_, j, time).first;
 }
 
 }  // namespace episteer::solve::caputo

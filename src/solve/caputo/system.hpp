@@ -15,7 +15,7 @@ class System {
   /// Throws a ComputeError unless the order is in (0, 1] and the initial values are finite.
   void set_parameters(std::span<const double> parameters);
   /// The drive must outlive its use.
-  void set_drive(const Drive& drive) { drive_ = &drive; }
+  void set_forcing(const InputSignal& forcing) { forcing_ = &forcing; }
 
   [[nodiscard]] std::size_t compartments() const { return compartments_; }
   [[nodiscard]] std::size_t states() const { return states_; }
@@ -60,7 +60,7 @@ class System {
   kernel::Function start_;
   kernel::Function rates_;
   kernel::Function tangent_;
-  const Drive* drive_ = nullptr;
+  const InputSignal* forcing_ = nullptr;
   linalg::Vector parameters_;
   linalg::Vector constants_;  ///< The initial values, the order and its derivatives.
   linalg::Vector variables_;  ///< The driven values, then the components.

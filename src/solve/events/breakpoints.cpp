@@ -14,7 +14,7 @@
 namespace episteer::solve {
 
 /// The times at which something linear in t is zero: once, or on each quarter turn of a wave.
-enum class Zero : std::uint8_t { jump, landmark, wave };
+enum class ZeroKind : std::uint8_t { jump, critical_point, wave };
 
 namespace {
 
@@ -43,11 +43,12 @@ std::vector<bool> find_lines(const expr::Graph& graph, const Dependence& uses) {
   return is_line;
 }
 
-std::optional<Zero> landmark_of(const expr::Graph& graph, Node node) {
+std::optional<ZeroKind> critical_point_of(const expr::Graph& graph, Node node) {
   const Op op = graph.op(node);
-  if (op == Op::sin || op == Op::cos) return Zero::wave;
+  if (op == Op::sin || op == Op::cos) return ZeroKind::wave;
   const bool is_square = op == Op::multiply && graph.operands(node)[0] == graph.operands(node)[1];
-  if (op == Op::exp || op == Op::tanh || op == Op::power || is_square) return Zero::landmark;
+  if (op == Op::exp || op == Op::tanh || op == Op::power || is_square)
+    return ZeroKind::critical_point;
   return std::nullopt;
 }
 
@@ -72,20 +73,20 @@ std::vector<double> distinct_times(std::vector<double> times, double end) {
 
 struct Breakpoints::Guards {
   /// A condition that is not linear in t. Its search is slow, so the last one is remembered.
-  struct Curved {
+  struct Nonlinear {
     kernel::Tape condition;
     bool uses_parameters;
     mutable double searched_to = 0;
     mutable std::vector<double> changes;
   };
 
-  std::vector<Zero> kinds;
+  std::vector<ZeroKind> kinds;
   std::optional<kernel::Function> lines;  ///< Their values, then their slopes.
-  std::vector<Curved> curved;
+  std::vector<Nonlinear> nonlinear;
   bool use_parameters = false;
   mutable std::mutex mutex;
 
-  void add_zeros(double end, std::span<const double> parameters, bool landmarks,
+  void add_zeros(double end, std::span<const double> parameters, bool critical_points,
                  std::vector<double>& times) const {
     if (!lines) return;
     kernel::Function function = *lines;
@@ -93,8 +94,8 @@ struct Breakpoints::Guards {
     const std::vector<double> at_start = function(0, {});
     for (std::size_t i = 0; i < kinds.size(); ++i) {
       const double slope = at_start[kinds.size() + i];
-      if (kinds[i] != Zero::jump && !landmarks) continue;
-      if (kinds[i] == Zero::wave) {
+      if (kinds[i] != ZeroKind::jump && !critical_points) continue;
+      if (kinds[i] == ZeroKind::wave) {
         add_quarter_turns(at_start[i], slope, end, times);
       } else {
         times.push_back(-at_start[i] / slope);
@@ -102,19 +103,20 @@ struct Breakpoints::Guards {
     }
   }
 
-  std::vector<double> changes_of(const Curved& guard, double end,
+  std::vector<double> changes_of(const Nonlinear& guard, double end,
                                  std::span<const double> parameters) const {
-    if (guard.uses_parameters) return truth_changes(guard.condition, parameters, end);
+    if (guard.uses_parameters) return switching_times(guard.condition, parameters, end);
     const std::scoped_lock lock(mutex);
-    if (guard.searched_to != end) guard.changes = truth_changes(guard.condition, parameters, end);
+    if (guard.searched_to != end) guard.changes = switching_times(guard.condition, parameters, end);
     guard.searched_to = end;
     return guard.changes;
   }
 
-  std::vector<double> find(double end, std::span<const double> parameters, bool landmarks) const {
+  std::vector<double> find(double end, std::span<const double> parameters,
+                           bool critical_points) const {
     std::vector<double> times;
-    add_zeros(end, parameters, landmarks, times);
-    for (const Curved& guard : curved) {
+    add_zeros(end, parameters, critical_points, times);
+    for (const Nonlinear& guard : nonlinear) {
       const std::vector<double> changes = changes_of(guard, end, parameters);
       times.insert(times.end(), changes.begin(), changes.end());
     }
@@ -133,15 +135,16 @@ Breakpoints::Breakpoints(const expr::Graph& graph, expr::NodeSpan roots, Node ti
   for (const Node node : uses.nodes()) {
     const auto [a, b, c] = graph.operands(node);
     const Op op = graph.op(node);
-    const std::optional<Zero> kind = is_piecewise(op) ? Zero::jump : landmark_of(graph, node);
+    const std::optional<ZeroKind> kind =
+        is_piecewise(op) ? ZeroKind::jump : critical_point_of(graph, node);
     if (!kind || !uses[node].time || uses[node].variables) continue;
     guards->use_parameters |= uses[node].parameters;
     if (is_line[a.id] && is_line[b.id]) {
-      lines.push_back(kind == Zero::jump ? copy(a) - b : a);
+      lines.push_back(kind == ZeroKind::jump ? copy(a) - b : a);
       guards->kinds.push_back(*kind);
-    } else if (kind == Zero::jump) {
+    } else if (kind == ZeroKind::jump) {
       const Node condition = expr::is_comparison(op) ? node : copy.make(Op::less, a, b);
-      guards->curved.push_back(
+      guards->nonlinear.push_back(
           {kernel::record(copy, {given, time, {}, {condition}}), uses[node].parameters});
     }
   }
@@ -160,8 +163,8 @@ std::vector<double> Breakpoints::find(double end, std::span<const double> parame
   return guards_->find(end, parameters, false);
 }
 
-std::vector<double> Breakpoints::find_with_landmarks(double end,
-                                                     std::span<const double> parameters) const {
+std::vector<double> Breakpoints::find_with_critical_points(
+    double end, std::span<const double> parameters) const {
   return guards_->find(end, parameters, true);
 }
 

@@ -25,8 +25,8 @@ class Breakpoints {
 
   /// Those of `find`, with the times at which smooth functions of time do the most: the top of a
   /// bell, the middle of a sigmoid, the crests of a wave. Steps that end there miss no narrow bump.
-  [[nodiscard]] std::vector<double> find_with_landmarks(double end,
-                                                        std::span<const double> parameters) const;
+  [[nodiscard]] std::vector<double> find_with_critical_points(
+      double end, std::span<const double> parameters) const;
 
   /// Whether other values of the parameters can give other times.
   [[nodiscard]] bool depend_on_parameters() const;

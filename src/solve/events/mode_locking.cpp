@@ -24,21 +24,21 @@ Node decided_at(Equations& equations, Node comparison, Node when) {
 
 }  // namespace
 
-expr::Nodes field_of(std::span<const Surface> surfaces, Node Surface::*field) {
+expr::Nodes field_of(std::span<const SwitchingSurface> surfaces, Node SwitchingSurface::*field) {
   expr::Nodes nodes;
-  for (const Surface& surface : surfaces) nodes.push_back(surface.*field);
+  for (const SwitchingSurface& surface : surfaces) nodes.push_back(surface.*field);
   return nodes;
 }
 
-FrozenRates freeze(Equations& equations) {
+LockedRates lock_modes(Equations& equations) {
   expr::Graph& graph = equations.graph;
   const Dependence uses = dependence_of(equations, equations.rates);
   Rewriter image(graph, uses, {});
   const Node when = new_input(graph);
-  FrozenRates frozen{.piece = {when}};
+  LockedRates locked{.segment = {when}};
   for (const Node driven : equations.driven) {
-    const Node value = frozen.piece.emplace_back(new_input(graph));
-    const Node slope = frozen.piece.emplace_back(new_input(graph));
+    const Node value = locked.segment.emplace_back(new_input(graph));
+    const Node slope = locked.segment.emplace_back(new_input(graph));
     image[driven] = graph(value) + graph(slope) * (graph(equations.time) - when);
   }
   for (const Node node : uses.nodes()) {
@@ -46,16 +46,16 @@ FrozenRates freeze(Equations& equations) {
     // A jump whose time moves with a parameter makes the sensitivities jump, as a state's does.
     if (uses[node].variables || (equations.sensitivities && uses[node].parameters)) {
       const Node weight = new_input(graph);
-      frozen.surfaces.push_back(image.add_surface(node, weight, new_input(graph)));
+      locked.surfaces.push_back(image.add_surface(node, weight, new_input(graph)));
     } else {
       image.fix(node, decided_at(equations, node, when));
     }
   }
-  frozen.rates = image.images_of(equations.rates);
-  return frozen;
+  locked.rates = image.images_of(equations.rates);
+  return locked;
 }
 
-expr::Nodes decide_by(std::span<const Surface> surfaces, Equations& equations,
+expr::Nodes decide_by(std::span<const SwitchingSurface> surfaces, Equations& equations,
                       expr::NodeSpan outputs) {
   const Dependence uses = dependence_of(equations, outputs);
   Rewriter image(equations.graph, uses, surfaces);

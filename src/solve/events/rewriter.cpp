@@ -33,10 +33,12 @@ Node blend(Term weight, Term on, Term off) {
 
 }  // namespace
 
-Rewriter::Rewriter(expr::Graph& graph, const Dependence& uses, std::span<const Surface> surfaces)
+Rewriter::Rewriter(expr::Graph& graph, const Dependence& uses,
+                   std::span<const SwitchingSurface> surfaces)
     : graph_(graph), uses_(uses), images_(graph.size()) {
   for (std::uint32_t id = 0; id < images_.size(); ++id) images_[id] = {id};
-  for (const Surface& surface : surfaces) surfaces_[sides_of(graph, surface.written)] = surface;
+  for (const SwitchingSurface& surface : surfaces)
+    surfaces_[sides_of(graph, surface.written)] = surface;
 }
 
 Nodes Rewriter::images_of(expr::NodeSpan roots) {
@@ -66,9 +68,10 @@ bool Rewriter::rewrite(Node node) {
   return atoms || !expr::is_comparison(op);
 }
 
-Surface Rewriter::add_surface(Node comparison, Node weight, Node sided) {
+SwitchingSurface Rewriter::add_surface(Node comparison, Node weight, Node off_surface) {
   const auto [left, right] = sides_of(graph_, comparison);
-  const Surface surface{graph_((*this)[right]) - (*this)[left], weight, sided, comparison};
+  const SwitchingSurface surface{graph_((*this)[right]) - (*this)[left], weight, off_surface,
+                                 comparison};
   surfaces_[{left, right}] = surface;
   decide(comparison);
   return surface;
@@ -86,7 +89,7 @@ bool Rewriter::decide(Node comparison) {
   const auto found = surfaces_.find(flipped ? std::pair(right, left) : std::pair(left, right));
   if (found == surfaces_.end()) return false;
   Term less = graph_(found->second.weight);
-  Term greater = (1 - less) * found->second.sided;
+  Term greater = (1 - less) * found->second.off_surface;
   if (flipped) std::swap(less, greater);
   const Op op = graph_.op(comparison);
   (*this)[comparison] = op == Op::less ? less : op == Op::equal ? 1 - less - greater : 1 - greater;

@@ -13,7 +13,7 @@ namespace episteer::solve {
 /// Whatever a condition decides becomes linear in each surface's weight, as sliding needs.
 class Rewriter {
  public:
-  Rewriter(expr::Graph& graph, const Dependence& uses, std::span<const Surface> surfaces);
+  Rewriter(expr::Graph& graph, const Dependence& uses, std::span<const SwitchingSurface> surfaces);
 
   /// What a node has become; at first, itself.
   expr::Node& operator[](expr::Node node) { return images_[node.id]; }
@@ -23,7 +23,7 @@ class Rewriter {
   /// known surface, and so is left as written.
   bool rewrite(expr::Node node);
   /// Gives such a comparison a surface of its own, or a value that is 0 or 1 throughout a step.
-  Surface add_surface(expr::Node comparison, expr::Node weight, expr::Node sided);
+  SwitchingSurface add_surface(expr::Node comparison, expr::Node weight, expr::Node off_surface);
   void fix(expr::Node comparison, expr::Node truth);
 
  private:
@@ -36,7 +36,7 @@ class Rewriter {
   expr::Graph& graph_;
   const Dependence& uses_;
   expr::Nodes images_;
-  std::map<std::pair<expr::Node, expr::Node>, Surface> surfaces_;
+  std::map<std::pair<expr::Node, expr::Node>, SwitchingSurface> surfaces_;
   /// For each node that changes only when comparisons do, its *atoms*: those that lie on surfaces.
   std::map<expr::Node, expr::Nodes> atoms_;
 };

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "expr/interval.hpp"
+#include "numerics/optim/roots.hpp"
 
 namespace episteer::solve {
 namespace {
@@ -14,7 +15,7 @@ using expr::Interval;
 constexpr int halvings = 40;
 
 /// Bounds never settle a condition such as min(t, 5) < t, so the search needs an end.
-constexpr std::size_t most_stretches = 1 << 16;
+constexpr std::size_t most_intervals = 1 << 16;
 
 class Condition {
  public:
@@ -46,41 +47,34 @@ class Condition {
   std::vector<Interval> slots_;
 };
 
-std::vector<Interval> unsettled_stretches(Condition& condition, double end) {
-  std::vector<Interval> stretches{{0, end}};
-  for (int level = 0; level < halvings && stretches.size() < most_stretches; ++level) {
+std::vector<Interval> undecided_intervals(Condition& condition, double end) {
+  std::vector<Interval> intervals{{0, end}};
+  for (int level = 0; level < halvings && intervals.size() < most_intervals; ++level) {
     std::vector<Interval> halves;
-    for (const Interval stretch : stretches) {
-      if (condition.over(stretch).is_point()) continue;
-      const double middle = std::midpoint(stretch.low, stretch.high);
-      halves.insert(halves.end(), {{stretch.low, middle}, {middle, stretch.high}});
+    for (const Interval interval : intervals) {
+      if (condition.over(interval).is_point()) continue;
+      const double middle = std::midpoint(interval.low, interval.high);
+      halves.insert(halves.end(), {{interval.low, middle}, {middle, interval.high}});
     }
-    stretches = std::move(halves);
+    intervals = std::move(halves);
   }
-  return stretches;
-}
-
-double bisect(Condition& condition, Interval stretch) {
-  const bool before = condition.at(stretch.low);
-  for (int level = 0; level < halvings; ++level) {
-    const double middle = std::midpoint(stretch.low, stretch.high);
-    if (middle == stretch.low || middle == stretch.high) break;
-    (condition.at(middle) == before ? stretch.low : stretch.high) = middle;
-  }
-  return stretch.high;
+  return intervals;
 }
 
 }  // namespace
 
-std::vector<double> truth_changes(const kernel::Tape& condition, std::span<const double> parameters,
-                                  double end) {
+std::vector<double> switching_times(const kernel::Tape& condition,
+                                    std::span<const double> parameters, double end) {
   Condition test(condition, parameters);
-  const std::vector<Interval> stretches = unsettled_stretches(test, end);
+  const std::vector<Interval> intervals = undecided_intervals(test, end);
   std::vector<double> changes;
-  for (const Interval stretch : stretches) {
-    if (test.at(stretch.low) != test.at(stretch.high)) changes.push_back(bisect(test, stretch));
+  for (const Interval interval : intervals) {
+    const bool before = test.at(interval.low);
+    const auto has_changed = [&](double t) { return test.at(t) != before; };
+    if (!has_changed(interval.high)) continue;
+    changes.push_back(optim::bisect(interval.low, interval.high, halvings, has_changed).second);
   }
-  if (stretches.size() >= most_stretches && changes.size() > most_stretches / 16) {
+  if (intervals.size() >= most_intervals && changes.size() > most_intervals / 16) {
     throw ComputeError("a condition on t changes too often for all its changes to be found");
   }
   return changes;

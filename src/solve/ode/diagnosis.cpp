@@ -21,15 +21,15 @@ using linalg::Vector;
 constexpr double longest_brief_text = 30;
 
 /// Follows a value that is not finite down to the operation that first gave one.
-class Fault {
+class NonFiniteSource {
  public:
-  Fault(const Breakdown& where, Node root, std::string root_name, double t,
-        std::span<const double> y)
+  NonFiniteSource(const FailurePoint& where, Node root, std::string root_name, double t,
+                  std::span<const double> y)
       : equations_(where.dynamics.system().equations),
         graph_(equations_.graph),
         inputs_(joined({equations_.states, equations_.parameters, equations_.driven})),
         nodes_(expr::reachable(graph_, {&root, 1}, inputs_)),
-        values_(evaluate_at(equations_, nodes_, where.parameters, where.options.drive, t, y)),
+        values_(evaluate_at(equations_, nodes_, where.parameters, where.options.forcing, t, y)),
         origin_(root),
         quantity_(std::move(root_name)) {
     for (std::optional<Node> next = root; next; next = faulty_operand()) {
@@ -89,29 +89,31 @@ class Fault {
 };
 
 /// Describes the first of the roots, one for each state, that is not finite at this point.
-std::optional<std::string> find_fault(const Breakdown& where, expr::NodeSpan roots,
+std::optional<std::string> find_fault(const FailurePoint& where, expr::NodeSpan roots,
                                       std::string_view role, double t, std::span<const double> y) {
   const Equations& equations = where.dynamics.system().equations;
-  const Vector values = evaluate_at(equations, roots, where.parameters, where.options.drive, t, y);
+  const Vector values =
+      evaluate_at(equations, roots, where.parameters, where.options.forcing, t, y);
   for (std::size_t i = 0; i < roots.size(); ++i) {
     if (std::isfinite(values[i])) continue;
-    return Fault(where, roots[i], fmt::format("the {} of {}", role, equations.names[i]), t, y)
+    return NonFiniteSource(where, roots[i], fmt::format("the {} of {}", role, equations.names[i]),
+                           t, y)
         .describe(where.time);
   }
   return std::nullopt;
 }
 
-Vector slopes_at(const Breakdown& where) {
+Vector slopes_at(const FailurePoint& where) {
   Vector slopes(where.state.size());
   where.dynamics.rates(where.time, where.state, slopes);
   return slopes;
 }
 
 /// The state that changes fastest for its size.
-std::size_t fastest(const Breakdown& where, const Vector& slopes) {
+std::size_t fastest(const FailurePoint& where, const Vector& slopes) {
   Vector speeds(where.dynamics.system().states());
   for (std::size_t i = 0; i < speeds.size(); ++i) {
-    speeds[i] = std::abs(slopes[i]) / (std::abs(where.state[i]) + where.cushions[i]);
+    speeds[i] = std::abs(slopes[i]) / (std::abs(where.state[i]) + where.absolute_scales[i]);
   }
   return std::ranges::max_element(speeds) - speeds.begin();
 }
@@ -119,12 +121,12 @@ std::size_t fastest(const Breakdown& where, const Vector& slopes) {
 }  // namespace
 
 std::vector<double> evaluate_at(const Equations& equations, expr::NodeSpan nodes,
-                                std::span<const double> parameters, const Drive& drive, double t,
-                                std::span<const double> state) {
+                                std::span<const double> parameters, const InputSignal& forcing,
+                                double t, std::span<const double> state) {
   Vector values(state.begin(), state.begin() + equations.states.size());
   values.insert(values.end(), parameters.begin(), parameters.end());
   for (std::size_t k = 0; k < equations.driven.size(); ++k) {
-    values.push_back(drive_at(drive, k, t).first);
+    values.push_back(signal_at(forcing, k, t).first);
   }
   values.push_back(t);
   const expr::Nodes inputs =
@@ -136,7 +138,7 @@ std::string brief_text(const expr::Graph& graph, Node node) {
   return expr::printed_size(graph, node) > longest_brief_text ? "" : expr::to_text(graph, node);
 }
 
-std::string explain_stall(const Breakdown& where) {
+std::string explain_stall(const FailurePoint& where) {
   const Equations& equations = where.dynamics.system().equations;
   const double t = where.time;
   if (auto fault = find_fault(where, equations.initial, "initial value", 0, where.state)) {
@@ -165,21 +167,21 @@ std::string explain_stall(const Breakdown& where) {
                      rounded(where.state[i], 3), rounded(slopes[i], 3));
 }
 
-void refuse_twin_thresholds(Dynamics& dynamics, double t, std::span<const double> y) {
-  const auto twins = dynamics.is_held() ? dynamics.find_twins(t, y) : std::nullopt;
-  if (!twins) return;
+void refuse_duplicate_surfaces(Dynamics& dynamics, double t, std::span<const double> y) {
+  const auto duplicates = dynamics.is_sliding() ? dynamics.find_duplicates(t, y) : std::nullopt;
+  if (!duplicates) return;
   const auto text = [&system = dynamics.system()](std::size_t surface) {
     const std::string brief =
-        brief_text(system.equations.graph, system.frozen.surfaces[surface].written);
+        brief_text(system.equations.graph, system.locked.surfaces[surface].written);
     return brief.empty() ? "a long condition" : brief;
   };
   throw ComputeError(
       fmt::format("from t = {} the run stays on the threshold of both {} and {}, which leaves them "
                   "undecided; write one condition as a definition, and use that in both places",
-                  rounded(t), text(twins->first), text(twins->second)));
+                  rounded(t), text(duplicates->first), text(duplicates->second)));
 }
 
-std::string explain_step_limit(const Breakdown& where, std::size_t limit) {
+std::string explain_step_limit(const FailurePoint& where, std::size_t limit) {
   const Equations& equations = where.dynamics.system().equations;
   return fmt::format("the run needs more than {} steps; at t = {}, {} changes fastest", limit,
                      rounded(where.time), equations.names[fastest(where, slopes_at(where))]);

@@ -9,12 +9,15 @@ namespace episteer::solve {
 enum class Mode : std::uint8_t {
   below,
   above,
-  resting,  ///< Exactly on it, without having crossed.
-  sliding,  ///< Held on it, as the rates on both sides push towards it.
-  pinned,   ///< Held on it through a lag: the two sides push on the level's second derivative.
+  on_surface,            ///< Exactly on it, without having crossed.
+  sliding,               ///< Held on it, as the rates on both sides push towards it.
+  second_order_sliding,  ///< Held on it through a lag: the two sides push on the level's second
+                         ///< derivative.
 };
 
-constexpr bool is_held(Mode mode) { return mode == Mode::sliding || mode == Mode::pinned; }
+constexpr bool is_sliding(Mode mode) {
+  return mode == Mode::sliding || mode == Mode::second_order_sliding;
+}
 
 /// The right-hand side during one run: a system's, in the present piece of time and modes.
 ///
@@ -26,16 +29,16 @@ class Dynamics {
 
   [[nodiscard]] const System& system() const { return system_; }
   [[nodiscard]] std::span<const double> inputs() const { return inputs_; }
-  void set_piece(std::span<const double> inputs);
+  void set_segment(std::span<const double> inputs);
 
   [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
   void set_mode(std::size_t surface, Mode mode);
-  [[nodiscard]] bool is_held() const { return !held_.empty(); }
+  [[nodiscard]] bool is_sliding() const { return !sliding_.empty(); }
   /// Swings about a surface that are shorter than this are replaced by their mean.
-  [[nodiscard]] double shortest_swing() const { return shortest_swing_; }
+  [[nodiscard]] double chatter_period() const { return chatter_period_; }
 
   void rates(double t, std::span<const double> y, std::span<double> slopes) {
-    if (is_held()) balance(t, y);
+    if (is_sliding()) solve_weights(t, y);
     rates_(t, y, slopes);
   }
 
@@ -43,39 +46,41 @@ class Dynamics {
   linalg::Matrix jacobian(double t, std::span<const double> y);
 
   /// Finds the weights that hold the solution on its surfaces.
-  void balance(double t, std::span<const double> y);
+  void solve_weights(double t, std::span<const double> y);
   [[nodiscard]] double weight(std::size_t surface) const { return inputs_[weights_ + surface]; }
 
   void levels(double t, std::span<const double> y, std::span<double> values);
   /// What must be zero for a surface to hold the solution in this mode, if its weight were this.
-  double pull(std::size_t surface, Mode mode, double weight, double t, std::span<const double> y);
+  double residual(std::size_t surface, Mode mode, double weight, double t,
+                  std::span<const double> y);
   /// The surface held last, and another that the solution cannot leave while held on it: the same
   /// threshold, written differently.
-  std::optional<std::pair<std::size_t, std::size_t>> find_twins(double t,
-                                                                std::span<const double> y);
+  std::optional<std::pair<std::size_t, std::size_t>> find_duplicates(double t,
+                                                                     std::span<const double> y);
   /// How the time of a crossing changes with each parameter.
   linalg::Vector crossing_gradient(std::size_t surface, double t, std::span<const double> y);
 
  private:
   void apply_inputs();
-  void evaluate_motion(double t, std::span<const double> y);
-  [[nodiscard]] double pull_of(std::size_t surface, Mode mode, std::size_t block) const;
-  [[nodiscard]] linalg::Vector pulls_of_held(std::size_t block) const;
-  linalg::Vector pulls_with(const linalg::Vector& weights, double t, std::span<const double> y);
-  linalg::Matrix pull_slopes(const linalg::Vector& weights, double t, std::span<const double> y);
-  double& held_weight(std::size_t index, std::size_t block);
+  void evaluate_lie_derivatives(double t, std::span<const double> y);
+  [[nodiscard]] double residual_of(std::size_t surface, Mode mode, std::size_t block) const;
+  [[nodiscard]] linalg::Vector sliding_residuals(std::size_t block) const;
+  linalg::Vector residuals_with(const linalg::Vector& weights, double t, std::span<const double> y);
+  linalg::Matrix residual_jacobian(const linalg::Vector& weights, double t,
+                                   std::span<const double> y);
+  double& sliding_weight(std::size_t index, std::size_t block);
   linalg::Matrix jacobian_by_differences(double t, std::span<const double> y);
 
   const System& system_;
-  double shortest_swing_;
+  double chatter_period_;
   std::size_t weights_;  ///< Where they begin among the inputs.
   std::vector<double> inputs_;
   std::vector<Mode> modes_;
-  std::vector<std::size_t> held_;
+  std::vector<std::size_t> sliding_;
   kernel::Function rates_;
   std::optional<kernel::Function> levels_;
-  std::optional<kernel::Function> motion_;
-  std::vector<double> motion_values_;
+  std::optional<kernel::Function> lie_derivatives_;
+  std::vector<double> lie_values_;
 };
 
 }  // namespace episteer::solve

@@ -16,13 +16,13 @@ Tangents tangents_of(Equations& equations) {
   return {equations.graph, equations.sensitivities ? equations.parameters : expr::NodeSpan()};
 }
 
-kernel::Signature signature_for(Equations& equations, const FrozenRates& frozen,
+kernel::Signature signature_for(Equations& equations, const LockedRates& locked,
                                 expr::NodeSpan outputs) {
   Tangents tangents = tangents_of(equations);
-  const Nodes weights = tangents.of_inputs(field_of(frozen.surfaces, &Surface::weight));
+  const Nodes weights = tangents.of_inputs(field_of(locked.surfaces, &SwitchingSurface::weight));
   const Nodes components = tangents.of_inputs(equations.states);
-  return {joined({equations.parameters, frozen.piece, field_of(frozen.surfaces, &Surface::sided),
-                  weights}),
+  return {joined({equations.parameters, locked.segment,
+                  field_of(locked.surfaces, &SwitchingSurface::off_surface), weights}),
           equations.time, components, tangents.of_outputs(outputs)};
 }
 
@@ -34,18 +34,18 @@ kernel::Function compile_initial(Equations& equations) {
 }
 
 /// The derivative in time along solutions.
-Nodes rate_of_change(Equations& equations, const FrozenRates& frozen, expr::NodeSpan values) {
+Nodes rate_of_change(Equations& equations, const LockedRates& locked, expr::NodeSpan values) {
   const Nodes fixed(equations.parameters.size(), expr::zero);
   return expr::directional_derivative(
       equations.graph, values,
       joined({{&equations.time, 1}, equations.states, equations.parameters}),
-      joined({{&expr::one, 1}, frozen.rates, fixed}));
+      joined({{&expr::one, 1}, locked.rates, fixed}));
 }
 
-bool varies_in_time(const Equations& equations, const FrozenRates& frozen) {
+bool varies_in_time(const Equations& equations, const LockedRates& locked) {
   const Nodes inputs = joined({equations.parameters, equations.states});
-  const Dependence uses(equations.graph, frozen.rates, equations.time, {}, inputs);
-  return std::ranges::any_of(frozen.rates, [&](Node rate) { return uses[rate].time; });
+  const Dependence uses(equations.graph, locked.rates, equations.time, {}, inputs);
+  return std::ranges::any_of(locked.rates, [&](Node rate) { return uses[rate].time; });
 }
 
 }  // namespace
@@ -54,25 +54,25 @@ System::System(Equations given)
     : equations(std::move(given)),
       breakpoints(equations.graph, equations.rates, equations.time, equations.parameters,
                   joined({equations.states, equations.driven})),
-      frozen(freeze(equations)),
-      signature(signature_for(equations, frozen, frozen.rates)),
+      locked(lock_modes(equations)),
+      signature(signature_for(equations, locked, locked.rates)),
       initial(compile_initial(equations)),
       rates(equations.graph, signature),
-      uses_time(varies_in_time(equations, frozen)) {
+      uses_time(varies_in_time(equations, locked)) {
   if (surfaces() == 0) return;
-  const Nodes level = field_of(frozen.surfaces, &Surface::level);
-  const Nodes speed = rate_of_change(equations, frozen, level);
-  const Nodes acceleration = rate_of_change(equations, frozen, speed);
+  const Nodes level = field_of(locked.surfaces, &SwitchingSurface::level);
+  const Nodes speed = rate_of_change(equations, locked, level);
+  const Nodes acceleration = rate_of_change(equations, locked, speed);
   levels.emplace(equations.graph, kernel::Signature{signature.parameters, signature.time,
                                                     signature.variables, level});
-  motion.emplace(equations.graph,
-                 signature_for(equations, frozen, joined({level, speed, acceleration})));
+  lie_derivatives.emplace(equations.graph,
+                          signature_for(equations, locked, joined({level, speed, acceleration})));
 }
 
 const SparseJacobian& System::jacobian() const {
   std::call_once(jacobian_compiled_, [this] {
     expr::Graph graph = equations.graph;
-    const Nodes dense = expr::jacobian(graph, frozen.rates, equations.states);
+    const Nodes dense = expr::jacobian(graph, locked.rates, equations.states);
     kernel::Signature entries{signature.parameters, signature.time, signature.variables, {}};
     std::vector<std::size_t> positions;
     for (std::size_t position = 0; position < dense.size(); ++position) {

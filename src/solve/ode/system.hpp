@@ -19,8 +19,8 @@ struct SparseJacobian {
 /// Ordinary differential equations, compiled once for any number of runs and threads.
 ///
 /// All functions but `initial` take the components of a solution as their variables, and as their
-/// parameters the *inputs*: the equations' parameters, those of the piece of time, `sided` for each
-/// surface, and last the surfaces' weights, with their sensitivities.
+/// parameters the *inputs*: the equations' parameters, those of the piece of time, `off_surface`
+/// for each surface, and last the surfaces' weights, with their sensitivities.
 class System {
  public:
   explicit System(Equations given);
@@ -29,10 +29,10 @@ class System {
   /// With the sensitivities.
   [[nodiscard]] std::size_t components() const { return signature.variables.size(); }
   [[nodiscard]] std::size_t blocks() const { return components() / states(); }
-  [[nodiscard]] std::size_t surfaces() const { return frozen.surfaces.size(); }
-  /// Where `sided` begins among the inputs.
+  [[nodiscard]] std::size_t surfaces() const { return locked.surfaces.size(); }
+  /// Where `off_surface` begins among the inputs.
   [[nodiscard]] std::size_t surface_inputs() const {
-    return equations.parameters.size() + frozen.piece.size();
+    return equations.parameters.size() + locked.segment.size();
   }
 
   /// Compiled when first needed, which for most models is never.
@@ -40,7 +40,7 @@ class System {
 
   Equations equations;
   Breakpoints breakpoints;
-  FrozenRates frozen;
+  LockedRates locked;
   kernel::Signature signature;  ///< Of `rates`.
   kernel::Function initial;     ///< Of the equations' parameters.
   kernel::Function rates;
@@ -49,7 +49,7 @@ class System {
   /// These two exist if there are surfaces.
   std::optional<kernel::Function> levels;
   /// The levels, their first and their second derivatives in time; with sensitivities.
-  std::optional<kernel::Function> motion;
+  std::optional<kernel::Function> lie_derivatives;
 
   /// Of the latest run's trajectory, as the next is likely to be similar.
   mutable std::atomic<std::size_t> usual_size = 0;

@@ -16,27 +16,27 @@ constexpr double fewest_forced_steps = 32;
 
 }  // namespace
 
-std::pair<double, double> drive_at(const Drive& drive, std::size_t column, double t) {
-  const auto begin = drive.times.begin();
-  const std::size_t rows = drive.values.rows();
+std::pair<double, double> signal_at(const InputSignal& forcing, std::size_t column, double t) {
+  const auto begin = forcing.times.begin();
+  const std::size_t rows = forcing.values.rows();
   const std::size_t row = std::upper_bound(begin + 1, begin + rows, t) - begin - 1;
-  const double value = drive.values(row, column);
-  if (!drive.linear || row + 1 == rows) return {value, 0};
-  const double slope = (drive.values(row + 1, column) - value) / (begin[row + 1] - begin[row]);
+  const double value = forcing.values(row, column);
+  if (!forcing.linear || row + 1 == rows) return {value, 0};
+  const double slope = (forcing.values(row + 1, column) - value) / (begin[row + 1] - begin[row]);
   return {value + slope * (t - begin[row]), slope};
 }
 
-Course::Course(const System& system, const RunOptions& options)
+TimeSegments::TimeSegments(const System& system, const RunOptions& options)
     : system_(&system), options_(&options), inputs_(system.surface_inputs()) {
-  const Drive& drive = options.drive;
+  const InputSignal& forcing = options.forcing;
   const std::size_t driven = system.equations.driven.size();
-  if (driven > 0 && (drive.values.columns() != driven || drive.values.rows() == 0 ||
-                     drive.values.rows() > drive.times.size())) {
+  if (driven > 0 && (forcing.values.columns() != driven || forcing.values.rows() == 0 ||
+                     forcing.values.rows() > forcing.times.size())) {
     throw std::invalid_argument("a drive needs a column for each node and a time for each row");
   }
 }
 
-void Course::begin(std::span<const double> parameters) {
+void TimeSegments::begin(std::span<const double> parameters) {
   if (parameters.size() != system_->equations.parameters.size()) {
     throw std::invalid_argument("a run needs a value for each free node");
   }
@@ -45,20 +45,20 @@ void Course::begin(std::span<const double> parameters) {
   enter(0);
 }
 
-void Course::next_piece() { enter(piece_ + 1); }
+void TimeSegments::next_segment() { enter(segment_ + 1); }
 
-void Course::move_to(double t) {
+void TimeSegments::move_to(double t) {
   enter(std::upper_bound(stops_.begin(), stops_.end() - 1, t) - stops_.begin());
 }
 
-double Course::longest_step() const {
+double TimeSegments::longest_step() const {
   return options_->end / (system_->uses_time ? fewest_forced_steps : 1);
 }
 
-void Course::find_stops(std::span<const double> parameters) {
+void TimeSegments::find_stops(std::span<const double> parameters) {
   const double end = options_->end;
-  stops_ = system_->breakpoints.find_with_landmarks(end, parameters);
-  for (const double t : options_->drive.times) {
+  stops_ = system_->breakpoints.find_with_critical_points(end, parameters);
+  for (const double t : options_->forcing.times) {
     if (t > 0 && t < end) stops_.push_back(t);
   }
   stops_.push_back(end);
@@ -66,13 +66,13 @@ void Course::find_stops(std::span<const double> parameters) {
   stops_.erase(std::unique(stops_.begin(), stops_.end()), stops_.end());
 }
 
-void Course::enter(std::size_t piece) {
-  piece_ = piece;
-  const double when = std::lerp(piece > 0 ? stops_[piece - 1] : 0, stop(), deciding_fraction);
+void TimeSegments::enter(std::size_t segment) {
+  segment_ = segment;
+  const double when = std::lerp(segment > 0 ? stops_[segment - 1] : 0, stop(), deciding_fraction);
   auto input = inputs_.begin() + system_->equations.parameters.size();
   *input++ = when;
   for (std::size_t column = 0; input != inputs_.end(); ++column, input += 2) {
-    std::tie(input[0], input[1]) = drive_at(options_->drive, column, when);
+    std::tie(input[0], input[1]) = signal_at(options_->forcing, column, when);
   }
 }
 

@@ -6,18 +6,18 @@
 namespace episteer::solve {
 
 /// The value of a driven node at time t, and its slope.
-std::pair<double, double> drive_at(const Drive& drive, std::size_t column, double t);
+std::pair<double, double> signal_at(const InputSignal& forcing, std::size_t column, double t);
 
 /// The pieces of time that make up a run. No step reaches from one into the next.
-class Course {
+class TimeSegments {
  public:
-  Course(const System& system, const RunOptions& options);
+  TimeSegments(const System& system, const RunOptions& options);
 
   /// Goes to the first piece of a run with these parameters.
   void begin(std::span<const double> parameters);
-  void next_piece();
+  void next_segment();
 
-  [[nodiscard]] double stop() const { return stops_[piece_]; }
+  [[nodiscard]] double stop() const { return stops_[segment_]; }
   /// The system's inputs, up to those of its surfaces.
   [[nodiscard]] std::span<const double> inputs() const { return inputs_; }
   /// The inputs for the piece around time t.
@@ -27,12 +27,12 @@ class Course {
 
  private:
   void find_stops(std::span<const double> parameters);
-  void enter(std::size_t piece);
+  void enter(std::size_t segment);
 
   const System* system_;
   const RunOptions* options_;
   std::vector<double> stops_;
-  std::size_t piece_ = 0;
+  std::size_t segment_ = 0;
   std::vector<double> inputs_;
 };
 

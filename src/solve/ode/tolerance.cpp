@@ -9,7 +9,7 @@ namespace {
 constexpr double default_rtol = 1e-8;
 constexpr double least_rtol = 1e-14;
 
-constexpr double ordinary_depth = 1e-3;
+constexpr double default_peak_share = 1e-3;
 constexpr double floor_share = 1e-9;
 
 }  // namespace
@@ -19,13 +19,13 @@ Accuracy::Accuracy(const Equations& equations, const RunOptions& options, bool i
       coarse(is_coarse) {
   // An infection can return from any trough, and the trough's digits set the day that it does.
   for (const bool can_regrow : equations.can_regrow) {
-    depths.push_back(can_regrow && !coarse ? 0 : ordinary_depth);
+    peak_shares.push_back(can_regrow && !coarse ? 0 : default_peak_share);
   }
 }
 
-void Accuracy::clear_vanished(std::span<double> y, std::span<double> peaks) {
+void Accuracy::flush_underflow(std::span<double> y, std::span<double> peaks) {
   for (std::size_t i = 0; i < peaks.size(); ++i) {
-    if (std::abs(y[i]) > 1e30 * vanishing) continue;
+    if (std::abs(y[i]) > 1e30 * underflow) continue;
     peaks[i] = 0;
     for (std::size_t k = i; k < y.size(); k += peaks.size()) y[k] = 0;
   }
@@ -34,7 +34,7 @@ void Accuracy::clear_vanished(std::span<double> y, std::span<double> peaks) {
 double Accuracy::floor(std::span<const double> initial) const {
   double smallest = INFINITY;
   double largest = 0;
-  for (const double value : initial.first(depths.size())) {
+  for (const double value : initial.first(peak_shares.size())) {
     if (value != 0) smallest = std::min(smallest, std::abs(value));
     largest = std::max(largest, std::abs(value));
   }
@@ -48,15 +48,15 @@ Tolerance::Tolerance(const Accuracy& accuracy, std::span<const double> parameter
     : accuracy_(accuracy),
       parameters_(parameters),
       floor_(accuracy.floor(initial)),
-      peaks_(accuracy.depths.size()),
-      cushions_(initial.size()) {
+      peaks_(accuracy.peak_shares.size()),
+      absolute_scales_(initial.size()) {
   follow(initial);
 }
 
-bool Tolerance::clear_vanished(std::span<double> y) {
+bool Tolerance::flush_underflow(std::span<double> y) {
   for (std::size_t i = 0; i < peaks_.size(); ++i) {
-    if (!Accuracy::is_vanishing(y[i], peaks_[i], floor_)) continue;
-    Accuracy::clear_vanished(y, peaks_);
+    if (!Accuracy::is_underflowing(y[i], peaks_[i], floor_)) continue;
+    Accuracy::flush_underflow(y, peaks_);
     return true;
   }
   return false;
@@ -66,13 +66,13 @@ void Tolerance::follow(std::span<const double> y) {
   const std::size_t n = peaks_.size();
   for (std::size_t i = 0; i < n; ++i) {
     peaks_[i] = std::max(peaks_[i], std::abs(y[i]));
-    cushions_[i] = Accuracy::cushion(peaks_[i], accuracy_.depths[i], floor_);
+    absolute_scales_[i] = Accuracy::absolute_scale(peaks_[i], accuracy_.peak_shares[i], floor_);
   }
   // A sensitivity is negligible when p ∂x/∂p is small beside x.
   for (std::size_t j = 0; (j + 1) * n < y.size(); ++j) {
     const double per_parameter = parameters_[j] == 0 ? 1 : 1 / std::abs(parameters_[j]);
     for (std::size_t i = 0; i < n; ++i) {
-      cushions_[(j + 1) * n + i] = (std::abs(y[i]) + cushions_[i]) * per_parameter;
+      absolute_scales_[(j + 1) * n + i] = (std::abs(y[i]) + absolute_scales_[i]) * per_parameter;
     }
   }
 }

@@ -17,25 +17,25 @@ struct Accuracy {
   /// The cushion of a component that has not yet left zero.
   [[nodiscard]] double floor(std::span<const double> initial) const;
 
-  static double cushion(double peak, double depth, double floor) {
-    return peak < floor ? floor : depth * peak + vanishing;
+  static double absolute_scale(double peak, double peak_share, double floor) {
+    return peak < floor ? floor : peak_share * peak + underflow;
   }
 
   /// Whether a component is about to leave the range of doubles.
-  static bool is_vanishing(double value, double peak, double floor) {
-    return (std::abs(value) < vanishing) & (value != 0) & (peak >= floor);  // Without branches.
+  static bool is_underflowing(double value, double peak, double floor) {
+    return (std::abs(value) < underflow) & (value != 0) & (peak >= floor);  // Without branches.
   }
 
   /// Sets what is vanishing, and what goes with it, to exactly 0, as if it had never begun. Left
   /// alone it would turn to noise of either sign, which could grow again. `y` may go on with
   /// sensitivities.
-  static void clear_vanished(std::span<double> y, std::span<double> peaks);
+  static void flush_underflow(std::span<double> y, std::span<double> peaks);
 
-  static constexpr double vanishing = 1e-280;
+  static constexpr double underflow = 1e-280;
 
   double rtol;
   bool coarse;
-  std::vector<double> depths;  ///< For each state, its cushion as a share of its peak so far.
+  std::vector<double> peak_shares;  ///< For each state, its cushion as a share of its peak so far.
 };
 
 /// The cushions during one run.
@@ -46,18 +46,18 @@ class Tolerance {
 
   /// Call with each new point of the solution.
   void follow(std::span<const double> y);
-  /// Applies Accuracy::clear_vanished if there is a need, and returns whether there was.
-  bool clear_vanished(std::span<double> y);
+  /// Applies Accuracy::flush_underflow if there is a need, and returns whether there was.
+  bool flush_underflow(std::span<double> y);
 
   [[nodiscard]] double rtol() const { return accuracy_.rtol; }
-  [[nodiscard]] std::span<const double> cushions() const { return cushions_; }
+  [[nodiscard]] std::span<const double> absolute_scales() const { return absolute_scales_; }
 
  private:
   const Accuracy& accuracy_;
   std::span<const double> parameters_;
   double floor_;
   std::vector<double> peaks_;
-  std::vector<double> cushions_;
+  std::vector<double> absolute_scales_;
 };
 
 }  // namespace episteer::solve

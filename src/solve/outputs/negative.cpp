@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "numerics/optim/roots.hpp"
 #include "solve/ode/diagnosis.hpp"
 
 namespace episteer::solve {
@@ -19,7 +20,7 @@ constexpr double noticeable = 1e-6;
 constexpr double rounding = 1e-14;
 constexpr std::size_t most_warnings = 5;
 
-struct Dip {
+struct Undershoot {
   std::size_t compartment;
   double time;
   double lowest;
@@ -34,15 +35,14 @@ linalg::Matrix sample(const Trajectory& trajectory, const Vector& times, std::si
 
 double zero_crossing(const Trajectory& trajectory, std::size_t i, double from, double to) {
   Vector y(i + 1);
-  for (int k = 0; k < 50; ++k) {
-    const double middle = std::midpoint(from, to);
-    trajectory.at(middle, y);
-    (y[i] < 0 ? to : from) = middle;
-  }
-  return from;
+  const auto is_below_zero = [&](double t) {
+    trajectory.at(t, y);
+    return y[i] < 0;
+  };
+  return optim::bisect(from, to, 50, is_below_zero).first;
 }
 
-std::vector<Dip> find_dips(const Trajectory& trajectory, std::size_t compartments) {
+std::vector<Undershoot> find_undershoots(const Trajectory& trajectory, std::size_t compartments) {
   Vector times{0};
   for (const double knot : std::span(trajectory.knots()).subspan(1)) {
     const double last = times.back();
@@ -50,7 +50,7 @@ std::vector<Dip> find_dips(const Trajectory& trajectory, std::size_t compartment
   }
   const linalg::Matrix values = sample(trajectory, times, compartments);
   const double noise = rounding * linalg::max_abs(values.values());
-  std::vector<Dip> dips;
+  std::vector<Undershoot> undershoots;
   for (std::size_t i = 0; i < compartments; ++i) {
     const Vector x = values.column(i);
     const double limit = -noticeable * linalg::max_abs(x) - noise;
@@ -58,10 +58,11 @@ std::vector<Dip> find_dips(const Trajectory& trajectory, std::size_t compartment
         std::ranges::find_if(x, [&](double value) { return value < limit; }) - x.begin();
     if (k == x.size() || x[0] < 0) continue;
     while (x[k - 1] < 0) --k;
-    dips.push_back({i, zero_crossing(trajectory, i, times[k - 1], times[k]), std::ranges::min(x)});
+    undershoots.push_back(
+        {i, zero_crossing(trajectory, i, times[k - 1], times[k]), std::ranges::min(x)});
   }
-  std::ranges::stable_sort(dips, {}, &Dip::time);
-  return dips;
+  std::ranges::stable_sort(undershoots, {}, &Undershoot::time);
+  return undershoots;
 }
 
 }  // namespace
@@ -72,23 +73,27 @@ NegativeCheck::NegativeCheck(const model::Model& model)
 std::vector<std::string> NegativeCheck::warnings(const Equations& equations,
                                                  const Observed& run) const {
   if (!counts_people_) return {};
-  const std::vector<Dip> dips = find_dips(run.trajectory, equations.compartments);
+  const std::vector<Undershoot> undershoots =
+      find_undershoots(run.trajectory, equations.compartments);
   std::vector<std::string> warnings;
-  for (const Dip& dip : std::span(dips).first(std::min(dips.size(), most_warnings))) {
-    warnings.push_back(fmt::format("{} goes negative on day {} and falls to about {}{}",
-                                   equations.names[dip.compartment], rounded(dip.time, 4),
-                                   rounded(dip.lowest, 3),
-                                   culprit(equations, run, dip.compartment, dip.time)));
+  for (const Undershoot& undershoot :
+       std::span(undershoots).first(std::min(undershoots.size(), most_warnings))) {
+    warnings.push_back(
+        fmt::format("{} goes negative on day {} and falls to about {}{}",
+                    equations.names[undershoot.compartment], rounded(undershoot.time, 4),
+                    rounded(undershoot.lowest, 3),
+                    largest_drain(equations, run, undershoot.compartment, undershoot.time)));
   }
-  if (dips.size() > most_warnings) {
-    warnings.push_back(fmt::format("{} in all go negative", counted(dips.size(), "compartment")));
+  if (undershoots.size() > most_warnings) {
+    warnings.push_back(
+        fmt::format("{} in all go negative", counted(undershoots.size(), "compartment")));
   }
   return warnings;
 }
 
 /// The flow or term that takes most from the compartment just after it is empty.
-std::string NegativeCheck::culprit(const Equations& equations, const Observed& run,
-                                   std::size_t compartment, double t) const {
+std::string NegativeCheck::largest_drain(const Equations& equations, const Observed& run,
+                                         std::size_t compartment, double t) const {
   std::vector<expr::SignedTerm> terms;
   std::vector<std::string> names;
   for (const model::Flow& flow : flows_) {
@@ -103,7 +108,7 @@ std::string NegativeCheck::culprit(const Equations& equations, const Observed& r
   t += 1e-9 * run.trajectory.end();
   Vector y(equations.states.size());
   run.trajectory.at(t, y);
-  Vector gains = evaluate_at(equations, nodes, run.parameters, run.drive, t, y);
+  Vector gains = evaluate_at(equations, nodes, run.parameters, run.forcing, t, y);
   for (std::size_t k = 0; k < terms.size(); ++k) gains[k] *= terms[k].added ? 1 : -1;
   const std::size_t k = std::ranges::min_element(gains) - gains.begin();
   if (k == gains.size() || !(gains[k] < 0)) return "";

@@ -15,8 +15,8 @@ class NegativeCheck {
                                                   const Observed& run) const;
 
  private:
-  [[nodiscard]] std::string culprit(const Equations& equations, const Observed& run,
-                                    std::size_t compartment, double t) const;
+  [[nodiscard]] std::string largest_drain(const Equations& equations, const Observed& run,
+                                          std::size_t compartment, double t) const;
 
   std::vector<model::Flow> flows_;
   bool counts_people_;  ///< The quantities of a plain ODE system may have either sign.

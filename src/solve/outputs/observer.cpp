@@ -22,7 +22,7 @@ Nodes those_with(const expr::Graph& graph, Nodes nodes, bool (*test)(Op)) {
 }
 
 /// A curve and its sensitivities on one side of a peak, at the offsets h and 2h.
-struct Flank {
+struct OneSidedSamples {
   double top;
   std::vector<double> near;
   std::vector<double> far;
@@ -35,7 +35,8 @@ struct Flank {
 
 }  // namespace
 
-Observer::Observer(Equations equations, expr::NodeSpan outputs, std::span<const Surface> surfaces)
+Observer::Observer(Equations equations, expr::NodeSpan outputs,
+                   std::span<const SwitchingSurface> surfaces)
     : states_(equations.states.size()),
       blocks_(1 + (equations.sensitivities ? equations.parameters.size() : 0)),
       driven_(equations.driven.size()),
@@ -58,8 +59,8 @@ Observer::Observer(Equations equations, expr::NodeSpan outputs, std::span<const 
   kernel::Signature signature{
       joined({equations.parameters, tangents.of_inputs(reductions)}), equations.time,
       joined({tangents.of_inputs(equations.states), tangents.of_inputs(periods), equations.driven,
-              field_of(surfaces, &Surface::sided),
-              tangents.of_inputs(field_of(surfaces, &Surface::weight))})};
+              field_of(surfaces, &SwitchingSurface::off_surface),
+              tangents.of_inputs(field_of(surfaces, &SwitchingSurface::weight))})};
   const auto compile = [&](expr::NodeSpan nodes) {
     const Nodes parts = expr::reachable(graph, nodes, joined({inputs, reductions, periods}));
     signature.outputs = tangents.of_outputs(decide_by(surfaces, equations, nodes));
@@ -69,10 +70,10 @@ Observer::Observer(Equations equations, expr::NodeSpan outputs, std::span<const 
       if (has_surfaces_ || std::ranges::binary_search(parts, equations.states[i]))
         read.push_back(i);
     }
-    return Probe{{graph, signature},
-                 with_sensitivities(read),
-                 uses_periods,
-                 driven_ > 0 || !those_with(graph, parts, expr::is_comparison).empty()};
+    return CompiledOutput{{graph, signature},
+                          with_sensitivities(read),
+                          uses_periods,
+                          driven_ > 0 || !those_with(graph, parts, expr::is_comparison).empty()};
   };
   for (const Node reduction : reductions) {
     reductions_.push_back({graph.op(reduction), compile(Nodes{graph.operands(reduction)[0]})});
@@ -102,15 +103,15 @@ void Observer::observe(const Observed& run, std::span<const double> times,
   }
 }
 
-void Observer::read(const Observed& run, Probe& probe, double t, double period_start,
+void Observer::read(const Observed& run, CompiledOutput& output, double t, double period_start,
                     std::span<double> values) {
   const std::span state = std::span(variables_).first(states_ * blocks_);
-  run.trajectory.at(t, probe.components, state, step_);
-  if (probe.uses_periods) read_periods(run, period_start);
+  run.trajectory.at(t, output.components, state, step_);
+  if (output.uses_periods) read_periods(run, period_start);
   auto next = variables_.begin() + (states_ + integrals_.size()) * blocks_;
-  for (std::size_t k = 0; k < driven_; ++k) *next++ = drive_at(run.drive, k, t).first;
+  for (std::size_t k = 0; k < driven_; ++k) *next++ = signal_at(run.forcing, k, t).first;
   if (has_surfaces_) std::ranges::copy(run.sides(t, state), next);
-  probe.function(t, variables_, values);
+  output.function(t, variables_, values);
 }
 
 void Observer::read_periods(const Observed& run, double period_start) {
@@ -153,8 +154,8 @@ std::vector<double> Observer::peak_gradient(const Observed& run, Reduction& redu
   if (!(peak.time > 2 * h && peak.time < end - 2 * h)) {
     return of_time ? std::vector<double>(blocks_) : at(peak.time);
   }
-  const Flank left{peak.value, at(peak.time - h), at(peak.time - 2 * h), -h};
-  const Flank right{peak.value, at(peak.time + h), at(peak.time + 2 * h), h};
+  const OneSidedSamples left{peak.value, at(peak.time - h), at(peak.time - 2 * h), -h};
+  const OneSidedSamples right{peak.value, at(peak.time + h), at(peak.time + 2 * h), h};
   const double bend = (2 * peak.value - left.near[0] - right.near[0]) / h;
   const double kink = left.slope() - right.slope();
   const bool is_corner = kink > bend / 2;

@@ -17,7 +17,7 @@ struct Observed {
 
   const Trajectory& trajectory;
   std::span<const double> parameters;
-  const Drive& drive;
+  const InputSignal& forcing;
   Sides sides;  ///< Needed if the observer has surfaces.
 };
 
@@ -25,7 +25,8 @@ struct Observed {
 class Observer {
  public:
   /// Comparisons on `surfaces` take the truth that they had in the run, whatever the rounding.
-  Observer(Equations equations, expr::NodeSpan outputs, std::span<const Surface> surfaces = {});
+  Observer(Equations equations, expr::NodeSpan outputs,
+           std::span<const SwitchingSurface> surfaces = {});
 
   /// Values at each time: the outputs, then with sensitivities their derivatives with respect to
   /// each parameter in turn.
@@ -36,7 +37,7 @@ class Observer {
                std::span<const double> period_starts, std::span<double> values);
 
  private:
-  struct Probe {
+  struct CompiledOutput {
     kernel::Function function;
     std::vector<std::size_t> components;  ///< Those that it reads.
     bool uses_periods;
@@ -45,12 +46,12 @@ class Observer {
 
   struct Reduction {
     expr::Op op;
-    Probe operand;
+    CompiledOutput operand;
   };
 
   [[nodiscard]] std::vector<std::size_t> with_sensitivities(
       std::span<const std::size_t> states) const;
-  void read(const Observed& run, Probe& probe, double t, double period_start,
+  void read(const Observed& run, CompiledOutput& output, double t, double period_start,
             std::span<double> values);
   void read_periods(const Observed& run, double period_start);
   void reduce(const Observed& run, std::size_t index);
@@ -64,7 +65,7 @@ class Observer {
   std::vector<std::size_t> integrals_;  ///< For each new(x), the state that is cumulative(x).
   std::vector<std::size_t> integral_components_;  ///< Those, with their sensitivities.
   std::vector<Reduction> reductions_;             ///< Inner ones first.
-  std::optional<Probe> outputs_;
+  std::optional<CompiledOutput> outputs_;
 
   std::vector<double> parameters_;  ///< The run's, then the reductions.
   std::vector<double> variables_;   ///< Components, new(x), driven nodes, inputs of surfaces.

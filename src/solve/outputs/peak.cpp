@@ -6,6 +6,8 @@
 
 #include <boost/math/tools/minima.hpp>
 
+#include "numerics/optim/roots.hpp"
+
 namespace episteer::solve {
 namespace {
 
@@ -43,7 +45,7 @@ Peak refine(const Curve& curve, double from, Peak best, double to) {
   return -least > best.value ? Peak{std::lerp(from, to, fraction), -least} : best;
 }
 
-Peak first_summit(const Curve& curve, const std::vector<Peak>& samples) {
+Peak first_maximum(const Curve& curve, const std::vector<Peak>& samples) {
   const double highest = std::ranges::max_element(samples, {}, &Peak::value)->value;
   Peak peak{NAN, NAN};
   for (std::size_t k = 0; k < samples.size(); ++k) {
@@ -63,23 +65,19 @@ Peak first_summit(const Curve& curve, const std::vector<Peak>& samples) {
 /// When the curve, which is below `level` at `from` and not at `to`, reaches it. A corner lies on
 /// a knot, so a time very near `to` is taken to be that.
 double time_of_reaching(const Curve& curve, double level, double from, double to) {
-  double low = from;
-  double high = to;
-  for (int halving = 0; halving < 30; ++halving) {
-    const double middle = (low + high) / 2;
-    (curve(middle) >= level ? high : low) = middle;
-  }
+  const double high =
+      optim::bisect(from, to, 30, [&](double t) { return curve(t) >= level; }).second;
   return to - high < 1e-3 * (to - from) ? to : high;
 }
 
 /// On a plateau, rounding alone chooses the summit, so the peak's time is when the plateau begins.
-double first_time_at(const Curve& curve, const std::vector<Peak>& samples, Peak summit) {
-  const double level = summit.value - equal_height * std::abs(summit.value);
+double first_time_at(const Curve& curve, const std::vector<Peak>& samples, Peak maximum) {
+  const double level = maximum.value - equal_height * std::abs(maximum.value);
   const auto is_level = [&](const Peak& sample) { return sample.value >= level; };
   const auto first = std::ranges::find_if(samples, is_level);
-  if (first == samples.end() || first->time > summit.time) return summit.time;
+  if (first == samples.end() || first->time > maximum.time) return maximum.time;
   const auto last = std::find_if_not(first, samples.end(), is_level) - 1;
-  if (last->time - first->time <= shortest_plateau * samples.back().time) return summit.time;
+  if (last->time - first->time <= shortest_plateau * samples.back().time) return maximum.time;
   if (first == samples.begin()) return first->time;
   return time_of_reaching(curve, level, (first - 1)->time, first->time);
 }
@@ -89,8 +87,8 @@ double first_time_at(const Curve& curve, const std::vector<Peak>& samples, Peak 
 Peak find_peak(const Curve& curve, std::span<const double> knots, bool may_jump) {
   const std::vector<Peak> samples = sample(curve, knots, may_jump);
   if (samples.empty()) return {NAN, NAN};
-  const Peak summit = first_summit(curve, samples);
-  return {first_time_at(curve, samples, summit), summit.value};
+  const Peak maximum = first_maximum(curve, samples);
+  return {first_time_at(curve, samples, maximum), maximum.value};
 }
 
 }  // namespace episteer::solve

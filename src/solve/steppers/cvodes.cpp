@@ -167,9 +167,10 @@ class Stiff final : public Stepper {
   static int weights(N_Vector y, N_Vector result, void* data) {
     Stiff& self = *static_cast<Stiff*>(data);
     const double rtol = std::max(tightening * self.tolerance_.rtol(), least_cvodes_rtol);
-    std::ranges::transform(
-        view(y), self.tolerance_.cushions(), view(result).begin(),
-        [&](double value, double cushion) { return 1 / (rtol * (std::abs(value) + cushion)); });
+    std::ranges::transform(view(y), self.tolerance_.absolute_scales(), view(result).begin(),
+                           [&](double value, double absolute_scale) {
+                             return 1 / (rtol * (std::abs(value) + absolute_scale));
+                           });
     std::copy_n(view(result).begin(), self.state_weights_.size(), self.state_weights_.begin());
     return 0;
   }

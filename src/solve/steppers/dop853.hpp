@@ -38,13 +38,13 @@ class Stages {
   using Powers = std::array<Row, terms>;
 
   explicit Stages(std::size_t rows) : size_(rows * Width), memory_((end_stage + 5) * size_) {
-    std::fill_n(cushions(), size_, 1);
+    std::fill_n(absolute_scales(), size_, 1);
   }
 
   double* slope(std::size_t stage) { return array(home(stage)); }
   double* start() { return array(end_stage + 1); }
   double* end() { return array(end_stage + 2); }
-  double* cushions() { return array(end_stage + 3); }
+  double* absolute_scales() { return array(end_stage + 3); }
 
   /// From `start()` and `slope(0)` to `end()`. `rates(c, y, slopes)` evaluates the right-hand side
   /// at the fraction c of the step.
@@ -66,11 +66,12 @@ class Stages {
   ColumnNorms measure() {
     ColumnNorms norms;
     auto& largest = norms.rows;
-    Row poison{};
+    Row nan_carrier{};
     for (std::size_t row = 0; row < size_; row += Width) {
       for (std::size_t column = 0; column < Width; ++column) {
         const std::size_t i = row + column;
-        const double unit = 1 / (larger(std::abs(start()[i]), std::abs(end()[i])) + cushions()[i]);
+        const double unit =
+            1 / (larger(std::abs(start()[i]), std::abs(end()[i])) + absolute_scales()[i]);
         const auto note = [&](Row& maxima, double value) {
           maxima[column] = larger(std::abs(value * unit), maxima[column]);
         };
@@ -81,10 +82,11 @@ class Stages {
         note(largest[3], slope(end_stage)[i] - slope(end_stage - 1)[i]);
         note(largest[4], end()[i] - trial()[i]);
         note(largest[5], slope(0)[i]);
-        poison[column] += 0 * (highest_term + end()[i]);
+        nan_carrier[column] += 0 * (highest_term + end()[i]);
       }
     }
-    for (std::size_t column = 0; column < Width; ++column) largest[0][column] += poison[column];
+    for (std::size_t column = 0; column < Width; ++column)
+      largest[0][column] += nan_carrier[column];
     return norms;
   }
 

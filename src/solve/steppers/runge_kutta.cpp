@@ -39,7 +39,7 @@ class RungeKutta final : public Stepper {
  private:
   template <class Pack>
   bool take_step(double stop, Step& step) {
-    std::ranges::copy(tolerance_.cushions(), stages_.cushions());
+    std::ranges::copy(tolerance_.absolute_scales(), stages_.absolute_scales());
     Stages::Row h{};
     const auto rates = [&](double fraction, const double* y, double* slopes) {
       dynamics_.rates(t_ + fraction * h[0], {y, size_}, {slopes, size_});
@@ -49,8 +49,8 @@ class RungeKutta final : public Stepper {
       h.fill(step.until - t_);
       stages_.attempt<Pack>(h, rates);
       const bool is_shortest = control_.is_exhausted(t_, h[0]);
-      if (is_shortest) excuse_sensitivities();
-      if (control_.judge(h[0], assess(h[0], tolerance_.rtol(), measure()))) break;
+      if (is_shortest) exempt_sensitivities();
+      if (control_.accepts(h[0], estimate_step(h[0], tolerance_.rtol(), measure()))) break;
       if (is_shortest) return false;
     }
     interpolate(h, step.coefficients);
@@ -63,9 +63,9 @@ class RungeKutta final : public Stepper {
 
   /// At a kink of min, max or abs, the rates of the sensitivities jump. The shortest step crosses
   /// the jump as well as any can.
-  void excuse_sensitivities() {
-    std::fill(stages_.cushions() + dynamics_.system().states(), stages_.cushions() + size_,
-              INFINITY);
+  void exempt_sensitivities() {
+    std::fill(stages_.absolute_scales() + dynamics_.system().states(),
+              stages_.absolute_scales() + size_, INFINITY);
   }
 
   dop853::Norms measure() {

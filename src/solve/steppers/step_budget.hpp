@@ -15,7 +15,7 @@ class StepBudget {
       : end_(options.end), limit_(options.most_steps) {
     if (limit_ > 0) return;
     limit_ = std::min(most, most_component_steps / components);
-    between_looks_ = std::clamp<std::size_t>(limit_ / 8, 1000, between_looks_);
+    check_interval_ = std::clamp<std::size_t>(limit_ / 8, 1000, check_interval_);
   }
 
   [[nodiscard]] std::size_t limit() const { return limit_; }
@@ -24,10 +24,10 @@ class StepBudget {
   bool spend() { return ++steps_ <= limit_; }
 
   /// Now and then: whether the run would need ten times the limit, at its pace since the last look.
-  bool is_crawling(double now) {
-    if (steps_ % between_looks_ != 0) return false;
-    const double progress = now - std::exchange(time_at_last_look_, now);
-    return (end_ - now) * between_looks_ > 10 * progress * (limit_ - steps_);
+  bool will_exceed_limit(double now) {
+    if (steps_ % check_interval_ != 0) return false;
+    const double progress = now - std::exchange(time_at_last_check_, now);
+    return (end_ - now) * check_interval_ > 10 * progress * (limit_ - steps_);
   }
 
  private:
@@ -35,9 +35,9 @@ class StepBudget {
 
   double end_;
   std::size_t limit_;
-  std::size_t between_looks_ = 50'000;
+  std::size_t check_interval_ = 50'000;
   std::size_t steps_ = 0;
-  double time_at_last_look_ = 0;
+  double time_at_last_check_ = 0;
 };
 
 }  // namespace episteer::solve

@@ -5,14 +5,14 @@
 namespace episteer::solve {
 
 /// What an attempted step says of itself.
-struct Assessment {
+struct StepEstimates {
   double error;      ///< In units of the tolerance.
   double growth;     ///< The factor on the step's size that would bring that just below 1.
   double stiffness;  ///< Above 1 if a stiff solver could take much longer steps.
 };
 
 /// It has no branches, so that a loop over lanes becomes vector code.
-inline Assessment assess(double h, double rtol, const dop853::Norms& norms) {
+inline StepEstimates estimate_step(double h, double rtol, const dop853::Norms& norms) {
   // The pair's own estimate is of the step's end, and lets errors within the step reach hundreds
   // of times the tolerance. This share of the dense output's last term holds them to about one.
   constexpr double dense_share = 1e-3;
@@ -25,8 +25,9 @@ inline Assessment assess(double h, double rtol, const dop853::Norms& norms) {
   // The step is set by stability if h |λ| is above 1.5 for the largest eigenvalue λ. The stiff
   // solver gains by that only if no component changes by more than 2% in the step.
   const double eigenvalue = norms.slope_change / (norms.state_change + tiny);
-  const double calm = 0.02 / (h * norms.slope + tiny);
-  return {error, 0.9 / std::sqrt(std::sqrt(std::sqrt(error))), calm > 1 ? h * eigenvalue / 1.5 : 0};
+  const double slowness = 0.02 / (h * norms.slope + tiny);
+  return {error, 0.9 / std::sqrt(std::sqrt(std::sqrt(error))),
+          slowness > 1 ? h * eigenvalue / 1.5 : 0};
 }
 
 /// Chooses the sizes of one solution's Runge–Kutta steps, and watches for stiffness.
@@ -36,7 +37,7 @@ class StepControl {
       : end_(end),
         longest_(longest),
         // The stiff solver's time goes in factorising, which grows faster than a step's work does.
-        steps_worth_a_change_(2000 + 0.1 * states * states),
+        break_even_steps_(2000 + 0.1 * states * states),
         proposal_(1e-3 * end) {}
 
   /// Where the next attempt from t should end.
@@ -46,8 +47,8 @@ class StepControl {
   }
 
   /// Whether to accept an attempt of size h.
-  bool judge(double h, const Assessment& assessment) {
-    const auto [error, growth, stiffness] = assessment;
+  bool accepts(double h, const StepEstimates& estimates) {
+    const auto [error, growth, stiffness] = estimates;
     if (!(error <= 1)) {
       proposal_ = h * (std::isfinite(error) ? std::max(growth, 0.2) : 0.2);
       was_rejected_ = true;
@@ -58,7 +59,7 @@ class StepControl {
     proposal_ = h < 0.5 * proposal_ ? std::max(next, proposal_) : next;
     was_rejected_ = false;
     const bool is_limited = stiffness > 1;
-    stiff_steps_ = std::clamp(stiff_steps_ + (is_limited ? 1 : -1), 0, 2 * telling_steps);
+    stiff_steps_ = std::clamp(stiff_steps_ + (is_limited ? 1 : -1), 0, 2 * stiff_steps_needed);
     return true;
   }
 
@@ -66,17 +67,17 @@ class StepControl {
   [[nodiscard]] bool is_exhausted(double t, double h) const { return h <= 2 * shortest(t); }
 
   [[nodiscard]] bool finds_stiffness(double t) const {
-    return stiff_steps_ >= telling_steps && end_ - t > steps_worth_a_change_ * proposal_;
+    return stiff_steps_ >= stiff_steps_needed && end_ - t > break_even_steps_ * proposal_;
   }
 
  private:
-  static constexpr int telling_steps = 15;
+  static constexpr int stiff_steps_needed = 15;
 
   [[nodiscard]] double shortest(double t) const { return 0x1p-51 * t + 1e-40 * end_; }
 
   double end_;
   double longest_;
-  double steps_worth_a_change_;
+  double break_even_steps_;
   double proposal_;
   bool was_rejected_ = false;
   int stiff_steps_ = 0;

@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "solve/ode/dynamics.hpp"
+#include "solve/ode/step.hpp"
 #include "solve/ode/tolerance.hpp"
-#include "solve/steppers/step.hpp"
 
 namespace episteer::solve {
 

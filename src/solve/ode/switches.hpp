@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solve/ode/dynamics.hpp"
-#include "solve/steppers/step.hpp"
+#include "solve/ode/step.hpp"
 
 namespace episteer::solve {
 
@@ -17,7 +17,7 @@ class Switches {
   explicit Switches(Dynamics& dynamics);
 
   /// Gives the dynamics the inputs of a new piece of time, and the modes that go with them.
-  void enter_piece(std::span<const double> inputs, double t, std::span<const double> y);
+  void enter_segment(std::span<const double> inputs, double t, std::span<const double> y);
 
   /// If a mode stops being valid within the step, ends the step there, changes the modes, makes
   /// the sensitivities in its end state jump, and returns true.
@@ -26,7 +26,7 @@ class Switches {
   std::vector<ModeChange> take_history() { return std::move(history_); }
 
  private:
-  struct Watch {
+  struct SurfaceState {
     double slack = 0;  ///< How far on the wrong side rounding left the level when its mode was set.
     double last_crossing = -1;
   };
@@ -43,7 +43,7 @@ class Switches {
   linalg::Vector levels(double t, std::span<const double> y);
 
   Dynamics& dynamics_;
-  std::vector<Watch> watches_;
+  std::vector<SurfaceState> surfaces_;
   std::vector<ModeChange> history_;
   linalg::Vector margins_;
   linalg::Vector state_;

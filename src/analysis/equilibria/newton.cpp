@@ -1,4 +1,4 @@
-#include "analysis/equilibria/steady.hpp"
+#include "analysis/equilibria/newton.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -20,8 +20,8 @@ double relative_size(std::span<const double> step, std::span<const double> sizes
 
 /// The step that solves (diag(damping) - J) step = residual. Empty compartments that nothing
 /// fills stay exactly empty.
-std::optional<Vector> damped_step(Balance::Local local, const Vector& damping, const Vector& size,
-                                  const Vector& state) {
+std::optional<Vector> damped_step(EquilibriumEquations::Evaluation local, const Vector& damping,
+                                  const Vector& size, const Vector& state) {
   Indices moving;
   for (std::size_t i = 0; i < state.size(); ++i) {
     if (state[i] != 0 || local.residual[i] != 0) moving.push_back(i);
@@ -66,13 +66,14 @@ void clear_rounding(const System& system, std::span<double> state) {
   }
 }
 
-std::optional<Vector> newton(Balance& balance, Vector state, Signs signs) {
-  const System& system = balance.system();
+std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs) {
+  const System& system = equations.system();
   for (int iteration = 0; iteration < 60; ++iteration) {
-    Balance::Local local = balance.at(state);
+    EquilibriumEquations::Evaluation local = equations.at(state);
     Vector growth(state.size());
     for (const std::size_t i : system.infected) {
-      if (state[i] > 0 && !balance.shape().is_pivot[i]) growth[i] = local.residual[i] / state[i];
+      if (state[i] > 0 && !equations.symbolic().is_pivot[i])
+        growth[i] = local.residual[i] / state[i];
     }
     const Vector size = sizes(system, state);
     const auto step = damped_step(std::move(local), growth, size, state);
@@ -87,19 +88,19 @@ std::optional<Vector> newton(Balance& balance, Vector state, Signs signs) {
   return {};
 }
 
-std::optional<Vector> settle(Balance& balance, Vector state) {
-  const System& system = balance.system();
-  const Matrix first = balance.at(state).jacobian;
+std::optional<Vector> pseudo_transient(EquilibriumEquations& equations, Vector state) {
+  const System& system = equations.system();
+  const Matrix first = equations.at(state).jacobian;
   double rate = 0;  // One over the length of a step.
   for (std::size_t i = 0; i < state.size(); ++i) rate = std::max(rate, 3 * std::abs(first(i, i)));
   if (rate == 0) rate = 1;
   for (int iteration = 0; iteration < 400; ++iteration) {
     Vector damping(state.size());
     for (std::size_t i = 0; i < state.size(); ++i) {
-      damping[i] = balance.shape().is_pivot[i] ? 0 : rate;
+      damping[i] = equations.symbolic().is_pivot[i] ? 0 : rate;
     }
     const Vector size = sizes(system, state);
-    const auto step = damped_step(balance.at(state), damping, size, state);
+    const auto step = damped_step(equations.at(state), damping, size, state);
     // A step too long for a growing compartment overshoots through infinity, to below zero.
     if (!step || !stays_non_negative(state, *step, size)) {
       rate *= 3;
@@ -108,7 +109,7 @@ std::optional<Vector> settle(Balance& balance, Vector state) {
     for (std::size_t i = 0; i < state.size(); ++i) state[i] = std::max(state[i] + (*step)[i], 0.0);
     clear_rounding(system, state);
     if (relative_size(*step, size) < 1e-6 && iteration >= 20) {
-      return newton(balance, state, Signs::non_negative);
+      return newton(equations, state, Signs::non_negative);
     }
     rate /= 2.5;
   }

@@ -26,9 +26,9 @@ struct Equilibria {
 constexpr std::size_t most_searched_compartments = 200;
 
 struct EquilibriaRequest {
-  const Invasion* invasion = nullptr;  ///< With no free nodes; null if the model has no R0.
+  const R0Evaluator* evaluator = nullptr;  ///< With no free nodes; null if the model has no R0.
   const Bifurcation* followed = nullptr;
-  Search search;
+  Multistart multistart;
 };
 
 Equilibria find_equilibria(const model::Model& model, const System& system,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/r0/r0_evaluator.hpp"
+#include "analysis/system.hpp"
 
 /// Equations solved as formulas.
 namespace episteer::analysis {

@@ -1,4 +1,4 @@
-#include "analysis/equilibria/equilibria.hpp"
+#include "analysis/find_equilibria.hpp"
 
 #include <algorithm>
 
@@ -12,39 +12,41 @@
 namespace episteer::analysis {
 namespace {
 
-Equilibrium examine(const model::Model& model, Balance& balance, Signs signs, Vector state) {
-  const Matrix jacobian = balance.reduced_jacobian(state);
+Equilibrium examine(const model::Model& model, EquilibriumEquations& equations, Signs signs,
+                    Vector state) {
+  const Matrix jacobian = equations.reduced_jacobian(state);
   if (!linalg::all_finite(jacobian.values())) {
     return {std::move(state), {.stability = Stability::neutral}};
   }
   Equilibrium found{std::move(state), spectrum(jacobian, model.order_value())};
-  if (model.order_value() == 1) found.criterion = routh_hurwitz(jacobian);
+  if (model.features().is_ode()) found.criterion = routh_hurwitz(jacobian);
   if (model.order != expr::one) {
-    found.critical_order = order_of_change(model, balance.system(), signs, found);
+    found.critical_order = order_of_change(model, equations.system(), signs, found);
   }
   return found;
 }
 
-/// `balance` is null for a model too large for its eigenvalues.
-DiseaseFree examine_disease_free(const model::Model& model, const Invasion& invasion,
-                                 Balance* balance) {
-  const Invasion::Point point = invasion.at();
-  DiseaseFree found{{invasion.full_state(point)}};
-  found.is_equilibrium = balance == nullptr || is_equilibrium(*balance, found.state);
-  if (balance == nullptr) {
-    found.is_isolated = point.disease_free.balance != nullptr;
+/// `equations` is null for a model too large for its eigenvalues.
+DiseaseFree examine_disease_free(const model::Model& model, const R0Evaluator& evaluator,
+                                 EquilibriumEquations* equations) {
+  const R0Evaluator::Point point = evaluator.at();
+  DiseaseFree found{{evaluator.full_state(point)}};
+  found.is_equilibrium = equations == nullptr || is_equilibrium(*equations, found.state);
+  if (equations == nullptr) {
+    found.is_isolated = point.disease_free.equations != nullptr;
   } else if (found.is_equilibrium) {
-    found.is_isolated = is_isolated_without_infection(*balance, found.state);
-    static_cast<Equilibrium&>(found) = examine(model, *balance, Signs::non_negative, found.state);
+    found.is_isolated = is_isolated_without_infection(*equations, found.state);
+    static_cast<Equilibrium&>(found) = examine(model, *equations, Signs::non_negative, found.state);
   } else {
     found.spectrum = spectrum(point.matrices.f - point.matrices.v, model.order_value());
   }
   if (!found.is_isolated) found.criterion.reset();
-  found.stable = point.r0 < 1 && found.spectrum.growing == 0;
+  found.stable = point.r0 < 1 && found.spectrum.unstable_count == 0;
   return found;
 }
 
-std::string describe_total(expr::Graph& graph, const System& system, const Total& total) {
+std::string describe_total(expr::Graph& graph, const System& system,
+                           const ConservedQuantity& total) {
   const double value = expr::evaluate(graph, weighted_sum(graph, total, system.initial));
   return fmt::format("{} = {}", expr::to_text(graph, weighted_sum(graph, total, system.states)),
                      rounded(value, 10));
@@ -56,14 +58,15 @@ std::string describe_method(const System& system, const EquilibriaRequest& reque
     method += fmt::format("by following the endemic branch from R0 = 1 as {} varies, and ",
                           request.followed->parameter);
   }
-  method += fmt::format("by Newton's method from {} seeded random states", Search::starts(system));
-  if (request.search.strains.size() > 1) method += ", also with each strain alone";
-  if (request.search.signs == Signs::any) method += " of either sign";
+  method +=
+      fmt::format("by Newton's method from {} seeded random states", Multistart::starts(system));
+  if (request.multistart.strains.size() > 1) method += ", also with each strain alone";
+  if (request.multistart.signs == Signs::any) method += " of either sign";
   return method +
          ". Only isolated equilibria are listed, and a search cannot prove that there are no more.";
 }
 
-std::vector<Vector> distinct_states(const System& system, Balance& balance,
+std::vector<Vector> distinct_states(const System& system, EquilibriumEquations& equations,
                                     const EquilibriaRequest& request) {
   std::vector<Vector> states;
   if (request.followed != nullptr) {
@@ -72,7 +75,7 @@ std::vector<Vector> distinct_states(const System& system, Balance& balance,
       if (std::ranges::none_of(states, is_same)) states.push_back(state);
     }
   }
-  request.search.extend(states, balance);
+  request.multistart.extend(states, equations);
   std::ranges::sort(states, {}, [&](const Vector& state) {
     return std::pair(total_infected(system, state), state);
   });
@@ -85,8 +88,8 @@ Equilibria find_equilibria(const model::Model& model, const System& system,
                            const EquilibriaRequest& request) {
   Equilibria found;
   if (system.size() > most_searched_compartments) {
-    if (request.invasion != nullptr) {
-      found.disease_free = examine_disease_free(model, *request.invasion, nullptr);
+    if (request.evaluator != nullptr) {
+      found.disease_free = examine_disease_free(model, *request.evaluator, nullptr);
     }
     found.method = fmt::format(
         "With {} compartments the model is too large for eigenvalues and for a search for "
@@ -95,19 +98,19 @@ Equilibria find_equilibria(const model::Model& model, const System& system,
     return found;
   }
   expr::Graph graph = model.graph;
-  Balance balance(graph, system, conserved_totals(graph, system));
-  for (const Total& total : balance.shape().totals) {
+  EquilibriumEquations equations(graph, system, conserved_quantities(graph, system));
+  for (const ConservedQuantity& total : equations.symbolic().totals) {
     found.totals.push_back(describe_total(graph, system, total));
   }
-  if (request.invasion != nullptr) {
-    found.disease_free = examine_disease_free(model, *request.invasion, &balance);
+  if (request.evaluator != nullptr) {
+    found.disease_free = examine_disease_free(model, *request.evaluator, &equations);
   }
   found.searched = true;
   found.method = describe_method(system, request);
-  for (const Vector& state : distinct_states(system, balance, request)) {
+  for (const Vector& state : distinct_states(system, equations, request)) {
     if (found.disease_free && same_state(system, state, found.disease_free->state)) continue;
     (is_endemic(system, state) ? found.endemic : found.others)
-        .push_back(examine(model, balance, request.search.signs, state));
+        .push_back(examine(model, equations, request.multistart.signs, state));
   }
   return found;
 }

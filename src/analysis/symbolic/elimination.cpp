@@ -1,4 +1,4 @@
-#include "analysis/symbolic/symbolic.hpp"
+#include "analysis/symbolic/elimination.hpp"
 
 #include <algorithm>
 
@@ -22,15 +22,16 @@ Node replaced(expr::Graph& graph, Node root, Node from, Node to) {
 std::optional<Node> quadratic_root(expr::Graph& graph, const System& system, Node equation, Node x,
                                    const Vector& state) {
   const Node slope = simplify(graph, expr::derivative(graph, equation, x));
-  const Node bend = simplify(graph, expr::derivative(graph, slope, x));
-  if (expr::depends_on(graph, bend, system.states)) return {};
-  const Vector values = values_at(graph, system, std::array{slope, bend}, state);
+  const Node curvature = simplify(graph, expr::derivative(graph, slope, x));
+  if (expr::depends_on(graph, curvature, system.states)) return {};
+  const Vector values = values_at(graph, system, std::array{slope, curvature}, state);
   if (!(std::abs(values[0] * values[1]) > 0)) return {};
   // At a root the slope is plus or minus the square root of the discriminant.
   const expr::Term b = graph(replaced(graph, slope, x, expr::zero));
-  const Node product = simplify(graph, 2 * graph(bend) * replaced(graph, equation, x, expr::zero));
+  const Node product =
+      simplify(graph, 2 * graph(curvature) * replaced(graph, equation, x, expr::zero));
   const expr::Term root = (b * b - product).apply(expr::Op::sqrt);
-  return simplify(graph, ((values[0] > 0 ? root : -root) - b) / bend);
+  return simplify(graph, ((values[0] > 0 ? root : -root) - b) / curvature);
 }
 
 /// Unknown j from one equation, in terms of the other unknowns.

@@ -1,4 +1,4 @@
-#include "solve/ode/integrate.hpp"
+#include "solve/integrate.hpp"
 
 #include <utility>
 
@@ -12,7 +12,7 @@
 namespace episteer::solve {
 namespace {
 
-enum class Outcome : std::uint8_t { finished, stalled, crawling, out_of_steps };
+enum class Outcome : std::uint8_t { finished, stalled, too_slow, out_of_steps };
 
 std::vector<double> initial_state(const System& system, std::span<const double> parameters) {
   kernel::Function initial = system.initial;
@@ -30,7 +30,7 @@ class Integrator {
         parameters_(parameters),
         accuracy_(system.equations, options, coarse),
         budget_(options, system.components(), limits::solver_steps),
-        course_(system, options),
+        segments_(system, options),
         dynamics_(system, options.end),
         switches_(dynamics_),
         step_{.end_state = initial_state(system, parameters)},
@@ -39,23 +39,23 @@ class Integrator {
 
   Outcome run() {
     result_.trajectory.reserve(system_.usual_size * 5 / 4);
-    course_.begin(parameters_);
-    switches_.enter_piece(course_.inputs(), 0, state());
+    segments_.begin(parameters_);
+    switches_.enter_segment(segments_.inputs(), 0, state());
     if (!linalg::all_finite(state())) return Outcome::stalled;
     use_stepper(options_.method == Method::stiff);
     if (options_.end == 0) result_.trajectory.append(0, state());
 
     while (now() < options_.end) {
       if (!budget_.spend()) return Outcome::out_of_steps;
-      if (budget_.is_crawling(now())) return Outcome::crawling;
-      if (!stepper_->advance(course_.stop(), step_)) return Outcome::stalled;
+      if (budget_.will_exceed_limit(now())) return Outcome::too_slow;
+      if (!stepper_->advance(segments_.stop(), step_)) return Outcome::stalled;
       const bool switched = switches_.cut_at_first_switch(step_);
       if (step_.until > now()) result_.trajectory.append(step_.until, step_.coefficients);
-      if (switched) refuse_twin_thresholds(dynamics_, now(), state());
-      const bool cleared = tolerance_.clear_vanished(step_.end_state);
+      if (switched) refuse_duplicate_surfaces(dynamics_, now(), state());
+      const bool cleared = tolerance_.flush_underflow(step_.end_state);
       tolerance_.follow(state());
-      const bool at_breakpoint = now() == course_.stop() && now() < options_.end;
-      if (at_breakpoint) enter_next_piece();
+      const bool at_breakpoint = now() == segments_.stop() && now() < options_.end;
+      if (at_breakpoint) enter_next_segment();
       if (switched || cleared || at_breakpoint) stepper_->restart(now(), state());
       if (options_.method == Method::automatic && stepper_->finds_stiffness()) use_stepper(true);
     }
@@ -69,7 +69,8 @@ class Integrator {
   }
 
   std::string explain(Outcome outcome) {
-    const Breakdown where{dynamics_, options_, parameters_, tolerance_.cushions(), now(), state()};
+    const FailurePoint where{dynamics_, options_, parameters_, tolerance_.absolute_scales(),
+                             now(),     state()};
     return outcome == Outcome::stalled ? explain_stall(where)
                                        : explain_step_limit(where, budget_.limit());
   }
@@ -79,15 +80,15 @@ class Integrator {
   [[nodiscard]] std::span<const double> state() const { return step_.end_state; }
 
   void use_stepper(bool stiff) {
-    const Stepping stepping{dynamics_, tolerance_, options_.end, course_.longest_step()};
+    const Stepping stepping{dynamics_, tolerance_, options_.end, segments_.longest_step()};
     stepper_ = stiff ? make_stiff(stepping) : make_runge_kutta(stepping);
     stepper_->restart(now(), state());
     result_.stiff = stiff;
   }
 
-  void enter_next_piece() {
-    course_.next_piece();
-    switches_.enter_piece(course_.inputs(), now(), state());
+  void enter_next_segment() {
+    segments_.next_segment();
+    switches_.enter_segment(segments_.inputs(), now(), state());
   }
 
   const System& system_;
@@ -95,7 +96,7 @@ class Integrator {
   std::span<const double> parameters_;
   Accuracy accuracy_;
   StepBudget budget_;
-  Course course_;
+  TimeSegments segments_;
   Dynamics dynamics_;
   Switches switches_;
   Step step_;

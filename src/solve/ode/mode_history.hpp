@@ -1,21 +1,21 @@
 #pragma once
 
-#include "solve/events/switches.hpp"
+#include "solve/ode/switches.hpp"
 #include "solve/ode/time_segments.hpp"
 
 namespace episteer::solve {
 
 /// The inputs that a system's surfaces had at any time of a finished run. Arguments must outlive
 /// it.
-class Replay {
+class ModeHistory {
  public:
-  Replay(const System& system, std::span<const double> parameters, const RunOptions& options,
-         std::span<const ModeChange> history);
+  ModeHistory(const System& system, std::span<const double> parameters, const RunOptions& options,
+              std::span<const ModeChange> history);
 
   std::span<const double> operator()(double t, std::span<const double> y);
 
  private:
-  Course course_;
+  TimeSegments segments_;
   Dynamics dynamics_;
   std::span<const ModeChange> history_;
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solve/events/switches.hpp"
+#include "solve/ode/switches.hpp"
 #include "solve/options.hpp"
 #include "solve/trajectory.hpp"
 

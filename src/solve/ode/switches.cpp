@@ -1,9 +1,10 @@
-#include "solve/events/switches.hpp"
+#include "solve/ode/switches.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "numerics/optim/roots.hpp"
 #include "solve/trajectory.hpp"
 
 namespace episteer::solve {
@@ -17,7 +18,7 @@ constexpr int bisections = 52;
 bool is_negative(double margin) { return margin < 0; }
 
 Mode side_of(double level) {
-  if (level == 0) return Mode::resting;
+  if (level == 0) return Mode::on_surface;
   return level > 0 ? Mode::above : Mode::below;
 }
 
@@ -25,7 +26,7 @@ double time_at(const Step& step, double theta) { return std::lerp(step.from, ste
 
 /// Where a parabola through three evenly spaced values is least, in spacings from the middle one,
 /// if it comes near enough to zero there to deserve a look.
-std::optional<double> dip(double first, double middle, double last) {
+std::optional<double> parabola_minimum(double first, double middle, double last) {
   const double curvature = first - 2 * middle + last;
   if (!(curvature > 0) || std::min({first, middle, last}) > curvature) return std::nullopt;
   const double offset = (first - last) / (2 * curvature);
@@ -49,29 +50,25 @@ void truncate(Step& step, double theta) {
 
 Switches::Switches(Dynamics& dynamics)
     : dynamics_(dynamics),
-      watches_(dynamics.system().surfaces()),
-      margins_(watches_.size()),
+      surfaces_(dynamics.system().surfaces()),
+      margins_(surfaces_.size()),
       state_(dynamics.system().components()) {}
 
-void Switches::enter_piece(std::span<const double> inputs, double t, std::span<const double> y) {
-  if (watches_.empty()) return dynamics_.set_piece(inputs);
-  const Vector before = history_.empty() ? Vector(watches_.size(), 0) : levels(t, y);
-  dynamics_.set_piece(inputs);
+void Switches::enter_segment(std::span<const double> inputs, double t, std::span<const double> y) {
+  if (surfaces_.empty()) return dynamics_.set_segment(inputs);
+  const Vector before = history_.empty() ? Vector(surfaces_.size(), 0) : levels(t, y);
+  dynamics_.set_segment(inputs);
   follow_jumps(before, t, y);
   history_.push_back({t, dynamics_.modes()});
 }
 
 bool Switches::cut_at_first_switch(Step& step) {
-  if (watches_.empty()) return false;
+  if (surfaces_.empty()) return false;
   const auto bracket = bracket_switch(step);
   if (!bracket) return false;
-  auto [valid, invalid] = *bracket;
-  for (int k = 0; k < bisections; ++k) {
-    const double middle = std::midpoint(valid, invalid);
-    (is_valid(step, middle) ? valid : invalid) = middle;
-  }
-  truncate(step, invalid);
-  for (std::size_t surface = 0; surface < watches_.size(); ++surface) {
+  const auto is_invalid = [&](double theta) { return !is_valid(step, theta); };
+  truncate(step, optim::bisect(bracket->first, bracket->second, bisections, is_invalid).second);
+  for (std::size_t surface = 0; surface < surfaces_.size(); ++surface) {
     if (is_negative(margins(step.until, step.end_state)[surface])) {
       cross(surface, step.until, step.end_state);
     }
@@ -82,17 +79,17 @@ bool Switches::cut_at_first_switch(Step& step) {
 
 /// For each surface, a number that is negative if its mode is not valid.
 const Vector& Switches::margins(double t, std::span<const double> y) {
-  if (dynamics_.is_held()) dynamics_.balance(t, y);
+  if (dynamics_.is_sliding()) dynamics_.solve_weights(t, y);
   dynamics_.levels(t, y, margins_);
   for (std::size_t surface = 0; surface < margins_.size(); ++surface) {
     double& margin = margins_[surface];
     const Mode mode = dynamics_.modes()[surface];
-    if (is_held(mode)) {
+    if (is_sliding(mode)) {
       margin = dynamics_.weight(surface) * (1 - dynamics_.weight(surface));
-    } else if (mode == Mode::resting) {
+    } else if (mode == Mode::on_surface) {
       margin = -std::abs(margin);
     } else {
-      margin = (mode == Mode::above ? margin : -margin) + watches_[surface].slack;
+      margin = (mode == Mode::above ? margin : -margin) + surfaces_[surface].slack;
     }
   }
   return margins_;
@@ -117,7 +114,8 @@ std::optional<std::pair<double, double>> Switches::bracket_switch(const Step& st
     recent[2] = margins(step, previous + spacing);
     // A solution may graze a surface, and be back before the next sample.
     for (std::size_t surface = 0; surface < recent[0].size(); ++surface) {
-      const auto offset = dip(recent[0][surface], recent[1][surface], recent[2][surface]);
+      const auto offset =
+          parabola_minimum(recent[0][surface], recent[1][surface], recent[2][surface]);
       if (offset && !is_valid(step, previous + *offset * spacing)) {
         return {{*offset < 0 ? previous - spacing : previous, previous + *offset * spacing}};
       }
@@ -135,11 +133,11 @@ void Switches::cross(std::size_t surface, double t, std::span<double> y) {
   const Vector delays = dynamics_.crossing_gradient(surface, t, y);
   const Vector before = levels(t, y);
   const Mode side = dynamics_.weight(surface) > 0.5 ? Mode::above : Mode::below;
-  set_mode(surface, is_held(old_mode) ? side : mode_on_surface(surface, before[surface], t, y),
+  set_mode(surface, is_sliding(old_mode) ? side : mode_on_surface(surface, before[surface], t, y),
            before[surface]);
-  watches_[surface].last_crossing = t;
+  surfaces_[surface].last_crossing = t;
   follow_jumps(before, t, y);
-  if (is_held(old_mode) || old_mode == Mode::resting || !linalg::all_finite(delays)) return;
+  if (is_sliding(old_mode) || old_mode == Mode::on_surface || !linalg::all_finite(delays)) return;
 
   dynamics_.rates(t, y, state_);
   linalg::add_scaled(jump, -1, state_);
@@ -151,17 +149,19 @@ void Switches::cross(std::size_t surface, double t, std::span<double> y) {
 
 Mode Switches::mode_on_surface(std::size_t surface, double level, double t,
                                std::span<const double> y) {
-  const auto pull = [&](Mode mode, double weight) {
-    return dynamics_.pull(surface, mode, weight, t, y);
+  const auto residual = [&](Mode mode, double weight) {
+    return dynamics_.residual(surface, mode, weight, t, y);
   };
-  const double from_below = pull(Mode::sliding, 0);
-  const double from_above = pull(Mode::sliding, 1);
+  const double from_below = residual(Mode::sliding, 0);
+  const double from_above = residual(Mode::sliding, 1);
   if (from_below > 0 && from_above < 0) return Mode::sliding;
   // Through a lag, swings about the surface grow ever shorter, and would never end.
-  const double last = watches_[surface].last_crossing;
-  const bool chatters = (last >= 0 && t - last < dynamics_.shortest_swing()) ||
-                        dynamics_.modes()[surface] == Mode::pinned;
-  if (chatters && pull(Mode::pinned, 0) > 0 && pull(Mode::pinned, 1) < 0) return Mode::pinned;
+  const double last = surfaces_[surface].last_crossing;
+  const bool chatters = (last >= 0 && t - last < dynamics_.chatter_period()) ||
+                        dynamics_.modes()[surface] == Mode::second_order_sliding;
+  if (chatters && residual(Mode::second_order_sliding, 0) > 0 &&
+      residual(Mode::second_order_sliding, 1) < 0)
+    return Mode::second_order_sliding;
   if (from_below > 0 && from_above >= 0) return Mode::above;
   if (from_below <= 0 && from_above < 0) return Mode::below;
   return side_of(level);
@@ -169,18 +169,18 @@ Mode Switches::mode_on_surface(std::size_t surface, double level, double t,
 
 void Switches::set_mode(std::size_t surface, Mode mode, double level) {
   dynamics_.set_mode(surface, mode);
-  watches_[surface].slack = std::max(0.0, mode == Mode::above ? -level : level);
+  surfaces_[surface].slack = std::max(0.0, mode == Mode::above ? -level : level);
 }
 
 /// After the inputs or a mode changed. A level may use the surfaces before it, and so jump too.
 void Switches::follow_jumps(const Vector& before, double t, std::span<const double> y) {
   Vector now = levels(t, y);
-  for (std::size_t surface = 0; surface < watches_.size(); ++surface) {
+  for (std::size_t surface = 0; surface < surfaces_.size(); ++surface) {
     const Mode old_mode = dynamics_.modes()[surface];
     Mode mode = old_mode;
     if (now[surface] != before[surface]) {
       mode = side_of(now[surface]);
-    } else if (is_held(old_mode)) {
+    } else if (is_sliding(old_mode)) {
       mode = mode_on_surface(surface, now[surface], t, y);
     }
     if (mode == old_mode) continue;
@@ -190,7 +190,7 @@ void Switches::follow_jumps(const Vector& before, double t, std::span<const doub
 }
 
 Vector Switches::levels(double t, std::span<const double> y) {
-  Vector values(watches_.size());
+  Vector values(surfaces_.size());
   dynamics_.levels(t, y, values);
   return values;
 }

@@ -18,11 +18,11 @@ void clear_rounding(const System& system, std::span<double> state);
 
 /// Newton's method. Infected compartments that start above zero are solved for their growth per
 /// head, which keeps the iteration away from the states without infection.
-std::optional<Vector> newton(Balance& balance, Vector state, Signs signs);
+std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs);
 
 /// The equilibrium that a non-negative state moves towards, by implicit Euler steps that grow
 /// until they are Newton's (pseudo-transient continuation; Kelley and Keyes 1998).
-std::optional<Vector> settle(Balance& balance, Vector state);
+std::optional<Vector> pseudo_transient(EquilibriumEquations& equations, Vector state);
 
 /// False on a line of equilibria, where the Jacobian is singular.
 bool is_isolated(const Matrix& jacobian);
