@@ -82,7 +82,7 @@ class Multistart {
     }
 
     Matrix controls = solve_from(mesh, starts);
-    if (starts_disagree() && problem_.order == 1 && !problem_.coarse) {
+    if (starts_disagree() && problem_.features.is_ode() && !problem_.coarse) {
       // Weak barriers leave a start nearer to where it is, in a basin that strong ones wash out.
       solve_from(mesh, starts, Accuracy::full);
       starts.clear();
@@ -196,7 +196,9 @@ class Multistart {
   /// at each switching time, it does neither.
   void align_with_arcs(Candidate& current) {
     const bool on_path = problem_.has_path_constraint();
-    if (current.arcs.size() < 2 || current.mesh.linear || on_path || problem_.order < 1) return;
+    if (current.arcs.size() < 2 || current.mesh.linear || on_path ||
+        problem_.features.is_fractional())
+      return;
     const Mesh mesh =
         make_mesh(problem_, knots_for_arcs(problem_, current.mesh, current.arcs), false);
     Candidate aligned =

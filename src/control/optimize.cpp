@@ -22,7 +22,7 @@ MeshSolver choose_solver(const Problem& problem) {
     reject("optimal control is limited to 600 compartments and controls together",
            "merge some of the groups");
   }
-  if (problem.order < 1) return caputo_solver(problem);
+  if (problem.features.is_fractional()) return caputo_solver(problem);
   return interior_point_solver(problem);
 }
 
@@ -40,7 +40,7 @@ MeshControls project_guess(const Problem& problem, const solve::InputSignal& gue
       controls(k, j) = std::clamp(value, variable.low, variable.high);
     }
   }
-  if (hold == 0 && (problem.order == 1 || !own.linear)) return {own, controls};
+  if (hold == 0 && (problem.features.is_ode() || !own.linear)) return {own, controls};
   const Mesh allowed = first_mesh(problem, hold);
   return {allowed, resample(own, controls, allowed)};
 }
@@ -115,7 +115,7 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
       .free = free_controls(model, options), .method = options.method, .hold = options.hold};
   const ControlVerifier verifier(model, problem, result.free);
   if (problem.controls.empty()) {
-    const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.order == 1,
+    const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.features.is_ode(),
                                 linalg::linspace(0, problem.days, 201));
     record_verification(verifier.run(mesh, Matrix(mesh.values(), 0)), mesh, result);
     result.converged = true;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "solve/backend.hpp"
+
 namespace episteer::control {
 namespace {
 
@@ -43,10 +45,10 @@ void check_options(const model::Model& model, const Options& options) {
       reject("a guess needs ascending times from 0, and for each a value of every control");
     }
   }
-  const bool plain = model.constraints.empty() && options.hold == 0 && model.order_value() == 1;
-  if (options.method == Method::sweep && !plain) {
-    reject("the sweep cannot handle constraints, a hold or a fractional order",
-           "use the default method");
+  if (options.method != Method::sweep) return;
+  solve::require(model, solve::Capability::forward_backward_sweep, "the forward-backward sweep");
+  if (!model.constraints.empty() || options.hold != 0) {
+    reject("the sweep cannot handle constraints or a hold", "use the default method");
   }
 }
 

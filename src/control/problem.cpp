@@ -6,6 +6,7 @@
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
+#include "solve/backend.hpp"
 #include "solve/events/breakpoints.hpp"
 
 namespace episteer::control {
@@ -194,10 +195,12 @@ double value_at(const model::Model& model, Node node, double time, Vector values
 }
 
 Problem make_problem(const model::Model& model, std::span<const std::size_t> free) {
+  solve::require(model, solve::Capability::optimal_control, "optimal control");
   Problem problem{.graph = model.graph,
                   .time = model.time,
                   .days = model.days,
                   .order = model.order_value(),
+                  .features = model.features(),
                   .states = model.states(),
                   .rates = model.rates(),
                   .initial = model.initial_values(),

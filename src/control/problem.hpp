@@ -42,6 +42,7 @@ struct Problem {
   Node time;
   double days = 0;
   double order = 1;
+  model::Features features;
 
   /// The compartments that J or a limit depends on, then the ordinary integrals that they use.
   Nodes states;

@@ -143,7 +143,7 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
 double mesh_tolerance(const Problem& problem) {
   if (problem.coarse) return 1e-2;
   // With memory, limits take hundreds of iterations on each mesh.
-  return problem.order < 1 && !problem.constraints.empty() ? 1e-4 : 1e-5;
+  return problem.features.is_fractional() && !problem.constraints.empty() ? 1e-4 : 1e-5;
 }
 
 Refinement refine(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,

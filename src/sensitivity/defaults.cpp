@@ -54,8 +54,7 @@ double cost_of_r0(const Model& model) {
 
 double cost_of_solution(const Model& model, expr::NodeSpan free) {
   const double operations = expr::reachable(model.graph, model.rates()).size();
-  const bool is_fractional =
-      model.order_value() < 1 || expr::depends_on(model.graph, model.order, free);
+  const bool is_fractional = model.features(free).is_fractional();
   try {
     const solve::Solution solution = solve::Simulator(model, model.graph, {}).run({model.days});
     const double work = operations * solution.trajectory().knots().size();

@@ -88,7 +88,7 @@ bool Scheme::refine(const Matrix& controls, double leeway) {
     }
     if (length < 1e-11 * days || steps_.size() > most_steps) {
       throw ComputeError(fmt::format("the solution cannot be continued past t = {}: {}",
-                                     rounded(step.time), stepper.obstacle()));
+                                     rounded(step.time), stepper.failure_cause()));
     }
     Step rest = step;
     rest.time = step.until = step.time + length / 4;

@@ -57,7 +57,7 @@ Mesh first_mesh(const Problem& problem, double hold) {
   // Steps suit a control that jumps between its bounds, but a step cannot follow a limit that moves
   // with the state.
   const bool jumpy = std::ranges::any_of(problem.controls, &ControlVariable::linear);
-  const bool linear = problem.order == 1 && (!jumpy || problem.has_mixed_constraint());
+  const bool linear = problem.features.is_ode() && (!jumpy || problem.has_mixed_constraint());
 
   Vector knots{0, days};
   merge_in(knots, problem.jumps, 1e-9 * days);

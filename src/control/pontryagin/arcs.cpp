@@ -71,7 +71,7 @@ class ArcFinder {
               .first_value = level(run, false),
               .last_value = level(run, true)};
       if (!run.at_bound() && is_constrained(run)) arc.kind = Kind::constrained;
-      if (arc.kind == Kind::singular && problem_.order == 1)
+      if (arc.kind == Kind::singular && problem_.features.is_ode())
         arc.legendre_clebsch = legendre_clebsch(run);
       arcs.push_back(arc);
     }

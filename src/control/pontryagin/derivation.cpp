@@ -197,7 +197,7 @@ class Deriver {
     const Node state = model_.compartments[i].symbol;
     const Formula costate = formula(costates_[i]);
     const Formula last = formula(tidy(expr::derivative(graph_, terminal_, state)));
-    if (model_.order_value() == 1) {
+    if (model_.features().is_ode()) {
       result_.adjoint_equations.push_back(
           equation(expr::time_derivative(costate), formula(derivative(state, -1))));
       result_.transversality.push_back(equation(at_end(costate), last));
@@ -258,7 +258,7 @@ class Deriver {
 
   std::vector<Formula> singular_conditions(const model::Control& control, Node slope,
                                            const Formula& sigma) {
-    const bool plain = model_.order_value() == 1 && model_.constraints.empty();
+    const bool plain = model_.features().is_ode() && model_.constraints.empty();
     if (!plain || costates_.size() > most_states_for_singular) return {};
     const Node first = rate_of(slope);
     // Where other controls show here, their own rates of change would be needed.

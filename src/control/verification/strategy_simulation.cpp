@@ -22,8 +22,7 @@ solve::InputSignal free_columns(const Result& result) {
 }  // namespace
 
 void StrategySimulation::substitute(expr::NodeSpan from, expr::NodeSpan to) {
-  const expr::Nodes rates = expr::substitute(model.graph, model.rates(), from, to);
-  for (std::size_t i = 0; i < rates.size(); ++i) model.compartments[i].rate = rates[i];
+  model.substitute(from, to);
   request.outputs = expr::substitute(model.graph, request.outputs, from, to);
 }
 

@@ -14,7 +14,7 @@ struct StrategySimulation {
   solve::Request request;
   solve::RunOptions run;
 
-  /// In the rates and the outputs.
+  /// Replaces nodes in the model and in the outputs.
   void substitute(expr::NodeSpan from, expr::NodeSpan to);
 
   [[nodiscard]] solve::Solution solution() const {

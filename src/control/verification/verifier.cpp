@@ -111,8 +111,9 @@ solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::
 }
 
 Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) const {
-  const solve::RunOptions options{
-      .end = model_.days, .rtol = problem_.order == 1 ? 1e-9 : 0, .forcing = drive(mesh, controls)};
+  const solve::RunOptions options{.end = model_.days,
+                                  .rtol = problem_.features.is_ode() ? 1e-9 : 0,
+                                  .forcing = drive(mesh, controls)};
   Verification verified{.solution = simulator_.run(options)};
   verified.controls = all_controls(mesh, options.forcing, verified.solution);
   const Matrix totals = verified.solution.outputs({&model_.days, 1}).values;

@@ -175,7 +175,7 @@ Allocation allocate(const model::Model& model, control::Options options) {
   const Campaign& campaign = *shared;
   Allocation allocation = run_rules(shared);
   const Plan& best = allocation.best_rule(&Plan::objective);
-  if (model.order_value() == 1) {
+  if (model.features().is_ode()) {
     // Sharing out a supply is nearly a linear programme, whose last digits take minutes.
     options.coarse = campaign.groups.size() > 3;
     options.guesses = {best.controls};

@@ -153,7 +153,7 @@ void count_doses(Campaign& campaign, const Nodes& caps) {
                                   {name, graph.named(name + "(0)", expr::zero), 0, false}});
     group.remaining = at_least_zero(graph(caps[g]) - given);
     // With memory a count can fall again, so its cap must hold throughout, not just at the end.
-    const bool at_end = model.order_value() == 1;
+    const bool at_end = model.features().is_ode();
     model.constraints.push_back({fmt::format("coverage[{}]", model.groups[g]),
                                  at_end ? graph.make(Op::final_value, given) : given, caps[g], true,
                                  at_end});

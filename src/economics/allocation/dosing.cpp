@@ -65,30 +65,14 @@ Nodes rationed(Graph& graph, Node available, const Nodes& claims) {
   return granted;
 }
 
-/// Every expression that can read a control.
-std::vector<Node*> expressions(Campaign& campaign) {
-  model::Model& model = campaign.model;
+/// Replaces nodes in the campaign's model and in its own expressions.
+void replace(Campaign& campaign, const Nodes& from, const Nodes& to) {
   Campaign::Outcomes& outcomes = campaign.outcomes;
-  std::vector<Node*> all{&*model.burden,  &model.final_cost, &campaign.tracked,
-                         &outcomes.harm,  &outcomes.cost,    &outcomes.objective,
-                         &outcomes.doses, &outcomes.cases,   &outcomes.peak};
+  std::vector<Node*> all{&campaign.tracked, &outcomes.harm,  &outcomes.cost, &outcomes.objective,
+                         &outcomes.doses,   &outcomes.cases, &outcomes.peak};
   if (outcomes.deaths) all.push_back(&*outcomes.deaths);
   for (Campaign::Group& group : campaign.groups) all.push_back(&group.doses);
-  for (model::Compartment& compartment : model.compartments) all.push_back(&compartment.rate);
-  for (model::Flow& flow : model.flows) all.push_back(&flow.rate);
-  for (model::Control& control : model.controls) all.push_back(&control.cost);
-  for (auto& [name, value] : model.names) {
-    for (Node& node : value.nodes) all.push_back(&node);
-  }
-  return all;
-}
-
-void replace(Campaign& campaign, const Nodes& from, const Nodes& to) {
-  const std::vector<Node*> places = expressions(campaign);
-  Nodes nodes;
-  for (const Node* place : places) nodes.push_back(*place);
-  nodes = expr::substitute(campaign.model.graph, nodes, from, to);
-  for (std::size_t i = 0; i < nodes.size(); ++i) *places[i] = nodes[i];
+  campaign.model.substitute(from, to, std::move(all));
 }
 
 }  // namespace

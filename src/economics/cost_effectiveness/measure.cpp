@@ -88,7 +88,7 @@ OutcomeMeasure read_measure(const model::Model& model) {
 
   OutcomeMeasure measure{model.graph};
   choose_harm(measure, model, settings.find("averted"));
-  if (model.order_value() < 1) {
+  if (model.features().is_fractional()) {
     measure.notes.emplace_back(
         "Totals are ordinary integrals of the rates. In a fractional model they are not the "
         "numbers of people moved, and can exceed the population.");

@@ -54,8 +54,7 @@ Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& serie
     : unknowns_(std::move(unknowns)),
       graph_(model.graph),
       outputs_(series_nodes(model, graph_, series)),
-      fractional_(model.order_value() < 1 ||
-                  expr::depends_on(graph_, model.order, unknowns_.nodes())),
+      fractional_(model.features(unknowns_.nodes()).is_fractional()),
       slow_(model.compartments.size() * (1 + unknowns_.size()) > (fractional_ ? 60 : 600)),
       margins_(compile_margins(model, graph_, unknowns_.nodes())),
       plain_(model, graph_, {.outputs = outputs_, .free = unknowns_.nodes()}),

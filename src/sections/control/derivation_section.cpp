@@ -30,7 +30,7 @@ std::string introduction(const Characterisation& control) {
 
 report::Section derivation_section(const model::Model& model,
                                    const control::Derivation& derivation) {
-  const bool fractional = model.order_value() < 1;
+  const bool fractional = model.features().is_fractional();
   report::Section section{.title = "Pontryagin's conditions"};
   add_part(section, "The objective, over the controls' ranges:", {derivation.objective});
   add_part(section,
