@@ -8,8 +8,8 @@
 
 namespace episteer::kernel {
 
-/// What to compile. Inputs may be any nodes; named nodes that are not inputs are written out, and
-/// constants are folded. Work on `parameters` alone is done once, when they are set.
+/// What to compile. Inputs may be any nodes; named nodes that are not inputs are inlined, and
+/// constants are folded. What depends on `parameters` alone is computed once, when they are set.
 struct Signature {
   expr::Nodes parameters;
   expr::Node time;  ///< May be left out if the outputs do not use it.

@@ -1,243 +1,222 @@
+// Translates a tape to x86-64, one instruction after another, for the System V calling convention.
+// Each function is a loop that runs the tape once for every vector in a slot.
+
 #include "kernel/machine_code.hpp"
 
 #include <algorithm>
-#include <climits>
+#include <stdexcept>
 
-#include <asmjit/x86.h>
-
+#include "base/progress.hpp"
+#include "kernel/executable_memory.hpp"
 #include "kernel/math_library.hpp"
 #include "kernel/registers.hpp"
+#include "kernel/x86.hpp"
 
 namespace episteer::kernel {
 namespace {
 
-namespace x86 = asmjit::x86;
-namespace Inst = x86::Inst;
 using expr::Op;
 
-// A call leaves these four as they were (System V ABI).
-constexpr x86::Gp workspace = x86::rbx;
-constexpr x86::Gp variables_base = x86::rbp;
-constexpr x86::Gp outputs = x86::r14;
-constexpr x86::Gp vectors_left = x86::r15;
+// A call preserves these three, and r15, which counts the vectors that are left.
+constexpr x86::Base workspace_base = x86::rbx;
+constexpr x86::Base variables_base = x86::rbp;
+constexpr x86::Base outputs_base = x86::r14;
 
+/// The immediate operand of vcmp.
 enum Predicate : std::uint8_t { is_equal = 0, is_less = 1, is_less_equal = 2, is_unequal = 4 };
 
-/// Writes one function, for registers of 1, 4 or 8 doubles.
+/// Writes one function. Vector registers go by their numbers, and the last is for scratch.
 class Emitter {
  public:
   Emitter(x86::Assembler& out, const Tape& tape, std::span<const Instruction> code,
-          std::size_t width, std::size_t doubles)
+          std::size_t width)
       : out_(out),
         tape_(tape),
         code_(code),
         width_(width),
-        doubles_(doubles),
-        scratch_(vector(doubles == 8 ? 31 : 15)),
+        scratch_(has_avx512() ? 31 : 15),
         registers_(
-            scratch_.id(), code, tape.size, [this](int reg, Slot slot) { load(vector(reg), slot); },
-            [this](int reg, Slot slot) { store(vector(reg), slot); }) {}
+            scratch_, code, tape.size, [this](int reg, Slot slot) { load(reg, slot); },
+            [this](int reg, Slot slot) { store(reg, slot); }) {}
 
-  void emit_function() {
-    enter();
-    const asmjit::Label next_vector = out_.newLabel();
-    out_.bind(next_vector);
+  /// Returns false if the C library lacks a function that the code calls.
+  bool emit_function() {
+    emit_prologue();
+    const std::size_t loop_start = out_.code.size();
     for (std::size_t position = 0; position < code_.size(); ++position) {
+      if (position % steps_per_checkpoint == 0) checkpoint();
       registers_.begin(position);
-      const x86::Vec result = emit(code_[position].op);
+      const int result = emit(code_[position].op);
       if (code_[position].result < tape_.temporaries) store(result, code_[position].result);
     }
-    if (width_ > doubles_) {
-      for (const x86::Gp& base : {workspace, variables_base, outputs}) out_.add(base, 8 * doubles_);
-      out_.dec(vectors_left);
-      out_.jnz(next_vector);
-    }
-    leave();
+    if (width_ > out_.doubles) emit_next_vector(loop_start);
+    emit_epilogue();
+    return !lacks_function_;
   }
 
  private:
-  void enter() {
-    out_.endbr64();
-    // The fifth push aligns the stack for calls.
-    for (const x86::Gp& saved : {workspace, variables_base, outputs, vectors_left})
-      out_.push(saved);
-    out_.push(x86::rax);
-    out_.mov(workspace, x86::rdi);
-    out_.mov(variables_base, x86::rsi);
-    out_.mov(outputs, x86::rdx);
-    out_.mov(vectors_left, width_ / doubles_);
+  void emit_prologue() {
+    out_.bytes({0xF3, 0x0F, 0x1E, 0xFA});              // endbr64
+    out_.bytes({0x53, 0x55, 0x41, 0x56, 0x41, 0x57});  // push rbx, rbp, r14, r15
+    out_.bytes({0x50});                                // push rax, to align the stack for calls
+    out_.bytes({0x48, 0x89, 0xFB});                    // mov rbx, rdi
+    out_.bytes({0x48, 0x89, 0xF5});                    // mov rbp, rsi
+    out_.bytes({0x49, 0x89, 0xD6});                    // mov r14, rdx
+    out_.bytes({0x49, 0xC7, 0xC7});                    // mov r15, ...
+    out_.immediate(width_ / out_.doubles, 4);
   }
 
-  void leave() {
-    out_.pop(x86::rax);
-    for (const x86::Gp& saved : {vectors_left, outputs, variables_base, workspace}) out_.pop(saved);
-    if (doubles_ > 1) out_.vzeroupper();
-    out_.ret();
+  void emit_next_vector(std::size_t loop_start) {
+    const int size = static_cast<int>(sizeof(double) * out_.doubles);
+    out_.bytes({0x48, 0x83, 0xC3, size});  // add rbx, size
+    out_.bytes({0x48, 0x83, 0xC5, size});  // add rbp, size
+    out_.bytes({0x49, 0x83, 0xC6, size});  // add r14, size
+    out_.bytes({0x49, 0xFF, 0xCF});        // dec r15
+    out_.bytes({0x0F, 0x85});              // jnz ..., counted from the end of the instruction
+    out_.immediate(loop_start - (out_.code.size() + 4), 4);
+  }
+
+  void emit_epilogue() {
+    out_.bytes({0x58, 0x41, 0x5F, 0x41, 0x5E, 0x5D, 0x5B});  // pop rax, r15, r14, rbp, rbx
+    if (out_.doubles > 1) out_.bytes({0xC5, 0xF8, 0x77});    // vzeroupper
+    out_.bytes({0xC3});                                      // ret
   }
 
   /// Returns the register with the result.
-  x86::Vec emit(Op op) {
+  int emit(Op op) {
     // clang-format off
     switch (op) {
-      case Op::named: return operand(0);
-      case Op::add: return arithmetic(Inst::kIdVaddsd, Inst::kIdVaddpd);
-      case Op::subtract: return arithmetic(Inst::kIdVsubsd, Inst::kIdVsubpd);
-      case Op::multiply: return arithmetic(Inst::kIdVmulsd, Inst::kIdVmulpd);
-      case Op::divide: return arithmetic(Inst::kIdVdivsd, Inst::kIdVdivpd);
-      case Op::min: return arithmetic(Inst::kIdVminsd, Inst::kIdVminpd);
-      case Op::max: return arithmetic(Inst::kIdVmaxsd, Inst::kIdVmaxpd);
-      case Op::negate: return on_sign_bit(Inst::kIdVxorpd);
-      case Op::abs: return on_sign_bit(Inst::kIdVandnpd);
+      case Op::named: return registers_.operand(0);
+      case Op::add: return arithmetic(x86::vadd);
+      case Op::subtract: return arithmetic(x86::vsub);
+      case Op::multiply: return arithmetic(x86::vmul);
+      case Op::divide: return arithmetic(x86::vdiv);
+      case Op::min: return arithmetic(x86::vmin);
+      case Op::max: return arithmetic(x86::vmax);
+      case Op::negate: return on_sign_bit(x86::vxorpd);
+      case Op::abs: return on_sign_bit(x86::vandnpd);
       case Op::sqrt: return square_root();
       case Op::less: return compare(is_less);
       case Op::less_equal: return compare(is_less_equal);
       case Op::equal: return compare(is_equal);
       case Op::choose: return choose();
-      default: return call(op);
+      case Op::exp: case Op::log: case Op::sin: case Op::cos: case Op::tanh: case Op::power:
+        return call(op);
+      case Op::constant: case Op::symbol: case Op::cumulative: case Op::per_period: case Op::peak:
+      case Op::peak_day: case Op::final_value: break;
     }
     // clang-format on
+    throw std::logic_error("a tape holds an operation that is no instruction");
   }
 
-  x86::Vec arithmetic(Inst::Id scalar, Inst::Id packed) {
-    const x86::Vec a = operand(0);
-    const asmjit::Operand b = registers_.stays_in_memory(1)
-                                  ? asmjit::Operand(address(registers_.slot(1)))
-                                  : asmjit::Operand(operand(1));
-    const x86::Vec to = result();
-    out_.emit(doubles_ == 1 ? scalar : packed, to, a, b);
+  int arithmetic(x86::Opcode opcode) {
+    const int a = registers_.operand(0);
+    const x86::Operand b = registers_.stays_in_memory(1) ? address(registers_.slot(1))
+                                                         : x86::Operand{registers_.operand(1)};
+    const int to = registers_.result();
+    out_.vector(opcode, to, a, b);
     return to;
   }
 
-  x86::Vec on_sign_bit(Inst::Id instruction) {
-    const x86::Vec a = operand(0);
-    const x86::Vec to = result();
+  int on_sign_bit(x86::Opcode opcode) {
+    const int a = registers_.operand(0);
+    const int to = registers_.result();
     load(scratch_, tape_.negative_zero());
-    out_.emit(instruction, to, scratch_, a);
+    out_.vector(opcode, to, scratch_, {a});
     return to;
   }
 
-  x86::Vec square_root() {
-    const x86::Vec a = operand(0);
-    const x86::Vec to = result();
-    if (doubles_ == 1) {
-      out_.emit(Inst::kIdVsqrtsd, to, a, a);
-    } else {
-      out_.emit(Inst::kIdVsqrtpd, to, a);
-    }
+  int square_root() {
+    const int a = registers_.operand(0);
+    const int to = registers_.result();
+    out_.vector(x86::vsqrt, to, out_.doubles == 1 ? a : 0, {a});  // Only vsqrtsd has two sources.
     return to;
   }
 
-  x86::Vec compare(Predicate predicate) {
-    const x86::Vec a = operand(0);
-    set_mask(a, operand(1), predicate);
-    const x86::Vec to = result();
-    if (doubles_ == 8) {
-      out_.k(x86::k1).z().emit(Inst::kIdVmovupd, to, address(tape_.one()));
+  int compare(Predicate predicate) {
+    const int a = registers_.operand(0);
+    set_mask(a, registers_.operand(1), predicate);
+    const int to = registers_.result();
+    if (has_avx512()) {
+      out_.vector(x86::vload, to, 0, address(tape_.one()), x86::Mask::k1_zeroing);
     } else {
       load(to, tape_.one());
-      out_.emit(Inst::kIdVandpd, to, to, scratch_);
+      out_.vector(x86::vandpd, to, to, {scratch_});
     }
     return to;
   }
 
-  x86::Vec choose() {
-    const x86::Vec condition = operand(0);
-    const x86::Vec chosen = operand(1);
-    const x86::Vec otherwise = operand(2);
+  int choose() {
+    const int condition = registers_.operand(0);
+    const int chosen = registers_.operand(1);
+    const int otherwise = registers_.operand(2);
     load(scratch_, tape_.negative_zero());
     set_mask(condition, scratch_, is_unequal);
-    const x86::Vec to = result();
-    if (doubles_ == 8) {
-      out_.k(x86::k1).emit(Inst::kIdVblendmpd, to, otherwise, chosen);
+    const int to = registers_.result();
+    if (has_avx512()) {
+      out_.vector(x86::vblendmpd, to, otherwise, {chosen}, x86::Mask::k1);
     } else {
-      out_.emit(Inst::kIdVblendvpd, to, otherwise, chosen, scratch_);
+      out_.vector(x86::vblendvpd, to, otherwise, {chosen});
+      out_.bytes({scratch_ << 4});  // The register with the mask.
     }
     return to;
   }
 
   /// The mask goes to k1 with AVX-512, and else to the scratch register.
-  void set_mask(const x86::Vec& a, const x86::Vec& b, Predicate predicate) {
-    const asmjit::Operand mask = doubles_ == 8 ? asmjit::Operand(x86::k1) : scratch_;
-    out_.emit(doubles_ == 1 ? Inst::kIdVcmpsd : Inst::kIdVcmppd, mask, a, b,
-              asmjit::Imm(static_cast<int>(predicate)));
+  void set_mask(int a, int b, Predicate predicate) {
+    out_.vector(x86::vcmp, has_avx512() ? 1 : scratch_, a, {b});
+    out_.bytes({predicate});
   }
 
-  x86::Vec call(Op op) {
-    const x86::Vec a = operand(0);
-    if (op == Op::power) out_.emit(Inst::kIdVmovapd, scratch_, operand(1));
+  int call(Op op) {
+    const bool is_binary = expr::arity(op) == 2;
+    const int a = registers_.operand(0);
+    if (is_binary) out_.vector(x86::vmovapd, scratch_, 0, {registers_.operand(1)});
     registers_.spill_all();
-    out_.emit(Inst::kIdVmovapd, vector(0), a);
-    if (op == Op::power) out_.emit(Inst::kIdVmovapd, vector(1), scratch_);
-    out_.mov(x86::rax, asmjit::Imm(library_function(op, doubles_)));
-    out_.call(x86::rax);
+    out_.vector(x86::vmovapd, 0, 0, {a});
+    if (is_binary) out_.vector(x86::vmovapd, 1, 0, {scratch_});
+    const std::uintptr_t function = library_function(op, out_.doubles);
+    if (function == 0) lacks_function_ = true;
+    out_.bytes({0x48, 0xB8});  // mov rax, ...
+    out_.immediate(function, 8);
+    out_.bytes({0xFF, 0xD0});  // call rax
     registers_.result_is_in(0);
-    return vector(0);
+    return 0;
   }
 
-  x86::Vec operand(int index) { return vector(registers_.operand(index)); }
-  x86::Vec result() { return vector(registers_.result()); }
+  void load(int reg, Slot slot) { out_.vector(x86::vload, reg, 0, address(slot)); }
+  void store(int reg, Slot slot) { out_.vector(x86::vstore, reg, 0, address(slot)); }
+  [[nodiscard]] bool has_avx512() const { return out_.doubles == 8; }
 
-  void load(const x86::Vec& to, Slot slot) { out_.emit(move(), to, address(slot)); }
-  void store(const x86::Vec& from, Slot slot) { out_.emit(move(), address(slot), from); }
-  [[nodiscard]] Inst::Id move() const { return doubles_ == 1 ? Inst::kIdVmovsd : Inst::kIdVmovupd; }
-
-  [[nodiscard]] x86::Vec vector(int reg) const {
-    if (doubles_ == 8) return x86::zmm(reg);
-    if (doubles_ == 4) return x86::ymm(reg);
-    return x86::xmm(reg);
-  }
-
-  [[nodiscard]] x86::Mem address(Slot slot) const {
+  [[nodiscard]] x86::Operand address(Slot slot) const {
     const auto offset = [&](Slot index) { return static_cast<std::int32_t>(8 * width_ * index); };
-    if (slot < tape_.outputs) return x86::ptr(variables_base, offset(slot));
-    if (slot < tape_.time) return x86::ptr(outputs, offset(slot - tape_.outputs));
-    return x86::ptr(workspace, offset(slot));
+    if (slot < tape_.outputs) return {variables_base, offset(slot)};
+    if (slot < tape_.time) return {outputs_base, offset(slot - tape_.outputs)};
+    return {workspace_base, offset(slot)};
   }
 
   x86::Assembler& out_;
   const Tape& tape_;
   std::span<const Instruction> code_;
   std::size_t width_;
-  std::size_t doubles_;
-  x86::Vec scratch_;
+  int scratch_;
   Registers registers_;
+  bool lacks_function_ = false;
 };
-
-struct FailureFlag : asmjit::ErrorHandler {
-  bool raised = false;
-  void handleError(asmjit::Error, const char*, asmjit::BaseEmitter*) override { raised = true; }
-};
-
-/// Null if it fails.
-MachineCode::Entry add_function(asmjit::JitRuntime& runtime, const Tape& tape,
-                                std::span<const Instruction> code, std::size_t width,
-                                std::size_t doubles) {
-  const auto lacks_function = [&](const Instruction& instruction) {
-    return is_call(instruction.op) && library_function(instruction.op, doubles) == nullptr;
-  };
-  if (std::ranges::any_of(code, lacks_function)) return nullptr;
-
-  FailureFlag failure;
-  asmjit::CodeHolder holder;
-  holder.init(runtime.environment());
-  holder.setErrorHandler(&failure);
-  x86::Assembler assembler(&holder);
-  Emitter(assembler, tape, code, width, doubles).emit_function();
-  MachineCode::Entry entry = nullptr;
-  if (failure.raised || runtime.add(&entry, &holder) != asmjit::kErrorOk) return nullptr;
-  return entry;
-}
 
 }  // namespace
 
 std::optional<MachineCode> assemble(const Tape& tape, std::size_t width, Vectors level) {
-  if (level == Vectors::none || 8 * width * tape.size > INT_MAX) return std::nullopt;
-  const std::size_t doubles = std::min<std::size_t>(width, level == Vectors::avx512 ? 8 : 4);
-  const auto runtime = std::make_shared<asmjit::JitRuntime>();
-  const MachineCode code{add_function(*runtime, tape, tape.setup, width, doubles),
-                         add_function(*runtime, tape, tape.body, width, doubles), runtime};
-  if (code.setup == nullptr || code.body == nullptr) return std::nullopt;
-  return code;
+  if (level == Vectors::none || std::uint64_t{8} * width * tape.size > INT32_MAX) return {};
+  x86::Assembler out{std::min<std::size_t>(width, level == Vectors::avx512 ? 8 : 4)};
+  // The body runs most often, so it goes first, where it is aligned.
+  if (!Emitter(out, tape, tape.body, width).emit_function()) return {};
+  const std::size_t setup_start = out.code.size();
+  if (!Emitter(out, tape, tape.setup, width).emit_function()) return {};
+  const std::shared_ptr<std::uint8_t> memory = make_executable(out.code);
+  if (!memory || out.code.size() > INT32_MAX) return {};  // A jump has 32 bits, as an offset has.
+  return MachineCode{reinterpret_cast<MachineCode::Entry>(memory.get() + setup_start),
+                     reinterpret_cast<MachineCode::Entry>(memory.get()), memory};
 }
 
 }  // namespace episteer::kernel

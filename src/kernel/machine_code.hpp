@@ -16,8 +16,9 @@ struct MachineCode {
   std::shared_ptr<void> memory;
 };
 
-/// Code for slots of `width` values. Nothing if the processor is not an x86-64 with AVX2, or the
-/// system refuses executable memory.
+/// Compiles a tape for slots of `width` values. It returns nothing if `level` is none, the C
+/// library lacks a function, or the system refuses executable memory. Another back end would plug
+/// in here.
 std::optional<MachineCode> assemble(const Tape& tape, std::size_t width, Vectors level);
 
 }  // namespace episteer::kernel

@@ -19,22 +19,28 @@ using Unary = double (*)(double);
 using Binary = double (*)(double, double);
 
 template <class OfOne, class OfTwo>
-const void* select(Op op, OfOne exp, OfOne log, OfOne sin, OfOne cos, OfOne tanh, OfTwo power) {
+std::uintptr_t select(Op op, OfOne exp, OfOne log, OfOne sin, OfOne cos, OfOne tanh, OfTwo power) {
   // clang-format off
   switch (op) {
-    case Op::exp: return reinterpret_cast<const void*>(exp);
-    case Op::log: return reinterpret_cast<const void*>(log);
-    case Op::sin: return reinterpret_cast<const void*>(sin);
-    case Op::cos: return reinterpret_cast<const void*>(cos);
-    case Op::tanh: return reinterpret_cast<const void*>(tanh);
-    default: return reinterpret_cast<const void*>(power);
+    case Op::exp: return reinterpret_cast<std::uintptr_t>(exp);
+    case Op::log: return reinterpret_cast<std::uintptr_t>(log);
+    case Op::sin: return reinterpret_cast<std::uintptr_t>(sin);
+    case Op::cos: return reinterpret_cast<std::uintptr_t>(cos);
+    case Op::tanh: return reinterpret_cast<std::uintptr_t>(tanh);
+    case Op::power: return reinterpret_cast<std::uintptr_t>(power);
+    case Op::constant: case Op::symbol: case Op::named: case Op::negate: case Op::abs:
+    case Op::sqrt: case Op::cumulative: case Op::per_period: case Op::peak: case Op::peak_day:
+    case Op::final_value: case Op::add: case Op::subtract: case Op::multiply: case Op::divide:
+    case Op::min: case Op::max: case Op::less: case Op::less_equal: case Op::equal:
+    case Op::choose: break;
   }
   // clang-format on
+  return 0;
 }
 
 }  // namespace
 
-const void* library_function(Op op, std::size_t doubles) {
+std::uintptr_t library_function(Op op, std::size_t doubles) {
   if (doubles == 1) return select<Unary, Binary>(op, ::exp, ::log, ::sin, ::cos, ::tanh, ::pow);
 #ifdef EPISTEER_HAS_LIBMVEC
   if (doubles == 4) {
@@ -44,7 +50,7 @@ const void* library_function(Op op, std::size_t doubles) {
   return select(op, _ZGVeN8v_exp, _ZGVeN8v_log, _ZGVeN8v_sin, _ZGVeN8v_cos, _ZGVeN8v_tanh,
                 _ZGVeN8vv_pow);
 #else
-  return nullptr;
+  return 0;
 #endif
 }
 

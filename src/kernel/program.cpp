@@ -8,6 +8,7 @@ namespace {
 
 using expr::Op;
 
+/// The operation is a template argument, so that the loop over the lanes holds no branch on it.
 template <Op op, std::size_t Width>
 void execute(const Instruction& instruction, double* slots) {
   const double* a = slots + instruction.operands[0] * Width;
@@ -19,18 +20,37 @@ void execute(const Instruction& instruction, double* slots) {
   std::ranges::copy(result, slots + instruction.result * Width);
 }
 
-template <std::size_t Width, Op... ops>
-[[gnu::flatten]] void execute_any_of(std::span<const Instruction> code, double* slots) {
-  for (const Instruction& next : code) {
-    static_cast<void>(((next.op == ops && (execute<ops, Width>(next, slots), true)) || ...));
-  }
-}
-
 template <std::size_t Width>
-void execute_all(std::span<const Instruction> code, double* slots) {
+[[gnu::flatten]] void execute_all(std::span<const Instruction> code, double* slots) {
   using enum Op;
-  execute_any_of<Width, multiply, add, subtract, named, divide, negate, choose, less, less_equal,
-                 equal, min, max, abs, power, exp, log, sqrt, sin, cos, tanh>(code, slots);
+  for (const Instruction& next : code) {
+    // clang-format off
+    switch (next.op) {
+      case named: execute<named, Width>(next, slots); break;
+      case negate: execute<negate, Width>(next, slots); break;
+      case abs: execute<abs, Width>(next, slots); break;
+      case exp: execute<exp, Width>(next, slots); break;
+      case log: execute<log, Width>(next, slots); break;
+      case sqrt: execute<sqrt, Width>(next, slots); break;
+      case sin: execute<sin, Width>(next, slots); break;
+      case cos: execute<cos, Width>(next, slots); break;
+      case tanh: execute<tanh, Width>(next, slots); break;
+      case add: execute<add, Width>(next, slots); break;
+      case subtract: execute<subtract, Width>(next, slots); break;
+      case multiply: execute<multiply, Width>(next, slots); break;
+      case divide: execute<divide, Width>(next, slots); break;
+      case power: execute<power, Width>(next, slots); break;
+      case min: execute<min, Width>(next, slots); break;
+      case max: execute<max, Width>(next, slots); break;
+      case less: execute<less, Width>(next, slots); break;
+      case less_equal: execute<less_equal, Width>(next, slots); break;
+      case equal: execute<equal, Width>(next, slots); break;
+      case choose: execute<choose, Width>(next, slots); break;
+      case constant: case symbol: case cumulative: case per_period: case peak: case peak_day:
+      case final_value: break;  // `record` puts none of these on a tape.
+    }
+    // clang-format on
+  }
 }
 
 }  // namespace

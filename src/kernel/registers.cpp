@@ -22,13 +22,13 @@ Registers::Registers(int count, std::span<const Instruction> code, Slot slots, M
 }
 
 void Registers::begin(std::size_t position) {
-  if (position > 0) finish_operands();
+  if (position > 0) release_operands();
   position_ = position;
 }
 
 int Registers::operand(int index) {
   if (const int reg = find(slot(index)); reg >= 0) return reg;
-  const int reg = vacate();
+  const int reg = evict();
   load_(reg, slot(index));
   contents_[reg] = {slot(index), static_cast<std::uint32_t>(position_), false};
   return reg;
@@ -40,14 +40,14 @@ bool Registers::stays_in_memory(int index) const {
 }
 
 int Registers::result() {
-  finish_operands();
-  const int reg = vacate();
+  release_operands();
+  const int reg = evict();
   result_is_in(reg);
   return reg;
 }
 
 void Registers::spill_all() {
-  finish_operands();
+  release_operands();
   for (std::size_t reg = 0; reg < contents_.size(); ++reg) spill(reg);
 }
 
@@ -61,19 +61,19 @@ int Registers::find(Slot wanted) const {
   return found == contents_.end() ? -1 : found - contents_.begin();
 }
 
-int Registers::vacate() {
+int Registers::evict() {
   const int reg = std::ranges::max_element(contents_, {}, &Content::next_use) - contents_.begin();
   spill(reg);
   return reg;
 }
 
 void Registers::spill(int reg) {
-  if (contents_[reg].unsaved) store_(reg, contents_[reg].slot);
+  if (contents_[reg].dirty) store_(reg, contents_[reg].slot);
   contents_[reg] = {};
 }
 
 /// Frees the registers of operands that are not read again. Doing so twice changes nothing.
-void Registers::finish_operands() {
+void Registers::release_operands() {
   const Instruction& instruction = code_[position_];
   for (int i = 0; i < expr::arity(instruction.op); ++i) {
     const int reg = find(instruction.operands[i]);

@@ -6,8 +6,8 @@
 
 namespace episteer::kernel {
 
-/// Keeps slots in registers along straight-line code. When none is free, it gives up the one whose
-/// next use is furthest away (Belady's rule).
+/// Allocates registers to slots along straight-line code. When none is free, it spills the one
+/// whose next use is furthest away (Belady 1966).
 class Registers {
  public:
   using Move = std::function<void(int reg, Slot slot)>;
@@ -17,16 +17,16 @@ class Registers {
   /// Goes on to this instruction of the code.
   void begin(std::size_t position);
   [[nodiscard]] Slot slot(int index) const { return code_[position_].operands[index]; }
-  /// The register with this operand, loaded if need be.
+  /// Returns the register with this operand, which is loaded if need be.
   int operand(int index);
   /// Whether the operand is better read from memory, as no register has it or soon needs it.
   [[nodiscard]] bool stays_in_memory(int index) const;
-  /// A register for the result, perhaps an operand's. Ask after the operands.
+  /// Returns a register for the result, perhaps an operand's. Ask for the operands first.
   int result();
 
-  /// Before a call, which may overwrite every register: stores what is needed after it.
+  /// Stores every live value. A call may overwrite all vector registers.
   void spill_all();
-  /// After a call.
+  /// Records where a call has left its result.
   void result_is_in(int reg);
 
  private:
@@ -35,7 +35,7 @@ class Registers {
   struct Content {
     Slot slot = never;
     std::uint32_t next_use = never;
-    bool unsaved = false;
+    bool dirty = false;  ///< The slot in memory does not hold the value yet.
   };
 
   struct NextUses {
@@ -44,9 +44,9 @@ class Registers {
   };
 
   [[nodiscard]] int find(Slot wanted) const;
-  int vacate();
+  int evict();
   void spill(int reg);
-  void finish_operands();
+  void release_operands();
 
   std::span<const Instruction> code_;
   std::vector<NextUses> next_uses_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "kernel/values.hpp"
+#include "kernel/value_numbering.hpp"
 
 namespace episteer::kernel {
 namespace {
@@ -14,10 +14,10 @@ std::span<const std::uint32_t> operands_of(const Value& value) {
   return std::span(value.operands).first(expr::arity(value.op));
 }
 
-/// How many needed values and outputs read each value.
+/// Counts the live values and the outputs that read each value. A value with no use is dead.
 std::vector<std::uint32_t> count_uses(const Values& values) {
   std::vector<std::uint32_t> uses(values.list.size());
-  uses[0] = uses[1] = 1;
+  uses[0] = uses[1] = 1;  // Every tape keeps the constants 1 and -0.
   for (const std::uint32_t id : values.outputs) ++uses[id];
   for (std::size_t id = uses.size(); id-- > 0;) {
     if (uses[id] == 0) continue;
@@ -26,7 +26,7 @@ std::vector<std::uint32_t> count_uses(const Values& values) {
   return uses;
 }
 
-/// Gives each needed value a slot, and reuses a temporary after its last reader.
+/// Gives each live value a slot, and reuses a temporary after its last reader.
 class Recorder {
  public:
   explicit Recorder(Values values)
@@ -62,7 +62,7 @@ class Recorder {
 
   void record_setup() {
     for (std::size_t id = 0; id < uses_.size(); ++id) {
-      if (!is_work(id, Stage::setup)) continue;
+      if (!is_instruction(id, Stage::setup)) continue;
       slots_[id] = tape_.size++;
       tape_.setup.push_back(instruction(id));
     }
@@ -76,7 +76,7 @@ class Recorder {
     std::ranges::stable_sort(order, {}, [&](Slot output) { return values_.outputs[output]; });
     auto output = order.begin();
     for (std::size_t id = 0; id < uses_.size(); ++id) {
-      if (is_work(id, Stage::body)) {
+      if (is_instruction(id, Stage::body)) {
         for (const std::uint32_t operand : operands_of(values_.list[id])) release(operand);
         slots_[id] = temporary();
         tape_.body.push_back(instruction(id));
@@ -88,7 +88,7 @@ class Recorder {
     }
   }
 
-  [[nodiscard]] bool is_work(std::size_t id, Stage stage) const {
+  [[nodiscard]] bool is_instruction(std::size_t id, Stage stage) const {
     const Value& value = values_.list[id];
     return uses_[id] > 0 && value.stage == stage && value.op != Op::symbol;
   }
@@ -120,7 +120,7 @@ class Recorder {
 }  // namespace
 
 Tape record(const expr::Graph& graph, const Signature& signature) {
-  return Recorder(simplify(graph, signature)).record(signature);
+  return Recorder(number_values(graph, signature)).record(signature);
 }
 
 }  // namespace episteer::kernel

@@ -9,6 +9,9 @@ namespace episteer::kernel {
 
 using Slot = std::uint32_t;
 
+/// A pass over a tape takes at most a microsecond or so for each step, so it can stop within 5 ms.
+inline constexpr std::size_t steps_per_checkpoint = 4096;
+
 /// slots[result] = op(slots[operands]...). `Op::named` copies.
 struct Instruction {
   expr::Op op;
@@ -27,7 +30,7 @@ struct Tape {
   Slot size = 0;
 
   std::vector<double> numbers;     ///< The values of the constants.
-  std::vector<Instruction> setup;  ///< Work on the parameters alone.
+  std::vector<Instruction> setup;  ///< It depends on the parameters alone.
   std::vector<Instruction> body;
 
   /// Every tape has these two constants, from which machine code makes its masks.
@@ -35,7 +38,7 @@ struct Tape {
   [[nodiscard]] Slot negative_zero() const { return constants + 1; }
 };
 
-/// Folds constants, merges equal work and leaves out what no output needs.
+/// Folds constants, and eliminates common subexpressions and dead code.
 Tape record(const expr::Graph& graph, const Signature& signature);
 
 }  // namespace episteer::kernel

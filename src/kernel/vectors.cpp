@@ -10,8 +10,9 @@
 namespace episteer::kernel {
 namespace {
 
+/// Windows gets none: it has another calling convention, and GCC misaligns vectors on its stack.
 Vectors supported_vectors() {
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(_WIN32)
   if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
     return Vectors::avx512;
   }

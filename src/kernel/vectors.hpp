@@ -14,7 +14,7 @@ inline constexpr std::size_t lanes = 16;
 
 enum class Vectors : std::uint8_t { none, avx2, avx512 };
 
-/// The widest that the processor has, unless $EPISTEER_VECTORS names a narrower level.
+/// Returns the widest level that the processor has, unless the context names a narrower one.
 Vectors available_vectors();
 std::string_view name_of(Vectors level);
 

@@ -178,6 +178,14 @@ TEST(Kernel, WritesSmallPowersAsProducts) {
   EXPECT_THAT(Function(graph, signature)(0, std::array{-2.0}), ElementsAre(4, -8, -128, 0.25));
 }
 
+TEST(Kernel, StopsCompilingWhenAsked) {
+  Random random(1);
+  const RandomGraph sample(random, exact_ops);
+  const std::atomic<bool> stop = true;
+  const ContextScope scope(Context{.stop = &stop});
+  EXPECT_THROW(Function(sample.graph, sample.signature), Stopped);
+}
+
 TEST(Kernel, NamesASymbolThatIsNoInput) {
   expr::Graph graph;
   const Signature signature{.outputs = {graph.symbol("R0")}};

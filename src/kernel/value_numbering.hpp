@@ -17,8 +17,8 @@ struct Value {
   double number = 0;
 };
 
-/// A signature's work, simplified, with operands before their users. The list begins with the
-/// constants 1 and -0, the time, the parameters and the variables.
+/// A signature in static single-assignment form, with operands before their users. The list begins
+/// with the constants 1 and -0, the time, the parameters and the variables.
 struct Values {
   static constexpr std::uint32_t time = 2;
 
@@ -26,6 +26,8 @@ struct Values {
   std::vector<std::uint32_t> outputs;
 };
 
-Values simplify(const expr::Graph& graph, const Signature& signature);
+/// Local value numbering, with constant folding and algebraic identities (Cooper and Torczon,
+/// Engineering a Compiler, chapter 8).
+Values number_values(const expr::Graph& graph, const Signature& signature);
 
 }  // namespace episteer::kernel

@@ -1,11 +1,13 @@
-#include "kernel/values.hpp"
+#include "kernel/value_numbering.hpp"
 
 #include <algorithm>
 #include <bit>
 #include <unordered_map>
 
 #include "base/error.hpp"
+#include "base/progress.hpp"
 #include "expr/walk.hpp"
+#include "kernel/tape.hpp"
 
 namespace episteer::kernel {
 namespace {
@@ -17,13 +19,14 @@ using Key = std::pair<std::uint64_t, std::uint64_t>;
 /// Higher powers lose more digits as products than they save in time.
 constexpr int highest_product_power = 8;
 
+/// The multipliers are those of SplitMix64.
 struct KeyHash {
   std::size_t operator()(const Key& key) const {
     return key.first * 0x9E3779B97F4A7C15 + key.second * 0xBF58476D1CE4E5B9;
   }
 };
 
-/// Local value numbering: equal work gets one number.
+/// Gives equal expressions the same number.
 class Numbering {
  public:
   Id input(Stage stage) {
@@ -41,7 +44,7 @@ class Numbering {
     if (stage == Stage::constant) {
       return constant(expr::apply(op, list_[a].number, list_[b].number, list_[c].number));
     }
-    if (const std::optional<Id> simpler = shortcut(op, a, b, c)) return *simpler;
+    if (const std::optional<Id> simpler = apply_identity(op, a, b, c)) return *simpler;
     if ((op == Op::add || op == Op::multiply) && a > b) std::swap(a, b);
     const auto pack = [](std::uint64_t high, std::uint64_t low) { return high << 32 | low; };
     return intern({pack(a, b), pack(c, static_cast<Id>(op))}, {op, stage, {a, b, c}});
@@ -55,7 +58,7 @@ class Numbering {
     return is_constant(id) && list_[id].number == number;
   }
 
-  std::optional<Id> shortcut(Op op, Id a, Id b, Id c) {
+  std::optional<Id> apply_identity(Op op, Id a, Id b, Id c) {
     if (op == Op::named) return a;
     if (op == Op::choose && is_constant(a)) return is(a, 0) ? c : b;
     if (op == Op::add && is(a, 0)) return b;
@@ -67,6 +70,7 @@ class Numbering {
     return std::nullopt;
   }
 
+  /// Writes a small whole power as products, by repeated squaring.
   std::optional<Id> as_product(Id base, double exponent) {
     if (std::abs(exponent) > highest_product_power || exponent != std::round(exponent)) return {};
     if (exponent == 0) return constant(1);
@@ -96,7 +100,7 @@ void require_computable(const expr::Graph& graph, expr::Node node) {
 
 }  // namespace
 
-Values simplify(const expr::Graph& graph, const Signature& signature) {
+Values number_values(const expr::Graph& graph, const Signature& signature) {
   constexpr Id unset = UINT32_MAX;
   Numbering numbering;
   std::vector<Id> ids(graph.size(), unset);
@@ -114,7 +118,9 @@ Values simplify(const expr::Graph& graph, const Signature& signature) {
   for (const expr::Node node : signature.variables) bind(node, Stage::body);
   ids[expr::zero.id] = numbering.constant(0);
 
+  std::size_t steps = 0;
   for (const expr::Node node : expr::reachable(graph, signature.outputs, inputs)) {
+    if (steps++ % steps_per_checkpoint == 0) checkpoint();
     if (ids[node.id] != unset) continue;
     require_computable(graph, node);
     const auto [a, b, c] = graph.operands(node);
