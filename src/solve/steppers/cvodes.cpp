@@ -1,3 +1,8 @@
+// Solves stiff equations y' = f(t, y) by the backward differentiation formulas of orders 1 to 5 in
+// SUNDIALS CVODES (Hindmarsh et al. 2005). Each step solves y - γ f(t, y) = a by Newton's method,
+// whose matrix is M = I - γ J. Here J is ∂f/∂y, γ is proportional to the step size, and a comes
+// from the earlier steps. No other file sees SUNDIALS.
+
 #include <algorithm>
 #include <cmath>
 
@@ -12,12 +17,15 @@
 namespace episteer::solve {
 namespace {
 
-/// At one tolerance, these formulas gather more error than the Runge–Kutta pair does.
-constexpr double tightening = 0.01;
+/// At one tolerance, these formulas accumulate more global error than the Runge–Kutta pair does.
+/// This factor is our choice: with it, both give six digits of each peak in the examples.
+constexpr double cvodes_rtol_factor = 0.01;
+/// A tolerance must stay well above the rounding error of a double, or no step can meet it.
 constexpr double least_cvodes_rtol = 1e-13;
 
-/// Of one step. The first step after a jump may have to shrink by many orders of magnitude.
-constexpr int most_failures = 100;
+/// The first step after a jump may have to shrink by many orders of magnitude. CVODES by default
+/// gives up after 7 failed error tests or 10 failed Newton iterations in one step.
+constexpr int most_failures_per_step = 100;
 
 template <class Handle>
 using Owned = std::shared_ptr<std::remove_pointer_t<Handle>>;
@@ -41,8 +49,8 @@ Owned<SUNContext> make_context() {
   return {context, [](SUNContext owned) { SUNContext_Free(&owned); }};
 }
 
-/// Newton's linear systems. The states and each block of sensitivities have the same Jacobian, so
-/// one factorisation serves all (the simultaneous corrector of Maly and Petzold).
+/// Solves M x = b. The states and each block of sensitivities have the same Jacobian, so
+/// one factorisation serves all (the simultaneous corrector of Maly and Petzold 1996).
 ///
 /// Each state is measured in its own tolerance. Otherwise pivoting could mix the rounding errors of
 /// a billion susceptibles into an infection at the bottom of a trough.
@@ -59,7 +67,8 @@ class BlockSolver {
     };
     handle_->ops->solve = [](SUNLinearSolver self, SUNMatrix, N_Vector x, N_Vector b, double) {
       static_cast<BlockSolver*>(self->content)->solve(view(b), view(x));
-      return linalg::all_finite(view(x)) ? 0 : 1;
+      // CVODES retries after this code, but takes one that it does not know for success.
+      return linalg::all_finite(view(x)) ? 0 : SUNLS_PACKAGE_FAIL_REC;
     };
   }
 
@@ -94,10 +103,11 @@ class BlockSolver {
 };
 
 /// CVODES counts time from the last restart, so that its first steps, which are tiny, can be told
-/// apart late in a run. In its callbacks, 1 asks for a shorter step.
-class Stiff final : public Stepper {
+/// apart late in a run. The callbacks run inside C code, so they must neither throw nor reach a
+/// checkpoint; `rates` returns 1 to ask for a shorter step.
+class Bdf final : public Stepper {
  public:
-  explicit Stiff(const Stepping& stepping)
+  explicit Bdf(const Stepping& stepping)
       : dynamics_(stepping.dynamics),
         tolerance_(stepping.tolerance),
         context_(make_context()),
@@ -115,13 +125,14 @@ class Stiff final : public Stepper {
 #if SUNDIALS_VERSION_MAJOR < 7
     CVodeSetErrFile(cvode, nullptr);
 #endif
-    require(
-        CVodeInit(cvode, rates, 0, y_.get()) == 0 && CVodeSetUserData(cvode, this) == 0 &&
-        CVodeWFtolerances(cvode, weights) == 0 &&
-        CVodeSetLinearSolver(cvode, solver_.handle(), matrix_.get()) == 0 &&
-        CVodeSetJacFn(cvode, jacobian) == 0 && CVodeSetMaxStep(cvode, stepping.longest_step) == 0 &&
-        CVodeSetMaxErrTestFails(cvode, most_failures) == 0 &&
-        CVodeSetMaxConvFails(cvode, most_failures) == 0 && CVodeSetMaxHnilWarns(cvode, -1) == 0);
+    require(CVodeInit(cvode, rates, 0, y_.get()) == 0 && CVodeSetUserData(cvode, this) == 0 &&
+            CVodeWFtolerances(cvode, weights) == 0 &&
+            CVodeSetLinearSolver(cvode, solver_.handle(), matrix_.get()) == 0 &&
+            CVodeSetJacFn(cvode, jacobian) == 0 &&
+            CVodeSetMaxStep(cvode, stepping.longest_step) == 0 &&
+            CVodeSetMaxErrTestFails(cvode, most_failures_per_step) == 0 &&
+            CVodeSetMaxConvFails(cvode, most_failures_per_step) == 0 &&
+            CVodeSetMaxHnilWarns(cvode, -1) == 0);
   }
 
   void restart(double t, std::span<const double> y) override {
@@ -144,7 +155,7 @@ class Stiff final : public Stepper {
   }
 
  private:
-  /// The Taylor coefficients of the method's polynomial at the start of the step.
+  /// Writes the Taylor coefficients of the method's polynomial at the start of the step.
   bool interpolate(double start, std::vector<double>& coefficients) {
     int order = 0;
     CVodeGetLastOrder(cvode_.get(), &order);
@@ -159,14 +170,14 @@ class Stiff final : public Stepper {
   }
 
   static int rates(double elapsed, N_Vector y, N_Vector slopes, void* data) {
-    Stiff& self = *static_cast<Stiff*>(data);
+    Bdf& self = *static_cast<Bdf*>(data);
     self.dynamics_.rates(self.origin_ + elapsed, view(y), view(slopes));
     return linalg::all_finite(view(slopes)) ? 0 : 1;
   }
 
   static int weights(N_Vector y, N_Vector result, void* data) {
-    Stiff& self = *static_cast<Stiff*>(data);
-    const double rtol = std::max(tightening * self.tolerance_.rtol(), least_cvodes_rtol);
+    Bdf& self = *static_cast<Bdf*>(data);
+    const double rtol = std::max(cvodes_rtol_factor * self.tolerance_.rtol(), least_cvodes_rtol);
     std::ranges::transform(view(y), self.tolerance_.absolute_scales(), view(result).begin(),
                            [&](double value, double absolute_scale) {
                              return 1 / (rtol * (std::abs(value) + absolute_scale));
@@ -177,7 +188,7 @@ class Stiff final : public Stepper {
 
   static int jacobian(double elapsed, N_Vector y, N_Vector, SUNMatrix result, void* data, N_Vector,
                       N_Vector, N_Vector) {
-    Stiff& self = *static_cast<Stiff*>(data);
+    Bdf& self = *static_cast<Bdf*>(data);
     const linalg::Matrix by_columns =
         linalg::transpose(self.dynamics_.jacobian(self.origin_ + elapsed, view(y)));
     // The slope of sqrt(x) is infinite at 0, where Newton's method does better without it.
@@ -202,7 +213,7 @@ class Stiff final : public Stepper {
 }  // namespace
 
 std::unique_ptr<Stepper> make_stiff(const Stepping& stepping) {
-  return std::make_unique<Stiff>(stepping);
+  return std::make_unique<Bdf>(stepping);
 }
 
 }  // namespace episteer::solve
