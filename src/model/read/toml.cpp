@@ -16,7 +16,7 @@ namespace episteer::model {
 namespace {
 
 /// Where a position of the parsed text is, when that text begins at `origin`.
-SourceLocation place_of(const toml::source_region& region, const SourceLocation& origin) {
+SourceLocation location_of(const toml::source_region& region, const SourceLocation& origin) {
   return {origin.source, origin.line + static_cast<int>(region.begin.line) - 1,
           origin.column + static_cast<int>(region.begin.column) - 1};
 }
@@ -54,10 +54,10 @@ void read_scalar(const toml::node& node, Entry& entry) {
 Entry convert(const toml::node& node, std::string_view key, const SourceLocation& key_place,
               const SourceLocation& origin) {
   Entry entry{
-      .key = std::string(key), .key_place = key_place, .place = place_of(node.source(), origin)};
+      .key = std::string(key), .key_place = key_place, .place = location_of(node.source(), origin)};
   if (const auto* table = node.as_table()) {
     for (const auto& [name, value] : *table) {
-      entry.items.push_back(convert(value, name.str(), place_of(name.source(), origin), origin));
+      entry.items.push_back(convert(value, name.str(), location_of(name.source(), origin), origin));
     }
     std::ranges::sort(entry.items, {}, [](const Entry& item) {
       return std::pair(item.key_place.line, item.key_place.column);
@@ -77,7 +77,7 @@ Entry convert(const toml::node& node, std::string_view key, const SourceLocation
 
 /// Word processors curl quotes and put in hard spaces. One character stands for one, so that
 /// columns stay true.
-std::string straightened(std::string_view text) {
+std::string with_plain_punctuation(std::string_view text) {
   constexpr std::pair<std::string_view, char> typed[] = {{"“", '"'},  {"”", '"'},      {"‘", '\''},
                                                          {"’", '\''}, {"\u00A0", ' '}, {"−", '-'}};
   std::string result;
@@ -101,7 +101,7 @@ std::string_view table_around(SourceLocation place) {
 }
 
 /// The S of dS/dt, S' or S'(t).
-std::string_view differentiated(std::string_view key) {
+std::string_view differentiated_name(std::string_view key) {
   if (key.starts_with('d') && key.ends_with("/dt")) return key.substr(1, key.size() - 4);
   return key.substr(0, std::min({key.find('\''), key.find("′"), key.find("’")}));
 }
@@ -110,9 +110,9 @@ std::string_view differentiated(std::string_view key) {
 std::string key_hint(std::string_view key, std::string_view table) {
   constexpr std::string_view tables_of_names[] = {"compartments", "parameters", "definitions",
                                                   "flows",        "equations",  "controls"};
-  if (table == "equations" && differentiated(key) != key) {
+  if (table == "equations" && differentiated_name(key) != key) {
     return fmt::format("an equation goes by its compartment's name: \"{}\" = ...",
-                       usable_name(differentiated(key)));
+                       usable_name(differentiated_name(key)));
   }
   if (std::ranges::count(tables_of_names, table) > 0 && !expr::is_name(key))
     return naming_hint(key);
@@ -162,10 +162,10 @@ Entry parse_toml(std::string_view text, const std::string& name) {
   try {
     return convert(toml::parse(text), "", origin, origin);
   } catch (const toml::parse_error& error) {
-    if (const auto table = try_parse(straightened(text))) {
+    if (const auto table = try_parse(with_plain_punctuation(text))) {
       return convert(*table, "", origin, origin);
     }
-    const SourceLocation place = place_of(error.source(), origin);
+    const SourceLocation place = location_of(error.source(), origin);
     const std::string_view cause = error.description();
     const std::size_t colon = cause.find(": ");  // After "Error while parsing ...".
     reject(place,

@@ -1,5 +1,7 @@
 #include "numerics/linalg/factor.hpp"
 
+#include <cassert>
+
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
 
@@ -12,6 +14,7 @@ struct Lu::Factors {
 };
 
 Lu::Lu(const Matrix& square) {
+  assert(square.rows() == square.columns());
   auto factors = std::make_shared<Factors>();
   factors->lu.compute(Eigen::MatrixXd(view(square)));
   factors_ = std::move(factors);

@@ -14,7 +14,7 @@ class Lu {
 
   [[nodiscard]] Vector solve(std::span<const double> b) const;
   [[nodiscard]] Matrix solve(const Matrix& b) const;
-  /// An estimate of 1 / condition number: near 0 for a matrix that is nearly singular.
+  /// Estimates 1 / condition number in the 1-norm, which is near 0 for a nearly singular matrix.
   [[nodiscard]] double reciprocal_condition() const;
 
  private:
@@ -24,7 +24,7 @@ class Lu {
 
 Matrix inverse(const Matrix& square);
 
-/// The lower triangular L with L Lᵀ = a; nothing unless `a` is positive definite.
+/// Returns the lower triangular L with L Lᵀ = A, or nothing unless A is positive definite.
 std::optional<Matrix> cholesky(const Matrix& symmetric);
 
 }  // namespace episteer::linalg

@@ -4,28 +4,32 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/eigen_view.hpp"
 
 namespace episteer::linalg {
 namespace {
 
-Eigen::MatrixXd finite(const Matrix& a) {
+Eigen::MatrixXd require_finite(const Matrix& a) {
   if (!all_finite(a.values())) throw ComputeError("a matrix holds a value that is not finite");
   return view(a);
 }
 
-/// Replaces `a` by D⁻¹ a D, with rows and columns of like size (Parlett and Reinsch 1969).
+/// Replaces `a` by D⁻¹ a D, with rows and columns of like size (Parlett and Reinsch 1969), and
+/// returns the diagonal of D. Its elements are powers of 2, so no rounding error comes in.
 Eigen::VectorXd balance(Eigen::MatrixXd& a) {
+  constexpr double sufficient_reduction = 0.95;  // The value is that of EISPACK's BALANC.
   Eigen::VectorXd scales = Eigen::VectorXd::Ones(a.rows());
   for (bool changed = true; changed;) {
+    checkpoint();
     changed = false;
     for (Eigen::Index i = 0; i < a.rows(); ++i) {
       const double column = a.col(i).cwiseAbs().sum();
       const double row = a.row(i).cwiseAbs().sum();
       if (column == 0 || row == 0) continue;
       const double factor = std::exp2(std::round((std::log2(row) - std::log2(column)) / 2));
-      if (!(column * factor + row / factor < 0.95 * (column + row))) continue;
+      if (!(column * factor + row / factor < sufficient_reduction * (column + row))) continue;
       a.col(i) *= factor;
       a.row(i) /= factor;
       scales[i] *= factor;
@@ -43,9 +47,10 @@ ComplexVector scaled_to_largest(const Eigen::VectorXcd& vector, const Eigen::Vec
   return result;
 }
 
+/// Eigen reduces the matrix to Hessenberg form, and then to real Schur form by the QR algorithm.
 std::vector<EigenPair> decompose(const Matrix& square, bool with_vectors) {
   if (square.rows() == 0) return {};
-  Eigen::MatrixXd a = finite(square);
+  Eigen::MatrixXd a = require_finite(square);
   const Eigen::VectorXd scales = balance(a);
   const Eigen::EigenSolver<Eigen::MatrixXd> solver(a, with_vectors);
   if (solver.info() != Eigen::Success) throw ComputeError("the eigenvalues did not converge");
@@ -73,7 +78,7 @@ std::vector<EigenPair> eigenpairs(const Matrix& square) { return decompose(squar
 
 SymmetricEigen symmetric_eigen(const Matrix& symmetric) {
   if (symmetric.rows() == 0) return {};
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(finite(symmetric));
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(require_finite(symmetric));
   return {to_vector(solver.eigenvalues()), to_matrix(solver.eigenvectors())};
 }
 

@@ -9,7 +9,7 @@ namespace episteer::linalg {
 
 using ComplexVector = std::vector<std::complex<double>>;
 
-/// Largest real part first. The matrix is balanced, so rows may differ widely in scale.
+/// The largest real part comes first. The matrix is balanced, so rows may differ widely in scale.
 ComplexVector eigenvalues(const Matrix& square);
 
 struct EigenPair {
@@ -17,7 +17,7 @@ struct EigenPair {
   ComplexVector vector;  ///< A right eigenvector, scaled so that its largest element is 1.
 };
 
-/// In the order of `eigenvalues`. For left eigenvectors, pass the transpose.
+/// The order is that of `eigenvalues`. For left eigenvectors, pass the transpose.
 std::vector<EigenPair> eigenpairs(const Matrix& square);
 
 struct SymmetricEigen {

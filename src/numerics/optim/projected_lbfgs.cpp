@@ -12,7 +12,7 @@ using linalg::dot;
 using linalg::Vector;
 
 constexpr std::size_t memory = 40;
-constexpr std::size_t stall_window = 10;
+constexpr std::size_t stall_iterations = 10;
 constexpr double objective_rounding = 1e-11;  ///< Of the objective, relative to its scale.
 
 Vector difference(Vector a, std::span<const double> b) {
@@ -180,8 +180,8 @@ LbfgsResult projected_lbfgs(const SmoothObjective& objective, std::span<const do
   ProjectedLbfgs solver(objective, lower, upper, std::move(start));
   Vector values;
   const auto stalled = [&] {
-    return values.size() > stall_window &&
-           std::abs(values[values.size() - 1 - stall_window] - values.back()) <
+    return values.size() > stall_iterations &&
+           std::abs(values[values.size() - 1 - stall_iterations] - values.back()) <
                options.least_gain * solver.evaluation().scale;
   };
   while (solver.violation() > options.tolerance && values.size() < options.most_iterations &&

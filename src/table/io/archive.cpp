@@ -1,3 +1,5 @@
+// No other file sees libzip.
+
 #include "table/io/archive.hpp"
 
 #include <algorithm>
@@ -19,7 +21,7 @@ zip* open_zip(std::string_view bytes) {
   return archive;
 }
 
-/// As the archive declares it. `Part` holds each part to that.
+/// Adds up the sizes that the archive declares. `Part` refuses a part that exceeds its own.
 double unpacked_size(zip* archive) {
   double total = 0;
   for (zip_int64_t i = 0; i < zip_get_num_entries(archive, 0); ++i) {
@@ -29,7 +31,7 @@ double unpacked_size(zip* archive) {
   return total;
 }
 
-/// The opening tag of the first element of this name, under any namespace prefix; else empty.
+/// Finds the opening tag of the first element of this name, under any namespace prefix.
 std::string_view opening_tag(std::string_view xml, std::string_view name) {
   for (std::size_t first = xml.find('<'); first != std::string::npos;) {
     const std::size_t last = xml.find('>', first);

@@ -38,7 +38,7 @@ class Part {
  public:
   Part(const Archive& archive, const std::string& name, std::size_t most_bytes);
 
-  /// Appends a block. False at the end.
+  /// Appends a block, or returns false at the end.
   bool read(std::string& text);
 
  private:
@@ -57,7 +57,7 @@ class XmlBatches {
   XmlBatches(const Archive& archive, const std::string& part, std::size_t most_bytes,
              std::string_view parent, std::string_view child);
 
-  /// The text of some whole children. False at the end.
+  /// Sets `batch` to the text of some whole children, or returns false at the end.
   bool next(std::string& batch);
 
  private:

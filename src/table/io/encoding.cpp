@@ -1,3 +1,5 @@
+// No other file sees iconv.
+
 #include "table/io/encoding.hpp"
 
 #include <algorithm>
@@ -138,7 +140,7 @@ void Decoder::decode(std::string_view block, bool is_last, std::string& text) {
   unify_line_ends(text, first);
 }
 
-/// Byte by byte rather than file by file: the first accent may come after 100 MB, and files
+/// The encoding is judged byte by byte: the first accent may come after 100 MB, and files
 /// that were pasted together hold both encodings.
 void Decoder::copy_utf8(std::string_view& bytes, bool is_last, std::string& text) {
   while (true) {
