@@ -1,21 +1,19 @@
-# The compiled libraries that episteer links, as the target episteer::dependencies.
+# The compiled libraries that episteer links, as the target episteer::dependencies. The installed
+# package reads this file too. Both set EPISTEER_THREADS and EPISTEER_SUNDIALS_LIBRARIES first.
 if(TARGET episteer::dependencies)
   return()
 endif()
 
-foreach(package asmjit fmt pugixml TBB tomlplusplus)
+foreach(package fmt pugixml tomlplusplus)
   find_package(${package} CONFIG REQUIRED)
 endforeach()
-
-# The packaged CMake files of these two demand parts that we do not use (MPI, command-line tools).
-find_library(EPISTEER_CVODES NAMES libsundials_cvodes.a sundials_cvodes REQUIRED)
-find_library(EPISTEER_SUNDIALS_CORE NAMES libsundials_core.a sundials_core) # SUNDIALS 7 and later
-find_library(EPISTEER_ZIP zip REQUIRED)
+find_library(EPISTEER_ZIP zip REQUIRED) # Its CMake files demand its command-line tools.
 
 add_library(episteer::dependencies INTERFACE IMPORTED)
 target_link_libraries(episteer::dependencies INTERFACE
-  asmjit::asmjit fmt::fmt pugixml::pugixml TBB::tbb tomlplusplus::tomlplusplus
-  ${EPISTEER_CVODES} ${EPISTEER_ZIP})
-if(EPISTEER_SUNDIALS_CORE)
-  target_link_libraries(episteer::dependencies INTERFACE ${EPISTEER_SUNDIALS_CORE})
+  fmt::fmt pugixml::pugixml tomlplusplus::tomlplusplus ${EPISTEER_SUNDIALS_LIBRARIES} ${EPISTEER_ZIP})
+
+if(EPISTEER_THREADS)
+  find_package(TBB CONFIG REQUIRED)
+  target_link_libraries(episteer::dependencies INTERFACE TBB::tbb)
 endif()

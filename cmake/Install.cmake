@@ -15,7 +15,19 @@ install(DIRECTORY include/episteer TYPE INCLUDE)
 install(EXPORT episteer NAMESPACE episteer:: DESTINATION ${package_folder}
         FILE episteerTargets.cmake)
 write_basic_package_version_file(episteerConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/episteerConfig.cmake cmake/Dependencies.cmake
+
+# A static CVODES goes with the library, so that a program that links it needs no SUNDIALS.
+foreach(library IN LISTS EPISTEER_SUNDIALS_LIBRARIES)
+  if(library MATCHES "/([^/]+\\.a)$")
+    install(FILES ${library} DESTINATION ${CMAKE_INSTALL_LIBDIR}/episteer)
+    set(library "\${CMAKE_CURRENT_LIST_DIR}/../../episteer/${CMAKE_MATCH_1}")
+  endif()
+  list(APPEND installed_sundials ${library})
+endforeach()
+install(FILES ${EPISTEER_CVODES_INCLUDE}/../share/doc/libsundials-dev/copyright
+        TYPE DOC RENAME copyright.sundials OPTIONAL)
+configure_file(cmake/episteerConfig.cmake.in episteerConfig.cmake @ONLY)
+install(FILES cmake/Dependencies.cmake ${PROJECT_BINARY_DIR}/episteerConfig.cmake
               ${PROJECT_BINARY_DIR}/episteerConfigVersion.cmake DESTINATION ${package_folder})
 
 install(FILES ${PROJECT_BINARY_DIR}/episteer.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
@@ -38,5 +50,5 @@ set(CPACK_PACKAGE_DESCRIPTION
 optimises its controls, compares strategies by cost, and writes a report.")
 # Only programs that link the library need these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libasmjit-dev, libfmt-dev, libpugixml-dev, libsundials-dev, libtbb-dev, libtomlplusplus-dev, libzip-dev")
+  "libfmt-dev, libpugixml-dev, libtbb-dev, libtomlplusplus-dev, libzip-dev")
 include(CPack)

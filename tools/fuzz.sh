@@ -3,7 +3,7 @@
 # The corpus grows in build/fuzz/NAME, and an input that fails is saved beside it.
 set -euo pipefail
 source tools/packages.sh
-need "${BUILD_PACKAGES[@]}" clang libclang-rt-dev
+need "${BUILD_PACKAGES[@]}" "${GTEST_PACKAGES[@]}" clang libclang-rt-dev
 seconds=${1:-600}
 names=("${@:2}")
 ((${#names[@]})) || names=(expr model table)

@@ -1,10 +1,11 @@
 # The Debian packages that the project needs, and `need`, which installs those that are missing.
 
+# SUNDIALS is not here: cmake/Sundials.cmake takes the one library that we use from its package.
 BUILD_PACKAGES=(
-  g++ cmake ninja-build libasmjit-dev libboost-dev libcli11-dev libeigen3-dev libfmt-dev
-  libgmock-dev libgtest-dev libpugixml-dev libsundials-dev libtbb-dev libtomlplusplus-dev
-  libzip-dev nlohmann-json3-dev
+  g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev libpugixml-dev
+  libtbb-dev libtomlplusplus-dev libzip-dev nlohmann-json3-dev
 )
+GTEST_PACKAGES=(libgmock-dev libgtest-dev)
 # The tests run two ranks of a cluster on this machine, and open reports in a browser and in LaTeX.
 TEST_PACKAGES=(
   chromium fonts-dejavu-core libopenmpi-dev openmpi-bin texlive-latex-base texlive-pictures

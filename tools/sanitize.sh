@@ -2,7 +2,7 @@
 # Runs the tests under ASan and UBSan, then those of the ensemble under TSan.
 set -euo pipefail
 source tools/packages.sh
-need "${BUILD_PACKAGES[@]}"
+need "${BUILD_PACKAGES[@]}" "${GTEST_PACKAGES[@]}"
 
 cmake --preset sanitize >/dev/null
 cmake --build --preset sanitize --parallel "$(nproc)"

@@ -1,15 +1,18 @@
 #include "base/parallel.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <exception>
 #include <mutex>
 #include <thread>
 #include <vector>
 
+#ifndef EPISTEER_NO_THREADS
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#endif
 
 #include "base/context.hpp"
 #include "base/progress.hpp"
@@ -17,9 +20,13 @@
 namespace episteer {
 namespace {
 
-#ifdef __SANITIZE_THREAD__
+#if defined(EPISTEER_NO_THREADS)
+void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) {
+  for (std::size_t i = 0; i < count; ++i) task(i);
+}
+#elif defined(__SANITIZE_THREAD__)
 // The sanitizer cannot see into TBB, and would take each hand-over of work for a race.
-void share_out(std::size_t count, const std::function<void(std::size_t)>& task) {
+void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) {
   std::atomic<std::size_t> next = 0;
   std::vector<std::jthread> threads(thread_count());
   for (std::jthread& thread : threads) {
@@ -30,7 +37,7 @@ void share_out(std::size_t count, const std::function<void(std::size_t)>& task) 
 }
 #else
 // Isolation keeps a waiting thread from taking up an outer task while it holds a lock.
-void share_out(std::size_t count, const std::function<void(std::size_t)>& task) {
+void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) {
   tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task); });
 }
 #endif
@@ -55,10 +62,15 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
       failure = std::current_exception();
     }
   };
-  share_out(count, attempt);
+  run_tasks(count, attempt);
   if (failure) std::rethrow_exception(failure);
 }
 
+#ifdef EPISTEER_NO_THREADS
+void with_threads(int, const std::function<void()>& work) { work(); }
+
+int thread_count() { return 1; }
+#else
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads <= 0) return work();
   // This limit holds for the whole process, so it may only be raised: other requests may be
@@ -73,5 +85,6 @@ void with_threads(int threads, const std::function<void()>& work) {
 }
 
 int thread_count() { return tbb::this_task_arena::max_concurrency(); }
+#endif
 
 }  // namespace episteer
