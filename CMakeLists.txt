@@ -11,7 +11,7 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 
-foreach(headers Boost CLI11 Eigen3 nlohmann_json)
+foreach(headers Boost Eigen3 nlohmann_json)
   find_package(${headers} CONFIG REQUIRED)
 endforeach()
 include(cmake/Sundials.cmake)
@@ -64,7 +64,7 @@ set_target_properties(episteer_shared PROPERTIES OUTPUT_NAME episteer LINKER_LAN
 
 add_library(episteer_terminal OBJECT ${cli_sources})
 episteer_configure(episteer_terminal)
-target_link_libraries(episteer_terminal PRIVATE episteer CLI11::CLI11)
+target_link_libraries(episteer_terminal PRIVATE episteer)
 
 add_executable(episteer_cli src/cli/main.cpp src/cli/cluster.cpp)
 episteer_configure(episteer_cli)

@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 # The manual page and the completions come from the commands themselves, so they cannot go stale.
-add_executable(episteer_describe tools/describe.cpp src/cli/cluster.cpp)
+add_executable(episteer_describe tools/describe.cpp)
 episteer_configure(episteer_describe)
 target_link_libraries(episteer_describe PRIVATE episteer_terminal episteer)
 add_custom_command(TARGET episteer_describe POST_BUILD

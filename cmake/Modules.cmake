@@ -6,14 +6,14 @@
 # for every json.cpp, which thus share one copy of the JSON library. The slowest batches come first,
 # so that no core is idle at the end.
 set(EPISTEER_BATCHES
-  numerics json-simulation-study-commands-api analysis-fit economics-sections model-report
+  numerics json-simulation-commands-api analysis-fit economics-sections model-report
   solve-sensitivity control base-expr-kernel-table-host)
 
 # These read, arrange and write, or leave their arithmetic to the other modules, so lighter
 # optimisation costs no speed that a user would see. A level below -O1 would: the linker keeps one
 # copy of each template, and may give theirs to the numerical code.
 set(EPISTEER_LIGHT_BATCHES
-  json-simulation-study-commands-api analysis-fit economics-sections model-report cli)
+  json-simulation-commands-api analysis-fit economics-sections model-report cli)
 set(EPISTEER_LIGHT_FLAGS -O1 $<$<CXX_COMPILER_ID:GNU>:-fno-inline-functions-called-once>)
 
 # These need flags or definitions of their own, so they are in no batch.
@@ -32,7 +32,7 @@ function(episteer_batch_units result batch)
   set(units "")
   set(text "")
   foreach(source IN LISTS ARGN)
-    if(EPISTEER_UNITY AND NOT source IN_LIST EPISTEER_LONE_SOURCES AND NOT batch STREQUAL cli)
+    if(EPISTEER_UNITY AND NOT source IN_LIST EPISTEER_LONE_SOURCES)
       string(APPEND text "#include \"${source}\"  // NOLINT(bugprone-suspicious-include)\n")
     else()
       list(APPEND units src/${source})

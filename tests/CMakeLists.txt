@@ -35,3 +35,8 @@ foreach(folder IN LISTS folders)
                          DISCOVERY_TIMEOUT 60)
   endif()
 endforeach()
+
+add_executable(released_program release/0.1.0/program.cpp)
+target_link_libraries(released_program PRIVATE episteer)
+target_compile_definitions(release_test PRIVATE RELEASED_PROGRAM="$<TARGET_FILE:released_program>")
+add_dependencies(release_test released_program)

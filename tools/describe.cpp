@@ -4,12 +4,16 @@
 
 #include "base/text.hpp"
 #include "base/version.hpp"
-#include "cli/command.hpp"
+#include "cli/parser.hpp"
 #include "host/disk.hpp"
 #include "model/examples.hpp"
 
 namespace episteer::cli {
 namespace {
+
+using commands::all_commands;
+using commands::Command;
+using commands::Option;
 
 std::string roff(std::string_view text) {
   std::string escaped = "\\&";
@@ -20,9 +24,9 @@ std::string roff(std::string_view text) {
 std::string manual_entry(const Command& command) {
   std::string text = fmt::format(".SS episteer {} {}\n{}.\n", command.name, command.operand,
                                  roff(command.summary));
-  for (const Option& option : command.options) {
+  for (const Option& option : flags_of(command)) {
     text += fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}\n", roff(spellings(option)),
-                        roff(option.value), roff(option.help));
+                        roff(option.placeholder), roff(option.full_help()));
   }
   text += ".PP\n.EX\n";
   for (const std::string& example : command.examples) text += roff("episteer " + example) + "\n";
@@ -42,7 +46,7 @@ Results go to standard output; progress and warnings go to standard error.
 .SH COMMANDS
 )",
                                  version());
-  for (const Command& command : commands()) text += manual_entry(command);
+  for (const Command& command : all_commands()) text += manual_entry(command);
   return text + R"(.SH ENVIRONMENT
 .TP
 .B EPISTEER_DATA
@@ -57,10 +61,10 @@ The manual, in share/doc/episteer.
 std::string bash_completion() {
   std::vector<std::string> names;
   std::string cases;
-  for (const Command& command : commands()) {
+  for (const Command& command : all_commands()) {
     names.push_back(command.name);
     std::vector<std::string> flags{"--help"};
-    for (const Option& option : command.options) flags.push_back(option.flag);
+    for (const Option& option : flags_of(command)) flags.push_back(option.flag());
     cases += fmt::format("    {}) flags='{}' operand='{}' ;;\n", command.name, join(flags, " "),
                          command.operand);
   }
@@ -86,12 +90,12 @@ complete -o filenames -F _episteer episteer
 std::string zsh_completion() {
   std::string cases;
   std::vector<std::string> names;
-  for (const Command& command : commands()) {
+  for (const Command& command : all_commands()) {
     names.push_back(command.name);
     std::string specs;
-    for (const Option& option : command.options) {
-      specs += fmt::format(" '{}{}{}'", option.repeatable ? "*" : "", option.flag,
-                           option.value.empty() ? "" : ":value:_files");
+    for (const Option& option : flags_of(command)) {
+      specs += fmt::format(" '{}{}{}'", option.repeatable ? "*" : "", option.flag(),
+                           option.placeholder.empty() ? "" : ":value:_files");
     }
     cases += fmt::format("  {}) _arguments '1:command:' '2:operand:{}'{} ;;\n", command.name,
                          command.operand == "MODEL" ? "_episteer_model" : "_files", specs);

@@ -2,13 +2,14 @@
 
 # SUNDIALS is not here: cmake/Sundials.cmake takes the one library that we use from its package.
 BUILD_PACKAGES=(
-  g++ cmake ninja-build libboost-dev libcli11-dev libeigen3-dev libfmt-dev libpugixml-dev
+  g++ cmake ninja-build libboost-dev libeigen3-dev libfmt-dev libpugixml-dev
   libtbb-dev libtomlplusplus-dev libzip-dev nlohmann-json3-dev
 )
 GTEST_PACKAGES=(libgmock-dev libgtest-dev)
-# The tests run two ranks of a cluster on this machine, and open reports in a browser and in LaTeX.
+# The tests run two ranks of a cluster on this machine, open reports in a browser and in LaTeX,
+# and make a German locale.
 TEST_PACKAGES=(
-  chromium fonts-dejavu-core libopenmpi-dev openmpi-bin texlive-latex-base texlive-pictures
+  chromium fonts-dejavu-core libopenmpi-dev locales openmpi-bin texlive-latex-base texlive-pictures
 )
 LINT_PACKAGES=(clang-format clang-tidy git)
 

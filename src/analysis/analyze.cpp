@@ -18,9 +18,8 @@ constexpr std::size_t most_parameters_tried = 8;
 
 class Analyser {
  public:
-  Analyser(const model::Model& model, const Options& options)
-      : model_(model), options_(with_file_settings(model, options)) {
-    result_.day = options_.at.value_or(0);
+  Analyser(const model::Model& model, const Options& options) : model_(model), options_(options) {
+    result_.day = options_.at;
     result_.order = model.order_value();
     result_.features = model.features();
     result_.system = live_system(model, result_.day);

@@ -9,15 +9,9 @@
 #include <string>
 
 #include "base/files.hpp"
+#include "episteer/request.hpp"
 
 namespace episteer {
-
-/// What a request is doing now.
-struct ProgressEvent {
-  std::string step;      ///< Of a study, such as "Analysis"; else empty.
-  std::string task;      ///< Such as "Bootstrap"; empty while nothing is counted.
-  double fraction = -1;  ///< How much of the task is done; -1 if that is not known.
-};
 
 /// Computes the rows of a matrix, given a function that fills `count` of them from `first`. A
 /// cluster gives each rank a share of the rows, and then gathers the shares.
@@ -27,8 +21,7 @@ using ShareRows = std::function<void(std::span<double> values, std::size_t rows,
 /// All that the engine may know of the world outside. Each request has its own.
 struct Context {
   std::shared_ptr<const FileSource> files = std::make_shared<MemoryFiles>();
-  /// Called about ten times a second, from any of the request's threads but one at a time.
-  std::function<void(const ProgressEvent&)> on_progress;
+  std::function<void(const ProgressEvent&)> on_progress;  ///< As in `RequestControl`.
   const std::atomic<bool>* stop = nullptr;  ///< The caller sets it to end the request.
   std::string widest_vectors;               ///< "none", "avx2" or "avx512"; empty for no cap.
   ShareRows share_rows;                     ///< Empty without a cluster.

@@ -1,7 +1,6 @@
 #include "base/text.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -55,6 +54,12 @@ std::string join(std::span<const std::string> items, std::string_view separator)
   return joined;
 }
 
+void add_distinct(std::vector<std::string>& texts, std::span<const std::string> more) {
+  for (const std::string& text : more) {
+    if (std::ranges::count(texts, text) == 0) texts.push_back(text);
+  }
+}
+
 std::string list_in_words(std::span<const std::string> items) {
   if (items.size() < 2) return join(items, "");
   return join(items.first(items.size() - 1), ", ") + " and " + items.back();
@@ -73,6 +78,21 @@ std::size_t byte_offset(std::string_view text, int characters) {
     if (begins_character(text[i]) && characters-- == 0) return i;
   }
   return text.size();
+}
+
+std::from_chars_result scan_number(std::string_view text, double& value) {
+  return std::from_chars(text.data(), text.data() + text.size(), value);
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  double value = 0;
+  const auto [end, fault] = scan_number(text, value);
+  if (fault != std::errc() || end != text.data() + text.size()) return {};
+  return value;
+}
+
+double round_to_digits(double value, int digits) {
+  return parse_number(fmt::format("{:.{}g}", value, digits)).value_or(value);
 }
 
 std::string exact_number(double value) {

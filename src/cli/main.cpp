@@ -1,48 +1,57 @@
-#include <unistd.h>
+#include <algorithm>
 
-#include "base/parallel.hpp"
-#include "base/progress.hpp"
 #include "cli/cluster.hpp"
 #include "cli/output.hpp"
 #include "cli/parser.hpp"
+#include "cli/terminal.hpp"
 #include "host/disk.hpp"
+#include "host/folder.hpp"
 
 namespace episteer::cli {
 namespace {
 
-Status run(int argc, const char* const* argv) {
-  const auto parsed = parse_command_line(argc, argv);
-  if (const auto* text = std::get_if<std::string>(&parsed)) {
-    print(*text);
-    return Status::done;
-  }
-  const auto& invocation = std::get<Invocation>(parsed);
+using commands::Status;
+
+Status run(const Invocation& invocation) {
+  if (invocation.command->uses_cluster) join_cluster();
+  ProgressDisplay display;
   Context local = host::local_context();
+  local.on_progress = [&](const ProgressEvent& event) { display.show(event); };
   local.share_rows = share_rows;
   const ContextScope scope(std::move(local));
-  Status status = Status::done;
-  with_threads(static_cast<int>(invocation.arguments.integer("--threads", 1, 1024).value_or(0)),
-               [&] { status = invocation.command.run(invocation.arguments); });
-  return status;
+
+  const commands::Settings settings =
+      commands::prepare(*invocation.command, invocation.operand, invocation.values);
+  if (settings.command().find("out"))
+    host::check_folder(report_folder(settings), settings.is_set("force"));
+  // The model's warnings come before the work, which may be long or may fail.
+  const std::vector<std::string> early = settings.model_warnings();
+  print_asides("warning", early);
+  commands::Outcome outcome = commands::execute(settings);
+  display.erase();
+  std::erase_if(outcome.warnings,
+                [&](const auto& each) { return std::ranges::count(early, each) > 0; });
+  if (is_first_rank()) present(settings, outcome);
+  return outcome.status();
 }
 
-Status run_and_report(int argc, const char* const* argv) {
+Status run_and_report(std::span<const std::string> words) {
   try {
-    return run(argc, argv);
-  } catch (const InputError& error) {
-    print_error(error.what());
-    return Status::bad_input;
-  } catch (const std::bad_alloc&) {
-    print_error("there is not enough memory");
-  } catch (const std::exception& error) {
-    print_error(error.what());
+    const auto parsed = parse_command_line(words);
+    if (const auto* invocation = std::get_if<Invocation>(&parsed)) return run(*invocation);
+    print(std::get<std::string>(parsed));
+    return Status::done;
+  } catch (...) {
+    const commands::Failure failure = commands::current_failure();
+    print_asides("error", {{failure.error.what()}});
+    return failure.status;
   }
-  return Status::failed;
 }
 
 }  // namespace
 }  // namespace episteer::cli
 
 int main(int argc, char** argv) {
-  return static_cast<int>(episteer::cli::run_and_report(argc, argv));
+  const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  return static_cast<int>(episteer::cli::run_and_report(words));
 }

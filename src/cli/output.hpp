@@ -1,26 +1,13 @@
 #pragma once
 
-#include <span>
-
-#include "base/json.hpp"
-#include "cli/command.hpp"
-#include "report/document.hpp"
+#include "commands/definition/command.hpp"
 
 namespace episteer::cli {
 
-/// Results go to standard output; all else goes to standard error.
-void print(std::string_view text);
-void print_json(const Json& json);
-void print_notes(std::span<const std::string> notes);
-void print_warnings(std::span<const std::string> warnings);
-void print_error(std::string_view message);
+/// The folder for the report; empty for a command that writes none.
+std::string report_folder(const commands::Settings& settings);
 
-/// With `--plot`, writes the section's first figure there. It replaces only a figure that episteer
-/// made, unless `--force` is given.
-void write_plot(const Arguments& arguments, const report::Section& section);
-
-/// Prints the section's warnings, then the result as text, `--latex` or `--json`, and draws
-/// `--plot`.
-void present(const Arguments& arguments, const report::Section& section, const Json& json);
+/// Writes the outcome's files, and prints it in the form that the options ask for.
+void present(const commands::Settings& settings, const commands::Outcome& outcome);
 
 }  // namespace episteer::cli

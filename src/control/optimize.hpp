@@ -105,10 +105,6 @@ struct Result {
   std::vector<std::string> notes;
 };
 
-/// The options that the file's [control] section sets.
-Options read_options(const model::Model& model);
-void check_settings(const model::Model& model);
-
 /// Minimises J. Safe on any number of threads. Rejects a model without an objective. A problem that
 /// is infeasible or does not converge is not an exception: see Result::failure. Without free
 /// controls a result is always converged, but may be infeasible.

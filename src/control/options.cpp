@@ -17,20 +17,6 @@ bool fits(const solve::InputSignal& guess, const model::Model& model) {
 
 }  // namespace
 
-Options read_options(const model::Model& model) {
-  Options options;
-  const model::Entry* section = model.section("control");
-  if (section == nullptr) return options;
-  section->allow_keys({"hold"});
-  if (const model::Entry* hold = section->find("hold")) {
-    options.hold = model.number(*hold);
-    if (!(options.hold > 0)) reject(hold->place, "hold must be a positive number of days");
-  }
-  return options;
-}
-
-void check_settings(const model::Model& model) { read_options(model); }
-
 void check_options(const model::Model& model, const Options& options) {
   if (!model.burden) {
     reject(model.file->name + " has no [objective], so there is nothing to minimise",

@@ -118,9 +118,8 @@ Comparison compare(const model::Model& model, const Options& options) {
         "add one, such as v = { range = [0, 0.05], cost = \"1e7 * v^2\" }, and use it in a flow");
   }
   OutcomeMeasure measure = read_measure(model);
-  if (options.willingness_to_pay) measure.willingness_to_pay = options.willingness_to_pay;
-  control::Options solving = control::read_options(model);
-  solving.hold = options.hold.value_or(solving.hold);
+  measure.willingness_to_pay = options.willingness_to_pay;
+  const control::Options solving{.hold = options.hold};
 
   Comparison comparison{
       {}, measure.willingness_to_pay, measure.harm_name, measure.cost_is_objective};

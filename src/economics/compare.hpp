@@ -10,8 +10,8 @@
 namespace episteer::economics {
 
 struct Options {
-  std::optional<double> hold;                ///< In place of the file's.
-  std::optional<double> willingness_to_pay;  ///< Likewise.
+  double hold = 0;  ///< As in control::Options.
+  std::optional<double> willingness_to_pay;
   SamplingOptions sampling;
 };
 

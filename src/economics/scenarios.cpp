@@ -55,7 +55,7 @@ double r0_if_defined(const model::Model& model) {
 
 /// Returns why there is no optimum, if there should be one.
 std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
-                    std::optional<double> hold) {
+                    const OptionsFor& options_for) {
   outcome.r0 = r0_if_defined(model);
   const auto run = simulation::simulate(model, {.step = simulation::plot_step(model)});
   outcome.times = run.times;
@@ -64,8 +64,7 @@ std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
   const Approach approach = approach_of(model);
   if (approach == Approach::allocation) outcome.rules = compare_rules(model);
   if (approach != Approach::strategies) return {};
-  control::Options options = control::read_options(model);
-  options.hold = hold.value_or(options.hold);
+  control::Options options = options_for(model);
   control::Result optimum = control::optimize(model, options);
   if (!optimum.converged || !optimum.feasible) return optimum.failure;
   outcome.optimum = std::move(optimum);
@@ -87,7 +86,7 @@ std::vector<std::string> compared_scenarios(const model::Model& model) {
   return names;
 }
 
-Scenarios run_scenarios(const model::Model& model, std::optional<double> hold) {
+Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for) {
   Scenarios scenarios{{{"base case"}}};
   std::vector<model::Model> models{model};
   for (const std::string& name : compared_scenarios(model)) {
@@ -100,7 +99,7 @@ Scenarios run_scenarios(const model::Model& model, std::optional<double> hold) {
   Progress progress("Solving scenarios", models.size());
   parallel_for(models.size(), [&](std::size_t i) {
     try {
-      failures[i] = fill_in(scenarios.outcomes[i], models[i], hold);
+      failures[i] = fill_in(scenarios.outcomes[i], models[i], options_for);
     } catch (const ComputeError& error) {
       failures[i] = fmt::format("It could not be run: {}.", error.what());
     }

@@ -29,8 +29,10 @@ struct Scenarios {
 /// The scenarios worth setting side by side: not those that only set up a fit.
 std::vector<std::string> compared_scenarios(const model::Model& model);
 
-/// `hold` takes the place of the file's.
-Scenarios run_scenarios(const model::Model& model, std::optional<double> hold = {});
+/// Gives the options for a scenario's model, since a hold may be an expression in its parameters.
+using OptionsFor = std::function<control::Options(const model::Model&)>;
+
+Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for);
 
 Json to_json(const model::Model& model, const Scenarios& scenarios);
 

@@ -15,9 +15,7 @@ constexpr std::uint32_t vacant = UINT32_MAX;
 bool has_name(Op op) { return op == Op::symbol || op == Op::named; }
 
 /// Whether the number is as easy to read as the arithmetic that gave it: 0.1 is, 1/3 is not.
-bool is_short(double value) {
-  return std::isfinite(value) && std::strtod(rounded(value, 10).c_str(), nullptr) == value;
-}
+bool is_short(double value) { return std::isfinite(value) && round_to_digits(value, 10) == value; }
 
 }  // namespace
 

@@ -19,24 +19,6 @@
 namespace episteer::fit {
 namespace {
 
-void require_within(std::string_view option, double value, double least, double most) {
-  if (value >= least && value <= most) return;
-  reject(fmt::format("{} must be from {} to {}, not {}", option, rounded(least), rounded(most),
-                     rounded(value)));
-}
-
-void check_options(const Options& options) {
-  require_within("level", options.level, 0.5, 0.999);
-  require_within("starts", options.starts, 0, limits::starts);
-  if (options.bootstrap > 0) require_within("bootstrap", options.bootstrap, 2, limits::replicates);
-  require_within("chains", options.chains, 2, limits::chains);
-  const std::size_t most_draws = limits::draws / options.chains;
-  require_within(fmt::format("with {} chains, draws", options.chains), options.draws, 100,
-                 most_draws);
-  require_within("forecast", options.forecast, 0, episteer::limits::days);
-  require_within("holdout", options.holdout, 0, episteer::limits::days);
-}
-
 class Fitting {
  public:
   Fitting(const model::Model& model, const Options& options)
@@ -227,9 +209,10 @@ class Fitting {
   std::vector<Draw> draws_;  ///< From the last method that gave any.
 };
 
-/// Checks names and forms only: a command that does not fit may give the parameters any values.
-void check_one(const model::Model& model, const std::string& name) {
-  const Settings settings = read_settings(model, {.name = name});
+}  // namespace
+
+void check_table(const model::Model& model, const Options& options) {
+  const Settings settings = read_settings(model, options);
   std::vector<std::string> notes;
   const model::Model changed =
       with_changes(settings.model, plan_changes(settings, HUGE_VAL, notes));
@@ -239,15 +222,12 @@ void check_one(const model::Model& model, const std::string& name) {
   read_priors(settings.priors, changed, {});
 }
 
-}  // namespace
-
 Result run(const model::Model& model, const Options& options) {
-  check_options(options);
+  if (options.mcmc && options.chains * options.draws > limits::draws) {
+    reject(fmt::format("with {} chains, draws must be from 100 to {}, not {}", options.chains,
+                       limits::draws / options.chains, options.draws));
+  }
   return Fitting(model, options).run();
-}
-
-void check_settings(const model::Model& model) {
-  for (const std::string& name : fit_names(model)) check_one(model, name);
 }
 
 }  // namespace episteer::fit

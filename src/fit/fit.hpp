@@ -17,8 +17,12 @@ Result run(const model::Model& model, const Options& options = {});
 
 Json to_json(const Result& result);
 
-/// Rejects a mistake in [fit] or in any [fits.NAME]. Reads no data.
-void check_settings(const model::Model& model);
+/// Rejects a mistake in the fit's table. It reads no data, and checks names and forms only, since a
+/// command that does not fit may give the parameters any values.
+void check_table(const model::Model& model, const Options& options);
+
+/// The table [fits.NAME]; for an empty name, [fit] or else the only one of [fits].
+const model::Entry& find_table(const model::Model& model, const std::string& name);
 
 /// For `Options::name`: "" if the file has [fit], then each NAME of [fits.NAME].
 std::vector<std::string> fit_names(const model::Model& model);

@@ -2,17 +2,17 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
-#include <vector>
 
 #include "model/entry.hpp"
 
 namespace episteer::fit {
 
 struct Options {
-  std::string name;                ///< Of a [fits.NAME] table; empty for [fit].
-  std::string data;                ///< A file to read in place of the one that the table names.
-  std::vector<model::Entry> keys;  ///< These replace the table's keys of the same name.
+  std::string name;                   ///< Of a [fits.NAME] table; empty for [fit].
+  std::string data;                   ///< A file to read in place of the one that the table names.
+  std::optional<model::Entry> table;  ///< To be read in place of the file's table of that name.
 
   std::size_t starts = 0;  ///< 0 to go on until several starts agree on the best fit.
   std::uint64_t seed = 1;

@@ -4,9 +4,10 @@
 
 namespace episteer::fit {
 
-std::string_view name_of(Loss loss) {
-  constexpr std::array names{"squares", "log_squares", "poisson", "negative_binomial"};
-  return names.at(static_cast<std::size_t>(loss));
+const std::vector<std::string>& loss_names() {
+  static const std::vector<std::string> names{"squares", "log_squares", "poisson",
+                                              "negative_binomial"};
+  return names;
 }
 
 std::string_view name_of(IntervalMethod method) {

@@ -21,7 +21,8 @@ enum class IntervalMethod { hessian, profile, bootstrap, mcmc };
 enum class Bound { none, lower, upper };
 
 /// As the model file and the JSON spell them.
-std::string_view name_of(Loss loss);
+const std::vector<std::string>& loss_names();
+inline std::string_view name_of(Loss loss) { return loss_names()[static_cast<std::size_t>(loss)]; }
 std::string_view name_of(IntervalMethod method);
 
 constexpr bool is_for_counts(Loss loss) {

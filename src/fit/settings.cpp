@@ -13,39 +13,6 @@ namespace {
 
 using model::Model;
 
-const Entry& find_table(const Model& model, const std::string& name) {
-  const Entry* plain = model.section("fit");
-  const Entry* named = model.section("fits");
-  const std::vector<std::string> names = named ? named->keys() : std::vector<std::string>{};
-  if (name.empty()) {
-    if (plain) return *plain;
-    if (names.size() == 1) return named->items.front();
-    if (!names.empty()) reject("the model has no [fit]", "add --fit " + join(names, " or --fit "));
-    reject(model.file->name + " has no [fit] table",
-           "add [fit] with data and estimate, and [fit.series] to say what each column is");
-  }
-  if (const Entry* table = named ? named->find(name) : nullptr) return *table;
-  reject(fmt::format("the model has no [fits.{}]", name), suggest(name, names));
-}
-
-Entry merged_table(const Model& model, const Options& options) {
-  const Entry& written = find_table(model, options.name);
-  Entry table = written;
-  table.items = options.keys;
-  if (!options.data.empty()) {
-    table.items.push_back(
-        Entry::of("data", options.data, SourceLocation::in_argument("--data", options.data)));
-  }
-  for (const Entry& item : written.as_table()) {
-    if (!table.find(item.key)) table.items.push_back(item);
-  }
-  table.allow_keys({"title",    "data",       "source", "scenario",   "series",   "loss",
-                    "estimate", "changes",    "priors", "from",       "to",       "exclude",
-                    "period",   "time",       "where",  "sheet",      "encoding", "separator",
-                    "decimal",  "date_order", "year",   "difference", "sum"});
-  return table;
-}
-
 /// A cell's text may be written as a number or a date.
 std::string cell_text(const Entry& entry) {
   if (entry.kind == Entry::Kind::number) return exact_number(entry.number);
@@ -157,8 +124,7 @@ ChangeSetting read_change(const Model& model, const Entry& line) {
 
 void read_estimation(const Entry& table, Settings& settings) {
   if (const Entry* loss = table.find("loss")) {
-    settings.loss = static_cast<Loss>(
-        loss->as_choice({"squares", "log_squares", "poisson", "negative_binomial"}));
+    settings.loss = static_cast<Loss>(loss->as_choice(loss_names()));
   }
   for (const Entry& line : items_of(table, "series")) settings.series.push_back(read_series(line));
   if (settings.series.empty()) {
@@ -180,8 +146,23 @@ void read_estimation(const Entry& table, Settings& settings) {
 
 }  // namespace
 
+const Entry& find_table(const Model& model, const std::string& name) {
+  const Entry* plain = model.section("fit");
+  const Entry* named = model.section("fits");
+  const std::vector<std::string> names = named ? named->keys() : std::vector<std::string>{};
+  if (name.empty()) {
+    if (plain) return *plain;
+    if (names.size() == 1) return named->items.front();
+    if (!names.empty()) reject("the model has no [fit]", "add --fit " + join(names, " or --fit "));
+    reject(model.file->name + " has no [fit] table",
+           "add [fit] with data and estimate, and [fit.series] to say what each column is");
+  }
+  if (const Entry* table = named ? named->find(name) : nullptr) return *table;
+  reject(fmt::format("the model has no [fits.{}]", name), suggest(name, names));
+}
+
 Settings read_settings(const Model& model, const Options& options) {
-  const Entry table = merged_table(model, options);
+  const Entry& table = options.table ? *options.table : find_table(model, options.name);
   const Entry* scenario = table.find("scenario");
   Settings settings{.model = scenario ? model.under_scenario(*scenario) : model,
                     .name = options.name,
@@ -192,6 +173,10 @@ Settings read_settings(const Model& model, const Options& options) {
                     .reading = read_reading(table),
                     .place = table.key_place};
   if (const Entry* data = table.find("data")) settings.data = *data;
+  if (settings.data_from_options) {
+    settings.data =
+        Entry::of("data", options.data, SourceLocation::in_argument("--data", options.data));
+  }
   read_rows(table, settings);
   read_estimation(table, settings);
   return settings;

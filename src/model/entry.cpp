@@ -96,11 +96,10 @@ Date Entry::as_date() const {
   return kind == Kind::date ? Date{static_cast<int>(number)} : *Date::from_iso(trim(text));
 }
 
-std::size_t Entry::as_choice(std::initializer_list<std::string_view> choices) const {
-  const auto* found = std::ranges::find(choices, as_text());
+std::size_t Entry::as_choice(const std::vector<std::string>& choices) const {
+  const auto found = std::ranges::find(choices, as_text());
   if (found == choices.end()) {
-    reject(place, fmt::format("'{}' cannot be '{}'", key, text),
-           suggest(text, std::vector<std::string>(choices.begin(), choices.end())));
+    reject(place, fmt::format("'{}' cannot be '{}'", key, text), suggest(text, choices));
   }
   return found - choices.begin();
 }
@@ -128,12 +127,11 @@ const Entry& Entry::require(std::string_view name) const {
   return *found;
 }
 
-void Entry::allow_keys(std::initializer_list<std::string_view> names) const {
+void Entry::allow_keys(const std::vector<std::string>& names) const {
   for (const Entry& item : as_table()) {
     if (std::ranges::find(names, item.key) != names.end()) continue;
     std::string hint = std::ranges::count(names, "days") > 0 ? days_hint(item) : "";
-    if (hint.empty())
-      hint = suggest(item.key, std::vector<std::string>(names.begin(), names.end()));
+    if (hint.empty()) hint = suggest(item.key, names);
     reject(item.key_place,
            fmt::format("unknown key '{}'{}", item.key, key.empty() ? "" : " in '" + key + "'"),
            hint);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <initializer_list>
 #include <span>
 #include <string>
 #include <vector>
@@ -37,7 +36,7 @@ struct Entry {
   [[nodiscard]] Date as_date() const;
   [[nodiscard]] bool is_date() const;
   /// The position of this text among the choices.
-  [[nodiscard]] std::size_t as_choice(std::initializer_list<std::string_view> choices) const;
+  [[nodiscard]] std::size_t as_choice(const std::vector<std::string>& choices) const;
   /// A lone value counts as a list of one.
   [[nodiscard]] std::span<const Entry> as_list() const;
   [[nodiscard]] std::span<const Entry> as_table() const;
@@ -46,7 +45,7 @@ struct Entry {
   [[nodiscard]] const Entry* find(std::string_view name) const;
   [[nodiscard]] const Entry& require(std::string_view name) const;
   /// Rejects any other key of this table, with a suggestion.
-  void allow_keys(std::initializer_list<std::string_view> names) const;
+  void allow_keys(const std::vector<std::string>& names) const;
   [[nodiscard]] std::vector<std::string> keys() const;
 };
 

@@ -181,6 +181,9 @@ struct Model {
 /// Reads a model file, or the built-in example of that name.
 std::shared_ptr<const File> open(const std::string& path_or_example);
 
+/// Rejects a later format, and a top-level key that is neither the model's nor one of `further`.
+void check_top_level_keys(const File& file, std::span<const std::string> further);
+
 /// Checks the file and makes its model. Overrides come weakest first.
 Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <utility>
 #include <vector>
 
@@ -37,7 +36,7 @@ int glyphs_in(std::string_view math) {
   int count = 0;
   bool in_command = false;
   for (const char c : math) {
-    in_command = c == '\\' || (in_command && std::isalpha(static_cast<unsigned char>(c)) != 0);
+    in_command = c == '\\' || (in_command && is_ascii_letter(c));
     count += c == '\\' || (!in_command && c != '{' && c != '}' && c != '_' && c != '^');
   }
   return count;

@@ -13,9 +13,7 @@
 namespace episteer::report {
 namespace {
 
-double to_digits(double value, int digits) {
-  return std::strtod(fmt::format("{:.{}g}", value, digits).c_str(), nullptr);
-}
+double to_digits(double value, int digits) { return round_to_digits(value, digits); }
 
 int characters_in(std::string_view text) { return static_cast<int>(width_of(text, monospaced)); }
 

@@ -36,23 +36,6 @@ struct Experiment {
   std::uint64_t seed;
 };
 
-/// Fills in from [sensitivity] what the options leave out.
-Options with_file(const Model& model, Options options) {
-  const Entry* section = model.section("sensitivity");
-  if (!section) return options;
-  section->allow_keys({"vary", "spread", "output", "method", "samples"});
-  if (const Entry* output = section->find("output"); output && options.outputs.empty()) {
-    options.outputs.assign(output->as_list().begin(), output->as_list().end());
-  }
-  if (const Entry* method = section->find("method"); method && !options.method) {
-    options.method = read_method(*method);
-  }
-  if (const Entry* samples = section->find("samples"); samples && !options.samples) {
-    options.samples = samples->as_integer(1, most_samples);
-  }
-  return options;
-}
-
 std::size_t default_samples(Method method, std::size_t factors, double runs_per_second) {
   if (method == Method::sobol) {
     const double affordable = sobol_seconds * runs_per_second / (factors + 2);
@@ -176,7 +159,7 @@ void warn_if_constant(Ranking& ranking, bool is_solved) {
 Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& output,
              const Options& options) {
   const expr::Nodes outputs{output.node};
-  const Method method = options.method.value_or(Method::prcc);
+  const Method method = options.method;
   const Uncertainty uncertainty = uncertainty_of(model, graph, outputs, options.uncertainty);
   Ranking ranking{.output = output.name,
                   .factors = uncertainty.factors,
@@ -226,32 +209,25 @@ std::vector<model::Output> outputs_of(const Model& model, expr::Graph& graph,
 
 }  // namespace
 
-Method read_method(const Entry& name) {
-  return static_cast<Method>(name.as_choice({"prcc", "sobol"}));
-}
-
 Result rank_parameters(const Model& model, const Options& options) {
-  const Options settings = with_file(model, options);
   expr::Graph graph = model.graph;
-  const std::vector<model::Output> outputs = settings.outputs.empty()
+  const std::vector<model::Output> outputs = options.outputs.empty()
                                                  ? default_outputs(model, graph)
-                                                 : outputs_of(model, graph, settings.outputs);
-  Result result{settings.method.value_or(Method::prcc), settings.seed, model.start};
+                                                 : outputs_of(model, graph, options.outputs);
+  Result result{options.method, options.seed, model.start};
   for (const model::Output& output : outputs) {
-    result.rankings.push_back(rank(model, graph, output, settings));
-    if (!settings.outputs.empty()) continue;
+    result.rankings.push_back(rank(model, graph, output, options));
+    if (!options.outputs.empty()) continue;
     std::vector<std::string>& notes = result.rankings.back().notes;
     notes.insert(notes.begin(), fmt::format("No output was named, so {} was chosen.", output.name));
   }
   return result;
 }
 
-void check_settings(const Model& model) {
-  sweeps_in_file(model);
-  if (!model.section("sensitivity")) return;
+void check_options(const Model& model, const Options& options) {
   expr::Graph graph = model.graph;
-  outputs_of(model, graph, with_file(model, {}).outputs);
-  check_uncertainty(model);
+  outputs_of(model, graph, options.outputs);
+  check_uncertainty(model, options.uncertainty);
 }
 
 }  // namespace episteer::sensitivity

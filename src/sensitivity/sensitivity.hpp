@@ -9,15 +9,12 @@ namespace episteer::sensitivity {
 
 enum class Method { prcc, sobol };
 
-Method read_method(const model::Entry& name);
-
 constexpr std::size_t most_samples = 10'000'000;
 
-/// Whatever is left out here comes from the file's [sensitivity], or else from the defaults.
 struct Options {
   std::vector<model::Entry> outputs;  ///< Expressions. By default R0 and the total of infections.
   UncertaintyOptions uncertainty;
-  std::optional<Method> method;
+  Method method = Method::prcc;
   std::optional<std::size_t> samples;  ///< For Sobol indices, each costs factors + 2 runs.
   std::uint64_t seed = 1;
 };
@@ -45,7 +42,7 @@ struct Result {
 /// An output that does not vary, or has nothing to vary, gets a warning and no indices.
 Result rank_parameters(const model::Model& model, const Options& options = {});
 
-/// Rejects mistakes in [sensitivity] and [sweeps].
-void check_settings(const model::Model& model);
+/// Rejects an unknown name or a bad range, without a run.
+void check_options(const model::Model& model, const Options& options);
 
 }  // namespace episteer::sensitivity

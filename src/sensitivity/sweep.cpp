@@ -130,24 +130,8 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
   return std::move(result);
 }
 
-std::vector<SweepOptions> sweeps_in_file(const Model& model) {
-  std::vector<SweepOptions> sweeps;
-  const Entry* section = model.section("sweeps");
-  if (!section) return sweeps;
-  for (const Entry& table : section->as_table()) {
-    if (table.kind != Entry::Kind::table || table.key == "vary") {
-      reject(table.key_place, "each sweep needs a table of its own", "write [sweeps.NAME]");
-    }
-    table.allow_keys({"vary", "output", "days"});
-    const Entry& vary = table.require("vary");
-    if (vary.as_table().empty()) reject(vary.place, "this sweep has nothing to vary");
-    SweepOptions options{table.key, vary.items};
-    if (const Entry* output = table.find("output")) options.output = *output;
-    if (const Entry* days = table.find("days")) options.days = *days;
-    plan_of(with_days(model, options), options);
-    sweeps.push_back(std::move(options));
-  }
-  return sweeps;
+void check_options(const Model& model, const SweepOptions& options) {
+  plan_of(with_days(model, options), options);
 }
 
 }  // namespace episteer::sensitivity

@@ -41,7 +41,7 @@ struct Sweep {
 
 Sweep sweep(const model::Model& model, const SweepOptions& options);
 
-/// The file's [sweeps.NAME] tables, in order.
-std::vector<SweepOptions> sweeps_in_file(const model::Model& model);
+/// Rejects what `sweep` would reject, without a run.
+void check_options(const model::Model& model, const SweepOptions& options);
 
 }  // namespace episteer::sensitivity

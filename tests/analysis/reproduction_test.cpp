@@ -149,13 +149,11 @@ TEST(R0, SaysWhyItIsNotDefined) {
 TEST(R0, TakesTheStateThatTheFileGives) {
   EXPECT_NEAR(r0_of(sir("N = 1000", "[disease_free]; S = 'N/2'")), 1.5, 1e-14);
   const auto error = [](const std::string& table) {
-    return test::input_error([&] { check_settings(sir("", table)); });
+    return test::input_error([&] { check_options(sir("", table), {}); });
   };
   EXPECT_THAT(error("[disease_free]; Z = 1"), HasSubstr("no compartment 'Z'"));
   EXPECT_THAT(error("[disease_free]; I = 1"), HasSubstr("I is infected"));
   EXPECT_THAT(error("[disease_free]; S = 'R'"), HasSubstr("expression in the parameters"));
-  EXPECT_THAT(error("[analyze]; bifurcation = 'betta'"), HasSubstr("did you mean 'beta'"));
-  EXPECT_THAT(error("[analyze]; bifurcate = 'beta'"), HasSubstr("bifurcation"));
 }
 
 TEST(Reproduction, AgreesWithAChangedModelAndWithDifferences) {

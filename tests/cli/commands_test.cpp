@@ -22,6 +22,11 @@ TEST(Usage, ASlipExitsWithTwoAndASuggestion) {
       {"simulate sir --set betta=1", "did you mean 'beta'?"},
       {"simulate sir --scenario faster_spred", "did you mean 'faster_spread'?"},
       {"simulate sir --step 0", "expected a number"},
+      {"simulate sir --step 1 --step 2", "only one value"},
+      {"simulate sir --step", "--step needs its DT"},
+      {"simulate sir seir", "'seir' was not expected"},
+      {"fit savicr --starts 1.5", "a whole number"},
+      {"fit savicr --mcmc --chains 64 --draws 100000", "from 100 to 31250"},
       {"simulate", "MODEL is required"}};
   for (const auto& [arguments, message] : slips) {
     const test::Outcome outcome = run(arguments);
@@ -53,6 +58,54 @@ TEST(Check, FindsASlipInAScenarioOrInAStepsTable) {
   folder.write("b.toml", model + "compare.cots = 'objective'");
   EXPECT_THAT(run("check a.toml", folder).err, HasSubstr("a.toml:4:17"));
   EXPECT_THAT(run("simulate b.toml", folder).err, HasSubstr("did you mean 'cost'?"));
+}
+
+TEST(Check, HoldsEveryTableToItsCommandsOptions) {
+  const std::pair<std::string, std::string> slips[] = {
+      {"[paramters]", "5:2: unknown key 'paramters'"},
+      {"format = 2\nnovel = 1", "upgrade episteer"},
+      {"control.holdd = 7", "did you mean 'hold'"},
+      {"control.hold = '-k'", "5:17: expected a number of at least 0"},
+      {"compare.willingness_to_pay = -1", "at least 0"},
+      {"analyze.bifurcation = 'K'", "did you mean 'k'"},
+      {"analyze.bifurcate = 'k'", "bifurcation"},
+      {"analyze.range = [0, 1]", "this range has no parameter"},
+      {"fits.a.los = 'poisson'", "did you mean 'loss'"},
+      {"sweeps.a.day = 3", "did you mean 'days'"}};
+  for (const auto& [line, message] : slips) {
+    const test::Folder folder;
+    folder.write("m.toml",
+                 "days = 1\ncompartments.x = 1\nparameters.k = 1\nequations.x = '-k*x'\n" + line);
+    EXPECT_THAT(run("simulate m.toml", folder).err, HasSubstr(message));
+  }
+}
+
+TEST(Options, ComeFromTheCallerThenTheFileThenTheDefaults) {
+  const test::Folder folder;
+  ASSERT_EQ(run("new m", folder).status, 0);
+  EXPECT_EQ(run_json("analyze m", folder)["at"], 0);
+  folder.write("m.toml",
+               folder.read("m.toml") + "[analyze]\nat = 7\n[control]\nhold = '4 / gamma'");
+  EXPECT_EQ(run_json("analyze m", folder)["at"], 7);
+  EXPECT_EQ(run_json("analyze m --at=9", folder)["at"], 9);
+  EXPECT_EQ(run_json("control m", folder)["time"][1], 40);
+  EXPECT_EQ(run_json("control m --hold 20", folder)["time"][1], 20);
+}
+
+TEST(Describe, ListsTheFlagsThatHelpShows) {
+  const auto described = nlohmann::json::parse(run("describe").out);
+  for (const auto& command : described["commands"]) {
+    const std::string help = run(command["name"].get<std::string>() + " --help").out;
+    const auto lines = split(help, '\n');
+    const auto is_flag = [](const std::string& line) { return line.starts_with("  -"); };
+    EXPECT_EQ(std::ranges::count_if(lines, is_flag), command["options"].size() + 1);
+    for (const auto& option : command["options"]) {
+      EXPECT_THAT(help, HasSubstr(option["flag"].get<std::string>() + " "));
+      if (option["name"] != "level") continue;
+      EXPECT_EQ(std::tuple(option["type"], option["min"], option["max"], option["default"]),
+                std::tuple("number", 0.5, 0.999, 0.95));
+    }
+  }
 }
 
 TEST(Simulate, PrintsARowForEachStepAndForTheLastDay) {

@@ -299,12 +299,5 @@ TEST(Options, AControlThatIsOffStillCosts) {
   EXPECT_NEAR(result.burden, 1.25, 1e-9);
 }
 
-TEST(Options, AreCheckedInTheFile) {
-  EXPECT_EQ(read_options(model::parse(epidemic("[control]\nhold = 7"))).hold, 7);
-  const auto message =
-      test::input_error([] { check_settings(model::parse(epidemic("[control]\nholdd = 7"))); });
-  EXPECT_NE(message.find("did you mean 'hold'"), std::string::npos) << message;
-}
-
 }  // namespace
 }  // namespace episteer::control

@@ -154,13 +154,13 @@ TEST(Settings, NamedFitsAreListedAndCheckedWithoutTheirData) {
   const auto good =
       model::parse(first + "[fits.late]\nchanges.beta = [5]\nestimate = ['beta@2']\n" + body);
   EXPECT_THAT(fit_names(good), ElementsAre("", "late"));
-  EXPECT_NO_THROW(check_settings(good));
+  for (const char* name : {"", "late"}) EXPECT_NO_THROW(check_table(good, {.name = name}));
   EXPECT_FALSE(data_file(good, {.name = "late"}).at_hand);
   EXPECT_THAT(test::input_error([&] { run(good); }), HasSubstr("get it from the ministry"));
   EXPECT_THAT(test::input_error([&] { run(good, {.name = "lat"}); }),
               HasSubstr("did you mean 'late'"));
   const auto bad = model::parse(first + "[fits.late]\nestimate = ['delta']\n" + body);
-  EXPECT_THAT(test::input_error([&] { check_settings(bad); }), HasSubstr("'delta'"));
+  EXPECT_THAT(test::input_error([&] { check_table(bad, {.name = "late"}); }), HasSubstr("'delta'"));
 }
 
 TEST(Stored, OverridesReproduceTheFitAndKeepTheDatesOfChanges) {

@@ -42,7 +42,10 @@ TEST_F(India, SvfpeaitrdFromGoodAndPoorGuesses) {
 
 TEST_F(India, SevirImprovesOnThePrintedValues) {
   const Result fitted = fit("sevir", 1.12);
-  options_.keys = {model::Entry::list("estimate", {})};
+  options_.table = find_table(model::load("sevir"), "");
+  for (model::Entry& item : options_.table->items) {
+    if (item.key == "estimate") item.items.clear();
+  }
   const Result printed = fit("sevir", 1.12);
   EXPECT_NEAR(printed.rmse, 25139, 0.5);
   EXPECT_TRUE(fitted.converged);

@@ -117,7 +117,6 @@ TEST(Model, AnErrorShowsTheLineACaretAndTheFix) {
 
 TEST(Model, EachSlipHasItsPlaceAndCause) {
   const std::array<std::string, 3> slips[] = {
-      {"[parameters]", "[paramters]", "7:2: unknown key 'paramters'"},
       {"beta * S * I", "beta S I", "12:28: an operator is missing"},
       {"beta * S", "betaS", "write beta * S"},
       {"I = 10", "I = 1200", "4:6: S starts at -200"},
@@ -153,7 +152,6 @@ TEST(Model, EachSlipHasItsPlaceAndCause) {
       {"gamma * I", "cumulative(I)", "count it in a compartment"},
       {"days = 10", "", "how long the model runs"},
       {"days = 10", "days = 10\norder = 1.5", "at most 1"},
-      {"days = 10", "format = 2\nnovel = 1", "upgrade episteer"},
       {"[\"I\"]", "[\"J\"]", "'J' is not a compartment"}};
   for (const auto& [from, to, message] : slips) {
     EXPECT_THAT(error_of(edited(sir, from, to)), HasSubstr(message));

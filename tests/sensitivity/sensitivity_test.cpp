@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "base/parallel.hpp"
+#include "commands/definition/setup.hpp"
 #include "sensitivity/bands.hpp"
 #include "sensitivity/sweep.hpp"
 #include "support/files.hpp"
@@ -55,10 +56,12 @@ compartments = { u = 0 }
 equations = { u = "0" }
 parameters = { x = 1, y = 1, z = 1 }
 definitions = { f = "sin(x) + 7 * sin(y)^2 + 0.1 * z^4 * sin(x)" }
-[sensitivity]
-output = "f"
-vary = { x = "-pi:pi", y = ["-pi", "pi"], z = "uniform(-pi, pi)" }
 )toml";
+
+/// Three ways to write one range.
+const std::vector<Entry> ishigami_ranges{
+    Entry::of("x", "-pi:pi"), Entry::list("y", {Entry::of("y", "-pi"), Entry::of("y", "pi")}),
+    Entry::of("z", "uniform(-pi, pi)")};
 
 Ranking ranked(const std::string& text, const std::string& output, std::vector<Entry> vary = {},
                Method method = Method::prcc) {
@@ -77,12 +80,13 @@ Sweep swept(const std::string& text, const std::string& output, std::vector<Entr
 }
 
 std::string mistake_in(const std::string& settings) {
-  return test::input_error([&] { check_settings(model::parse(sir + settings)); });
+  return test::input_error([&] { commands::load({model::parse(sir + settings).file}); });
 }
 
 TEST(Sobol, FindsTheIndicesOfTheIshigamiFunction) {
   const Result result =
-      rank_parameters(model::parse(ishigami), {.method = Method::sobol, .samples = 16384});
+      rank_parameters(model::parse(ishigami),
+                      {{Entry::of("output", "f")}, {ishigami_ranges}, Method::sobol, 16384});
   const Vector first{0.3139, 0.4424, 0};
   const Vector total{0.5576, 0.4424, 0.2437};
   for (std::size_t j = 0; j < 3; ++j) {
@@ -96,7 +100,8 @@ TEST(Sobol, FindsTheIndicesOfTheIshigamiFunction) {
 }
 
 TEST(Sobol, IsNotUpsetByALargeMean) {
-  const Indices indices = ranked(ishigami, "1e9 + x + 2 * y", {}, Method::sobol).indices[0];
+  const Indices indices =
+      ranked(ishigami, "1e9 + x + 2 * y", ishigami_ranges, Method::sobol).indices[0];
   EXPECT_NEAR(indices.by_factor[0].first.value, 0.2, 0.01);
   EXPECT_NEAR(indices.by_factor[1].total.value, 0.8, 0.01);
   EXPECT_EQ(indices.by_factor[2].total.upper, 0);
@@ -115,10 +120,11 @@ TEST(Sobol, FollowsACompartmentOverTime) {
 }
 
 TEST(Prcc, WarnsOnlyWhenTheOutputIsNotMonotone) {
-  EXPECT_THAT(ranked(ishigami, "f").warnings, ElementsAre(HasSubstr("not monotone enough")));
-  EXPECT_THAT(ranked(ishigami, "x^2 + 5 * y").warnings,
+  EXPECT_THAT(ranked(ishigami, "f", ishigami_ranges).warnings,
+              ElementsAre(HasSubstr("not monotone enough")));
+  EXPECT_THAT(ranked(ishigami, "x^2 + 5 * y", ishigami_ranges).warnings,
               ElementsAre(HasSubstr("rises and falls with x.")));
-  EXPECT_THAT(ranked(ishigami, "x * y").warnings,
+  EXPECT_THAT(ranked(ishigami, "x * y", ishigami_ranges).warnings,
               ElementsAre(HasSubstr("steady trends explain only")));
   EXPECT_THAT(ranked(sir, "peak(I)").warnings, IsEmpty());
 }
@@ -206,7 +212,7 @@ TEST(Sensitivity, CountsAndExplainsSamplesThatFail) {
       ranked(sir, "peak(I)", {Entry::of("I", "0:2000/1.5"), Entry::of("beta", "")});
   EXPECT_EQ(ranking.failed, 128);
   EXPECT_THAT(ranking.warnings, Contains(HasSubstr("S would start at -")));
-  EXPECT_THAT(test::compute_error([] { ranked(ishigami, "log(x - 2)"); }),
+  EXPECT_THAT(test::compute_error([] { ranked(ishigami, "log(x - 2)", ishigami_ranges); }),
               HasSubstr("of 512 samples failed"));
 }
 

@@ -305,7 +305,7 @@ Node Algebra::write(const Product& product) {
     shown = shown * Product{-1, times({{write_sum(terms, -1), power}}, {{factor, power}}, -1)};
   }
   // The last digits of a product of decimals are rounding.
-  const double magnitude = std::strtod(rounded(std::abs(shown.coefficient), 15).c_str(), nullptr);
+  const double magnitude = round_to_digits(std::abs(shown.coefficient), 15);
   const double inverse = std::round(1 / magnitude);
   const bool divides = magnitude < 1 && inverse < 1e4 && std::abs(inverse * magnitude - 1) < 1e-14;
   const expr::Term quotient = graph_(write_factors(divides ? 1 : magnitude, shown.factors, 1)) /

@@ -84,7 +84,6 @@ OutcomeMeasure read_measure(const model::Model& model) {
   const model::Entry no_settings;
   const model::Entry* section = model.section("compare");
   const model::Entry& settings = section != nullptr ? *section : no_settings;
-  settings.allow_keys({"averted", "cost", "willingness_to_pay"});
 
   OutcomeMeasure measure{model.graph};
   choose_harm(measure, model, settings.find("averted"));
@@ -101,11 +100,6 @@ OutcomeMeasure read_measure(const model::Model& model) {
   measure.cost_is_objective = cost != nullptr && cost->as_choice({"controls", "objective"}) == 1;
   measure.objective = graph(measure.cost) + total_burden(model, graph);
   if (measure.cost_is_objective) measure.cost = measure.objective;
-  if (const model::Entry* price = settings.find("willingness_to_pay")) {
-    measure.willingness_to_pay = model.number(*price);
-    if (*measure.willingness_to_pay < 0)
-      reject(price->place, "a willingness to pay cannot be negative");
-  }
   return measure;
 }
 

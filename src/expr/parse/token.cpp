@@ -1,6 +1,5 @@
 #include "expr/parse/token.hpp"
 
-#include <charconv>
 #include <utility>
 
 #include <fmt/format.h>
@@ -88,7 +87,7 @@ class Lexer {
 
   void number() {
     double value = 0;
-    const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
+    const auto [end, error] = scan_number(rest_, value);
     if (error == std::errc::result_out_of_range) reject(place_, "this number is out of range");
     if (error != std::errc()) reject(place_, "'.' has no meaning here", "multiply with a plain *");
     const auto length = static_cast<std::size_t>(end - rest_.data());

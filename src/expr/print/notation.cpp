@@ -91,7 +91,7 @@ Formula part(std::string_view text) {
   if (text.find_first_not_of("0123456789") == std::string_view::npos) {
     return {"", std::string(text), fmt::format("<mn>{}</mn>", text)};
   }
-  const bool is_letter = text.size() == 1 && std::isalpha(static_cast<unsigned char>(text[0])) != 0;
+  const bool is_letter = text.size() == 1 && is_ascii_letter(text[0]);
   return {"", is_letter ? std::string(text) : fmt::format("\\text{{{}}}", escape_latex(text)),
           fmt::format("<mi>{}</mi>", escape_xml(text))};
 }

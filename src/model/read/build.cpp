@@ -18,20 +18,6 @@ namespace {
 constexpr long current_format = 1;
 
 void check_outline(const Entry& root) {
-  // First, since a later format may have keys that this one does not know.
-  if (const Entry* format = root.find("format");
-      format && format->as_integer(1, 1000) > current_format) {
-    reject(format->place,
-           fmt::format("this file is in format {}, and this episteer reads format {}",
-                       format->number, current_format),
-           "upgrade episteer");
-  }
-  root.allow_keys({"format",      "title",     "about",       "infected",       "start",
-                   "days",        "order",     "groups",      "compartments",   "parameters",
-                   "definitions", "flows",     "equations",   "new_infections", "disease_free",
-                   "controls",    "objective", "constraints", "strategies",     "scenarios",
-                   "fit",         "fits",      "analyze",     "sweeps",         "sensitivity",
-                   "control",     "compare",   "allocation"});
   const SourceLocation whole_file{root.place.source, 1, 0};
   if (root.find("compartments") == nullptr) {
     reject(whole_file, "the file has no [compartments]", "'episteer new NAME' starts a model file");
@@ -186,6 +172,24 @@ void check_overrides(const Scope& scope) {
 }
 
 }  // namespace
+
+void check_top_level_keys(const File& file, std::span<const std::string> further) {
+  // This comes first, since a later format may have keys that this one does not know.
+  if (const Entry* format = file.root.find("format");
+      format && format->as_integer(1, 1000) > current_format) {
+    reject(format->place,
+           fmt::format("this file is in format {}, and this episteer reads format {}",
+                       format->number, current_format),
+           "upgrade episteer");
+  }
+  std::vector<std::string> keys{"format",       "title",          "about",        "infected",
+                                "start",        "days",           "order",        "groups",
+                                "compartments", "parameters",     "definitions",  "flows",
+                                "equations",    "new_infections", "disease_free", "controls",
+                                "objective",    "constraints",    "strategies",   "scenarios"};
+  keys.insert(keys.end(), further.begin(), further.end());
+  file.root.allow_keys(keys);
+}
 
 Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   check_outline(file->root);

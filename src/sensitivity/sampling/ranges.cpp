@@ -116,7 +116,7 @@ std::size_t point_count(const Model& model, const Entry& entry) {
 
 /// Drops the last bit's noise, so that a grid holds 0.3 and not 0.30000000000000004.
 double tidied(double value, double step) {
-  return std::abs(value) < 1e-9 * std::abs(step) ? 0 : std::atof(rounded(value, 15).c_str());
+  return std::abs(value) < 1e-9 * std::abs(step) ? 0 : round_to_digits(value, 15);
 }
 
 linalg::Vector spaced(double first, double last, std::size_t count, bool logarithmic) {

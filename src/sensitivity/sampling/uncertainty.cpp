@@ -17,35 +17,8 @@ using model::Entry;
 using model::Model;
 using model::Range;
 
-constexpr double default_spread = 0.2;
 /// Beyond this, a ranking is unreadable, so the groups of a parameter move together.
 constexpr std::size_t most_separate_factors = 40;
-
-const Entry* setting(const Model& model, std::string_view key) {
-  const Entry* section = model.section("sensitivity");
-  return section ? section->find(key) : nullptr;
-}
-
-double spread_of(const Model& model, const UncertaintyOptions& options) {
-  const Entry* in_file = options.spread ? nullptr : setting(model, "spread");
-  const double spread = in_file ? in_file->as_number() : options.spread.value_or(default_spread);
-  if (spread > 0 && spread <= 1) return spread;
-  reject(in_file ? in_file->place : SourceLocation{}, "the spread must be above 0 and at most 1",
-         "0.2 means ±20%");
-}
-
-/// The file's `vary`. A list of names gives each its default range.
-std::vector<Entry> varied_in_file(const Model& model) {
-  const Entry* vary = setting(model, "vary");
-  if (!vary) return {};
-  if (vary->kind == Entry::Kind::table) return vary->items;
-  std::vector<Entry> varied;
-  for (const Entry& name : vary->as_list()) {
-    varied.push_back(Entry::of(name.as_text(), "", name.place));
-    varied.back().key_place = name.place;
-  }
-  return varied;
-}
 
 bool is_order(const Model& model, const Constant& constant) {
   return expr::depends_on(model.graph, model.order, {&constant.node, 1}) &&
@@ -217,8 +190,7 @@ void Uncertainty::values_at(std::span<const double> shares, std::span<double> fr
 
 Uncertainty uncertainty_of(const Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
                            const UncertaintyOptions& options) {
-  const double spread = spread_of(model, options);
-  const std::vector<Entry> vary = options.vary.empty() ? varied_in_file(model) : options.vary;
+  const auto& [vary, spread] = options;
   Uncertainty uncertainty = vary.empty()
                                 ? by_default(model, parameters_used(model, graph, outputs), spread)
                                 : as_named(model, vary, spread);
@@ -226,8 +198,8 @@ Uncertainty uncertainty_of(const Model& model, const expr::Graph& graph, expr::N
   return uncertainty;
 }
 
-void check_uncertainty(const Model& model) {
-  as_named(model, varied_in_file(model), spread_of(model, {}));
+void check_uncertainty(const Model& model, const UncertaintyOptions& options) {
+  as_named(model, options.vary, options.spread);
 }
 
 }  // namespace episteer::sensitivity

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "model/model.hpp"
 #include "numerics/stats/distributions.hpp"
 #include "numerics/stats/latin_hypercube.hpp"
@@ -9,12 +7,11 @@
 /// Which constants of a model are uncertain, and seeded draws of them.
 namespace episteer::sensitivity {
 
-/// Whatever is left out here comes from the file's [sensitivity], or else from the defaults.
 struct UncertaintyOptions {
   /// Each key names a constant. Its value is [low, high]; or text, such as "0.1:0.5" or
   /// "normal(0.3, 0.05)"; or empty text for the default range.
   std::vector<model::Entry> vary;
-  std::optional<double> spread;  ///< Of default ranges: 0.2 is ±20%.
+  double spread = 0.2;  ///< Of default ranges: 0.2 is ±20%.
 };
 
 /// One thing that is drawn. It sets one constant, or all the groups and periods of a parameter.
@@ -41,13 +38,13 @@ struct Uncertainty {
   void values_at(std::span<const double> shares, std::span<double> free_values) const;
 };
 
-/// What the options or the file name; else every underived parameter that the outputs depend on,
+/// What the options name; else every underived parameter that the outputs depend on,
 /// directly or through the equations. `graph` is the model's, or a copy that holds the outputs.
 Uncertainty uncertainty_of(const model::Model& model, const expr::Graph& graph,
                            expr::NodeSpan outputs, const UncertaintyOptions& options = {});
 
-/// Rejects mistakes in the file's `vary` and `spread`.
-void check_uncertainty(const model::Model& model);
+/// Rejects a mistake in `vary`.
+void check_uncertainty(const model::Model& model, const UncertaintyOptions& options);
 
 /// A Latin hypercube sample of the uncertain constants. It serves as a solve::Ensemble::Draw.
 class Draws {

@@ -1,7 +1,6 @@
 #include "table/cells/number.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -18,7 +17,7 @@ bool all_digits(std::string_view text) { return std::ranges::all_of(text, is_dig
 
 std::optional<double> to_double(std::string_view text) {
   double value = 0;
-  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, fault] = scan_number(text, value);
   if (end != text.data() + text.size()) return {};
   const bool underflows =
       fault == std::errc::result_out_of_range && lower_case(text).find("e-") != std::string::npos;

@@ -1,7 +1,6 @@
 #include "table/io/csv_writer.hpp"
 
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -13,7 +12,7 @@ namespace {
 bool is_number(std::string_view text) {
   double value = 0;
   const char* end = text.data() + text.size();
-  return std::from_chars(text.data(), end, value).ptr == end && std::isfinite(value);
+  return scan_number(text, value).ptr == end && std::isfinite(value);
 }
 
 bool needs_quotes(std::string_view text) {

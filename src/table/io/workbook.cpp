@@ -290,7 +290,8 @@ class SheetRows final : public Rows {
     if (type == "b") return {value.as_bool() ? "TRUE" : "FALSE"};
     const std::size_t style = cell.attribute("s").as_uint();
     if (type == "n" && style < workbook_.is_date_style.size() && workbook_.is_date_style[style]) {
-      const double serial = value.as_double() + (workbook_.counts_from_1904 ? 1462 : 0);
+      const double serial = episteer::parse_number(trim(value.get())).value_or(0) +
+                            (workbook_.counts_from_1904 ? 1462 : 0);
       if (const std::optional<Date> date = date_of_serial(serial)) return made(date->iso());
     }
     return {trim_cell(value.get()), type == "n"};

@@ -1,0 +1,131 @@
+#include "economics/compare.hpp"
+
+#include "commands/shared.hpp"
+#include "sections/economics/compare_section.hpp"
+#include "sections/economics/scenarios_section.hpp"
+
+namespace episteer::commands {
+namespace {
+
+Outcome comparison_outcome(const std::shared_ptr<const economics::Comparison>& result) {
+  Outcome outcome{.json = [=] { return to_json(*result); },
+                  .section = [=] { return sections::compare_section(*result); },
+                  .warnings = result->warnings,
+                  .notes = result->notes};
+  if (!result->converged()) outcome.failures = {result->failure()};
+  return outcome;
+}
+
+Outcome compare_table(const Settings& settings) {
+  for (const char* key : {"set", "scenario", "fitted", "scenarios", "hold", "samples", "vary"}) {
+    if (settings.given(key) == nullptr) continue;
+    reject(settings.command().find(key)->flag() + " needs a model, and this is a table");
+  }
+  return comparison_outcome(shared(economics::compare_table(
+      settings.operand(), read_format(settings), settings.number("willingness_to_pay"))));
+}
+
+Outcome compare_scenarios(const model::Model& model, const Settings& settings) {
+  if (economics::compared_scenarios(model).empty()) {
+    reject(model.file->name + " has no [scenarios] to compare");
+  }
+  const auto result = shared(economics::run_scenarios(model, [&](const model::Model& scenario) {
+    return control::Options{.hold = settings.number("hold", &scenario).value_or(0)};
+  }));
+  Outcome outcome{.json =
+                      [=, &model] {
+                        return Json{{"scenarios", to_json(model, *result)}};
+                      },
+                  .section = [=, &model] { return sections::scenarios_section(model, *result); },
+                  .warnings = result->warnings};
+  if (!result->converged) outcome.failures = {"not every scenario could be solved"};
+  return outcome;
+}
+
+std::shared_ptr<const economics::Comparison> compare_strategies(const model::Model& model,
+                                                                const Settings& settings) {
+  return shared(economics::compare(
+      model,
+      {.hold = settings.number("hold").value_or(0),
+       .willingness_to_pay = settings.number("willingness_to_pay"),
+       .sampling = {.samples = static_cast<std::size_t>(settings.count("samples").value_or(0)),
+                    .seed = *settings.count("seed"),
+                    .uncertainty = read_uncertainty(settings)}}));
+}
+
+Outcome run_compare(const model::Model& model, const Settings& settings) {
+  if (settings.is_set("scenarios")) return compare_scenarios(model, settings);
+  return comparison_outcome(compare_strategies(model, settings));
+}
+
+/// Adds the section on optimal control too, since the comparison has usually found that optimum.
+void study_strategies(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  const economics::Approach approach = economics::approach_of(model);
+  if (approach == economics::Approach::none) return;
+  std::shared_ptr<const economics::Comparison> compared;
+  report.run("compare", "Cost-effectiveness", [&] {
+    compared = compare_strategies(model, settings);
+    return comparison_outcome(compared);
+  });
+  if (approach == economics::Approach::strategies) {
+    return report.run("control", "Optimal control", [&] {
+      const control::Result* largest = compared ? &compared->solved.back().result : nullptr;
+      const bool is_known = largest != nullptr && largest->free.size() == model.controls.size();
+      const control::Options options{.hold = settings.number("hold").value_or(0)};
+      return control_outcome(model, is_known ? *largest : control::optimize(model, options));
+    });
+  }
+  if (!compared || !compared->allocation->optimal) return;
+  // The findings are the comparison's; this shows how the optimal allocation was found.
+  report.attempt("control", "Optimal control", [&] {
+    const Outcome outcome =
+        control_outcome(compared->allocation->model, *compared->allocation->optimum);
+    report.results["control"] = outcome.json();
+    report.add_aside("control", outcome.section());
+  });
+}
+
+void study_compare(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  study_strategies(model, settings, report);
+  if (economics::compared_scenarios(model).empty()) return;
+  report.attempt("compare", "Scenarios", [&] {
+    const Outcome outcome = compare_scenarios(model, settings);
+    report.results.update(outcome.json());
+    report.add("compare", outcome.section());
+    for (const std::string& cause : outcome.failures) report.note_failure("Scenarios", cause);
+  });
+}
+
+}  // namespace
+
+Command compare_command() {
+  using namespace option;
+  return {
+      .name = "compare",
+      .summary =
+          "Rank a model's strategies by cost-effectiveness, or a table's: strategy,cost,effect",
+      .operand = "MODEL",
+      .options = with_model_options(
+          {number("willingness_to_pay", "X", {0},
+                  "What one unit of effect is worth; gives net benefits")
+               .in_table("compare"),
+           file_only("compare", "averted", "What the effect counts"),
+           file_only("compare", "cost", "What the cost counts: controls or objective"), hold(),
+           boolean("scenarios", "Set the file's scenarios side by side instead"),
+           integer("samples", {2, 1e6}, "Also try the strategies on samples of the parameters"),
+           vary(), spread(), text("decimal", "MARK", "A table's decimal mark: . or ,"),
+           text("separator", "CHAR", "What parts a table's cells"),
+           text("encoding", "NAME", "A table's encoding"),
+           text("sheet", "NAME", "The sheet of a workbook"), seed(), json(), latex(), plot(),
+           force()}),
+      .tables = {"compare", "allocation"},
+      .examples = {"compare svfpeaitrd --willingness-to-pay 0.01", "compare svfpeaitrd --scenarios",
+                   "compare sir --samples 1000 --plot acceptability.svg"},
+      .needs = {solve::Capability::trajectories},
+      .run = run_compare,
+      .run_without_model = compare_table,
+      .check = [](const model::Model& model, const Settings&) { economics::check_settings(model); },
+      .study_step = study_compare};
+}
+
+}  // namespace episteer::commands

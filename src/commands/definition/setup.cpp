@@ -1,0 +1,34 @@
+#include "commands/definition/setup.hpp"
+
+#include "commands/definition/command.hpp"
+
+namespace episteer::commands {
+
+std::shared_ptr<const LoadedModel> load(const Setup& setup) {
+  std::vector<std::string> tables;
+  for (const Command& command : all_commands()) {
+    tables.insert(tables.end(), command.tables.begin(), command.tables.end());
+  }
+  model::check_top_level_keys(*setup.file, tables);
+
+  std::vector<model::Entry> overrides = setup.fitted;
+  overrides.insert(overrides.end(), setup.set.begin(), setup.set.end());
+  if (setup.scenario) {
+    const std::span<const model::Entry> changes = model::scenario(*setup.file, *setup.scenario);
+    overrides.insert(overrides.begin(), changes.begin(), changes.end());
+  }
+  auto loaded = shared(LoadedModel{setup, model::build(setup.file, std::move(overrides))});
+  for (const Command& command : all_commands()) {
+    const Settings settings = Settings(command).with_model(loaded);
+    if (command.check != nullptr) command.check(loaded->model, settings);
+  }
+  return loaded;
+}
+
+void check_scenarios(const model::Model& model) {
+  for (const std::string& name : model.scenario_names()) {
+    std::ignore = model.under_scenario(model::Entry::of("scenario", name));
+  }
+}
+
+}  // namespace episteer::commands

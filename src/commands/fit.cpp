@@ -1,0 +1,202 @@
+#include "fit/fit.hpp"
+
+#include <fmt/format.h>
+
+#include "base/limits.hpp"
+#include "base/progress.hpp"
+#include "commands/shared.hpp"
+#include "fit/limits.hpp"
+#include "fit/stored.hpp"
+#include "sections/fit/fit_section.hpp"
+
+namespace episteer::commands {
+namespace {
+
+fit::Options fit_options(const model::Model& model, const Settings& common,
+                         const std::string& name) {
+  const model::Entry& table = fit::find_table(model, name);
+  const Settings settings = common.with_table(table);
+  const auto count = [&](const char* key) {
+    return static_cast<std::size_t>(settings.count(key).value_or(0));
+  };
+  return {.name = name,
+          .data = settings.given("data") ? settings.text("data") : "",
+          .table = settings.merged_into(table),
+          .starts = count("starts"),
+          .seed = *settings.count("seed"),
+          .level = *settings.number("level"),
+          .profile = settings.is_set("profile"),
+          .bootstrap = count("bootstrap"),
+          .mcmc = settings.is_set("mcmc") || settings.given("chains") || settings.given("draws"),
+          .chains = count("chains"),
+          .draws = count("draws"),
+          .forecast = settings.number("forecast").value_or(0),
+          .holdout = settings.number("holdout").value_or(0)};
+}
+
+Outcome fit_outcome(const model::Model& model, const fit::Options& options) {
+  const auto result = shared(fit::run(model, options));
+  Outcome outcome{.json = [=] { return to_json(*result); },
+                  .section = [=] { return sections::fit_section(*result); },
+                  .warnings = result->warnings,
+                  .notes = result->notes,
+                  .estimates = [=] { return fit::overrides(*result); }};
+  if (!result->converged) outcome.failures.emplace_back("the fit did not converge");
+  if (result->posterior && !result->posterior->converged) {
+    outcome.failures.emplace_back("the Markov chains did not converge");
+  }
+  return outcome;
+}
+
+Outcome run_fit(const model::Model& model, const Settings& settings) {
+  return fit_outcome(model, fit_options(model, settings, settings.text("fit")));
+}
+
+void check_fits(const model::Model& model, const Settings& settings) {
+  for (const std::string& name : fit::fit_names(model)) {
+    fit::check_table(model, fit_options(model, settings, name));
+  }
+}
+
+/// Why a study passes over a fit, if it does. Data that was never at hand is no slip of the user's,
+/// if the file says where to get it; any other missing file is left for the fit to reject.
+std::optional<std::string> reason_to_skip(const fit::DataFile& data, const fit::Options& options) {
+  if (data.at_hand || !options.data.empty() || data.source.empty()) return {};
+  return fmt::format("the data file {} is not at hand. Get it from {} and add --data {}", data.name,
+                     data.source, data.name);
+}
+
+constexpr const char* fit_title = "Fit to data";
+
+void report_no_fit(ReportBuilder& report, const std::string& reason) {
+  report.add("fit",
+             {.title = fit_title,
+              .warnings = {fmt::format(
+                  "The model was not fitted: {}. Every result uses the values in the model file.",
+                  reason)}});
+}
+
+/// Bad input ends the study here, since every later step rests on this fit.
+void study_main_fit(const model::Model& model, const fit::Options& options, ReportBuilder& report) {
+  announce_step(fit_title);
+  try {
+    const Outcome outcome = fit_outcome(model, options);
+    report.results["fit"] = outcome.json();
+    report.add("fit", outcome.section());
+    report.estimates = outcome.estimates();
+  } catch (const ComputeError& error) {
+    report_no_fit(report, error.what());
+    report.note_failure(fit_title, error.what());
+  }
+}
+
+void study_further_fit(const model::Model& model, const fit::Options& options,
+                       ReportBuilder& report) {
+  const std::string title = "Fit " + options.name;
+  report.attempt("fit", title, [&] {
+    const Outcome outcome = fit_outcome(model, options);
+    report.results["fits"][options.name] = outcome.json();
+    report::Section section = outcome.section();
+    section.add(report::Paragraph{"This fit stands alone: no other result uses its estimates."});
+    report.add_aside("fit", std::move(section));
+    for (const std::string& cause : outcome.failures) report.note_failure(title, cause);
+  });
+}
+
+void study_fits(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  const std::vector<std::string> names = fit::fit_names(model);
+  const std::string data = report.study().text("data");
+  if (names.empty() && !data.empty()) {
+    reject(
+        fmt::format("{} has no [fit], so there is nothing to do with the data", model.file->name),
+        "add a [fit] table that says what to estimate, and [fit.series]");
+  }
+  if (names.empty()) return;
+  if (report.study().is_set("no_fit")) return report_no_fit(report, "--no-fit was given");
+
+  const std::string first_file = fit::data_file(model, {.name = names[0]}).name;
+  for (const std::string& name : names) {
+    fit::Options options = fit_options(model, settings, name);
+    const fit::DataFile file = fit::data_file(model, options);
+    if (file.name == first_file) options.data = data;
+    const std::optional<std::string> reason = reason_to_skip(file, options);
+    if (!reason) {
+      (name.empty() ? study_main_fit : study_further_fit)(model, options, report);
+    } else if (name == names[0]) {
+      report_no_fit(report, *reason);
+    } else if (file.name != first_file) {
+      report.add("fit", {.title = "Fit " + name,
+                         .warnings = {fmt::format("The fit {} was not made: {}.", name, *reason)}});
+    }
+  }
+}
+
+/// These stand in [fit], and in each [fits.NAME].
+std::vector<Option> fit_table_options() {
+  using namespace option;
+  std::vector<Option> options{
+      text("data", "FILE", "The table, in place of the one that the model names"),
+      text("estimate", "NAMES", "What to estimate, such as beta,gamma", Type::names).repeated(),
+      choice("loss", fit::loss_names(), "How the data scatter"),
+      text("from", "DATE", "The first row to use, as a date or a day"),
+      text("to", "DATE", "The last row to use"),
+      text("time", "COL", "The column of dates or days"),
+      text("where", "COL=VALUE", "Keep only these rows", Type::conditions).repeated(),
+      text("sheet", "NAME", "The sheet of a workbook"),
+      text("date_order", "ORDER", "dmy, mdy or ymd, where dates read both ways"),
+      text("decimal", "MARK", "The decimal mark, . or ,"),
+      file_only("fit", "title", "The heading of its section"),
+      file_only("fit", "source", "Where to get the data"),
+      file_only("fit", "scenario", "The scenario under which to fit"),
+      file_only("fit", "series", "The expression that each column observes"),
+      file_only("fit", "changes", "The times at which estimates may change"),
+      file_only("fit", "priors", "Distributions of the estimates, for the posterior"),
+      file_only("fit", "exclude", "Rows to leave out"),
+      file_only("fit", "period", "The time that a count covers"),
+      file_only("fit", "encoding", "The file's encoding"),
+      file_only("fit", "separator", "What parts the cells"),
+      file_only("fit", "year", "The year of the earliest row, for dates without one"),
+      file_only("fit", "difference", "Running totals to turn into changes from row to row"),
+      file_only("fit", "sum", "Add up the rows that share a date")};
+  for (Option& each : options) each = each.in_table("fit");
+  return options;
+}
+
+}  // namespace
+
+Command fit_command() {
+  using namespace option;
+  const fit::Options usual;
+  std::vector<Option> options = fit_table_options();
+  options.insert(
+      options.end(),
+      {text("fit", "NAME", "Use [fits.NAME] in place of [fit]"),
+       integer("starts", {1, fit::limits::starts},
+               "Starting points; by default, until three agree"),
+       number("level", "P", {0.5, 0.999}, "The coverage of intervals and bands")
+           .by_default(usual.level),
+       boolean("profile", "Intervals from the profile likelihood"),
+       integer("bootstrap", {2, fit::limits::replicates},
+               "Intervals from N fits to resampled data"),
+       boolean("mcmc", "Intervals from the posterior, with the file's priors"),
+       integer("chains", {2, fit::limits::chains}, "Markov chains").by_default(usual.chains),
+       integer("draws", {100, fit::limits::draws}, "Draws from each chain").by_default(usual.draws),
+       number("forecast", "DAYS", {0, limits::days}, "Go on past the last row, with a band"),
+       number("holdout", "DAYS", {0, limits::days},
+              "Score a forecast of the last DAYS by a fit without them"),
+       seed(), json(), latex(), plot(), force()});
+  return {.name = "fit",
+          .summary = "Estimate parameters from data, with intervals and forecasts",
+          .operand = "MODEL",
+          .options = with_model_options(std::move(options)),
+          .tables = {"fit", "fits"},
+          .examples = {"fit savicr", "fit seaijhrd --data case_time_series.csv --forecast 28",
+                       "fit model.toml --json > fitted.json"},
+          .needs = {solve::Capability::sensitivities},
+          .run = run_fit,
+          .check = check_fits,
+          .study_step = study_fits,
+          .estimates_parameters = true};
+}
+
+}  // namespace episteer::commands

@@ -1,0 +1,66 @@
+#include "base/text.hpp"
+#include "commands/shared.hpp"
+#include "sections/sensitivity/sensitivity_section.hpp"
+#include "sensitivity/json.hpp"
+
+namespace episteer::commands {
+namespace {
+
+sensitivity::Options sensitivity_options(const Settings& settings) {
+  return {.outputs = settings.list("output"),
+          .uncertainty = read_uncertainty(settings),
+          .method = settings.choice<sensitivity::Method>("method"),
+          .samples = settings.count("samples"),
+          .seed = *settings.count("seed")};
+}
+
+Outcome run_sensitivity(const model::Model& model, const Settings& settings) {
+  const auto result = shared(sensitivity::rank_parameters(model, sensitivity_options(settings)));
+  Outcome outcome{.json = [=] { return to_json(*result); },
+                  .section = [=] { return sections::sensitivity_section(*result); }};
+  for (const sensitivity::Ranking& ranking : result->rankings) {
+    add_distinct(outcome.warnings, ranking.warnings);
+    add_distinct(outcome.notes, ranking.notes);
+  }
+  return outcome;
+}
+
+void check_sensitivity(const model::Model& model, const Settings& settings) {
+  if (model.section("sensitivity"))
+    sensitivity::check_options(model, sensitivity_options(settings));
+}
+
+void study_sensitivity(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  if (model.infected().empty() && model.section("sensitivity") == nullptr) return;
+  report.run("sensitivity", "Sensitivity", [&] { return run_sensitivity(model, settings); });
+}
+
+}  // namespace
+
+Command sensitivity_command() {
+  using namespace option;
+  return {.name = "sensitivity",
+          .summary = "Rank the parameters by their effect on an output",
+          .operand = "MODEL",
+          .options = with_model_options(
+              {text("output", "EXPR", "Such as R0, \"peak(I)\", or I for indices over time")
+                   .repeated()
+                   .in_table("sensitivity"),
+               choice("method", {"prcc", "sobol"}, "The indices")
+                   .by_default("prcc")
+                   .in_table("sensitivity"),
+               integer("samples", {1, sensitivity::most_samples},
+                       "1000 for PRCC and 8192 for Sobol by default; fewer for a slow model")
+                   .in_table("sensitivity"),
+               vary(), spread(), days(), seed(), json(), latex(), plot(), force()}),
+          .tables = {"sensitivity"},
+          .examples = {"sensitivity sevir --output \"peak(I_h)\" --plot tornado.svg",
+                       "sensitivity seihr --method sobol --vary beta=0.5:1 --vary gamma=0.5:1"},
+          .needs = {solve::Capability::batches},
+          .uses_cluster = true,
+          .run = run_sensitivity,
+          .check = check_sensitivity,
+          .study_step = study_sensitivity};
+}
+
+}  // namespace episteer::commands

@@ -1,0 +1,70 @@
+#include "commands/shared.hpp"
+
+#include <algorithm>
+
+#include "sensitivity/sampling/ranges.hpp"
+
+namespace episteer::commands {
+
+Option option::json() { return boolean("json", "Print the result as JSON").for_command_line(); }
+Option option::latex() { return boolean("latex", "Print the result as LaTeX").for_command_line(); }
+Option option::plot() {
+  return text("plot", "FILE.svg", "Also draw the result").for_command_line();
+}
+Option option::force() {
+  return boolean("force", "Replace files that episteer did not make").for_command_line();
+}
+Option option::seed() {
+  return integer("seed", {0, 0x1p64}, "Seed of the random numbers").by_default(1);
+}
+Option option::days() { return text("days", "N", "Run for this many days, or to this date"); }
+Option option::vary() {
+  return text(
+             "vary", "NAME=LO:HI",
+             "Sample only these; also loguniform(LO,HI), normal(MEAN,SD) or triangular(LO,MODE,HI)")
+      .repeated()
+      .in_table("sensitivity");
+}
+Option option::spread() {
+  return number("spread", "X", {0, 1, true},
+                "The range of a parameter that has none; 0.2 means ±20%")
+      .by_default(sensitivity::UncertaintyOptions().spread)
+      .in_table("sensitivity");
+}
+Option option::hold() {
+  return number("hold", "DAYS", {0}, "Let the controls change only every so many days")
+      .in_table("control");
+}
+
+std::vector<Option> with_model_options(std::vector<Option> own) {
+  using namespace option;
+  own.push_back(text("set", "NAME=VALUE",
+                     "Change a parameter, an initial value, a control's baseline, start or days")
+                    .repeated());
+  own.push_back(text("scenario", "NAME", "Use one of the file's [scenarios]"));
+  own.push_back(text("fitted", "FILE", "Use the estimates that 'fit --json' printed"));
+  // A script can then pass one set of options to every command.
+  if (std::ranges::count(own, "seed", &Option::key) == 0) {
+    own.push_back(integer("seed", seed().bounds,
+                          "Has no effect: this command gives one result for any seed"));
+  }
+  own.push_back(integer("threads", {1, 1024}, "Use at most this many threads"));
+  return own;
+}
+
+table::Format read_format(const Settings& settings) {
+  return {settings.text("sheet"), settings.text("encoding"), settings.text("separator"),
+          settings.text("decimal")};
+}
+
+std::vector<model::Entry> read_vary(const Settings& settings) {
+  const model::Entry* vary = settings.find("vary");
+  if (vary != nullptr && vary->kind == model::Entry::Kind::table) return vary->items;
+  return sensitivity::read_assignments(settings.list("vary"));
+}
+
+sensitivity::UncertaintyOptions read_uncertainty(const Settings& settings) {
+  return {read_vary(settings), *settings.number("spread")};
+}
+
+}  // namespace episteer::commands

@@ -1,0 +1,75 @@
+#include "base/limits.hpp"
+#include "commands/shared.hpp"
+#include "sections/sensitivity/bands_section.hpp"
+#include "sections/simulation/simulation_section.hpp"
+#include "sensitivity/json.hpp"
+
+namespace episteer::commands {
+namespace {
+
+simulation::SimulationOptions simulation_options(const Settings& settings) {
+  return {.step = *settings.number("step"),
+          .rtol = settings.number("rtol").value_or(0),
+          .method = settings.choice<solve::Method>("method"),
+          .outputs = settings.list("output")};
+}
+
+Outcome simulate_once(const model::Model& model, const simulation::SimulationOptions& options) {
+  const auto result = shared(simulation::simulate(model, options));
+  return {.json = [=] { return to_json(*result); },
+          .section = [=, &model] { return sections::simulation_section(model, *result); },
+          .text = [=] { return to_csv(*result); },
+          .warnings = result->warnings};
+}
+
+Outcome run_simulate(const model::Model& model, const Settings& settings) {
+  const simulation::SimulationOptions options = simulation_options(settings);
+  if (settings.find("samples") == nullptr) return simulate_once(model, options);
+  const auto bands = shared(sensitivity::sample_bands(
+      model, {.samples = static_cast<std::size_t>(*settings.count("samples")),
+              .seed = *settings.count("seed"),
+              .uncertainty = read_uncertainty(settings),
+              .times = simulation::row_times(model, options.step),
+              .rtol = options.rtol,
+              .method = options.method,
+              .outputs = options.outputs}));
+  return {.json = [=] { return to_json(*bands); },
+          .section = [=] { return sections::bands_section(*bands); },
+          .text = [=] { return report::to_csv(sections::bands_table(*bands)); },
+          .warnings = bands->warnings,
+          .notes = bands->notes};
+}
+
+void study_simulate(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  simulation::SimulationOptions options = simulation_options(settings);
+  options.step = simulation::plot_step(model);
+  report.run("simulate", "Simulation", [&] { return simulate_once(model, options); });
+}
+
+}  // namespace
+
+Command simulate_command() {
+  using namespace option;
+  return {.name = "simulate",
+          .summary = "Solve the model, and print it as CSV",
+          .operand = "MODEL",
+          .options = with_model_options(
+              {days(),
+               number("step", "DT", {0, limits::days, true}, "Days between rows")
+                   .by_default(simulation::SimulationOptions().step),
+               number("rtol", "X", {1e-14, 0.1},
+                      "Relative tolerance; the default gives six digits of each peak"),
+               choice("method", {"auto", "runge-kutta", "stiff", "adams"}, "The solver")
+                   .by_default("auto"),
+               text("output", "EXPR", "Also print this, such as \"new(infection)\"").repeated(),
+               integer("samples", {2, sensitivity::most_samples},
+                       "Give the median and bands over samples of the parameters"),
+               vary(), spread(), seed(), json(), plot(), force()}),
+          .examples = {"simulate sevir --days 90 --set beta=1.7",
+                       "simulate sir --output \"cumulative(infection)\" --plot sir.svg"},
+          .needs = {solve::Capability::trajectories},
+          .run = run_simulate,
+          .study_step = study_simulate};
+}
+
+}  // namespace episteer::commands
