@@ -6,41 +6,48 @@
 namespace episteer::control {
 namespace {
 
-constexpr double crossing_tolerance = 3e-6;
-/// Weaker barriers on the limits would cost the recursion most of its digits.
-constexpr double least_limit_share = 1e-8;
-/// In one step a multiplier falls to no less than this part of itself.
-constexpr double least_kept = 0.01;
+// These values are our own choices. Penalty weights are relative to the size of J.
+constexpr double violation_tolerance = 3e-6;  ///< Well within `feasibility_tolerance`.
+constexpr double least_constraint_mu = 1e-8;  ///< Less would cost the recursion most of its digits.
+/// Iterates jam against a curved constraint that many controls share, unless kept well away.
+constexpr double mixed_barrier_factor = 3;
+constexpr double least_kept = 0.01;  ///< The fraction-to-the-boundary rule for the multipliers.
+/// ρ is kept just above the multiplier, as a high one would reject any step along a curved limit.
+constexpr double least_rho = 0.01, rho_over_multiplier = 3, rho_growth = 10, most_rho = 1e7;
+/// ε must decide for a control without a cost. For others it only keeps the Hessian regular.
+constexpr double costless_epsilon = 1e-6, least_epsilon = 1e-20;
 
-/// The split excess = overrun - slack that minimises price · overrun - strength · log(both).
-struct Elastic {
-  Elastic(double excess, double strength, double price) {
-    const double width = strength / price;
+/// The s and e that minimise ρ e - μ log(s e) with e - s = excess, in a form without cancellation.
+struct ElasticSplit {
+  ElasticSplit(double excess, double mu, double rho) {
+    const double width = mu / rho;
     const double sum = std::abs(excess) + std::hypot(excess, 2 * width);
     slack = width + sum / 2;
-    overrun = width + 2 * width * width / sum;
-    if (excess > 0) std::swap(slack, overrun);
+    elastic = width + 2 * width * width / sum;
+    if (excess > 0) std::swap(slack, elastic);
   }
 
   double slack;
-  double overrun;
+  double elastic;
 };
 
 }  // namespace
 
 Barrier::Barrier(const Transcription& nlp, const DiscreteTrajectory& trajectory)
     : nlp_(nlp),
-      ranges_(nlp.stages() * nlp.controls),
-      strengths_(nlp.point_terms.size()),
+      mu_(nlp.point_terms.size()),
       multipliers_(nlp.point_terms.size()),
       objective_scale_(trajectory.objective_scale > 0 ? trajectory.objective_scale : 1),
       largest_objective_scale_(objective_scale_),
       merit_scale_(objective_scale_) {
-  prices_.assign(nlp.problem.constraints.size(), objective_scale_);
+  penalty_weights_.assign(nlp.problem.constraints.size(), objective_scale_);
   multipliers_.back() = 1;
+  for (std::size_t k = 0; k < nlp.stages(); ++k) {
+    for (const auto& control : nlp.problem.controls) bounds_.push_back({control.low, control.high});
+  }
 }
 
-/// If the least J is 0, J cannot be its own yardstick.
+/// If the least J is 0, its scale is the rounding error in the weakest control's effect on it.
 double Barrier::least_objective_scale(const Matrix& scales) const {
   double least = INFINITY;
   for (std::size_t j = 0; j < nlp_.controls; ++j) {
@@ -54,94 +61,87 @@ double Barrier::least_objective_scale(const Matrix& scales) const {
   return std::isfinite(least) ? 1e-14 * least : 1;
 }
 
-void Barrier::set_strength(double share, const DiscreteTrajectory& trajectory,
-                           const Matrix& scales) {
+void Barrier::set_barrier_parameter(double mu, const DiscreteTrajectory& trajectory,
+                                    const Matrix& scales) {
   if (trajectory.objective_scale > 0) {
     objective_scale_ = std::max(trajectory.objective_scale, least_objective_scale(scales));
   }
   largest_objective_scale_ = std::max(largest_objective_scale_, objective_scale_);
   merit_scale_ = objective_scale_;
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
-    merit_scale_ += price(i) * std::max(trajectory.point_terms[i], 0.0);
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
+    merit_scale_ += rho(i) * std::max(trajectory.point_terms[i], 0.0);
   }
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
     const auto& term = nlp_.point_terms[i];
-    // A curved limit that many controls share jams the iterates unless it keeps them well away.
     const Constraint& constraint = nlp_.problem.constraints[term.output];
-    const double weight = constraint.mixed && !constraint.terminal ? 3 : 1.0 / prices_.size();
-    strengths_[i] = std::max(share, least_limit_share) * merit_scale_ * term.share * weight;
+    const double weight = constraint.mixed && !constraint.terminal ? mixed_barrier_factor
+                                                                   : 1.0 / penalty_weights_.size();
+    mu_[i] = std::max(mu, least_constraint_mu) * merit_scale_ * term.share * weight;
   }
   const double daily = merit_scale_ / nlp_.problem.days / nlp_.controls;
   for (std::size_t k = 0; k < nlp_.stages(); ++k) {
     for (std::size_t j = 0; j < nlp_.controls; ++j) {
       const double range = nlp_.problem.controls[j].range();
       const double local = std::clamp(scales(k, j) * range * range, 1e-30 * daily, daily);
-      ranges_[k * nlp_.controls + j].strength = share * local * nlp_.mesh.weight(k);
+      bounds_[k * nlp_.controls + j].mu = mu * local * nlp_.mesh.weight(k);
     }
   }
 }
 
 void Barrier::centre_multipliers(const DiscreteTrajectory& trajectory) {
-  for (std::size_t i = 0; i < ranges_.size(); ++i) {
-    const ControlVariable& variable = nlp_.problem.controls[i % nlp_.controls];
-    const double value = trajectory.controls.values()[i];
-    ranges_[i].lower = ranges_[i].strength / (value - variable.low);
-    ranges_[i].upper = ranges_[i].strength / (variable.high - value);
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
+    auto& [low, high, mu, lower, upper] = bounds_[i];
+    lower = mu / (trajectory.controls.values()[i] - low);
+    upper = mu / (high - trajectory.controls.values()[i]);
   }
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
-    const Elastic elastic(trajectory.point_terms[i], strengths_[i], price(i));
-    multipliers_[i] =
-        std::min(strengths_[i] / elastic.slack, price(i) * nlp_.point_terms[i].share / 2);
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
+    const ElasticSplit split(trajectory.point_terms[i], mu_[i], rho(i));
+    multipliers_[i] = std::min(mu_[i] / split.slack, rho(i) * nlp_.point_terms[i].share / 2);
   }
 }
 
 void Barrier::update_multipliers(const DiscreteTrajectory& trajectory, const NewtonStep& step) {
-  for (std::size_t i = 0; i < ranges_.size(); ++i) {
-    const ControlVariable& variable = nlp_.problem.controls[i % nlp_.controls];
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
+    auto& [low, high, mu, lower, upper] = bounds_[i];
     const double value = trajectory.controls.values()[i];
     const double change = step.controls.values()[i];
-    Range& range = ranges_[i];
-    range.lower = std::max((range.strength - range.lower * change) / (value - variable.low),
-                           least_kept * range.lower);
-    range.upper = std::max((range.strength + range.upper * change) / (variable.high - value),
-                           least_kept * range.upper);
+    lower = std::max((mu - lower * change) / (value - low), least_kept * lower);
+    upper = std::max((mu + upper * change) / (high - value), least_kept * upper);
   }
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
-    const QuadraticTerm term = check_term(i, trajectory.point_terms[i]);
-    const double most =
-        price(i) - std::max(least_kept * (price(i) - multipliers_[i]), 1e-12 * price(i));
-    multipliers_[i] = std::min(
-        std::max(term.slope + term.curvature * step.point_terms[i], least_kept * multipliers_[i]),
-        most);
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
+    const QuadraticTerm term = constraint_term(i, trajectory.point_terms[i]);
+    const double newton = term.slope + term.curvature * step.point_terms[i];
+    const double room = std::max(least_kept * (rho(i) - multipliers_[i]), 1e-12 * rho(i));
+    multipliers_[i] = std::min(std::max(newton, least_kept * multipliers_[i]), rho(i) - room);
   }
 }
 
-void Barrier::adjust_prices(const DiscreteTrajectory& trajectory) {
-  // A high price would make the line search shun every step that a curved limit bends.
-  Vector wanted(prices_.size(), 0.01 * (trajectory.objective_scale > 0 ? trajectory.objective_scale
-                                                                       : objective_scale_));
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
+void Barrier::update_penalty_weights(const DiscreteTrajectory& trajectory) {
+  const double scale =
+      trajectory.objective_scale > 0 ? trajectory.objective_scale : objective_scale_;
+  Vector wanted(penalty_weights_.size(), least_rho * scale);
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
     double& least = wanted[nlp_.point_terms[i].output];
-    const bool too_cheap =
-        trajectory.point_terms[i] > crossing_tolerance && multipliers_[i] > price(i) / 2;
-    least = std::max(least, too_cheap ? 10 * price(i) : 3 * multipliers_[i]);
+    const bool too_low =
+        trajectory.point_terms[i] > violation_tolerance && multipliers_[i] > rho(i) / 2;
+    least = std::max(least, too_low ? rho_growth * rho(i) : rho_over_multiplier * multipliers_[i]);
   }
-  prices_ = wanted;
+  penalty_weights_ = wanted;
 }
 
 double Barrier::merit(const DiscreteTrajectory& trajectory) const {
   double total = 0;
-  for (std::size_t i = 0; i < ranges_.size(); ++i) {
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
     const ControlVariable& variable = nlp_.problem.controls[i % nlp_.controls];
     const double value = trajectory.controls.values()[i];
     const double room = (value - variable.low) * (variable.high - value);
-    total -= ranges_[i].strength * std::log(room / (variable.range() * variable.range()));
+    total -= bounds_[i].mu * std::log(room / (variable.range() * variable.range()));
     total += proximal_term(i / nlp_.controls, i % nlp_.controls, value).slope *
              (value - variable.off) / 2;
   }
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
-    const Elastic elastic(trajectory.point_terms[i], strengths_[i], price(i));
-    total += price(i) * elastic.overrun - strengths_[i] * std::log(elastic.slack * elastic.overrun);
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
+    const ElasticSplit split(trajectory.point_terms[i], mu_[i], rho(i));
+    total += rho(i) * split.elastic - mu_[i] * std::log(split.slack * split.elastic);
   }
   return trajectory.objective + total;
 }
@@ -149,44 +149,42 @@ double Barrier::merit(const DiscreteTrajectory& trajectory) const {
 QuadraticTerm Barrier::proximal_term(std::size_t stage, std::size_t control, double value) const {
   const ControlVariable& variable = nlp_.problem.controls[control];
   const double share = nlp_.mesh.weight(stage) / nlp_.problem.days / nlp_.controls;
-  const double curvature = (variable.costless ? 1e-6 : 1e-20) * objective_scale_ * share /
-                           (variable.range() * variable.range());
+  const double curvature = (variable.costless ? costless_epsilon : least_epsilon) *
+                           objective_scale_ * share / (variable.range() * variable.range());
   return {curvature * (value - variable.off), curvature};
 }
 
-QuadraticTerm Barrier::check_term(std::size_t term, double excess) const {
-  const Elastic elastic(excess, strengths_[term], price(term));
+QuadraticTerm Barrier::constraint_term(std::size_t term, double excess) const {
+  const ElasticSplit split(excess, mu_[term], rho(term));
   const double multiplier = multipliers_[term];
-  return {strengths_[term] / elastic.slack,
-          1 / (elastic.slack / multiplier + elastic.overrun / (price(term) - multiplier))};
+  return {mu_[term] / split.slack,
+          1 / (split.slack / multiplier + split.elastic / (rho(term) - multiplier))};
 }
 
 MeritTerms Barrier::terms(const DiscreteTrajectory& trajectory) const {
   MeritTerms terms;
-  for (std::size_t i = 0; i < ranges_.size(); ++i) {
-    const ControlVariable& variable = nlp_.problem.controls[i % nlp_.controls];
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
+    const auto& [low, high, mu, lower, upper] = bounds_[i];
     const double value = trajectory.controls.values()[i];
-    const double below = value - variable.low;
-    const double above = variable.high - value;
     QuadraticTerm term = proximal_term(i / nlp_.controls, i % nlp_.controls, value);
-    term.slope += ranges_[i].strength * (1 / above - 1 / below);
-    term.curvature += ranges_[i].lower / below + ranges_[i].upper / above;
+    term.slope += mu * (1 / (high - value) - 1 / (value - low));
+    term.curvature += lower / (value - low) + upper / (high - value);
     terms.controls.push_back(term);
   }
-  for (std::size_t i = 0; i < limit_checks(); ++i) {
-    terms.point_terms.push_back(check_term(i, trajectory.point_terms[i]));
+  for (std::size_t i = 0; i < constraint_count(); ++i) {
+    terms.point_terms.push_back(constraint_term(i, trajectory.point_terms[i]));
   }
   terms.point_terms.push_back({.slope = 1});
   return terms;
 }
 
-bool Barrier::crossed(const DiscreteTrajectory& trajectory) const {
-  return std::ranges::any_of(std::span(trajectory.point_terms).first(limit_checks()),
-                             [](double excess) { return excess > crossing_tolerance; });
+bool Barrier::is_violated(const DiscreteTrajectory& trajectory) const {
+  return std::ranges::any_of(std::span(trajectory.point_terms).first(constraint_count()),
+                             [](double excess) { return excess > violation_tolerance; });
 }
 
-bool Barrier::prices_exhausted() const {
-  return linalg::max_abs(prices_) > 1e7 * largest_objective_scale_;
+bool Barrier::penalty_exhausted() const {
+  return linalg::max_abs(penalty_weights_) > most_rho * largest_objective_scale_;
 }
 
 }  // namespace episteer::control

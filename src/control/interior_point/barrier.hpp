@@ -4,59 +4,65 @@
 
 namespace episteer::control {
 
-/// The inequalities of a problem as smooth terms of a merit function, with their multipliers.
+/// The merit function of the interior-point method, and the multipliers of its inequalities:
 ///
-/// A control's range is a logarithmic barrier. A limit is an elastic barrier, which may be crossed
-/// at a price (Gould, Orban and Toint 2003): any guess will do as a start, and a limit that is
-/// crossed at any price cannot be met. Curvatures are primal-dual.
+///   φ(u) = J(u) - Σ_j μ_j log((u_j - low)(high - u_j)) + Σ_j ε_j (u_j - off)² / 2
+///               + Σ_i min { ρ_i e - μ_i log(s e) : e - s = g_i(u), s > 0, e > 0 }.
+///
+/// A constraint g_i ≤ 0 has a slack s and an elastic variable e with the penalty weight ρ, as in
+/// the ℓ1 penalty method of Gould, Orban and Toint (2003). So a start need not be feasible, and a
+/// constraint that is violated however high ρ rises cannot be met. Its multiplier lies in (0, ρ).
+/// μ_j and μ_i are the one barrier parameter μ, scaled to each term. Second derivatives are
+/// primal-dual: z / s stands for μ / s², where z is the multiplier.
 class Barrier {
  public:
   Barrier(const Transcription& nlp, const DiscreteTrajectory& trajectory);
 
-  /// Sets the barriers' strength to a share of J. `scales` holds MeshSolution::gradient_scales:
-  /// where J is flat in a control, its barrier is weaker in proportion.
-  void set_strength(double share, const DiscreteTrajectory& trajectory, const Matrix& scales);
+  /// `mu` is relative to φ. `scales` is MeshSolution::gradient_scales: where J is flat in a
+  /// control, its barrier is weaker in proportion.
+  void set_barrier_parameter(double mu, const DiscreteTrajectory& trajectory, const Matrix& scales);
   /// Puts the multipliers on the central path.
   void centre_multipliers(const DiscreteTrajectory& trajectory);
   void update_multipliers(const DiscreteTrajectory& trajectory, const NewtonStep& step);
-  /// Raises the price of each limit that is crossed, and lowers those that are needlessly high.
-  void adjust_prices(const DiscreteTrajectory& trajectory);
+  /// Raises ρ for each constraint that is violated, and lowers it where it is needlessly high.
+  void update_penalty_weights(const DiscreteTrajectory& trajectory);
 
   [[nodiscard]] double merit(const DiscreteTrajectory& trajectory) const;
+  /// The derivatives of φ's terms, which the Riccati recursion adds to those of the running cost.
   [[nodiscard]] MeritTerms terms(const DiscreteTrajectory& trajectory) const;
-  /// The controls' preference for being idle, which decides where J does not.
+  /// The term in ε, which takes a control to `off` where J is indifferent to it.
   [[nodiscard]] QuadraticTerm proximal_term(std::size_t stage, std::size_t control,
                                             double value) const;
 
-  /// One for each check.
+  /// There is one for each point term; the last, of the final cost, is 1.
   [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
-  /// What a change in J is small against.
+  /// The sizes of J and of φ, to which their changes are relative.
   [[nodiscard]] double objective_scale() const { return objective_scale_; }
-  /// The same for the merit function.
   [[nodiscard]] double merit_scale() const { return merit_scale_; }
-  [[nodiscard]] bool crossed(const DiscreteTrajectory& trajectory) const;
-  /// Whether a limit has a price that no gain in J could outweigh.
-  [[nodiscard]] bool prices_exhausted() const;
+  [[nodiscard]] bool is_violated(const DiscreteTrajectory& trajectory) const;
+  /// Whether some ρ is so high that no gain in J could outweigh it.
+  [[nodiscard]] bool penalty_exhausted() const;
 
  private:
-  struct Range {
-    double strength = 0;
+  struct BoundPair {
+    double low, high;
+    double mu = 0;
     double lower = 0;  ///< The multipliers of the two bounds.
     double upper = 0;
   };
 
-  [[nodiscard]] std::size_t limit_checks() const { return multipliers_.size() - 1; }
-  [[nodiscard]] double price(std::size_t term) const {
-    return prices_[nlp_.point_terms[term].output];
+  [[nodiscard]] std::size_t constraint_count() const { return multipliers_.size() - 1; }
+  [[nodiscard]] double rho(std::size_t term) const {
+    return penalty_weights_[nlp_.point_terms[term].output];
   }
-  [[nodiscard]] QuadraticTerm check_term(std::size_t term, double excess) const;
+  [[nodiscard]] QuadraticTerm constraint_term(std::size_t term, double excess) const;
   [[nodiscard]] double least_objective_scale(const Matrix& scales) const;
 
   const Transcription& nlp_;
-  std::vector<Range> ranges_;  ///< For each value of each control.
-  Vector strengths_;           ///< For each check.
+  std::vector<BoundPair> bounds_;  ///< For each value of each control.
+  Vector mu_;                      ///< For each point term.
   Vector multipliers_;
-  Vector prices_;  ///< For each limit.
+  Vector penalty_weights_;  ///< For each constraint of the problem.
   double objective_scale_;
   double largest_objective_scale_;
   double merit_scale_;

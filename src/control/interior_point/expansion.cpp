@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "numerics/linalg/factor.hpp"
 
 namespace episteer::control {
@@ -17,18 +18,9 @@ void reset(Matrix& matrix, std::size_t rows, std::size_t columns) {
 /// Carries the derivative of the point, by the stage's variables, through the stage's steps.
 class Expander {
  public:
-  Expander(const Transcription& nlp, Functions functions, const DiscreteTrajectory& trajectory,
-           const Adjoint& adjoint, std::span<const double> multipliers)
-      : nlp_(nlp),
-        functions_(std::move(functions)),
-        trajectory_(trajectory),
-        method_(*trajectory.method),
-        adjoint_(adjoint),
-        multipliers_(multipliers),
-        tangent_(nlp.point_size(), nlp.width),
-        product_(tangent_),
-        at_start_(nlp.states * nlp.width),
-        rates_(method_.nodes, at_start_.size()) {}
+  Expander(const Transcription& nlp, const DiscreteTrajectory& trajectory, const Adjoint& adjoint,
+           std::span<const double> multipliers)
+      : nlp_(nlp), trajectory_(trajectory), adjoint_(adjoint), multipliers_(multipliers) {}
 
   void expand(std::size_t stage, StageExpansion& expansion) {
     stage_ = stage;
@@ -36,7 +28,7 @@ class Expander {
     const auto point_terms = nlp_.terms_of(stage);
     reset(expansion.transition, nlp_.stage_state_size, nlp_.width);
     reset(expansion.point_terms, point_terms.end - point_terms.begin, nlp_.width);
-    reset(expansion.curvature, nlp_.width, nlp_.width);
+    reset(expansion.hessian, nlp_.width, nlp_.width);
     std::ranges::fill(tangent_.values(), 0);
     for (std::size_t i = 0; i < nlp_.states; ++i) tangent_(i, i) = 1;
 
@@ -86,10 +78,11 @@ class Expander {
   }
 
   void expand_step(std::size_t step) {
+    checkpoint();
     const double length = trajectory_.length(step);
     std::ranges::copy(state_tangent(), at_start_.begin());
     for (std::size_t node = 0; node < method_.nodes; ++node) {
-      Tableau::Row weights = method_.below[node];
+      Tableau::Row weights = method_.a[node];
       for (double& weight : weights) weight *= length;
       std::ranges::copy(at_start_, state_tangent().begin());
       add_rows(state_tangent(), std::span(weights).first(node), rates_);
@@ -114,16 +107,16 @@ class Expander {
       linalg::add_scaled(state_tangent(), factor, rate);
     }
     if (nlp_.problem.coarse) return;
-    const auto weights = adjoint_.rate_weights.row(step * method_.nodes + node);
+    const auto weights = adjoint_.rate_adjoints.row(step * method_.nodes + node);
     add_curvature(functions_.rates.hessian(time, point, weights.first(nlp_.states)));
   }
 
-  /// One dense product for a whole step, in place of one for each node. Only the speed of
-  /// convergence rests on curvatures: gradients stay exact.
+  /// The midpoint rule for W takes one dense product a step, in place of one a node. Only the speed
+  /// of convergence rests on W, and gradients stay exact.
   void add_curvature_at_middle(std::size_t step) {
     Vector weights(nlp_.states);
     for (std::size_t node = 0; node < method_.nodes; ++node) {
-      linalg::add_scaled(weights, 1, adjoint_.rate_weights.row(step * method_.nodes + node));
+      linalg::add_scaled(weights, 1, adjoint_.rate_adjoints.row(step * method_.nodes + node));
     }
     const double time = trajectory_.times[step] + trajectory_.length(step) / 2;
     Vector point(nlp_.point_size());
@@ -146,34 +139,34 @@ class Expander {
     if (hessian.values.empty()) return;
     for (const std::size_t i : hessian.filled_rows) std::ranges::fill(product_.row(i), 0);
     add_product(product_.values(), hessian, tangent_);
-    add_lower_product(result_->curvature, tangent_, product_, hessian.filled_rows);
+    add_lower_product(result_->hessian, tangent_, product_, hessian.filled_rows);
   }
 
   const Transcription& nlp_;
-  Functions functions_;
+  Functions functions_ = nlp_.functions;  ///< Each thread needs its own.
   const DiscreteTrajectory& trajectory_;
-  const Tableau& method_;
+  const Tableau& method_ = *trajectory_.method;
   const Adjoint& adjoint_;
   std::span<const double> multipliers_;
 
   std::size_t stage_ = 0;
   std::size_t cell_ = 0;
   StageExpansion* result_ = nullptr;
-  Matrix tangent_;
-  Matrix product_;
-  Vector at_start_;  ///< The states' tangent at the start of the step.
-  Matrix rates_;     ///< The rates' tangent at each node, a whole matrix to a row.
+  Matrix tangent_{nlp_.point_size(), nlp_.width};  ///< T.
+  Matrix product_ = tangent_;
+  Vector at_start_ = Vector(nlp_.states * nlp_.width);  ///< The states' rows of T before the step.
+  Matrix rates_{method_.nodes, at_start_.size()};  ///< Each row is a node's Jacobian of the rates.
 };
 
 }  // namespace
 
-void expand_stages(const Transcription& nlp, const Functions& functions,
-                   const DiscreteTrajectory& trajectory, const Adjoint& adjoint,
-                   std::span<const double> multipliers, std::vector<StageExpansion>& stages) {
+void expand_stages(const Transcription& nlp, const DiscreteTrajectory& trajectory,
+                   const Adjoint& adjoint, std::span<const double> multipliers,
+                   std::vector<StageExpansion>& stages) {
   stages.resize(nlp.stages());
   const std::size_t tasks = nlp.problem.coarse ? thread_count() : 1;
   parallel_for(tasks, [&](std::size_t task) {
-    Expander expander(nlp, functions, trajectory, adjoint, multipliers);
+    Expander expander(nlp, trajectory, adjoint, multipliers);
     for (auto stage = task; stage < stages.size(); stage += tasks) {
       expander.expand(stage, stages[stage]);
     }

@@ -4,16 +4,18 @@
 
 namespace episteer::control {
 
-/// A stage to second order in its variables.
+/// A stage to second order in its variables (x_k, u_k).
 struct StageExpansion {
-  Matrix transition;   ///< The derivative of what it hands on.
-  Matrix point_terms;  ///< The gradient of each of its checks.
-  Matrix curvature;    ///< Its part of the Lagrangian's Hessian; the lower triangle.
+  Matrix transition;   ///< F_k, the Jacobian of x_{k+1}.
+  Matrix point_terms;  ///< The gradient of each of its point terms.
+  Matrix hessian;      ///< W_k, its block of the Lagrangian's Hessian; the lower triangle only.
 };
 
-/// Expands every stage about a course, reusing the memory of `stages`.
-void expand_stages(const Transcription& nlp, const Functions& functions,
-                   const DiscreteTrajectory& trajectory, const Adjoint& adjoint,
-                   std::span<const double> multipliers, std::vector<StageExpansion>& stages);
+/// Differentiates each stage's Runge-Kutta steps forwards. With T the Jacobian of a node's point by
+/// (x_k, u_k), and w the adjoint of its rates f, W_k = Σ Tᵀ ∇²(w · f) T over the nodes, and
+/// likewise over the point terms. It reuses the memory of `stages`.
+void expand_stages(const Transcription& nlp, const DiscreteTrajectory& trajectory,
+                   const Adjoint& adjoint, std::span<const double> multipliers,
+                   std::vector<StageExpansion>& stages);
 
 }  // namespace episteer::control

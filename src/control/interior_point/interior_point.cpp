@@ -11,75 +11,101 @@
 namespace episteer::control {
 namespace {
 
-struct Targets {
-  double margin;  ///< How far a guess is moved inside its range, as a share of it.
-  double first_strength;
-  double last_strength;
-  double step_tolerance;
-  double violation;
-  double
-      creep;  ///< Short or damped steps that gain less than this share of J are not worth taking.
-  std::size_t most_iterations;
+// These two are the usual values (Nocedal and Wright 2006, sections 3.1 and 19.2).
+constexpr double armijo_fraction = 1e-4;
+constexpr double boundary_fraction = 0.005;  ///< 1 - τ: a step keeps this much of each slack.
+
+// All other values in this file are our own choices, and rest on no theory.
+constexpr int most_halvings = 25;  ///< A step of 2^-25 is lost in the error of the integration.
+constexpr int most_failed_searches = 4;
+constexpr int most_stalled_steps = 3;
+constexpr double merit_rounding = 1e-13;       ///< Some hundreds of rounding errors.
+constexpr double trial_tolerance_factor = 30;  ///< So that a trial's steps are seldom split.
+/// μ falls when the decrement is below this multiple of it, after a full or a shortened step.
+constexpr double centred_after_full_step = 5, centred_after_short_step = 0.5;
+/// μ falls faster below `fast_mu`, unless kinks or a mixed constraint bend the central path.
+constexpr double mu_factor = 0.1, fast_mu_factor = 0.03, fast_mu = 2e-4;
+/// While a constraint is violated μ stays above this, so that steps stay long as ρ rises.
+constexpr double least_infeasible_mu = 1e-4;
+
+/// The Levenberg-Marquardt term, in units of MeshSolution::gradient_scales.
+namespace damping {
+constexpr double first = 1e-6, growth = 4, most = 1e12;       ///< While the Hessian is indefinite.
+constexpr double decay = 10, negligible = 1e-9;               ///< After a full step.
+constexpr double failure_growth = 100, after_failure = 1e-2;  ///< After a failed line search.
+}  // namespace damping
+
+/// The defaults are for Accuracy::full, at which J is good to well within `mesh_tolerance`.
+struct Settings {
+  double margin = 1e-6;    ///< How far a guess is moved inside its range, as a share of it.
+  double first_mu = 1e-4;  ///< It is small, since the guess is near the optimum.
+  double last_mu = 1e-10;
+  double step_tolerance = 3e-6;  ///< On the relative error of a Runge-Kutta step.
+  double violation = 5e-5;       ///< On `projected_gradient_norm`; a twentieth of what is verified.
+  double stall = 1e-7;           ///< A short or damped step that gains less than this has stalled.
+  std::size_t most_iterations = 300;
 };
 
-constexpr Targets exploring{1e-2, 1e-2, 1e-5, 1e-4, INFINITY, 1e-5, 150};
-constexpr Targets finishing{1e-6, 1e-4, 1e-10, 3e-6, 5e-5, 1e-7, 300};
-
-Targets targets_for(const Problem& problem, Accuracy accuracy) {
-  Targets targets = accuracy == Accuracy::rough ? exploring : finishing;
-  // Sharing out a supply is nearly a linear programme, for which the whole central path pays.
+Settings settings_for(const Problem& problem, Accuracy accuracy) {
+  const bool rough = accuracy == Accuracy::rough;
+  Settings settings;
+  if (rough) {
+    settings = {.margin = 1e-2,
+                .first_mu = 1e-2,
+                .last_mu = 1e-5,
+                .step_tolerance = 1e-4,
+                .violation = INFINITY,
+                .stall = 1e-5,
+                .most_iterations = 150};
+  }
+  // A shared supply makes nearly a linear programme, so it pays to follow the whole central path.
   if (problem.has_mixed_constraint()) {
-    targets.first_strength = accuracy == Accuracy::rough ? 1 : 3e-3;
-    targets.margin = std::max(targets.margin, 1e-5);
+    settings.first_mu = rough ? 1 : 3e-3;
+    settings.margin = std::max(settings.margin, 1e-5);
   }
-  if (problem.coarse) targets.creep = accuracy == Accuracy::rough ? 1e-3 : 1e-4;
-  if (accuracy == Accuracy::full && problem.coarse) {
-    targets.step_tolerance = 1e-4;
-    targets.last_strength = 1e-5;
-    targets.violation = 0.04;
+  if (problem.coarse) settings.stall = rough ? 1e-3 : 1e-4;
+  if (problem.coarse && !rough) {
+    settings.step_tolerance = 1e-4;
+    settings.last_mu = 1e-5;
+    settings.violation = 0.04;
   }
-  return targets;
+  return settings;
 }
 
-/// A trial may err this much more than an iterate, so that its steps are seldom split.
-constexpr double trial_leeway = 30;
-
 Matrix moved_inside(Matrix controls, const Problem& problem, double share) {
-  for (std::size_t k = 0; k < controls.rows(); ++k) {
-    for (std::size_t j = 0; j < controls.columns(); ++j) {
-      const ControlVariable& variable = problem.controls[j];
-      const double margin = share * variable.range();
-      controls(k, j) = std::clamp(controls(k, j), variable.low + margin, variable.high - margin);
-    }
+  for (std::size_t i = 0; i < controls.values().size(); ++i) {
+    const ControlVariable& variable = problem.controls[i % controls.columns()];
+    const double margin = share * variable.range();
+    double& value = controls.values()[i];
+    value = std::clamp(value, variable.low + margin, variable.high - margin);
   }
   return controls;
 }
 
-/// The wanted value, unless that takes it nearly all the way to a bound.
-double short_of_bounds(double wanted, double value, const ControlVariable& variable) {
-  constexpr double kept = 0.005;
-  const double below =
-      std::max(kept * (value - variable.low), DBL_EPSILON * std::abs(variable.low));
-  const double above =
-      std::max(kept * (variable.high - value), DBL_EPSILON * std::abs(variable.high));
-  return std::min(std::max(wanted, variable.low + std::max(below, 1e-40 * variable.range())),
-                  variable.high - std::max(above, 1e-40 * variable.range()));
+/// The fraction-to-the-boundary rule, for each control on its own. No slack may round to 0.
+double fraction_to_boundary(double wanted, double value, const ControlVariable& variable) {
+  const auto kept = [&](double slack, double bound) {
+    return std::max(
+        {boundary_fraction * slack, DBL_EPSILON * std::abs(bound), 1e-40 * variable.range()});
+  };
+  return std::min(std::max(wanted, variable.low + kept(value - variable.low, variable.low)),
+                  variable.high - kept(variable.high - value, variable.high));
 }
 
-/// Corners sharpen as the barriers weaken.
-double smoothing_for(double strength) { return std::clamp(3 * std::sqrt(strength), 1e-4, 0.2); }
+/// Kinks are rounded off over a width that falls as √μ, from 20% to 0.01%: see smoothing.hpp.
+double smoothing_for(double mu) { return std::clamp(3 * std::sqrt(mu), 1e-4, 0.2); }
 
-bool within_limits(const DiscreteTrajectory& trajectory) {
+bool is_feasible(const DiscreteTrajectory& trajectory) {
   return std::all_of(trajectory.point_terms.begin(), trajectory.point_terms.end() - 1,
                      [](double excess) { return excess <= 0; });
 }
 
-/// A guess that overdraws a supply is far from any optimum, so it is scaled towards idle controls
-/// if that brings it within the limits.
-std::optional<DiscreteTrajectory> feasible_start(const Transcription& nlp, Functions& functions,
-                                                 const Matrix& guess, double tolerance) {
-  auto as_guessed = first_trajectory(nlp, functions, guess, tolerance);
-  if (!as_guessed || within_limits(*as_guessed)) return as_guessed;
+/// A guess that overdraws a supply is far from any optimum, so it is scaled towards the controls'
+/// `off` values, by 0.97, 0.97², 0.97⁴, ..., if that makes it feasible.
+std::optional<DiscreteTrajectory> feasible_start(Transcription& nlp, const Matrix& guess,
+                                                 double tolerance) {
+  auto as_guessed = first_trajectory(nlp, guess, tolerance);
+  if (!as_guessed || is_feasible(*as_guessed)) return as_guessed;
   Matrix controls = guess;
   double kept = 0.97;
   for (int attempt = 0; attempt < 9; ++attempt, kept *= kept) {
@@ -87,56 +113,52 @@ std::optional<DiscreteTrajectory> feasible_start(const Transcription& nlp, Funct
       controls.values()[i] =
           std::lerp(nlp.problem.controls[i % nlp.controls].off, guess.values()[i], kept);
     }
-    auto trajectory = first_trajectory(nlp, functions, controls, tolerance);
-    if (trajectory && within_limits(*trajectory)) return trajectory;
+    auto trajectory = first_trajectory(nlp, controls, tolerance);
+    if (trajectory && is_feasible(*trajectory)) return trajectory;
   }
   return as_guessed;
 }
 
 class InteriorPoint {
  public:
-  InteriorPoint(const Transcription& nlp, Functions& functions, DiscreteTrajectory start,
-                const Targets& targets)
-      : nlp_(nlp),
-        functions_(functions),
-        targets_(targets),
-        trajectory_(std::move(start)),
-        barrier_(nlp, trajectory_),
-        strength_(targets.first_strength) {}
+  InteriorPoint(Transcription& nlp, DiscreteTrajectory start, const Settings& settings)
+      : nlp_(nlp), settings_(settings), trajectory_(std::move(start)), barrier_(nlp, trajectory_) {}
 
   MeshSolution solve() {
     differentiate();
-    barrier_.set_strength(strength_, trajectory_, solution_.gradient_scales);
+    barrier_.set_barrier_parameter(mu_, trajectory_, solution_.gradient_scales);
     barrier_.centre_multipliers(trajectory_);
     if (!nlp_.problem.constraints.empty()) differentiate();
 
-    while (solution_.iterations < targets_.most_iterations && failures_ < 4) {
+    while (solution_.iterations < settings_.most_iterations &&
+           failed_searches_ < most_failed_searches) {
       ++solution_.iterations;
-      const auto step = convex_step();
+      const auto step = regularised_step();
       if (!step) break;
-      const bool centred = take(*step);
+      const bool centred = take_step(*step);
       differentiate();
       if (!centred) continue;
       if (finished()) break;
-      tighten();
+      reduce_barrier_parameter();
     }
-    solution_.feasible = !barrier_.crossed(trajectory_);
-    const bool settled =
-        strength_ <= 1e3 * targets_.last_strength && length_ * decrement_ <= 10 * targets_.creep &&
-        projected_gradient_norm(nlp_.problem, solution_) <= 20 * targets_.violation;
-    solution_.converged = solution_.feasible ? settled : barrier_.prices_exhausted();
-    if (solution_.converged && std::isfinite(targets_.violation)) land_on_bounds();
+    solution_.feasible = !barrier_.is_violated(trajectory_);
+    // As at Ipopt's "acceptable" level, an iterate that is somewhat short of the aims will do.
+    const bool acceptable =
+        mu_ <= 1e3 * settings_.last_mu && alpha_ * decrement_ <= 10 * settings_.stall &&
+        projected_gradient_norm(nlp_.problem, solution_) <= 20 * settings_.violation;
+    solution_.converged = solution_.feasible ? acceptable : barrier_.penalty_exhausted();
+    if (solution_.converged && std::isfinite(settings_.violation)) snap_to_active_bounds();
     return std::move(solution_);
   }
 
  private:
   void differentiate() {
-    const Adjoint adjoint = solve_adjoint(nlp_, functions_, trajectory_, barrier_.multipliers());
-    expand_stages(nlp_, functions_, trajectory_, adjoint, barrier_.multipliers(), stages_);
-    describe(adjoint);
+    const Adjoint adjoint = solve_adjoint(nlp_, trajectory_, barrier_.multipliers());
+    expand_stages(nlp_, trajectory_, adjoint, barrier_.multipliers(), stages_);
+    record(adjoint);
   }
 
-  void describe(const Adjoint& adjoint) {
+  void record(const Adjoint& adjoint) {
     solution_.controls = solution_.gradients = solution_.gradient_scales = trajectory_.controls;
     solution_.objective = trajectory_.objective;
     solution_.objective_scale = barrier_.objective_scale();
@@ -144,13 +166,12 @@ class InteriorPoint {
     solution_.costates = adjoint.costates;
     for (std::size_t k = 0; k < nlp_.stages(); ++k) {
       for (std::size_t j = 0; j < nlp_.controls; ++j) {
-        const QuadraticTerm proximal_term =
-            barrier_.proximal_term(k, j, trajectory_.controls(k, j));
-        const double terms = adjoint.terms(k, j) / nlp_.problem.controls[j].range();
+        const QuadraticTerm proximal = barrier_.proximal_term(k, j, trajectory_.controls(k, j));
+        const double size = adjoint.gradient_magnitudes(k, j) / nlp_.problem.controls[j].range();
         const double days = nlp_.mesh.weight(k);
-        solution_.gradients(k, j) = (adjoint.gradient(k, j) + proximal_term.slope) / days;
+        solution_.gradients(k, j) = (adjoint.gradient(k, j) + proximal.slope) / days;
         solution_.gradient_scales(k, j) =
-            (own_curvature(k, j) + terms + proximal_term.curvature) / days;
+            (hessian_diagonal(k, j) + size + proximal.curvature) / days;
       }
     }
     solution_.multipliers = Matrix(nlp_.cells() + 1, nlp_.problem.constraints.size());
@@ -160,145 +181,144 @@ class InteriorPoint {
     }
   }
 
-  [[nodiscard]] double own_curvature(std::size_t stage, std::size_t control) const {
-    const std::size_t own = nlp_.stage_state_size + control;
-    const std::size_t stage_state = nlp_.states + control;
-    const bool hands_on = nlp_.mesh.linear && stage + 1 < stages_.size();
-    return std::abs(stages_[stage].curvature(own, own) +
-                    (hands_on ? stages_[stage + 1].curvature(stage_state, stage_state) : 0));
+  /// On a linear mesh a control's value is also a state of the next stage, and counts there too.
+  [[nodiscard]] double hessian_diagonal(std::size_t k, std::size_t control) const {
+    const std::size_t u = nlp_.stage_state_size + control;
+    const std::size_t x = nlp_.states + control;
+    const bool is_state = nlp_.mesh.linear && k + 1 < stages_.size();
+    return std::abs(stages_[k].hessian(u, u) + (is_state ? stages_[k + 1].hessian(x, x) : 0));
   }
 
-  /// Newton's step, with about the least damping that makes its problem convex.
-  std::optional<NewtonStep> convex_step() {
+  /// Newton's step, with about the least damping that makes the reduced Hessian positive definite.
+  /// This is the inertia correction of Wächter and Biegler (2006).
+  std::optional<NewtonStep> regularised_step() {
     const MeritTerms undamped = barrier_.terms(trajectory_);
-    damping_ = damping_ > 1e-9 ? damping_ / (length_ == 1 ? 10 : 1) : 0;
-    while (damping_ < 1e12) {
+    damping_ = damping_ > damping::negligible ? damping_ / (alpha_ == 1 ? damping::decay : 1) : 0;
+    while (damping_ < damping::most) {
       MeritTerms terms = undamped;
       for (std::size_t i = 0; i < terms.controls.size(); ++i) {
         terms.controls[i].curvature +=
             damping_ * solution_.gradient_scales.values()[i] * nlp_.mesh.weight(i / nlp_.controls);
       }
       if (auto step = newton_step(nlp_, stages_, terms)) return step;
-      damping_ = damping_ > 0 ? 4 * damping_ : 1e-6;
+      damping_ = damping_ > 0 ? damping::growth * damping_ : damping::first;
     }
     return {};
   }
 
-  /// Returns whether the course is now near the minimum of the present merit function.
-  bool take(const NewtonStep& step) {
+  /// Returns whether the barrier problem for this μ is now solved well enough.
+  bool take_step(const NewtonStep& step) {
     decrement_ = step.decrement / barrier_.merit_scale();
-    auto next = search_line(step);
-    failures_ = next ? 0 : failures_ + 1;
+    auto next = line_search(step);
+    failed_searches_ = next ? 0 : failed_searches_ + 1;
     if (!next) {
-      damping_ = std::max(100 * damping_, 1e-2);
-      return decrement_ < strength_;
+      damping_ = std::max(damping::failure_growth * damping_, damping::after_failure);
+      return decrement_ < mu_;
     }
     barrier_.update_multipliers(trajectory_, step);
     trajectory_ = std::move(*next);
-    const bool creeps = (length_ < 1 || damping_ > 0) && length_ * decrement_ < targets_.creep;
-    creeping_ = creeps ? creeping_ + 1 : 0;
-    return decrement_ < (length_ == 1 ? 5 : 0.5) * strength_ ||
-           (creeping_ >= 3 && !barrier_.crossed(trajectory_));
+    const bool stalls = (alpha_ < 1 || damping_ > 0) && alpha_ * decrement_ < settings_.stall;
+    stalled_steps_ = stalls ? stalled_steps_ + 1 : 0;
+    return decrement_ < (alpha_ == 1 ? centred_after_full_step : centred_after_short_step) * mu_ ||
+           (stalled_steps_ >= most_stalled_steps && !barrier_.is_violated(trajectory_));
   }
 
-  std::optional<DiscreteTrajectory> search_line(const NewtonStep& step) {
+  std::optional<DiscreteTrajectory> line_search(const NewtonStep& step) {
     const double merit = barrier_.merit(trajectory_);
-    // Where J is flat, rounding hides the gain, and the step is taken on trust.
-    const double rounding = 1e-13 * barrier_.merit_scale();
-    for (int halvings = 0; halvings < 25; ++halvings) {
-      length_ = std::ldexp(1.0, -halvings);
-      auto trial = roll_out(nlp_, functions_, feedback(step), trajectory_,
-                            trial_leeway * targets_.step_tolerance);
-      if (!trial ||
-          !(barrier_.merit(*trial) <= merit - 1e-4 * length_ * step.decrement + rounding)) {
-        continue;
-      }
-      if (trial->worst_error <= targets_.step_tolerance) return trial;
-      auto accurate = roll_out(nlp_, functions_, feedback(step), *trial, targets_.step_tolerance);
+    // Where J is flat, rounding hides the gain, so the Armijo test allows for it.
+    const double rounding = merit_rounding * barrier_.merit_scale();
+    for (int halvings = 0; halvings < most_halvings; ++halvings) {
+      alpha_ = std::ldexp(1.0, -halvings);
+      auto trial = roll_out(nlp_, feedback(step), trajectory_,
+                            trial_tolerance_factor * settings_.step_tolerance);
+      const double sufficient = merit - armijo_fraction * alpha_ * step.decrement + rounding;
+      if (!trial || !(barrier_.merit(*trial) <= sufficient)) continue;
+      if (trial->worst_error <= settings_.step_tolerance) return trial;
+      auto accurate = roll_out(nlp_, feedback(step), *trial, settings_.step_tolerance);
       if (accurate) return accurate;
     }
     return {};
   }
 
   [[nodiscard]] Policy feedback(const NewtonStep& step) const {
-    return [&, deviation = Vector(nlp_.stage_state_size)](std::size_t k,
-                                                          std::span<const double> stage_state,
-                                                          std::span<double> controls) mutable {
-      for (std::size_t i = 0; i < deviation.size(); ++i)
-        deviation[i] = stage_state[i] - trajectory_.stage_states(k, i);
+    Vector dx(nlp_.stage_state_size);
+    return [&, dx](std::size_t k, std::span<const double> x, std::span<double> controls) mutable {
+      for (std::size_t i = 0; i < dx.size(); ++i) dx[i] = x[i] - trajectory_.stage_states(k, i);
       for (std::size_t j = 0; j < controls.size(); ++j) {
         const double value = trajectory_.controls(k, j);
         const double change =
-            length_ * step.feedforward(k, j) + linalg::dot(step.gains[k].row(j), deviation);
-        controls[j] = short_of_bounds(value + change, value, nlp_.problem.controls[j]);
+            alpha_ * step.feedforward(k, j) + linalg::dot(step.gains[k].row(j), dx);
+        controls[j] = fraction_to_boundary(value + change, value, nlp_.problem.controls[j]);
       }
     };
   }
 
   [[nodiscard]] bool finished() const {
-    if (barrier_.crossed(trajectory_)) return barrier_.prices_exhausted();
-    return strength_ == targets_.last_strength &&
-           projected_gradient_norm(nlp_.problem, solution_) <= targets_.violation;
+    if (barrier_.is_violated(trajectory_)) return barrier_.penalty_exhausted();
+    return mu_ == settings_.last_mu &&
+           projected_gradient_norm(nlp_.problem, solution_) <= settings_.violation;
   }
 
-  void tighten() {
-    // Prices are found while the barriers are still soft.
+  void reduce_barrier_parameter() {
     const double least =
-        barrier_.crossed(trajectory_) ? std::min(strength_, 1e-4) : targets_.last_strength;
+        barrier_.is_violated(trajectory_) ? std::min(mu_, least_infeasible_mu) : settings_.last_mu;
     const bool gently =
-        strength_ > 2e-4 || functions_.have_kinks() || nlp_.problem.has_mixed_constraint();
-    strength_ = std::max(least, strength_ * (gently ? 0.1 : 0.03));
-    barrier_.adjust_prices(trajectory_);
-    if (functions_.have_kinks()) reduce_smoothing();
-    barrier_.set_strength(strength_, trajectory_, solution_.gradient_scales);
+        mu_ > fast_mu || nlp_.functions.have_kinks() || nlp_.problem.has_mixed_constraint();
+    mu_ = std::max(least, mu_ * (gently ? mu_factor : fast_mu_factor));
+    barrier_.update_penalty_weights(trajectory_);
+    if (nlp_.functions.have_kinks()) reduce_smoothing();
+    barrier_.set_barrier_parameter(mu_, trajectory_, solution_.gradient_scales);
   }
 
   void reduce_smoothing() {
-    functions_.set_smoothing(smoothing_for(strength_));
-    auto sharper = roll_out(nlp_, functions_, open_loop(trajectory_.controls), trajectory_,
-                            targets_.step_tolerance);
+    nlp_.functions.set_smoothing(smoothing_for(mu_));
+    auto sharper =
+        roll_out(nlp_, open_loop(trajectory_.controls), trajectory_, settings_.step_tolerance);
     if (!sharper) return;
     trajectory_ = std::move(*sharper);
     differentiate();
   }
 
-  /// Puts each value that only the barrier keeps from a bound on that bound.
-  void land_on_bounds() {
+  /// Puts each value that only the barrier keeps from a bound on that bound, unless that spoils J
+  /// or the optimality conditions.
+  void snap_to_active_bounds() {
+    constexpr double reach = 4, near = 1e-4;  // In scaled gradient steps, and in ranges.
+    constexpr double harmless_violation = 5e-4, harmless_rise = 1e-7;
     Matrix controls = trajectory_.controls;
     for (std::size_t i = 0; i < controls.values().size(); ++i) {
       const ControlVariable& variable = nlp_.problem.controls[i % nlp_.controls];
       double& value = controls.values()[i];
-      const double pushed =
-          value - 4 * solution_.gradients.values()[i] / solution_.gradient_scales.values()[i];
-      const double bound = std::clamp(pushed, variable.low, variable.high);
-      if (bound != pushed && std::abs(bound - value) < 1e-4 * variable.range()) value = bound;
+      const double target =
+          value - reach * solution_.gradients.values()[i] / solution_.gradient_scales.values()[i];
+      const double bound = std::clamp(target, variable.low, variable.high);
+      if (bound != target && std::abs(bound - value) < near * variable.range()) value = bound;
     }
-    auto landed = roll_out(nlp_, functions_, open_loop(controls), trajectory_,
-                           trial_leeway * targets_.step_tolerance);
-    if (!landed) return;
+    auto snapped = roll_out(nlp_, open_loop(controls), trajectory_,
+                            trial_tolerance_factor * settings_.step_tolerance);
+    if (!snapped) return;
     const MeshSolution inside = solution_;
-    trajectory_ = std::move(*landed);
-    describe(solve_adjoint(nlp_, functions_, trajectory_, barrier_.multipliers()));
-    const bool harmless = projected_gradient_norm(nlp_.problem, solution_) <=
-                              std::max(5e-4, 2 * projected_gradient_norm(nlp_.problem, inside)) &&
-                          solution_.objective <= inside.objective + 1e-7 * inside.objective_scale;
+    trajectory_ = std::move(*snapped);
+    record(solve_adjoint(nlp_, trajectory_, barrier_.multipliers()));
+    const bool harmless =
+        projected_gradient_norm(nlp_.problem, solution_) <=
+            std::max(harmless_violation, 2 * projected_gradient_norm(nlp_.problem, inside)) &&
+        solution_.objective <= inside.objective + harmless_rise * inside.objective_scale;
     if (!harmless) solution_ = inside;
   }
 
-  const Transcription& nlp_;
-  Functions& functions_;
-  const Targets& targets_;
+  Transcription& nlp_;
+  const Settings& settings_;
   DiscreteTrajectory trajectory_;
   Barrier barrier_;
   std::vector<StageExpansion> stages_;
   MeshSolution solution_;
 
-  double strength_;  ///< Of the barriers, as a share of J.
+  double mu_ = settings_.first_mu;
   double damping_ = 0;
-  double length_ = 1;  ///< Of the last step, as a share of Newton's.
+  double alpha_ = 1;  ///< The length of the last step.
   double decrement_ = INFINITY;
-  int creeping_ = 0;  ///< Steps in a row.
-  int failures_ = 0;  ///< Line searches in a row that found nothing.
+  int stalled_steps_ = 0;  ///< Both count those in a row.
+  int failed_searches_ = 0;
 };
 
 }  // namespace
@@ -306,17 +326,14 @@ class InteriorPoint {
 MeshSolver interior_point_solver(const Problem& problem) {
   return [&problem, shared = Functions(problem)](const Mesh& mesh, const Matrix& guess,
                                                  Accuracy accuracy) {
-    const Targets targets = targets_for(problem, accuracy);
-    const Transcription nlp(problem, mesh);
-    Functions functions = shared;
-    functions.set_smoothing(smoothing_for(targets.first_strength));
-    const auto start_from = accuracy == Accuracy::rough || problem.has_mixed_constraint()
-                                ? feasible_start
-                                : first_trajectory;
-    auto start = start_from(nlp, functions, moved_inside(guess, problem, targets.margin),
-                            targets.step_tolerance);
+    const Settings settings = settings_for(problem, accuracy);
+    Transcription nlp(problem, mesh, shared);
+    nlp.functions.set_smoothing(smoothing_for(settings.first_mu));
+    const bool may_be_far = accuracy == Accuracy::rough || problem.has_mixed_constraint();
+    auto start = (may_be_far ? feasible_start : first_trajectory)(
+        nlp, moved_inside(guess, problem, settings.margin), settings.step_tolerance);
     if (!start) throw ComputeError("the model cannot be integrated under the controls tried");
-    return InteriorPoint(nlp, functions, std::move(*start), targets).solve();
+    return InteriorPoint(nlp, std::move(*start), settings).solve();
   };
 }
 

@@ -1,31 +1,26 @@
 #include "control/interior_point/riccati.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+
+#include "base/progress.hpp"
 
 namespace episteer::control {
 namespace {
 
-/// The cost to go, as a quadratic in a stage's variables. Eliminating the controls leaves it a
-/// quadratic in what the stage is handed.
+/// Holds Q and q of one stage. Eliminating the controls leaves P and p in their leading parts.
 class CostToGo {
  public:
-  explicit CostToGo(const Transcription& nlp)
-      : nlp_(nlp),
-        hessian_(nlp.width, nlp.width),
-        gradient_(nlp.width),
-        product_(nlp.stage_state_size, nlp.width),
-        pivots_(nlp.controls, nlp.width),
-        multiples_(pivots_) {
-    gradient_[nlp.states - 1] = 1;
-  }
+  /// At the end, the cost to go is the last state, which is the running cost so far.
+  explicit CostToGo(const Transcription& nlp) : nlp_(nlp) { gradient_[nlp.states - 1] = 1; }
 
   void step_back(const StageExpansion& stage) {
     std::ranges::fill(product_.values(), 0);
     for (std::size_t i = 0; i < nlp_.stage_state_size; ++i) {
       add_rows(product_.row(i), hessian_.row(i).first(nlp_.stage_state_size), stage.transition);
     }
-    hessian_ = stage.curvature;
+    hessian_ = stage.hessian;
     add_lower_product(hessian_, stage.transition, product_);
     Vector gradient(nlp_.width);
     add_rows(gradient, std::span(gradient_).first(nlp_.stage_state_size), stage.transition);
@@ -52,11 +47,10 @@ class CostToGo {
   /// Minimises over the controls, last first, by symmetric Gaussian elimination. Control j then
   /// follows from the variables before it.
   bool eliminate(std::size_t stage, NewtonStep& step) {
-    const std::size_t stage_state_size = nlp_.stage_state_size;
     std::ranges::fill(pivots_.values(), 0);
     std::ranges::fill(multiples_.values(), 0);
     for (std::size_t j = nlp_.controls; j-- > 0;) {
-      const std::size_t at = stage_state_size + j;
+      const std::size_t at = nlp_.stage_state_size + j;
       const double pivot = hessian_(at, at);
       if (!(pivot > 0) || !std::isfinite(pivot)) return false;
       const double offset = -gradient_[at] / pivot;
@@ -67,7 +61,7 @@ class CostToGo {
         multiples_(j, i) = -hessian_(at, i) / pivot;
         gradient_[i] += offset * hessian_(at, i);
       }
-      for (std::size_t i = stage_state_size; i < at; ++i) {
+      for (std::size_t i = nlp_.stage_state_size; i < at; ++i) {
         linalg::add_scaled(hessian_.row(i), multiples_(j, i), pivots_.row(j));
       }
     }
@@ -91,13 +85,14 @@ class CostToGo {
   }
 
   const Transcription& nlp_;
-  Matrix hessian_;
-  Vector gradient_;
-  Matrix product_;
-  Matrix pivots_;
-  Matrix multiples_;
+  Matrix hessian_{nlp_.width, nlp_.width};
+  Vector gradient_ = Vector(nlp_.width);
+  Matrix product_{nlp_.stage_state_size, nlp_.width};  ///< P F.
+  Matrix pivots_{nlp_.controls, nlp_.width};           ///< The pivot row of each control.
+  Matrix multiples_{nlp_.controls, nlp_.width};        ///< Each of those rows, divided by -pivot.
 };
 
+/// The forward pass through the linearised dynamics.
 void predict_changes(const Transcription& nlp, std::span<const StageExpansion> stages,
                      NewtonStep& step) {
   Vector change(nlp.stage_state_size);
@@ -118,11 +113,13 @@ void predict_changes(const Transcription& nlp, std::span<const StageExpansion> s
 std::optional<NewtonStep> newton_step(const Transcription& nlp,
                                       std::span<const StageExpansion> stages,
                                       const MeritTerms& terms) {
+  assert(stages.size() == nlp.stages() && terms.point_terms.size() == nlp.point_terms.size());
   NewtonStep step{.gains = std::vector<Matrix>(stages.size()),
                   .feedforward = Matrix(stages.size(), nlp.controls),
                   .controls = Matrix(stages.size(), nlp.controls)};
   CostToGo cost(nlp);
   for (std::size_t k = stages.size(); k-- > 0;) {
+    checkpoint();
     cost.step_back(stages[k]);
     cost.add_point_terms(stages[k].point_terms,
                          std::span(terms.point_terms).subspan(nlp.terms_of(k).begin));

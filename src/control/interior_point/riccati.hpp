@@ -18,20 +18,25 @@ struct MeritTerms {
   std::vector<QuadraticTerm> point_terms;
 };
 
-/// Newton's step in all the controls at once, as a feedback law.
+/// Newton's step in all the controls at once, as the feedback law δu_k = d_k + K_k δx_k.
 struct NewtonStep {
-  /// For each stage, a row for each control: its gains on what the stage is handed.
-  std::vector<Matrix> gains;
-  Matrix feedforward;    ///< The change of each control if the stage is handed the same.
-  double decrement = 0;  ///< The rate at which the merit function falls along the step.
+  std::vector<Matrix> gains;  ///< K_k.
+  Matrix feedforward;         ///< d_k, with a row for each stage.
+  double decrement = 0;       ///< -∇φ · δu, the square of the Newton decrement.
 
   /// The changes that the expansion predicts for a full step.
   Matrix controls;
   Vector point_terms;
 };
 
-/// Solves the linear-quadratic problem by Riccati's recursion, in time proportional to the number
-/// of stages (Dunn and Bertsekas 1989). Nothing if it is not convex in the controls.
+/// Solves Newton's equations by Riccati's recursion, in time proportional to the number of stages
+/// (Dunn and Bertsekas 1989). With the cost to go V_k(δx) = p_kᵀ δx + δxᵀ P_k δx / 2, from the last
+/// stage back:
+///
+///   Q = W_k + F_kᵀ P_{k+1} F_k + the terms' curvatures,   q = F_kᵀ p_{k+1} + the terms' slopes,
+///   d_k = -Q_uu⁻¹ q_u,   K_k = -Q_uu⁻¹ Q_ux,   p_k = q_x + Q_xu d_k,   P_k = Q_xx + Q_xu K_k.
+///
+/// F and W are those of StageExpansion. Returns nothing if some Q_uu is not positive definite.
 std::optional<NewtonStep> newton_step(const Transcription& nlp,
                                       std::span<const StageExpansion> stages,
                                       const MeritTerms& terms);

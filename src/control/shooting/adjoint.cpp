@@ -1,30 +1,21 @@
 #include "control/shooting/adjoint.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
+#include "base/progress.hpp"
 #include "numerics/linalg/factor.hpp"
 
 namespace episteer::control {
 namespace {
 
-/// Runs through a course backwards, transposing each operation that made it.
+/// Runs through a trajectory backwards, transposing each operation that made it.
 class BackwardPass {
  public:
-  BackwardPass(const Transcription& nlp, Functions& functions, const DiscreteTrajectory& trajectory,
+  BackwardPass(Transcription& nlp, const DiscreteTrajectory& trajectory,
                std::span<const double> multipliers)
-      : nlp_(nlp),
-        functions_(functions),
-        trajectory_(trajectory),
-        method_(*trajectory.method),
-        multipliers_(multipliers),
-        adjoint_{
-            .costates = Matrix(nlp.cells() + 1, nlp.states),
-            .rate_weights = Matrix(trajectory.steps() * method_.nodes, linalg::padded(nlp.states)),
-            .gradient = Matrix(nlp.stages(), nlp.controls),
-            .terms = Matrix(nlp.stages(), nlp.controls)},
-        costate_(linalg::padded(nlp.states)),
-        by_node_(method_.nodes, costate_.size()) {}
+      : nlp_(nlp), trajectory_(trajectory), multipliers_(multipliers) {}
 
   Adjoint run() {
     costate_[nlp_.states - 1] = 1;
@@ -51,11 +42,12 @@ class BackwardPass {
     if (point_terms.begin == point_terms.end) return;
     const double time = nlp_.edge(cell_, at_end);
     const Vector point = point_of(nlp_, trajectory_, stage_, nlp_.point_terms[point_terms.begin]);
-    add_transposed(functions_.point_terms.jacobian(time, point),
+    add_transposed(nlp_.functions.point_terms.jacobian(time, point),
                    output_weights(nlp_, point_terms, multipliers_), time, costate_);
   }
 
   void reverse_step(std::size_t step) {
+    checkpoint();
     const double length = trajectory_.length(step);
     std::ranges::fill(by_node_.values(), 0);
     std::ranges::copy(costate_, by_node_.row(method_.nodes - 1).begin());
@@ -63,13 +55,14 @@ class BackwardPass {
       Tableau::Row uses{};
       uses[node] = length * method_.diagonal;
       for (auto later = node + 1; later < method_.nodes; ++later) {
-        uses[later] = length * method_.below[later][node];
+        uses[later] = length * method_.a[later][node];
       }
-      const auto weights = adjoint_.rate_weights.row(step * method_.nodes + node);
+      const auto weights = adjoint_.rate_adjoints.row(step * method_.nodes + node);
       add_rows(weights, std::span(uses).first(method_.nodes), by_node_);
 
       const double time = nlp_.inside(cell_, trajectory_.time(step, node));
-      const SparseMatrix& jacobian = functions_.rates.jacobian(time, trajectory_.point(step, node));
+      const SparseMatrix& jacobian =
+          nlp_.functions.rates.jacobian(time, trajectory_.point(step, node));
       if (method_.implicit()) {
         const linalg::Lu factors(transpose(implicit_matrix(jacobian, uses[node])));
         std::ranges::copy(factors.solve(weights.first(nlp_.states)), weights.begin());
@@ -99,27 +92,30 @@ class BackwardPass {
 
   void add_term(std::size_t stage, std::size_t control, double term) {
     adjoint_.gradient(stage, control) += term;
-    adjoint_.terms(stage, control) += std::abs(term);
+    adjoint_.gradient_magnitudes(stage, control) += std::abs(term);
   }
 
-  const Transcription& nlp_;
-  Functions& functions_;
+  Transcription& nlp_;
   const DiscreteTrajectory& trajectory_;
-  const Tableau& method_;
+  const Tableau& method_ = *trajectory_.method;
   std::span<const double> multipliers_;
 
-  Adjoint adjoint_;
+  Adjoint adjoint_{.costates{nlp_.cells() + 1, nlp_.states},
+                   .rate_adjoints{trajectory_.steps() * method_.nodes, linalg::padded(nlp_.states)},
+                   .gradient{nlp_.stages(), nlp_.controls},
+                   .gradient_magnitudes{nlp_.stages(), nlp_.controls}};
   std::size_t stage_ = 0;
   std::size_t cell_ = 0;
-  Vector costate_;
-  Matrix by_node_;  ///< The derivative by the states at each node of the step.
+  Vector costate_ = Vector(linalg::padded(nlp_.states));
+  Matrix by_node_{method_.nodes, costate_.size()};  ///< Ȳ, with a row for each node.
 };
 
 }  // namespace
 
-Adjoint solve_adjoint(const Transcription& nlp, Functions& functions,
-                      const DiscreteTrajectory& trajectory, std::span<const double> multipliers) {
-  return BackwardPass(nlp, functions, trajectory, multipliers).run();
+Adjoint solve_adjoint(Transcription& nlp, const DiscreteTrajectory& trajectory,
+                      std::span<const double> multipliers) {
+  assert(multipliers.size() == nlp.point_terms.size());
+  return BackwardPass(nlp, trajectory, multipliers).run();
 }
 
 Vector output_weights(const Transcription& nlp, Transcription::Indices point_terms,

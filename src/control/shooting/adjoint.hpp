@@ -4,19 +4,25 @@
 
 namespace episteer::control {
 
-/// The exact first derivatives of J + Σ multiplier · excess along a course, as it was integrated.
+/// The exact first derivatives of L = J + Σ z_i g_i, as it was integrated.
 struct Adjoint {
-  Matrix costates;      ///< At each sample.
-  Matrix rate_weights;  ///< The derivative by the rates at each node of each step.
-  Matrix gradient;      ///< By each value of each control.
-  Matrix terms;         ///< Like `gradient`, with each of its terms counted as positive.
+  Matrix costates;             ///< λ = ∂L/∂state, at each sample.
+  Matrix rate_adjoints;        ///< w = ∂L/∂rates, at each node of each step.
+  Matrix gradient;             ///< ∂L/∂u, for each value of each control.
+  Matrix gradient_magnitudes;  ///< The same sums, with each term counted as positive.
 };
 
-/// `multipliers` has one for each check; that of the final cost is 1.
-Adjoint solve_adjoint(const Transcription& nlp, Functions& functions,
-                      const DiscreteTrajectory& trajectory, std::span<const double> multipliers);
+/// The discrete adjoint of the Runge-Kutta method (Hager 2000). A step of length h from y has the
+/// nodes Y_i = y + h Σ_j a_ij f(Y_j), and ends at the last. Backwards, with Ȳ_last starting at λ,
+///
+///   w_j = h Σ_i a_ij Ȳ_i,   Ȳ_j += (∂f/∂y)ᵀ w_j,   ∂L/∂u += (∂f/∂u)ᵀ w_j,   then λ = Σ_j Ȳ_j.
+///
+/// `multipliers` has the z of each point term; that of the final cost is 1.
+Adjoint solve_adjoint(Transcription& nlp, const DiscreteTrajectory& trajectory,
+                      std::span<const double> multipliers);
 
-/// The multipliers of some checks at one place, spread over the outputs of Functions::point_terms.
+/// The multipliers of the point terms at one time, spread over the outputs of
+/// Functions::point_terms.
 Vector output_weights(const Transcription& nlp, Transcription::Indices point_terms,
                       std::span<const double> multipliers);
 

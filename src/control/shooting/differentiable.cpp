@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string>
 
+#include "base/progress.hpp"
 #include "control/shooting/smoothing.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
@@ -14,7 +15,7 @@ namespace episteer::control {
 struct Differentiable::Nodes {
   Nodes(expr::Graph copy, expr::Node t, const expr::Nodes& variables, const expr::Nodes& outputs)
       : graph(std::move(copy)),
-        smoothing(graph.symbol("softness of corners")),
+        smoothing(graph.symbol("smoothing of kinks")),
         values{{smoothing}, t, variables, smoothed(graph, outputs, variables, smoothing)},
         has_kinks(values.outputs != outputs),
         jacobian(expr::jacobian(graph, values.outputs, variables)),
@@ -22,6 +23,7 @@ struct Differentiable::Nodes {
     const std::size_t size = variables.size();
     expr::Nodes gradient(size, expr::zero);
     for (std::size_t i = 0; i < outputs.size(); ++i) {
+      checkpoint();
       const expr::Node weight = graph.symbol("weight " + std::to_string(i));
       weighted_variables.push_back(weight);
       for (std::size_t j = 0; j < size; ++j) {

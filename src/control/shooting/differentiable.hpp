@@ -16,16 +16,15 @@ class Differentiable {
   Differentiable(expr::Graph graph, expr::Node time, const expr::Nodes& variables,
                  const expr::Nodes& outputs);
 
-  /// Whether the functions have corners or jumps in the point; see `smoothed`.
+  /// Whether the functions have kinks or jumps in the point; see `smoothed`.
   [[nodiscard]] bool has_kinks() const { return has_kinks_; }
   void set_smoothing(double smoothing);
 
   void values(double time, std::span<const double> point, std::span<double> outputs) {
     values_(time, point, outputs);
   }
-  /// Valid until the next call.
+  /// Both results are valid until the next call. The Hessian is of Σ weights[i] · outputs[i].
   const SparseMatrix& jacobian(double time, std::span<const double> point);
-  /// Of Σ weights[i] · outputs[i]. Valid until the next call.
   const SparseMatrix& hessian(double time, std::span<const double> point,
                               std::span<const double> weights);
 

@@ -4,27 +4,28 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/progress.hpp"
 #include "numerics/linalg/factor.hpp"
 
 namespace episteer::control {
 namespace {
 
-constexpr std::size_t most_stored_numbers = 30'000'000;
+// These values are our own choices.
+constexpr std::size_t most_stored_numbers = 30'000'000;  ///< 240 MB for one trajectory.
+constexpr double shortest_step = 1e-10;                  ///< As a share of the horizon.
+constexpr std::size_t implicit_step_cost = 5;            ///< Roughly, in explicit steps.
+/// An implicit node is solved nearly to rounding, since the adjoint takes its equation as exact.
+constexpr double node_tolerance = 1e-12;
+constexpr int most_node_iterations = 12, iterations_per_jacobian = 4;
 
 class Rollout {
  public:
-  Rollout(const Transcription& nlp, Functions& functions, const DiscreteTrajectory& earlier,
-          double tolerance, std::size_t most_steps)
+  Rollout(Transcription& nlp, const DiscreteTrajectory& reference, double tolerance,
+          std::size_t most_steps)
       : nlp_(nlp),
-        functions_(functions),
-        earlier_(earlier),
-        method_(*earlier.method),
+        reference_(reference),
         tolerance_(tolerance),
-        most_steps_(std::min(most_steps, most_stored_numbers / method_.nodes / nlp.point_size())),
-        state_(nlp.problem.initial),
-        points_(method_.nodes, nlp.point_size()),
-        rates_(method_.nodes, linalg::padded(nlp.states)),
-        sum_(rates_.columns()) {
+        most_steps_(std::min(most_steps, most_stored_numbers / method_.nodes / nlp.point_size())) {
     state_.resize(sum_.size());
     trajectory_ = {.method = &method_,
                    .controls = Matrix(nlp.stages(), nlp.controls),
@@ -32,7 +33,7 @@ class Rollout {
                    .states = Matrix(nlp.cells() + 1, nlp.states),
                    .point_terms = Vector(nlp.point_terms.size()),
                    .peaks = Vector(nlp.states)};
-    trajectory_.points.reserve(earlier.points.size());
+    trajectory_.points.reserve(reference.points.size());
   }
 
   std::optional<DiscreteTrajectory> run(const Policy& policy) {
@@ -62,8 +63,9 @@ class Rollout {
 
   bool cross_cell() {
     evaluate_point_terms(false);
-    for (auto step = earlier_.first_step[cell_]; step < earlier_.first_step[cell_ + 1]; ++step) {
-      if (!advance_to(earlier_.times[step + 1])) return false;
+    for (auto step = reference_.first_step[cell_]; step < reference_.first_step[cell_ + 1];
+         ++step) {
+      if (!advance_to(reference_.times[step + 1])) return false;
     }
     trajectory_.first_step.push_back(trajectory_.steps());
     record_state(cell_ + 1);
@@ -79,7 +81,7 @@ class Rollout {
     const auto point_terms = nlp_.terms_at(cell_, at_end);
     if (point_terms.begin == point_terms.end) return;
     Vector outputs(nlp_.problem.constraints.size() + 1);
-    functions_.point_terms.values(
+    nlp_.functions.point_terms.values(
         nlp_.edge(cell_, at_end),
         point_of(nlp_, trajectory_, stage_, nlp_.point_terms[point_terms.begin]), outputs);
     for (auto i = point_terms.begin; i < point_terms.end; ++i) {
@@ -88,11 +90,12 @@ class Rollout {
   }
 
   bool advance_to(double end) {
+    checkpoint();
     if (trajectory_.steps() >= most_steps_) return false;
     const double start = trajectory_.times.back();
     const double error = try_step(start, end - start);
     // No step is accurate across a jump in the state's own rate, but a very short one is harmless.
-    const bool shortest = end - start < 1e-10 * nlp_.problem.days;
+    const bool shortest = end - start < shortest_step * nlp_.problem.days;
     if (error <= tolerance_ || (shortest && std::isfinite(error))) {
       accept_step(end, shortest ? 0 : error);
       return true;
@@ -127,11 +130,11 @@ class Rollout {
     for (std::size_t node = 0; node < method_.nodes; ++node) {
       const double time = nlp_.inside(cell_, start + method_.times[node] * length);
       const auto point = points_.row(node);
-      combine_rates(std::span(method_.below[node]).first(node));
+      combine_rates(std::span(method_.a[node]).first(node));
       for (std::size_t i = 0; i < nlp_.states; ++i) point[i] = state_[i] + length * sum_[i];
       nlp_.set_controls(trajectory_.controls, stage_, time, point);
       if (!method_.implicit()) {
-        functions_.rates.values(time, point, rate(node));
+        nlp_.functions.rates.values(time, point, rate(node));
       } else if (!solve_node(node, time, length * method_.diagonal)) {
         return NAN;
       }
@@ -159,11 +162,12 @@ class Rollout {
                 point.begin());
     Vector residual(known.size());
     double size = INFINITY;
-    for (int iteration = 0; iteration < 12 && !(size < 1e-12); ++iteration) {
-      if (!factors_ || iteration % 4 == 3) {
-        factors_.emplace(implicit_matrix(functions_.rates.jacobian(time, point), factor));
+    for (int iteration = 0; iteration < most_node_iterations && !(size < node_tolerance);
+         ++iteration) {
+      if (!factors_ || (iteration + 1) % iterations_per_jacobian == 0) {
+        factors_.emplace(implicit_matrix(nlp_.functions.rates.jacobian(time, point), factor));
       }
-      functions_.rates.values(time, point, residual);
+      nlp_.functions.rates.values(time, point, residual);
       for (std::size_t i = 0; i < known.size(); ++i) {
         residual[i] = known[i] + factor * residual[i] - point[i];
       }
@@ -175,13 +179,14 @@ class Rollout {
     return size < 1e-3 * tolerance_;
   }
 
-  /// An infected state is measured against itself, however small, as it may grow back.
+  /// An infected state is measured against itself, however small, as it may grow back. Any other is
+  /// measured against at least a thousandth of its peak.
   [[nodiscard]] double relative_size(std::span<const double> change,
                                      std::span<const double> point) const {
     double largest = 0;
     for (std::size_t i = 0; i < change.size(); ++i) {
       const bool regrows = i + 1 < nlp_.states && nlp_.problem.infected[i] && state_[i] != 0;
-      const double floor = (regrows ? 1e-30 : 1e-3) * earlier_.peaks[i] + 1e-300;
+      const double floor = (regrows ? 1e-30 : 1e-3) * reference_.peaks[i] + 1e-300;
       const double size =
           std::abs(change[i]) / (std::max(std::abs(state_[i]), std::abs(point[i])) + floor);
       if (std::isnan(size) || !std::isfinite(point[i])) return NAN;
@@ -190,20 +195,19 @@ class Rollout {
     return largest;
   }
 
-  const Transcription& nlp_;
-  Functions& functions_;
-  const DiscreteTrajectory& earlier_;
-  const Tableau& method_;
+  Transcription& nlp_;
+  const DiscreteTrajectory& reference_;
+  const Tableau& method_ = *reference_.method;
   double tolerance_;
   std::size_t most_steps_;
 
   DiscreteTrajectory trajectory_;
   std::size_t stage_ = 0;
   std::size_t cell_ = 0;
-  Vector state_;
-  Matrix points_;
-  Matrix rates_;
-  Vector sum_;
+  Vector state_ = nlp_.problem.initial;
+  Matrix points_{method_.nodes, nlp_.point_size()};
+  Matrix rates_{method_.nodes, linalg::padded(nlp_.states)};
+  Vector sum_ = Vector(rates_.columns());
   std::optional<linalg::Lu> factors_;
 };
 
@@ -226,20 +230,19 @@ Policy open_loop(const Matrix& controls) {
   };
 }
 
-std::optional<DiscreteTrajectory> roll_out(const Transcription& nlp, Functions& functions,
-                                           const Policy& policy, const DiscreteTrajectory& earlier,
-                                           double tolerance) {
-  return Rollout(nlp, functions, earlier, tolerance, 10 * earlier.steps() + 2000).run(policy);
+std::optional<DiscreteTrajectory> roll_out(Transcription& nlp, const Policy& policy,
+                                           const DiscreteTrajectory& reference, double tolerance) {
+  // A trial that needs ten times the steps has strayed too far to be worth finishing.
+  return Rollout(nlp, reference, tolerance, 10 * reference.steps() + 2000).run(policy);
 }
 
-std::optional<DiscreteTrajectory> first_trajectory(const Transcription& nlp, Functions& functions,
-                                                   const Matrix& controls, double tolerance) {
+std::optional<DiscreteTrajectory> first_trajectory(Transcription& nlp, const Matrix& controls,
+                                                   double tolerance) {
   const Policy policy = open_loop(controls);
   const auto attempt = [&](const Tableau& method, std::size_t most_steps) {
     const DiscreteTrajectory start = initial_steps(nlp, method);
-    return Rollout(nlp, functions, start, tolerance, most_steps).run(policy);
+    return Rollout(nlp, start, tolerance, most_steps).run(policy);
   };
-  constexpr std::size_t implicit_step_cost = 5;
   auto trajectory = attempt(dormand_prince, 2 * implicit_step_cost * nlp.cells() + 1000);
   if (!trajectory) {
     auto stiff = attempt(stiff_sdirk, SIZE_MAX);
@@ -247,7 +250,7 @@ std::optional<DiscreteTrajectory> first_trajectory(const Transcription& nlp, Fun
     if (!trajectory) trajectory = std::move(stiff);
   }
   if (!trajectory) return {};
-  return roll_out(nlp, functions, policy, *trajectory, tolerance);
+  return roll_out(nlp, policy, *trajectory, tolerance);
 }
 
 }  // namespace episteer::control

@@ -6,22 +6,21 @@
 
 namespace episteer::control {
 
-/// Chooses a stage's controls, given what the stage is handed.
+/// Chooses a stage's controls, u_k, given its state x_k.
 using Policy = std::function<void(std::size_t stage, std::span<const double> stage_state,
                                   std::span<double> controls)>;
 
 /// Plays back a table of values, which must outlive it.
 Policy open_loop(const Matrix& controls);
 
-/// The course under a policy, on the steps of an earlier course. Only a step whose error passes the
-/// tolerance is split, so J is a smooth function of the controls nearly everywhere. Nothing if the
-/// model cannot be integrated.
-std::optional<DiscreteTrajectory> roll_out(const Transcription& nlp, Functions& functions,
-                                           const Policy& policy, const DiscreteTrajectory& earlier,
-                                           double tolerance);
+/// Integrates the model under a policy, on the steps of a reference trajectory. Only a step whose
+/// error passes the tolerance is split, so J is a smooth function of the controls nearly everywhere
+/// (internal numerical differentiation, Bock 1981). Returns nothing if the integration fails.
+std::optional<DiscreteTrajectory> roll_out(Transcription& nlp, const Policy& policy,
+                                           const DiscreteTrajectory& reference, double tolerance);
 
-/// A first course, by the explicit method or, if that is slower, by the stiff one.
-std::optional<DiscreteTrajectory> first_trajectory(const Transcription& nlp, Functions& functions,
-                                                   const Matrix& controls, double tolerance);
+/// Chooses the first steps, and the method: the explicit one, unless the stiff one is quicker.
+std::optional<DiscreteTrajectory> first_trajectory(Transcription& nlp, const Matrix& controls,
+                                                   double tolerance);
 
 }  // namespace episteer::control

@@ -4,7 +4,7 @@
 
 namespace episteer::control {
 
-/// The expressions with each corner and each jump in the variables rounded off: min, max, abs,
+/// The expressions with each kink and each jump in the variables rounded off: min, max, abs,
 /// step and if. Newton's method cannot see these, and an optimum often sits on one.
 ///
 /// An expression changes only where the two sides that are compared differ by less than `smoothing`

@@ -15,7 +15,7 @@ struct Tableau {
   double diagonal;  ///< 0 for an explicit method.
   int error_order;  ///< The estimate of a step's error goes as h to this power.
   Row times;
-  std::array<Row, most_nodes> below;  ///< The coefficients below the diagonal.
+  std::array<Row, most_nodes> a;  ///< The coefficients below the diagonal.
   Row error;
 
   [[nodiscard]] constexpr bool implicit() const { return diagonal != 0; }
@@ -28,13 +28,13 @@ inline constexpr Tableau dormand_prince{
     .diagonal = 0,
     .error_order = 5,
     .times = {0, 0.2, 0.3, 0.8, 8. / 9, 1, 1},
-    .below = {{{},
-               {0.2},
-               {3. / 40, 9. / 40},
-               {44. / 45, -56. / 15, 32. / 9},
-               {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
-               {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
-               {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}}},
+    .a = {{{},
+           {0.2},
+           {3. / 40, 9. / 40},
+           {44. / 45, -56. / 15, 32. / 9},
+           {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
+           {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
+           {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}}},
     .error = {71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}};
 
 /// Singly diagonally implicit, of order 4 and L-stable.
@@ -42,11 +42,11 @@ inline constexpr Tableau stiff_sdirk{.nodes = 5,
                                      .diagonal = 0.25,
                                      .error_order = 4,
                                      .times = {0.25, 0.75, 0.55, 0.5, 1},
-                                     .below = {{{},
-                                                {0.5},
-                                                {17. / 50, -1. / 25},
-                                                {371. / 1360, -137. / 2720, 15. / 544},
-                                                {25. / 24, -49. / 48, 125. / 16, -85. / 12}}},
+                                     .a = {{{},
+                                            {0.5},
+                                            {17. / 50, -1. / 25},
+                                            {371. / 1360, -137. / 2720, 15. / 544},
+                                            {25. / 24, -49. / 48, 125. / 16, -85. / 12}}},
                                      .error = {-3. / 16, -27. / 32, 25. / 32, 0, 0.25}};
 
 }  // namespace episteer::control

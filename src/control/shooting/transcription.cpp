@@ -5,7 +5,7 @@
 namespace episteer::control {
 namespace {
 
-Differentiable of_point(const Problem& problem, Nodes outputs, Node last_output) {
+Differentiable differentiable(const Problem& problem, Nodes outputs, Node last_output) {
   expr::Graph graph = problem.graph;
   Nodes variables = problem.variables();
   variables.insert(variables.begin() + problem.states.size(), graph.symbol("cost so far"));
@@ -16,16 +16,11 @@ Differentiable of_point(const Problem& problem, Nodes outputs, Node last_output)
 }  // namespace
 
 Functions::Functions(const Problem& problem)
-    : rates(of_point(problem, problem.rates, problem.running)),
-      point_terms(of_point(problem, problem.excesses(), problem.final_cost)) {}
+    : rates(differentiable(problem, problem.rates, problem.running)),
+      point_terms(differentiable(problem, problem.excesses(), problem.final_cost)) {}
 
-Transcription::Transcription(const Problem& of, const Mesh& on)
-    : problem(of),
-      mesh(on),
-      states(problem.states.size() + 1),
-      controls(problem.controls.size()),
-      stage_state_size(states + (mesh.linear ? controls : 0)),
-      width(linalg::padded(stage_state_size + controls)) {
+Transcription::Transcription(const Problem& of, const Mesh& on, Functions compiled)
+    : problem(of), mesh(on), functions(std::move(compiled)) {
   if (mesh.linear) first_cell_.push_back(0);
   for (std::size_t cell = 0, knot = 0; cell < cells(); ++cell) {
     const bool starts_stage = mesh.samples[cell] == mesh.knots[knot];
@@ -38,7 +33,8 @@ Transcription::Transcription(const Problem& of, const Mesh& on)
   first_cell_.push_back(cells());
 }
 
-/// A limit is checked at the end of every cell, and at the start if it may have jumped there.
+/// A path constraint is imposed at the end of every cell, and at the start if it may have jumped
+/// there.
 void Transcription::add_point_terms(std::size_t cell, bool starts_stage) {
   const double share = (mesh.samples[cell + 1] - mesh.samples[cell]) / problem.days;
   const bool controls_jump = cell == 0 || (starts_stage && !mesh.linear);

@@ -6,7 +6,7 @@
 
 namespace episteer::control {
 
-/// A problem's functions of a point: the states, the cost so far, then the controls.
+/// A problem's functions of a point, which holds the states, the cost so far, then the controls.
 struct Functions {
   explicit Functions(const Problem& problem);
 
@@ -16,22 +16,26 @@ struct Functions {
     point_terms.set_smoothing(smoothing);
   }
 
-  Differentiable rates;        ///< Of the states, and the running cost.
-  Differentiable point_terms;  ///< Each limit's excess, then the final cost.
+  Differentiable rates;        ///< The states' rates, then the running cost.
+  Differentiable point_terms;  ///< Each constraint's g, then the final cost.
 };
 
-/// A problem on a mesh, as a chain of stages.
+/// The nonlinear programme that direct single shooting makes of a problem on a mesh:
 ///
-/// Stage k chooses value k of the controls, and crosses the cells that this completes; a cell lies
-/// between two samples. On a linear mesh the first stage has no cells, and each stage hands its
-/// value on to the next. A stage's variables are what it is handed, then its controls.
+///   minimise   J(u) = c_N + Φ(x_N)   over the values u_0, ..., u_{N-1} of the controls,
+///   where      x_{k+1} = f_k(x_k, u_k),   subject to   low ≤ u_k ≤ high   and   g_i(x, u) ≤ 0.
+///
+/// The state x_k of stage k holds the problem's states, the running cost so far c_k and, on a
+/// linear mesh, u_{k-1}; there the first stage takes no time. f_k takes Runge-Kutta steps across
+/// the stage's cells, each of which lies between two samples of the mesh. The g_i and Φ are the
+/// "point terms". A Runge-Kutta stage is called a node, since "stage" is taken.
 struct Transcription {
-  /// One output of Functions::point_terms, at the start or the end of a cell.
+  /// One g_i, or Φ: an output of Functions::point_terms at the start or the end of a cell.
   struct PointTerm {
     std::size_t cell;
     bool at_end;
     std::size_t output;
-    double share;  ///< Of the horizon; 1 for a total.
+    double share;  ///< The share of the horizon that it stands for; 1 for a terminal one.
 
     [[nodiscard]] std::size_t sample() const { return cell + (at_end ? 1 : 0); }
   };
@@ -40,14 +44,15 @@ struct Transcription {
     std::size_t end;
   };
 
-  Transcription(const Problem& of, const Mesh& on);
+  Transcription(const Problem& of, const Mesh& on, Functions compiled);
 
   const Problem& problem;
   const Mesh& mesh;
-  std::size_t states;  ///< With the cost so far, which is the last.
-  std::size_t controls;
-  std::size_t stage_state_size;        ///< The variables that one stage hands to the next.
-  std::size_t width;                   ///< A stage's variables, padded.
+  Functions functions;
+  std::size_t states = problem.states.size() + 1;  ///< The last is the cost so far.
+  std::size_t controls = problem.controls.size();
+  std::size_t stage_state_size = states + (mesh.linear ? controls : 0);
+  std::size_t width = linalg::padded(stage_state_size + controls);  ///< The size of (x_k, u_k).
   std::vector<PointTerm> point_terms;  ///< In order of time. The last is the final cost.
 
   [[nodiscard]] std::size_t stages() const { return mesh.values(); }
@@ -82,20 +87,20 @@ struct Transcription {
   std::vector<std::size_t> first_term_{0};
 };
 
-/// The model's course under given controls, with every step, so that it can be differentiated.
+/// The solution under given controls. It keeps every step, so that it can be differentiated.
 struct DiscreteTrajectory {
   const Tableau* method = nullptr;
-  Matrix controls;      ///< A row for each stage.
-  Matrix stage_states;  ///< What each stage was handed.
+  Matrix controls;      ///< u_k, with a row for each stage.
+  Matrix stage_states;  ///< x_k.
   Matrix states;        ///< At each sample.
   Vector point_terms;
   Vector times{0};                         ///< 0, then the end of each step.
-  std::vector<std::size_t> first_step{0};  ///< Of each cell; then the number of steps.
+  std::vector<std::size_t> first_step{0};  ///< Each cell's, then the number of steps.
   Vector points;                           ///< At each node of each step.
-  Vector peaks;                            ///< Of each state.
+  Vector peaks;                            ///< The largest size of each state.
   double objective = 0;
   double objective_scale = 0;
-  double worst_error = 0;  ///< Of any step.
+  double worst_error = 0;  ///< The largest relative error of a step.
 
   [[nodiscard]] std::size_t steps() const { return times.size() - 1; }
   [[nodiscard]] double length(std::size_t step) const { return times[step + 1] - times[step]; }
@@ -108,7 +113,7 @@ struct DiscreteTrajectory {
   }
 };
 
-/// The point at which a check is made.
+/// The point at which a term is evaluated.
 Vector point_of(const Transcription& nlp, const DiscreteTrajectory& trajectory, std::size_t stage,
                 const Transcription::PointTerm& term);
 
