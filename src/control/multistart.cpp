@@ -4,20 +4,22 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "base/random.hpp"
-#include "control/mesh/mesh.hpp"
 #include "control/pontryagin/arcs.hpp"
 #include "control/refinement.hpp"
 
 namespace episteer::control {
 namespace {
 
-constexpr int most_refinements = 12;
-constexpr std::size_t random_starts = 24;
-/// Refinement that takes more iterations than this is creeping along a nearly level valley.
-constexpr std::size_t laborious = 200;
+// These values are our own choices; the counts bound the time that a hard problem takes.
+constexpr int most_refinements = 12, most_failed_meshes = 2, most_escapes = 3, most_trims = 8;
+constexpr std::size_t random_starts = 24;  ///< Oscillating epidemics have many local optima.
+/// Refinement that takes more iterations than this is in a nearly level valley of J.
+constexpr std::size_t slow_refinement = 200;
+constexpr double aimed_excess = 0.3 * feasibility_tolerance;  ///< It leaves room for other solvers.
 
-/// A start that has each control at one share of the way from idle to its far bound in the first
+/// A start that has each control at one share of the way from `off` to its far bound in the first
 /// half of the time, and at another in the second.
 struct Shape {
   double early;
@@ -59,48 +61,47 @@ bool is_better(const Verification& a, const Verification& b) {
   return a.feasible() && (!b.feasible() || a.objective() < b.objective());
 }
 
-class Multistart {
- public:
-  Multistart(const Problem& problem, const MeshSolver& solve, const ControlVerifier& verifier,
-             Hamiltonian& hamiltonian, double hold)
-      : problem_(problem),
-        solve_(solve),
-        verifier_(verifier),
-        hamiltonian_(hamiltonian),
-        hold_(hold) {}
+struct Multistart {
+  const Problem& problem;
+  const MeshSolver& solve;
+  const ControlVerifier& verifier;
+  Hamiltonian& hamiltonian;
+  double hold;
+  std::size_t iterations = 0;
+  std::vector<double> start_objectives;
+  std::optional<MeshSolution> best_start;
 
   Candidate run(std::span<const MeshControls> warm_starts) {
     const auto warm = best_of(warm_starts);
-    const Mesh mesh = first_mesh(problem_, hold_);
+    const Mesh mesh = first_mesh(problem, hold);
     std::vector<Matrix> starts;
-    const std::size_t count = problem_.is_large() ? 1 : shapes.size();
+    const std::size_t count = problem.is_large() ? 1 : shapes.size();
     for (const Shape& shape : std::span(shapes).first(count)) {
-      starts.push_back(start_of(shape, problem_, mesh));
+      starts.push_back(start_of(shape, problem, mesh));
     }
     for (const MeshControls& start : warm_starts) {
-      if (!problem_.is_large()) starts.push_back(resample(start.mesh, start.controls, mesh));
+      if (!problem.is_large()) starts.push_back(resample(start.mesh, start.controls, mesh));
     }
 
     Matrix controls = solve_from(mesh, starts);
-    if (starts_disagree() && problem_.features.is_ode() && !problem_.coarse) {
-      // Weak barriers leave a start nearer to where it is, in a basin that strong ones wash out.
+    if (starts_disagree() && problem.features.is_ode() && !problem.coarse) {
+      // A large μ can carry a start out of a narrow basin, so try each with a small one too.
       solve_from(mesh, starts, Accuracy::full);
       starts.clear();
       for (std::size_t i = 0; i < random_starts; ++i)
-        starts.push_back(random_start(problem_, mesh, Random(1, i)));
+        starts.push_back(random_start(problem, mesh, Random(1, i)));
       controls = solve_from(mesh, starts);
     }
 
     Candidate best = refine_until_stable({mesh, controls});
-    const bool curved = !std::ranges::all_of(problem_.controls, &ControlVariable::linear);
-    if (curved && hold_ == 0 && !problem_.has_mixed_constraint()) escape_local_minimum(best);
+    const bool nonlinear = !std::ranges::all_of(problem.controls, &ControlVariable::linear);
+    if (nonlinear && hold == 0 && !problem.has_mixed_constraint()) escape_local_minimum(best);
     if (warm && is_better(warm->verified, best.verified)) try_warm_start(*warm, best);
-    best.iterations = iterations_;
-    best.start_objectives = start_objectives_;
+    best.iterations = iterations;
+    best.start_objectives = start_objectives;
     return best;
   }
 
- private:
   struct WarmStart {
     const MeshControls* start;
     Verification verified;
@@ -110,64 +111,69 @@ class Multistart {
     std::optional<WarmStart> best;
     for (const MeshControls& start : starts) {
       try {
-        Verification verified = verifier_.run(start.mesh, start.controls);
+        Verification verified = verifier.run(start.mesh, start.controls);
         if (!best || is_better(verified, best->verified)) best = {&start, std::move(verified)};
       } catch (const ComputeError&) {
-        continue;  // A guess that cannot be run is no rival.
+        continue;  // A guess that cannot be run is no warm start.
       }
     }
     return best;
   }
 
   [[nodiscard]] bool starts_disagree() const {
-    if (start_objectives_.empty()) return false;
-    const auto [least, most] = std::ranges::minmax(start_objectives_);
-    return most - least > 1e-2 * best_rough_->objective_scale;
+    if (start_objectives.empty()) return false;
+    const auto [least, most] = std::ranges::minmax(start_objectives);
+    return most - least > coarse_tolerance * best_start->objective_scale;
   }
 
   /// The controls of the best local optimum that these or any earlier starts lead to.
   Matrix solve_from(const Mesh& mesh, const std::vector<Matrix>& starts,
                     Accuracy accuracy = Accuracy::rough) {
     std::vector<std::optional<MeshSolution>> solutions(starts.size());
+    Progress progress("Trying starts", starts.size());
     parallel_for(starts.size(), [&](std::size_t i) {
       try {
-        solutions[i] = solve_(mesh, starts[i], accuracy);
+        solutions[i] = solve(mesh, starts[i], accuracy);
       } catch (const ComputeError&) {
         solutions[i].reset();  // Another start may keep the model within its domain.
       }
+      progress.advance();
     });
 
     for (const auto& solution : solutions) {
       if (!solution) continue;
-      iterations_ += solution->iterations;
+      iterations += solution->iterations;
       if (solution->feasible && solution->converged)
-        start_objectives_.push_back(solution->objective);
-      if (!best_rough_ || std::pair(!solution->feasible, solution->objective) <
-                              std::pair(!best_rough_->feasible, best_rough_->objective)) {
-        best_rough_ = solution;
+        start_objectives.push_back(solution->objective);
+      if (!best_start || std::pair(!solution->feasible, solution->objective) <
+                             std::pair(!best_start->feasible, best_start->objective)) {
+        best_start = solution;
       }
     }
-    if (best_rough_) return best_rough_->controls;
+    if (best_start) return best_start->controls;
     // The adaptive solver names the quantity at fault and the time.
-    (void)verifier_.run(mesh, starts[0]);
+    (void)verifier.run(mesh, starts[0]);
     throw ComputeError("the optimiser could not integrate the model from any of its starts");
   }
 
   Candidate solve_fully(MeshControls start) {
-    MeshSolution solution = solve_(start.mesh, start.controls, Accuracy::full);
-    iterations_ += solution.iterations;
-    Verification verified = verifier_.run(start.mesh, solution.controls);
+    MeshSolution solution = solve(start.mesh, start.controls, Accuracy::full);
+    iterations += solution.iterations;
+    Verification verified = verifier.run(start.mesh, solution.controls);
     return {std::move(start.mesh), std::move(solution), std::move(verified)};
   }
 
   Candidate refine_until_stable(MeshControls start) {
     Candidate current = solve_fully(std::move(start));
-    current.mesh_change = hold_ > 0 ? 0 : INFINITY;
-    const std::size_t first_iteration = iterations_;
-    for (int round = 0, failures = 0; round < most_refinements; ++round) {
-      // A finer mesh may meet a limit that a coarse one cannot, but only by a little.
-      if (!(current.solution.feasible && current.solution.converged) && ++failures > 2) break;
-      const auto mesh = next_mesh(current, iterations_ - first_iteration > laborious);
+    current.mesh_change = hold > 0 ? 0 : INFINITY;
+    const std::size_t first_iteration = iterations;
+    Progress progress("Refining the mesh", most_refinements);
+    for (int round = 0, failures = 0; round < most_refinements; ++round, progress.advance()) {
+      // A finer mesh may meet a constraint that a coarse one cannot, but only by a little.
+      if (!(current.solution.feasible && current.solution.converged) &&
+          ++failures > most_failed_meshes)
+        break;
+      const auto mesh = next_mesh(current, iterations - first_iteration > slow_refinement);
       if (!mesh) break;
       Candidate next =
           solve_fully({*mesh, resample(current.mesh, current.solution.controls, *mesh)});
@@ -175,9 +181,10 @@ class Multistart {
                              ? current.mesh_change
                              : std::abs(next.solution.objective - current.solution.objective) /
                                    next.solution.objective_scale;
-      // A finer mesh that the optimiser cannot master still shows whether J was stable.
-      if (!next.solution.converged && current.solution.converged && next.mesh_change < 1e-3) {
-        if (problem_.has_mixed_constraint()) trim_overshoots(current);
+      // A finer mesh on which the optimiser fails still shows whether J was stable.
+      const bool stable = next.mesh_change < convergence_tolerance;
+      if (!next.solution.converged && current.solution.converged && stable) {
+        if (problem.has_mixed_constraint()) trim_overshoots(current);
         if (current.verified.feasible()) {
           current.mesh_change = next.mesh_change;
           break;
@@ -185,8 +192,8 @@ class Multistart {
       }
       current = std::move(next);
     }
-    if (hold_ == 0 && current.solution.converged && current.solution.feasible) {
-      current.arcs = find_arcs(problem_, current.mesh, current.solution);
+    if (hold == 0 && current.solution.converged && current.solution.feasible) {
+      current.arcs = find_arcs(problem, current.mesh, current.solution);
       align_with_arcs(current);
     }
     return current;
@@ -195,18 +202,16 @@ class Multistart {
   /// A switch between two knots shows as a mixed value, and makes a singular arc ring. With a knot
   /// at each switching time, it does neither.
   void align_with_arcs(Candidate& current) {
-    const bool on_path = problem_.has_path_constraint();
-    if (current.arcs.size() < 2 || current.mesh.linear || on_path ||
-        problem_.features.is_fractional())
-      return;
+    const bool on_path = problem.has_path_constraint();
+    if (current.arcs.size() < 2 || current.mesh.linear || on_path || problem.features.is_fractional()) return;
     const Mesh mesh =
-        make_mesh(problem_, knots_for_arcs(problem_, current.mesh, current.arcs), false);
+        make_mesh(problem, knots_for_arcs(problem, current.mesh, current.arcs), false);
     Candidate aligned =
         solve_fully({mesh, resample(current.mesh, current.solution.controls, mesh)});
     const double rise = (aligned.verified.objective() - current.verified.objective()) /
                         current.solution.objective_scale;
     if (!aligned.solution.converged || !aligned.verified.feasible() ||
-        rise > mesh_tolerance(problem_))
+        rise > mesh_tolerance(problem))
       return;
     aligned.mesh_change = std::max(current.mesh_change, std::abs(rise));
     aligned.arcs = current.arcs;
@@ -220,21 +225,21 @@ class Multistart {
     current = std::move(aligned);
   }
 
-  /// Nothing if the present mesh will do. A search that is `is_slow` asks less of it.
+  /// Nothing if the present mesh will do. A slow refinement ends as soon as it could pass.
   std::optional<Mesh> next_mesh(Candidate& current, bool is_slow) {
     const Mesh& mesh = current.mesh;
     Vector knots = mesh.knots;
-    const bool stable = current.solution.converged && current.mesh_change < 1e-3;
-    if (hold_ == 0 && !(is_slow && stable)) {
-      Refinement finer = refine(problem_, hamiltonian_, mesh, current.solution);
-      if (current.mesh_change > mesh_tolerance(problem_) || !finer.resolved) knots = finer.knots;
+    const bool stable = current.solution.converged && current.mesh_change < convergence_tolerance;
+    if (hold == 0 && !(is_slow && stable)) {
+      Refinement finer = refine(problem, hamiltonian, mesh, current.solution);
+      if (current.mesh_change > mesh_tolerance(problem) || !finer.resolved) knots = finer.knots;
     }
-    if (knots == mesh.knots && problem_.has_mixed_constraint()) trim_overshoots(current);
+    if (knots == mesh.knots && problem.has_mixed_constraint()) trim_overshoots(current);
     const Verification& verified = current.verified;
-    if (knots == mesh.knots && verified.excess <= 0.3 * feasibility_tolerance) return {};
+    if (knots == mesh.knots && verified.excess <= aimed_excess) return {};
     Vector samples = mesh.samples;
     for (const Overshoot& overshoot : verified.overshoots) samples.push_back(overshoot.time);
-    Mesh next = make_mesh(problem_, std::move(knots), mesh.linear, samples);
+    Mesh next = make_mesh(problem, std::move(knots), mesh.linear, samples);
     if (next.samples == mesh.samples && next.knots == mesh.knots) return {};
     return next;
   }
@@ -245,7 +250,7 @@ class Multistart {
     const Mesh& mesh = current.mesh;
     Matrix controls = current.solution.controls;
     Verification verified = current.verified;
-    for (int pass = 0; pass < 8 && !verified.overshoots.empty(); ++pass) {
+    for (int pass = 0; pass < most_trims && !verified.overshoots.empty(); ++pass) {
       Vector cuts(mesh.values());
       for (const auto [time, excess] : verified.overshoots) {
         const std::size_t k = interval_at(mesh, time);
@@ -254,48 +259,38 @@ class Multistart {
       }
       for (std::size_t i = 0; i < controls.values().size(); ++i) {
         double& value = controls.values()[i];
-        value = std::lerp(value, problem_.controls[i % controls.columns()].off,
+        value = std::lerp(value, problem.controls[i % controls.columns()].off,
                           cuts[i / controls.columns()]);
       }
-      verified = verifier_.run(mesh, controls);
+      verified = verifier.run(mesh, controls);
     }
     const double rise =
         (verified.objective() - current.verified.objective()) / current.solution.objective_scale;
-    if (verified.excess <= 0.3 * feasibility_tolerance &&
-        rise <= std::max(1e-4, mesh_tolerance(problem_)))
+    if (verified.excess <= aimed_excess && rise <= std::max(1e-4, mesh_tolerance(problem)))
       current.verified = std::move(verified);
   }
 
   /// If the Hamiltonian is not convex in a control, a value far away may be better than all nearby.
   void escape_local_minimum(Candidate& best) {
-    for (int attempt = 0; attempt < 3 && best.solution.feasible; ++attempt) {
-      const HamiltonianPath path = hamiltonian_.along(best.mesh, best.solution);
-      if (!(path.gap > (problem_.coarse ? gap_tolerance(problem_) : 1e-3))) return;
+    for (int attempt = 0; attempt < most_escapes && best.solution.feasible; ++attempt) {
+      const HamiltonianPath path = hamiltonian.along(best.mesh, best.solution);
+      if (!(path.gap > (problem.coarse ? gap_tolerance(problem) : convergence_tolerance))) return;
       const Mesh by_sample{.knots = best.mesh.samples, .linear = true};
-      const Mesh mesh = first_mesh(problem_, hold_);
+      const Mesh mesh = first_mesh(problem, hold);
       Candidate other = refine_until_stable({mesh, resample(by_sample, path.minimisers, mesh)});
       if (!is_better(other.verified, best.verified)) return;
       best = std::move(other);
     }
   }
 
-  /// Goes on from a rival, on its own mesh. If that gains nothing, the rival is the optimum.
+  /// Optimises from a warm start, on its own mesh. If that gains nothing, the start is the optimum.
   void try_warm_start(const WarmStart& warm, Candidate& best) {
-    if (!problem_.coarse || warm.start->mesh.intervals() < 2 * best.mesh.intervals()) {
+    if (!problem.coarse || warm.start->mesh.intervals() < 2 * best.mesh.intervals()) {
       Candidate other = refine_until_stable(*warm.start);
       if (is_better(other.verified, best.verified)) best = std::move(other);
     }
     if (is_better(warm.verified, best.verified)) best.verified = warm.verified;
   }
-
-  const Problem& problem_;
-  const MeshSolver& solve_;
-  const ControlVerifier& verifier_;
-  Hamiltonian& hamiltonian_;
-  double hold_;
-  std::size_t iterations_ = 0;
-  std::vector<double> start_objectives_;
-  std::optional<MeshSolution> best_rough_;
 };
 
 }  // namespace
@@ -303,7 +298,7 @@ class Multistart {
 Candidate multistart(const Problem& problem, const MeshSolver& solve,
                      const ControlVerifier& verifier, Hamiltonian& hamiltonian, double hold,
                      std::span<const MeshControls> warm_starts) {
-  return Multistart(problem, solve, verifier, hamiltonian, hold).run(warm_starts);
+  return Multistart{problem, solve, verifier, hamiltonian, hold}.run(warm_starts);
 }
 
 }  // namespace episteer::control

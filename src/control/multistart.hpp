@@ -23,7 +23,7 @@ struct Candidate {
 };
 
 /// Looks for the least J from several starts, then refines the mesh until J is stable. The outcome
-/// is no worse than that of any of the `warm_starts` that meets the limits.
+/// is no worse than that of any of the `warm_starts` that is feasible.
 Candidate multistart(const Problem& problem, const MeshSolver& solve,
                      const ControlVerifier& verifier, Hamiltonian& hamiltonian, double hold,
                      std::span<const MeshControls> warm_starts);

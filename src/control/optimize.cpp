@@ -6,7 +6,6 @@
 
 #include "control/caputo/solver.hpp"
 #include "control/interior_point/interior_point.hpp"
-#include "control/mesh/mesh.hpp"
 #include "control/multistart.hpp"
 #include "control/options.hpp"
 #include "control/pontryagin/forward_backward_sweep.hpp"
@@ -15,7 +14,7 @@
 namespace episteer::control {
 namespace {
 
-constexpr std::size_t most_variables = 600;
+constexpr std::size_t most_variables = 600;  ///< Time grows with the cube of their number.
 
 MeshSolver choose_solver(const Problem& problem) {
   if (problem.variables().size() > most_variables) {
@@ -144,7 +143,8 @@ Result optimize(const model::Model& model, const Options& options) {
     return result;
   problem.coarse = true;
   Result rough = solve_problem(model, problem, options);
-  const bool is_as_good = rough.objective <= result.objective + 1e-2 * std::abs(result.objective);
+  const bool is_as_good =
+      rough.objective <= result.objective + coarse_tolerance * std::abs(result.objective);
   return rough.converged && is_as_good ? rough : result;
 }
 

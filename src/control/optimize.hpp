@@ -8,11 +8,25 @@
 #include "model/model.hpp"
 #include "solve/options.hpp"
 
+/// Optimal control by a direct method: discretise, optimise, refine, verify. Read in this order:
+///
+///   problem          the model as a problem in Bolza form, with its Hamiltonian H
+///   mesh             the controls as values on a mesh; what any optimiser takes and returns
+///   shooting/        for ODEs, the nonlinear programme on a mesh, its integration and its adjoint
+///   interior_point/  its optimiser: a primal-dual barrier method with Riccati steps
+///   caputo/          for fractional order, L-BFGS within an augmented Lagrangian
+///   multistart       several starts on a coarse mesh, then `refinement` until J is stable
+///   verification/    a run through the adaptive solver, and the tests of convergence
+///   pontryagin/      the minimum principle: as a check, as printed formulas, and as the sweep
+///   explain          the further results that the command shows
+///
+/// "Nocedal and Wright" is Numerical Optimization, 2nd edition (2006). A tuning constant for which
+/// no source is given is our own choice.
 namespace episteer::control {
 
 enum class Method {
-  newton,
-  sweep,  ///< The forward-backward sweep that papers use, for comparison.
+  newton,  ///< The interior-point method, or L-BFGS for a Caputo model.
+  sweep,   ///< The forward-backward sweep that papers use, for comparison.
 };
 
 struct Options {
@@ -35,8 +49,8 @@ struct Evidence {
   /// The share of J that minimising the Hamiltonian over each control's whole range, at every
   /// instant, would gain to first order. NaN where a hold or a constraint rules that out.
   double gap = 0;
-  double mesh_change = 0;        ///< Of J, at the last refinement of the mesh.
-  double integration_error = 0;  ///< Between the optimiser's J and the adaptive solver's.
+  double mesh_change = 0;        ///< The change in J at the last refinement of the mesh.
+  double integration_error = 0;  ///< The optimiser's J less the adaptive solver's, in size.
   double constraint_excess = 0;  ///< The most by which a limit is passed.
   std::size_t intervals = 0;
   std::size_t iterations = 0;
@@ -87,8 +101,8 @@ struct Result {
 
   /// These come from running `controls` through the adaptive solver.
   double objective = 0;   ///< burden + cost.
-  double burden = 0;      ///< With the final cost.
-  double cost = 0;        ///< Of all controls.
+  double burden = 0;      ///< It includes the final cost.
+  double cost = 0;        ///< It counts all controls, free or not.
   double infections = 0;  ///< NaN if the model does not say what an infection is.
 
   bool converged = false;

@@ -37,7 +37,7 @@ void replace(Problem& problem, const Nodes& from, const Nodes& to) {
   set_roots(problem, expr::substitute(problem.graph, roots(problem), from, to));
 }
 
-/// The larger side of a constraint at the start, as a yardstick for its violation.
+/// The scale of a constraint: the size of its limit or else of its quantity, in the initial state.
 double size_of(const model::Model& model, const model::Constraint& constraint) {
   Vector values = model.initial_values();
   const double population = linalg::max_abs(values);
@@ -109,7 +109,7 @@ void add_integrals(Problem& problem) {
   }
 }
 
-/// Which states J or a limit depends on, directly or through other states.
+/// Which states J or a constraint depends on, directly or through other states.
 std::vector<bool> states_that_matter(const Problem& problem) {
   std::vector<bool> matters(problem.states.size());
   Nodes read = problem.excesses();

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "model/model.hpp"
 #include "numerics/linalg/matrix.hpp"
 
@@ -12,6 +9,9 @@ using expr::Node;
 using expr::Nodes;
 using linalg::Matrix;
 using linalg::Vector;
+
+/// The share of J to which a coarse problem is solved, and within which two optima count as one.
+constexpr double coarse_tolerance = 1e-2;
 
 /// A control to be chosen.
 struct ControlVariable {
@@ -25,18 +25,19 @@ struct ControlVariable {
   [[nodiscard]] double range() const { return high - low; }
 };
 
-/// A constraint, as excess <= 0.
+/// A constraint g ≤ 0. Its value g is called the excess.
 struct Constraint {
   Node excess;    ///< (quantity - limit) / scale, or its negative.
   double scale;   ///< The size of the limit, or of the quantity if the limit is 0.
-  bool terminal;  ///< On the last day only; else at all times.
-  bool mixed;     ///< It reads a free control.
+  bool terminal;  ///< It holds on the last day only; else it is a path constraint.
+  bool mixed;     ///< It reads a free control: a mixed control-state constraint.
 };
 
-/// Minimise ∫ running dt + final_cost over the controls, within their ranges and the limits.
+/// Minimise J = ∫ running dt + final_cost, where d^order states / dt^order = rates, over the
+/// controls within their ranges and subject to the constraints.
 ///
-/// Every expression is in `time`, `states` and `controls` alone: the controls that are not free
-/// have been replaced by their `off` values.
+/// Every expression is in `time`, `states` and `control_nodes` alone: the controls that are not
+/// free have been replaced by their `off` values.
 struct Problem {
   expr::Graph graph;
   Node time;
@@ -44,7 +45,7 @@ struct Problem {
   double order = 1;
   model::Features features;
 
-  /// The compartments that J or a limit depends on, then the ordinary integrals that they use.
+  /// The compartments that J or a constraint depends on, then the ordinary integrals that they use.
   Nodes states;
   Nodes rates;
   Vector initial;
@@ -52,18 +53,18 @@ struct Problem {
   std::vector<bool> infected;             ///< For each state.
 
   Nodes control_nodes;
-  std::vector<ControlVariable> controls;  ///< For each control.
+  std::vector<ControlVariable> controls;
 
   Node running;
   Node final_cost;
   std::vector<Constraint> constraints;  ///< One for each constraint of the model.
   Vector jumps;      ///< Times within (0, days) at which an expression jumps, ascending.
-  Vector landmarks;  ///< Those, and the times at which a smooth function of time is busiest.
+  Vector landmarks;  ///< The jumps, and the times at which a smooth input changes fastest.
 
   Nodes costates;    ///< A symbol for each state.
   Node hamiltonian;  ///< running + Σ costate · rate.
 
-  /// J to about 1% will do, so it gets a coarser mesh and rougher curvatures.
+  /// J to `coarse_tolerance` will do, so it gets a coarser mesh and an approximate Hessian.
   bool coarse = false;
 
   /// The states, then the controls.
@@ -72,12 +73,12 @@ struct Problem {
   [[nodiscard]] bool has_mixed_constraint() const;
   /// Whether some constraint holds at all times.
   [[nodiscard]] bool has_path_constraint() const;
-  /// Then it is coarse, and gets one start, for the sake of time.
+  /// A large problem is coarse, and gets one start, for the sake of time.
   [[nodiscard]] bool is_large() const { return states.size() + controls.size() > 40; }
 };
 
 /// `free` are indices of the model's controls. One whose range is a single value is held there,
-/// and is no decision.
+/// and is no variable.
 Problem make_problem(const model::Model& model, std::span<const std::size_t> free);
 
 /// Evaluates a node of the model once. `values` has each compartment's value, and may go on with

@@ -4,20 +4,24 @@
 #include <cmath>
 #include <numeric>
 
-#include "control/mesh/mesh.hpp"
-
 namespace episteer::control {
 namespace {
 
-constexpr double most_pieces = 4;
+// These values are our own choices.
+constexpr double most_pieces = 4;  ///< The estimate of the error is too rough to trust further.
+/// An error of this share of a control's peak shows in a plot of linear or of constant pieces.
+constexpr double visible_in_lines = 0.004, visible_in_steps = 0.01;
+/// A plot needs no more intervals than this, or than that where a control may switch.
+constexpr double plotted_intervals = 500, plotted_intervals_with_switches = 2000;
+constexpr double narrowest_interval = 2e-5;  ///< As a share of the horizon.
 
+/// The stages' Hessians hold about two million numbers at most.
 std::size_t most_intervals(const Problem& problem) {
   const double size = problem.variables().size();
   return static_cast<std::size_t>(std::clamp(2e6 / (size * size), 150.0, 4000.0));
 }
 
-/// For each interval and control: how far the mesh may keep the control from its true course,
-/// going by the steps or the bends at the knots.
+/// Estimates e for each interval and control, from the first or second differences at the knots.
 Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
   Matrix errors(mesh.intervals(), controls.columns());
   for (std::size_t k = 1; k < mesh.intervals(); ++k) {
@@ -39,8 +43,8 @@ Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
   return errors;
 }
 
-/// A switch can hide inside an interval. The Hamiltonian's slope then pulls the control off its
-/// bound.
+/// A switch can hide inside an interval. The Hamiltonian's slope then points away from the
+/// control's bound.
 void add_hidden_switches(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
                          const MeshSolution& solution, Matrix& errors) {
   for (std::size_t i = 0; i < mesh.samples.size(); ++i) {
@@ -70,9 +74,11 @@ std::vector<IntervalError> interval_errors(const Problem& problem, const Mesh& m
   for (std::size_t j = 0; j < errors.columns(); ++j) {
     const ControlVariable& variable = problem.controls[j];
     const double peak = linalg::max_abs(solution.controls.column(j));
-    const double visible =
-        (mesh.linear ? 0.004 : 0.01) * std::clamp(peak, 1e-3 * variable.range(), variable.range());
-    const double finest = problem.days / (variable.linear && !mesh.linear ? 2000 : 500);
+    const double visible = (mesh.linear ? visible_in_lines : visible_in_steps) *
+                           std::clamp(peak, 1e-3 * variable.range(), variable.range());
+    const double finest =
+        problem.days /
+        (variable.linear && !mesh.linear ? plotted_intervals_with_switches : plotted_intervals);
     for (std::size_t k = 0; k < intervals.size(); ++k) {
       const double width = mesh.knots[k + 1] - mesh.knots[k];
       const double error = errors(k, j);
@@ -85,13 +91,11 @@ std::vector<IntervalError> interval_errors(const Problem& problem, const Mesh& m
   return intervals;
 }
 
-/// Controls on a mesh cannot follow a limit exactly, and what they leave unused has a price.
+/// Controls on a mesh cannot follow a mixed constraint exactly, which costs J multiplier · slack.
 void add_complementarity_errors(const Problem& problem, const Mesh& mesh,
                                 const MeshSolution& solution,
                                 std::vector<IntervalError>& intervals) {
-  kernel::Function excesses(problem.graph, {.time = problem.time,
-                                            .variables = hamiltonian_arguments(problem),
-                                            .outputs = problem.excesses()});
+  kernel::Function excesses = compile_like_hamiltonian(problem, problem.graph, problem.excesses());
   Matrix multipliers(intervals.size(), problem.constraints.size());
   Matrix slacks = multipliers;
   for (std::size_t i = 0; i + 1 < mesh.samples.size(); ++i) {
@@ -127,7 +131,8 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
   std::size_t count = intervals.size();
   for (const std::size_t k : order) {
     if (count >= most) break;
-    if (mesh.knots[k + 1] - mesh.knots[k] < 2e-5 * problem.days) continue;
+    if (mesh.knots[k + 1] - mesh.knots[k] < narrowest_interval * problem.days) continue;
+    // The error in J goes as h⁵ for linear pieces and as h³ for constant ones.
     const double for_objective =
         target > 0 ? std::pow(intervals[k].in_objective / target, mesh.linear ? 0.2 : 0.33) : 2;
     const double for_control = std::pow(intervals[k].in_control, mesh.linear ? 0.5 : 1);
@@ -141,8 +146,8 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
 }  // namespace
 
 double mesh_tolerance(const Problem& problem) {
-  if (problem.coarse) return 1e-2;
-  // With memory, limits take hundreds of iterations on each mesh.
+  if (problem.coarse) return coarse_tolerance;
+  // With memory, constraints take hundreds of iterations on each mesh.
   return problem.features.is_fractional() && !problem.constraints.empty() ? 1e-4 : 1e-5;
 }
 

@@ -12,8 +12,11 @@ struct Refinement {
   bool resolved;  ///< The present mesh already shows the shape of every control.
 };
 
-/// Splits the intervals on which the mesh costs the most J, and those on which it blurs a control,
-/// whatever that costs. The knots stay as they are only if the mesh has reached its largest size.
+/// Refines the mesh by equidistributing an estimate of its error, as in Betts, Practical Methods
+/// for Optimal Control (2010), section 4.7. On an interval of width h, a control's interpolation
+/// error e is estimated from its differences; it is O(h) for constant pieces and O(h²) for linear
+/// ones. It costs J about |∂²H/∂u²| e² h / 6. An interval is split where that cost passes its share
+/// of `mesh_tolerance`, or where e would show in a plot. The knots stay only at the largest size.
 Refinement refine(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
                   const MeshSolution& solution);
 

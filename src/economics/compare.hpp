@@ -30,9 +30,9 @@ struct Comparison {
   std::string harm_name;  ///< What the effect counts as averted; empty for a table.
   bool cost_is_objective = false;
 
-  std::vector<SolvedStrategy> solved;    ///< Those of the ranking, `none` first. Empty for a table.
+  std::vector<SolvedStrategy> solved;    ///< `none` is first. A table has none of them.
   std::vector<SolvedStrategy> left_out;  ///< They did not converge, or cannot meet the constraints.
-  std::optional<Allocation> allocation;  ///< In place of those, if the file has [allocation].
+  std::optional<Allocation> allocation;  ///< It replaces both if the file has [allocation].
   std::optional<Acceptability> acceptability;
   Ranking feasible;  ///< The ranking of only those that meet the constraints.
   std::vector<std::string> notes;

@@ -16,7 +16,7 @@ struct ScenarioOutcome {
   /// Without and with all controls, if the model has an objective and the optimum was found.
   std::optional<control::Result> none;
   std::optional<control::Result> optimum;
-  std::optional<Allocation> rules;  ///< In place of those, if the file has [allocation].
+  std::optional<Allocation> rules;  ///< They replace both if the file has [allocation].
 };
 
 struct Scenarios {

@@ -5,7 +5,7 @@
 
 #include "base/random.hpp"
 #include "control/caputo/adjoint.hpp"
-#include "control/mesh/mesh.hpp"
+#include "control/mesh.hpp"
 #include "control/optimize.hpp"
 
 namespace episteer::control {

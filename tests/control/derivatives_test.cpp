@@ -4,7 +4,7 @@
 
 #include "base/random.hpp"
 #include "control/interior_point/riccati.hpp"
-#include "control/mesh/mesh.hpp"
+#include "control/mesh.hpp"
 #include "control/pontryagin/derivation.hpp"
 #include "control/shooting/rollout.hpp"
 #include "expr/walk.hpp"

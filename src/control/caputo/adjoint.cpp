@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/progress.hpp"
+
 namespace episteer::control::caputo {
 namespace {
 
@@ -12,8 +14,11 @@ using solve::caputo::is_costly_to_factor;
 using solve::caputo::largest_magnitude;
 using solve::caputo::StageSolver;
 
-constexpr double adjoint_tolerance = 1e-10;
+constexpr double adjoint_tolerance =
+    1e-10;  ///< The gradient must be better than L-BFGS is asked to be.
 constexpr double rounding = 1e-14;
+/// Fixed-point iteration gets longer where Newton's method would have a costly matrix to factor.
+constexpr int usual_iterations = 25, iterations_to_avoid_newton = 60;
 
 void take_stage(std::span<const Stages> from, std::size_t stage, std::span<double> to) {
   for (std::size_t i = 0; i < to.size(); ++i) to[i] = from[i][stage];
@@ -24,22 +29,14 @@ void take_stage(std::span<const Stages> from, std::size_t stage, std::span<doubl
 class BackwardPass {
  public:
   BackwardPass(Scheme& scheme, Lagrangian& lagrangian, const Run& run, const Matrix& multipliers)
-      : scheme_(&scheme),
-        lagrangian_(&lagrangian),
-        run_(&run),
-        multipliers_(&multipliers),
-        by_rates_(lagrangian.states().size()),
-        by_states_(by_rates_.size()),
-        future_(by_rates_.size()),
-        residuals_(by_rates_.size()),
-        costates_(by_rates_.size()) {
+      : scheme_(scheme), lagrangian_(lagrangian), run_(run), multipliers_(multipliers) {
     for (std::size_t i = 0; i < by_rates_.size(); ++i)
       by_modes_.emplace_back(convolution(0, i).mode_count());
   }
 
   /// False if the step's equations could not be solved.
   bool step_back(std::size_t k, Adjoint& adjoint) {
-    std::ranges::copy(run_->controls.row(step(k).interval), lagrangian_->controls().begin());
+    std::ranges::copy(run_.controls.row(step(k).interval), lagrangian_.controls().begin());
     for (std::size_t i = 0; i < future_.size(); ++i)
       future_[i] = convolution(k, i).advance_transposed(by_modes_[i]);
     if (!solve_stages(k)) return false;
@@ -51,9 +48,9 @@ class BackwardPass {
   }
 
  private:
-  [[nodiscard]] const Scheme::Step& step(std::size_t k) const { return scheme_->steps()[k]; }
+  [[nodiscard]] const Scheme::Step& step(std::size_t k) const { return scheme_.steps()[k]; }
   [[nodiscard]] const Convolution& convolution(std::size_t k, std::size_t state) const {
-    return step(k).weights->of(scheme_->has_memory(state));
+    return step(k).weights->of(scheme_.has_memory(state));
   }
 
   bool solve_stages(std::size_t k) {
@@ -63,13 +60,14 @@ class BackwardPass {
       stiff_step_ = length / 2;
     }
     const StageSolver solver(step(k).weights->fractional,
-                             transpose(scheme_->jacobian(step(k), run_->states[k])));
+                             transpose(scheme_.jacobian(step(k), run_.states[k])));
     return iterate(k, &solver);
   }
 
   bool iterate(std::size_t k, const StageSolver* solver) {
-    const int most_iterations =
-        solver == nullptr && is_costly_to_factor(by_rates_.size()) ? 60 : 25;
+    const int most_iterations = solver == nullptr && is_costly_to_factor(by_rates_.size())
+                                    ? iterations_to_avoid_newton
+                                    : usual_iterations;
     by_rates_ = future_;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       differentiate_by_states(k);
@@ -107,7 +105,7 @@ class BackwardPass {
       const double days = step(k).days(s);
       for (std::size_t i = 0; i < costates_.size(); ++i) costates_[i][s] = by_rates_[i][s] / days;
       load(k, s);
-      const std::span<const double> slopes = lagrangian_->by_states(times[s]);
+      const std::span<const double> slopes = lagrangian_.by_states(times[s]);
       for (std::size_t i = 0; i < slopes.size(); ++i) by_states_[i][s] = days * slopes[i];
     }
   }
@@ -116,33 +114,33 @@ class BackwardPass {
     const Stages times = step(k).times();
     for (std::size_t s = 0; s < stage_count; ++s) {
       load(k, s);
-      const auto [slopes, scales] = lagrangian_->by_controls(times[s]);
+      const auto [slopes, scales] = lagrangian_.by_controls(times[s]);
       linalg::add_scaled(adjoint.gradient.row(step(k).interval), step(k).days(s), slopes);
       linalg::add_scaled(adjoint.gradient_scales.row(step(k).interval), step(k).days(s), scales);
     }
   }
 
-  /// What is charged at an instant is spread over the days of its stage.
+  /// A point term's multiplier is spread over the days of its stage.
   void load(std::size_t k, std::size_t stage) {
-    take_stage(run_->states[k], stage, lagrangian_->states());
-    take_stage(costates_, stage, lagrangian_->costates());
+    take_stage(run_.states[k], stage, lagrangian_.states());
+    take_stage(costates_, stage, lagrangian_.costates());
     const std::size_t row = k * stage_count + stage;
-    const std::span<double> multipliers = lagrangian_->multipliers();
-    std::ranges::copy(multipliers_->row(row), multipliers.begin());
-    multipliers.back() = row + 1 == multipliers_->rows() ? 1 : 0;
-    for (double& price : multipliers) price /= step(k).days(stage);
+    const std::span<double> multipliers = lagrangian_.multipliers();
+    std::ranges::copy(multipliers_.row(row), multipliers.begin());
+    multipliers.back() = row + 1 == multipliers_.rows() ? 1 : 0;
+    for (double& multiplier : multipliers) multiplier /= step(k).days(stage);
   }
 
-  Scheme* scheme_;
-  Lagrangian* lagrangian_;
-  const Run* run_;
-  const Matrix* multipliers_;
+  Scheme& scheme_;
+  Lagrangian& lagrangian_;
+  const Run& run_;
+  const Matrix& multipliers_;
   std::vector<Vector> by_modes_;
-  std::vector<Stages> by_rates_;
-  std::vector<Stages> by_states_;
-  std::vector<Stages> future_;  ///< The part of `by_rates_` that acts through later steps.
-  std::vector<Stages> residuals_;
-  std::vector<Stages> costates_;
+  std::vector<Stages> by_rates_ = std::vector<Stages>(lagrangian_.states().size());
+  std::vector<Stages> by_states_ = by_rates_;
+  std::vector<Stages> future_ = by_rates_;  ///< The part of `by_rates_` that later steps cause.
+  std::vector<Stages> residuals_ = by_rates_;
+  std::vector<Stages> costates_ = by_rates_;
   double stiff_step_ = INFINITY;
 };
 
@@ -154,6 +152,7 @@ std::optional<Run> run_forward(Scheme& scheme, Lagrangian& lagrangian, Matrix co
   Run run{.controls = std::move(controls), .states = std::move(*states)};
   run.point_terms = Matrix(run.states.size() * stage_count, lagrangian.multipliers().size());
   for (std::size_t k = 0; k < run.states.size(); ++k) {
+    checkpoint();
     const Scheme::Step& step = scheme.steps()[k];
     const Stages times = step.times();
     std::ranges::copy(run.controls.row(step.interval), lagrangian.controls().begin());
@@ -178,6 +177,7 @@ std::optional<Adjoint> run_backward(Scheme& scheme, Lagrangian& lagrangian, cons
   Adjoint adjoint{StagePath(run.states.size()), zeros, zeros};
   BackwardPass pass(scheme, lagrangian, run, multipliers);
   for (std::size_t k = run.states.size(); k-- > 0;) {
+    checkpoint();
     if (!pass.step_back(k, adjoint)) return {};
   }
   if (!linalg::all_finite(adjoint.gradient.values())) return {};

@@ -11,7 +11,7 @@ struct Run {
   StagePath states;
   double objective = 0;
   double objective_scale = 0;
-  Matrix point_terms;  ///< The Lagrangian's, with a row for each stage of each step.
+  Matrix point_terms;  ///< They have a row for each stage of each step.
 };
 
 /// Nothing if the steps cannot be taken, or J is not finite.
@@ -26,7 +26,7 @@ struct Adjoint {
 
 /// The exact derivatives of J + Σ multipliers · excesses, by one pass back through the transposed
 /// scheme. That pass is itself a discrete form of the right-sided fractional adjoint system.
-/// `multipliers` has a row for each stage of each step, and a column for each limit.
+/// `multipliers` has a row for each stage of each step, and a column for each constraint.
 std::optional<Adjoint> run_backward(Scheme& scheme, Lagrangian& lagrangian, const Run& run,
                                     const Matrix& multipliers);
 

@@ -7,14 +7,16 @@
 namespace episteer::control::caputo {
 namespace {
 
-constexpr double widest_margin = 5e-4;
-constexpr double margin_cost = 4e-5;  ///< As a share of J.
+/// ρ grows unless the error has fallen to a quarter, as Bertsekas (1982, section 2.2.5) advises.
+constexpr double wanted_reduction = 0.25, penalty_growth = 5;
+/// A margin is at most the first share of its limit, and costs at most the second share of J.
+constexpr double widest_margin = 5e-4, margin_cost = 4e-5;
 
 }  // namespace
 
 AugmentedLagrangian::AugmentedLagrangian(const Problem& problem, const Scheme& scheme,
                                          double objective_scale)
-    : problem_(&problem),
+    : problem_(problem),
       margins_(problem.constraints.size()),
       shares_(scheme.steps().size() * stage_count, problem.constraints.size()),
       multipliers_(shares_),
@@ -46,23 +48,23 @@ AugmentedLagrangian::Terms AugmentedLagrangian::terms(const Run& run) const {
 }
 
 void AugmentedLagrangian::update(const Run& run) {
-  Terms found = terms(run);
-  const double error = std::max(found.excess, found.complementarity);
-  if (error > last_error_ / 4) penalty_ *= 5;
+  Terms iterate = terms(run);
+  const double error = std::max(iterate.excess, iterate.complementarity);
+  if (error > wanted_reduction * last_error_) penalty_ *= penalty_growth;
   last_error_ = error;
-  multipliers_ = std::move(found.multipliers);
+  multipliers_ = std::move(iterate.multipliers);
   if (run.objective_scale > 0) objective_scale_ = run.objective_scale;
   choose_margins();
 }
 
-// On a path, the last digits of feasibility come very slowly, as neighbouring stages vie for one
-// multiplier. Aiming a little inside the limit, at a negligible price, makes them needless.
+// On a path, the last digits of feasibility come very slowly, as neighbouring stages share one
+// multiplier. Aiming a little inside the limit, at a negligible cost in J, makes them needless.
 void AugmentedLagrangian::choose_margins() {
   for (std::size_t l = 0; l < margins_.size(); ++l) {
-    if (problem_->constraints[l].terminal) continue;
+    if (problem_.constraints[l].terminal) continue;
     const Vector column = multipliers_.column(l);
-    const double price = std::reduce(column.begin(), column.end()) / objective_scale_;
-    margins_[l] = std::min(widest_margin, margin_cost / margins_.size() / price);
+    const double multiplier = std::reduce(column.begin(), column.end()) / objective_scale_;
+    margins_[l] = std::min(widest_margin, margin_cost / margins_.size() / multiplier);
   }
 }
 

@@ -4,15 +4,20 @@
 
 namespace episteer::control::caputo {
 
-/// The augmented Lagrangian's terms for the limits (Nocedal and Wright, section 17.4). A limit on
-/// the path is imposed at every stage of every step.
+/// The terms that the method of multipliers adds to J for the constraints g_i ≤ 0 (Nocedal and
+/// Wright, section 17.4). With multipliers z_i and a penalty parameter ρ, they are
+///
+///   Σ_i (max(z_i + ρ g_i, 0)² - z_i²) / (2 ρ),   and after each minimum   z_i ← max(z_i + ρ g_i,
+///   0).
+///
+/// A path constraint is imposed at every stage of every step, each with its share of ρ.
 class AugmentedLagrangian {
  public:
   AugmentedLagrangian(const Problem& problem, const Scheme& scheme, double objective_scale);
 
   struct Terms {
     double value = 0;
-    /// Its derivatives: a row for each stage of each step, a column for each limit.
+    /// The updated z_i, with a row for each stage of each step and a column for each constraint.
     Matrix multipliers;
     double excess = 0;  ///< The most by which a limit is passed.
     double complementarity =
@@ -20,21 +25,23 @@ class AugmentedLagrangian {
   };
   [[nodiscard]] Terms terms(const Run& run) const;
 
-  /// Adopts the multipliers of a minimum, and stiffens the penalty if progress was slow.
+  /// Adopts the multipliers of a minimum, and raises ρ if progress was slow.
   void update(const Run& run);
-  /// Whether the penalty so outweighs J that the limits alone have been minimised.
-  [[nodiscard]] bool exhausted() const { return penalty_ > 1e8; }
+  /// Whether ρ so outweighs J that only the violation has been minimised.
+  [[nodiscard]] bool exhausted() const { return penalty_ > most_penalty; }
   [[nodiscard]] double objective_scale() const { return objective_scale_; }
 
  private:
+  static constexpr double first_penalty = 50, most_penalty = 1e8;  ///< They are relative to J.
+
   void choose_margins();
 
-  const Problem* problem_;
+  const Problem& problem_;
   Vector margins_;
-  Matrix shares_;  ///< Of each stage in its limit; 0 where the limit does not apply.
+  Matrix shares_;  ///< Each stage's share of ρ; 0 where the constraint does not apply.
   Matrix multipliers_;
   double objective_scale_;
-  double penalty_ = 50;
+  double penalty_ = first_penalty;
   double last_error_ = INFINITY;
 };
 

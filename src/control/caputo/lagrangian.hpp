@@ -5,8 +5,9 @@
 
 namespace episteer::control::caputo {
 
-/// L = running + Σ costate · rate + Σ price · charge at one instant, where the charges are the
-/// limits' excesses and then the final cost. A copy shares the code: give each thread its own.
+/// L = running + Σ costate · rate + Σ multiplier · point term at one instant, where the point terms
+/// are the constraints' excesses and then the final cost. A copy shares the code: give each thread
+/// its own.
 class Lagrangian {
  public:
   explicit Lagrangian(const Problem& problem);
@@ -32,9 +33,6 @@ class Lagrangian {
   Slopes by_controls(double time);
 
  private:
-  struct Signatures;
-  Lagrangian(const Problem& problem, const Signatures& signatures);
-
   std::span<double> part(std::size_t first, std::size_t count) {
     return std::span(arguments_).subspan(first, count);
   }
@@ -42,9 +40,9 @@ class Lagrangian {
 
   std::size_t states_;
   std::size_t controls_;
-  kernel::Function values_;
-  kernel::Function by_states_;
-  kernel::Function by_controls_;
+  std::optional<kernel::Function> values_;
+  std::optional<kernel::Function> by_states_;
+  std::optional<kernel::Function> by_controls_;
   Vector arguments_;
   Vector results_;
 };

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "episteer/error.hpp"
 
@@ -13,8 +14,9 @@ namespace {
 
 using solve::caputo::Stepper;
 
-constexpr double kernel_tolerance = 1e-6;
-constexpr double iteration_tolerance = 1e-11;
+constexpr double kernel_tolerance = 1e-6;  ///< A tenth of the change in J that refinement aims at.
+constexpr double iteration_tolerance =
+    1e-11;  ///< The adjoint takes each step's equations as exact.
 constexpr std::size_t most_steps = 50'000;
 
 /// The error estimate that a step may have. It is that of the worst point of the step, and J, an
@@ -26,7 +28,7 @@ Vector step_ends(const Problem& problem, const Mesh& mesh) {
   // Shorter steps keep a coarse problem, which may be large, clear of Newton's method.
   Vector times = problem.has_path_constraint() || problem.coarse ? mesh.samples : mesh.knots;
   times.insert(times.end(), problem.jumps.begin(), problem.jumps.end());
-  // A limit that reads a control may be nearest just as the control jumps, where no stage lies.
+  // A mixed constraint may be tightest just as the control jumps, where no stage lies.
   for (std::size_t k = 0; problem.has_mixed_constraint() && k < mesh.intervals(); ++k) {
     times.push_back(std::lerp(mesh.knots[k], mesh.knots[k + 1], 1e-6));
   }
@@ -71,17 +73,18 @@ Scheme::Scheme(solve::caputo::System system, const Problem& problem, const Mesh&
   }
 }
 
-bool Scheme::refine(const Matrix& controls, double leeway) {
+bool Scheme::refine(const Matrix& controls, double error_factor) {
   Stepper stepper = start(controls);
   const double days = steps_.back().until;
   const std::size_t before = steps_.size();
   for (std::size_t k = 0; k < steps_.size();) {
+    checkpoint();
     Step& step = steps_[k];
     const double length = step.until - step.time;
     assign_weights(step, stepper);
     // A looser iteration would pass steps that `run` then could not take.
     if (stepper.attempt(step.time, *step.weights, iteration_tolerance) &&
-        stepper.estimate_error() <= leeway * allowed_error(length, days)) {
+        stepper.estimate_error() <= error_factor * allowed_error(length, days)) {
       stepper.accept(*step.weights);
       ++k;
       continue;
@@ -101,6 +104,7 @@ std::optional<StagePath> Scheme::run(const Matrix& controls) {
   Stepper stepper = start(controls);
   StagePath states;
   for (const Step& step : steps_) {
+    checkpoint();
     if (!stepper.attempt(step.time, *step.weights, iteration_tolerance)) return {};
     states.push_back(stepper.stages());
     stepper.accept(*step.weights);

@@ -3,20 +3,23 @@
 #include <algorithm>
 
 #include "control/caputo/augmented_lagrangian.hpp"
-#include "control/caputo/samples.hpp"
 #include "episteer/error.hpp"
 #include "numerics/optim/projected_lbfgs.hpp"
+#include "solve/trajectory.hpp"
 
 namespace episteer::control {
 namespace caputo {
 namespace {
 
+// These values, and those of `tolerances_for`, are our own choices. The latter lie just within what
+// verification/ accepts, since a first-order method pays dearly for each further digit.
 constexpr int most_rounds = 40;
 constexpr double rough_violation = 1e-3;
-constexpr double leeway = 10;  ///< On the steps' errors, before a solution is worth finding anew.
+constexpr double error_factor = 10;  ///< Steps may err this much more before a new solve is due.
+constexpr double proximal_weight = 1e-6;  ///< As a share of J; see `add_proximal_term`.
 
 struct Tolerances {
-  optim::LbfgsOptions descent;
+  optim::LbfgsOptions inner;
   double excess = 1;
   double complementarity = 1;
   int most_refinements;
@@ -25,15 +28,15 @@ struct Tolerances {
 
 Tolerances tolerances_for(const Problem& problem, Accuracy accuracy) {
   if (problem.coarse && problem.constraints.empty()) {
-    const bool explores = accuracy == Accuracy::rough;
-    return {.descent = {.tolerance = explores ? 0.04 : 0.005,
-                        .least_gain = explores ? 3e-3 : 1e-3,
-                        .most_iterations = 300},
-            .most_refinements = explores ? 0 : 1,
+    const bool rough = accuracy == Accuracy::rough;
+    return {.inner = {.tolerance = rough ? 0.04 : 0.005,
+                      .least_gain = rough ? 3e-3 : 1e-3,
+                      .most_iterations = 300},
+            .most_refinements = rough ? 0 : 1,
             .violation = 0.04};
   }
   if (accuracy == Accuracy::rough) {
-    return {.descent = {.tolerance = rough_violation, .least_gain = 1e-5, .most_iterations = 200},
+    return {.inner = {.tolerance = rough_violation, .least_gain = 1e-5, .most_iterations = 200},
             .excess = 1e-2,
             .complementarity = 1e-3,
             .most_refinements = 0};
@@ -41,7 +44,7 @@ Tolerances tolerances_for(const Problem& problem, Accuracy accuracy) {
   // On a singular arc, ripples in a control hardly show in the slope.
   const bool may_be_singular = std::ranges::any_of(problem.controls, &ControlVariable::linear);
   const double tolerance = !problem.constraints.empty() ? 3e-4 : may_be_singular ? 1e-7 : 2e-5;
-  return {.descent = {.tolerance = tolerance, .least_gain = 0, .most_iterations = 1000},
+  return {.inner = {.tolerance = tolerance, .least_gain = 0, .most_iterations = 1000},
           .excess = 2e-5,
           .complementarity = 6e-5,
           .most_refinements = 3};
@@ -56,12 +59,72 @@ Matrix per_day(Matrix integrals, const Mesh& mesh) {
   return integrals;
 }
 
+std::size_t nearest(std::span<const double> times, double time) {
+  const std::size_t next =
+      std::lower_bound(times.begin() + 1, times.end() - 1, time) - times.begin();
+  return time - times[next - 1] < times[next] - time ? next - 1 : next;
+}
+
+Matrix means(const Scheme& scheme, const StagePath& path, std::span<const double> times) {
+  Matrix sums(times.size(), path.front().size());
+  Vector days(times.size());
+  for (std::size_t k = 0; k < path.size(); ++k) {
+    const Scheme::Step& step = scheme.steps()[k];
+    for (std::size_t s = 0; s < stage_count; ++s) {
+      const std::size_t row = nearest(times, step.times()[s]);
+      days[row] += step.days(s);
+      for (std::size_t i = 0; i < sums.columns(); ++i) sums(row, i) += step.days(s) * path[k][i][s];
+    }
+  }
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    // Of two times that differ by mere rounding, the second may have no stage.
+    for (std::size_t i = 0; i < sums.columns(); ++i) {
+      sums(row, i) = days[row] > 0 || row == 0 ? sums(row, i) / days[row] : sums(row - 1, i);
+    }
+  }
+  return sums;
+}
+
+/// This and the next two go from the stages of a scheme to a row for each of the given times.
+Matrix sample_states(const Scheme& scheme, const StagePath& states, Vector initial,
+                     std::span<const double> times) {
+  Vector start = std::move(initial);
+  solve::Trajectory trajectory(start.size());
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    trajectory.append(scheme.steps()[k].until, solve::caputo::polynomials(start, states[k]));
+    for (std::size_t i = 0; i < start.size(); ++i) start[i] = states[k][i].back();
+  }
+  Matrix values(times.size(), start.size());
+  for (std::size_t k = 0; k < times.size(); ++k) trajectory.at(times[k], values.row(k));
+  return values;
+}
+
+/// Costates have a pole wherever the path touches a constraint. If `averaged`, each value is
+/// therefore the mean over the stages that lie nearest to its time.
+Matrix sample_costates(const Scheme& scheme, const StagePath& costates,
+                       std::span<const double> times, bool averaged) {
+  if (averaged) return means(scheme, costates, times);
+  Vector first;  // The first step is very short.
+  for (const Stages& stages : costates.front()) first.push_back(stages.front());
+  return sample_states(scheme, costates, first, times);
+}
+
+Matrix gather_multipliers(const Scheme& scheme, const Matrix& multipliers,
+                          std::span<const double> times) {
+  Matrix result(times.size(), multipliers.columns());
+  for (std::size_t row = 0; row < multipliers.rows(); ++row) {
+    const double time = scheme.steps()[row / stage_count].times()[row % stage_count];
+    linalg::add_scaled(result.row(nearest(times, time)), 1, multipliers.row(row));
+  }
+  return result;
+}
+
 class Optimizer {
  public:
   Optimizer(const Problem& problem, const Mesh& mesh, solve::caputo::System system,
             Lagrangian lagrangian)
-      : problem_(&problem),
-        mesh_(&mesh),
+      : problem_(problem),
+        mesh_(mesh),
         scheme_(std::move(system), problem, mesh),
         lagrangian_(std::move(lagrangian)) {
     for (std::size_t k = 0; k < mesh.values(); ++k) {
@@ -76,8 +139,8 @@ class Optimizer {
   MeshSolution solve(const Matrix& guess, const Tolerances& tolerances) {
     scheme_.refine(guess);
     MeshSolution solution = method_of_multipliers(guess, tolerances);
-    for (int k = 0; k < tolerances.most_refinements && scheme_.refine(solution.controls, leeway);
-         ++k) {
+    for (int k = 0;
+         k < tolerances.most_refinements && scheme_.refine(solution.controls, error_factor); ++k) {
       solution = method_of_multipliers(solution.controls, tolerances);
     }
     return solution;
@@ -91,32 +154,31 @@ class Optimizer {
   };
 
   MeshSolution method_of_multipliers(const Matrix& guess, const Tolerances& tolerances) {
-    Iterate found = require(flattened(guess), AugmentedLagrangian(*problem_, scheme_, 1));
-    AugmentedLagrangian augmented(*problem_, scheme_, found.run.objective_scale);
+    Iterate iterate = require(flattened(guess), AugmentedLagrangian(problem_, scheme_, 1));
+    AugmentedLagrangian augmented(problem_, scheme_, iterate.run.objective_scale);
     const optim::SmoothObjective objective = [&](std::span<const double> point) {
       return value_and_gradient(point, augmented);
     };
-    const double finest = tolerances.descent.tolerance;
-    optim::LbfgsOptions options = tolerances.descent;
-    if (!problem_->constraints.empty()) options.tolerance = rough_violation;
+    const double finest = tolerances.inner.tolerance;
+    optim::LbfgsOptions options = tolerances.inner;
+    if (!problem_.constraints.empty()) options.tolerance = rough_violation;
 
     for (int round = 1;; ++round) {
-      const auto descent =
-          optim::projected_lbfgs(objective, lower_, upper_, flattened(found.run.controls), options);
-      iterations_ += descent.iterations;
-      found = require(descent.point, augmented);
-      const double shortfall = std::max(found.terms.excess / tolerances.excess,
-                                        found.terms.complementarity / tolerances.complementarity);
+      const auto inner = optim::projected_lbfgs(objective, lower_, upper_,
+                                                flattened(iterate.run.controls), options);
+      iterations_ += inner.iterations;
+      iterate = require(inner.point, augmented);
+      const double shortfall = std::max(iterate.terms.excess / tolerances.excess,
+                                        iterate.terms.complementarity / tolerances.complementarity);
       const bool settled = shortfall <= 1 && options.tolerance == finest;
       if (settled || augmented.exhausted() || round == most_rounds) {
-        MeshSolution solution = describe(found);
-        solution.feasible = found.terms.excess <= tolerances.excess;
-        solution.converged = solution.feasible
-                                 ? settled && descent.violation <= tolerances.violation
-                                 : augmented.exhausted();
+        MeshSolution solution = describe(iterate);
+        solution.feasible = iterate.terms.excess <= tolerances.excess;
+        solution.converged = solution.feasible ? settled && inner.violation <= tolerances.violation
+                                               : augmented.exhausted();
         return solution;
       }
-      augmented.update(found.run);
+      augmented.update(iterate.run);
       // While the multipliers are still far off, a rough minimum will do.
       options.tolerance = std::clamp(shortfall * finest / 2, finest, options.tolerance);
     }
@@ -124,76 +186,78 @@ class Optimizer {
 
   std::optional<Iterate> evaluate(std::span<const double> point,
                                   const AugmentedLagrangian& augmented) {
-    Matrix controls(mesh_->values(), problem_->controls.size(), {point.begin(), point.end()});
+    Matrix controls(mesh_.values(), problem_.controls.size(), {point.begin(), point.end()});
     std::optional<Run> run = run_forward(scheme_, lagrangian_, std::move(controls));
     if (!run) return {};
     AugmentedLagrangian::Terms terms = augmented.terms(*run);
     std::optional<Adjoint> adjoint = run_backward(scheme_, lagrangian_, *run, terms.multipliers);
     if (!adjoint) return {};
-    Iterate found{std::move(*run), std::move(terms), std::move(*adjoint)};
-    add_proximal_term(1e-6 * augmented.objective_scale(), found);
-    if (problem_->coarse) floor_gradient_scales(1e-2 * augmented.objective_scale(), found.adjoint);
-    return found;
+    Iterate iterate{std::move(*run), std::move(terms), std::move(*adjoint)};
+    add_proximal_term(proximal_weight * augmented.objective_scale(), iterate);
+    if (problem_.coarse)
+      floor_gradient_scales(coarse_tolerance * augmented.objective_scale(), iterate.adjoint);
+    return iterate;
   }
 
   /// A coarse problem is solved to about this much of J, so a value that could hardly gain its
   /// share of that need not settle.
   void floor_gradient_scales(double allowance, Adjoint& adjoint) const {
-    const std::vector<ControlVariable>& controls = problem_->controls;
-    for (std::size_t k = 0; k < mesh_->values(); ++k) {
-      const double share = allowance * mesh_->weight(k) / problem_->days / controls.size();
+    const std::vector<ControlVariable>& controls = problem_.controls;
+    for (std::size_t k = 0; k < mesh_.values(); ++k) {
+      const double share = allowance * mesh_.weight(k) / problem_.days / controls.size();
       for (std::size_t j = 0; j < controls.size(); ++j)
         adjoint.gradient_scales(k, j) += share / (controls[j].range() * controls[j].range());
     }
   }
 
-  /// Where J is indifferent to a control that costs nothing, a slight pull takes it to idle.
-  void add_proximal_term(double strength, Iterate& found) const {
-    for (std::size_t j = 0; j < problem_->controls.size(); ++j) {
-      const ControlVariable& variable = problem_->controls[j];
-      for (std::size_t k = 0; variable.costless && k < mesh_->values(); ++k) {
+  /// Where J is indifferent to a control that costs nothing, a slight quadratic term takes it to
+  /// `off`.
+  void add_proximal_term(double weight, Iterate& iterate) const {
+    for (std::size_t j = 0; j < problem_.controls.size(); ++j) {
+      const ControlVariable& variable = problem_.controls[j];
+      for (std::size_t k = 0; variable.costless && k < mesh_.values(); ++k) {
         const double curvature =
-            strength * mesh_->weight(k) / problem_->days / (variable.range() * variable.range());
-        const double offset = found.run.controls(k, j) - variable.off;
-        found.terms.value += curvature * offset * offset / 2;
-        found.adjoint.gradient(k, j) += curvature * offset;
-        found.adjoint.gradient_scales(k, j) += curvature;
+            weight * mesh_.weight(k) / problem_.days / (variable.range() * variable.range());
+        const double offset = iterate.run.controls(k, j) - variable.off;
+        iterate.terms.value += curvature * offset * offset / 2;
+        iterate.adjoint.gradient(k, j) += curvature * offset;
+        iterate.adjoint.gradient_scales(k, j) += curvature;
       }
     }
   }
 
   Iterate require(std::span<const double> point, const AugmentedLagrangian& augmented) {
-    std::optional<Iterate> found = evaluate(point, augmented);
-    if (!found) throw ComputeError("the objective or its derivative is not a finite number");
-    return std::move(*found);
+    std::optional<Iterate> iterate = evaluate(point, augmented);
+    if (!iterate) throw ComputeError("the objective or its derivative is not a finite number");
+    return std::move(*iterate);
   }
 
   std::optional<optim::Evaluation> value_and_gradient(std::span<const double> point,
                                                       const AugmentedLagrangian& augmented) {
-    const std::optional<Iterate> found = evaluate(point, augmented);
-    if (!found) return {};
-    const auto& [run, terms, adjoint] = *found;
+    const std::optional<Iterate> iterate = evaluate(point, augmented);
+    if (!iterate) return {};
+    const auto& [run, terms, adjoint] = *iterate;
     return optim::Evaluation{run.objective + terms.value,
                              run.objective_scale + std::abs(terms.value),
                              flattened(adjoint.gradient), flattened(adjoint.gradient_scales)};
   }
 
-  [[nodiscard]] MeshSolution describe(const Iterate& found) const {
-    const auto& [run, terms, adjoint] = found;
+  [[nodiscard]] MeshSolution describe(const Iterate& iterate) const {
+    const auto& [run, terms, adjoint] = iterate;
     return {.controls = run.controls,
             .objective = run.objective,
             .objective_scale = run.objective_scale,
             .iterations = iterations_,
-            .gradients = per_day(adjoint.gradient, *mesh_),
-            .gradient_scales = per_day(adjoint.gradient_scales, *mesh_),
-            .states = sample_states(scheme_, run.states, problem_->initial, mesh_->samples),
-            .costates = sample_costates(scheme_, adjoint.costates, mesh_->samples,
-                                        problem_->has_path_constraint()),
-            .multipliers = gather_multipliers(scheme_, terms.multipliers, mesh_->samples)};
+            .gradients = per_day(adjoint.gradient, mesh_),
+            .gradient_scales = per_day(adjoint.gradient_scales, mesh_),
+            .states = sample_states(scheme_, run.states, problem_.initial, mesh_.samples),
+            .costates = sample_costates(scheme_, adjoint.costates, mesh_.samples,
+                                        problem_.has_path_constraint()),
+            .multipliers = gather_multipliers(scheme_, terms.multipliers, mesh_.samples)};
   }
 
-  const Problem* problem_;
-  const Mesh* mesh_;
+  const Problem& problem_;
+  const Mesh& mesh_;
   Scheme scheme_;
   Lagrangian lagrangian_;
   Vector lower_;

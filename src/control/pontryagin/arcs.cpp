@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "control/mesh/mesh.hpp"
 #include "control/pontryagin/hamiltonian.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
@@ -13,8 +12,12 @@ namespace {
 
 using Kind = Arc::Kind;
 
+constexpr double on_bound = 1e-3;  ///< A value within this share of the range is at the bound.
+/// A constraint is active on an arc if its multipliers there pass this share of J.
+constexpr double active_multiplier = 1e-5;
+
 /// Values of the mesh, one after another, of one kind.
-struct Run {
+struct Segment {
   Kind kind;
   std::size_t begin;
   std::size_t end;
@@ -30,9 +33,7 @@ kernel::Function legendre_clebsch_quantity(const Problem& problem, std::size_t c
   inputs.insert(inputs.end(), problem.costates.begin(), problem.costates.end());
   inputs.push_back(problem.time);
   Nodes rates = problem.rates;
-  for (const Node slope : expr::gradient(graph, problem.hamiltonian, problem.states)) {
-    rates.push_back(-graph(slope));
-  }
+  for (const Node rate : costate_rates(problem, graph)) rates.push_back(rate);
   rates.push_back(expr::one);
 
   const Node u = problem.control_nodes[control];
@@ -45,34 +46,29 @@ kernel::Function legendre_clebsch_quantity(const Problem& problem, std::size_t c
     sizes.push_back(graph(terms[i]).apply(expr::Op::abs));
   }
   const Nodes outputs{graph.sum(terms), graph.sum(sizes)};
-  return {graph,
-          {.time = problem.time, .variables = hamiltonian_arguments(problem), .outputs = outputs}};
+  return compile_like_hamiltonian(problem, graph, outputs);
 }
 
 class ArcFinder {
  public:
   ArcFinder(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
             std::size_t control)
-      : problem_(problem),
-        mesh_(mesh),
-        solution_(solution),
-        control_(control),
-        variable_(problem.controls[control]),
-        values_(solution.controls.column(control)) {}
+      : problem_(problem), mesh_(mesh), solution_(solution), control_(control) {}
 
   void add_arcs(std::vector<Arc>& arcs) {
-    const std::vector<Run> runs = lasting_runs();
-    for (std::size_t i = 0; i < runs.size(); ++i) {
-      const Run& run = runs[i];
-      Arc arc{.control = variable_.index,
-              .kind = run.kind,
-              .from = i == 0 ? 0 : arcs.back().to,
-              .to = i + 1 == runs.size() ? problem_.days : switching_time(run, runs[i + 1]),
-              .first_value = level(run, false),
-              .last_value = level(run, true)};
-      if (!run.at_bound() && is_constrained(run)) arc.kind = Kind::constrained;
+    const std::vector<Segment> segments = lasting_segments();
+    for (std::size_t i = 0; i < segments.size(); ++i) {
+      const Segment& segment = segments[i];
+      Arc arc{
+          .control = variable_.index,
+          .kind = segment.kind,
+          .from = i == 0 ? 0 : arcs.back().to,
+          .to = i + 1 == segments.size() ? problem_.days : switching_time(segment, segments[i + 1]),
+          .first_value = level(segment, false),
+          .last_value = level(segment, true)};
+      if (!segment.at_bound() && is_constrained(segment)) arc.kind = Kind::constrained;
       if (arc.kind == Kind::singular && problem_.features.is_ode())
-        arc.legendre_clebsch = legendre_clebsch(run);
+        arc.legendre_clebsch = legendre_clebsch(segment);
       arcs.push_back(arc);
     }
   }
@@ -85,75 +81,75 @@ class ArcFinder {
   }
 
   [[nodiscard]] Kind kind_of(double value) const {
-    const double near = 1e-3 * variable_.range();
+    const double near = on_bound * variable_.range();
     if (value < variable_.low + near) return Kind::lower;
     return value > variable_.high - near ? Kind::upper : Kind::singular;
   }
 
   /// Leaves out the one or two values between the bounds by which a mesh places a switch.
-  [[nodiscard]] std::vector<Run> lasting_runs() const {
-    std::vector<Run> runs;
+  [[nodiscard]] std::vector<Segment> lasting_segments() const {
+    std::vector<Segment> segments;
     for (std::size_t begin = 0, end = 0; begin < values_.size(); begin = end) {
       const Kind kind = kind_of(values_[begin]);
       while (end < values_.size() && kind_of(values_[end]) == kind) ++end;
       if (kind == Kind::singular && end - begin <= 2) continue;
-      if (!runs.empty() && runs.back().kind == kind) {
-        runs.back().end = end;
+      if (!segments.empty() && segments.back().kind == kind) {
+        segments.back().end = end;
       } else {
-        runs.push_back({kind, begin, end});
+        segments.push_back({kind, begin, end});
       }
     }
-    return runs;
+    return segments;
   }
 
-  /// The run without the values at its ends that a switch may have mixed with its neighbours'.
-  [[nodiscard]] Run core(const Run& run) const {
+  /// The segment without the values at its ends that a switch may have mixed with its neighbours'.
+  [[nodiscard]] Segment interior(const Segment& segment) const {
     const std::size_t trimmed =
-        run.at_bound() ? 0 : std::min<std::size_t>(2, (run.end - run.begin - 1) / 2);
-    return {run.kind, run.begin + (run.begin > 0 ? trimmed : 0),
-            run.end - (run.end < values_.size() ? trimmed : 0)};
+        segment.at_bound() ? 0 : std::min<std::size_t>(2, (segment.end - segment.begin - 1) / 2);
+    return {segment.kind, segment.begin + (segment.begin > 0 ? trimmed : 0),
+            segment.end - (segment.end < values_.size() ? trimmed : 0)};
   }
 
-  [[nodiscard]] double level(const Run& run, bool last) const {
-    if (run.at_bound()) return run.kind == Kind::lower ? variable_.low : variable_.high;
-    return values_[last ? core(run).end - 1 : core(run).begin];
+  [[nodiscard]] double level(const Segment& segment, bool last) const {
+    if (segment.at_bound()) return segment.kind == Kind::lower ? variable_.low : variable_.high;
+    return values_[last ? interior(segment).end - 1 : interior(segment).begin];
   }
 
-  /// The time at which a clean switch has the same integral as the values between two runs.
-  [[nodiscard]] double switching_time(const Run& before, const Run& after) const {
+  /// The time at which a clean switch has the same integral as the values between two segments.
+  [[nodiscard]] double switching_time(const Segment& before, const Segment& after) const {
     const double left = level(before, true);
     const double right = level(after, false);
-    const double earliest = start_of(core(before).end);
+    const double earliest = start_of(interior(before).end);
     double time = earliest;
-    for (auto k = core(before).end; k < core(after).begin; ++k) {
+    for (auto k = interior(before).end; k < interior(after).begin; ++k) {
       time += mesh_.weight(k) * (values_[k] - right) / (left - right);
     }
-    return std::clamp(time, earliest, start_of(core(after).begin));
+    return std::clamp(time, earliest, start_of(interior(after).begin));
   }
 
-  /// The samples within a run.
-  [[nodiscard]] std::pair<std::size_t, std::size_t> samples_of(const Run& run) const {
+  /// The samples within a segment.
+  [[nodiscard]] std::pair<std::size_t, std::size_t> samples_of(const Segment& segment) const {
     const auto index = [&](std::size_t k) {
       return std::ranges::lower_bound(mesh_.samples, start_of(k)) - mesh_.samples.begin();
     };
-    return {index(run.begin), index(run.end)};
+    return {index(segment.begin), index(segment.end)};
   }
 
-  /// Whether a limit on the path holds the control between its bounds.
-  [[nodiscard]] bool is_constrained(const Run& run) const {
-    const auto [begin, end] = samples_of(core(run));
-    const double share = (start_of(run.end) - start_of(run.begin)) / problem_.days;
-    double force = 0;
+  /// Whether a path constraint holds the control between its bounds.
+  [[nodiscard]] bool is_constrained(const Segment& segment) const {
+    const auto [begin, end] = samples_of(interior(segment));
+    const double share = (start_of(segment.end) - start_of(segment.begin)) / problem_.days;
+    double total = 0;
     for (std::size_t i = 0; i < problem_.constraints.size(); ++i) {
       for (auto k = begin; k < end && !problem_.constraints[i].terminal; ++k)
-        force += solution_.multipliers(k, i);
+        total += solution_.multipliers(k, i);
     }
-    return force > 1e-5 * share * solution_.objective_scale;
+    return total > active_multiplier * share * solution_.objective_scale;
   }
 
-  std::optional<bool> legendre_clebsch(const Run& run) {
+  std::optional<bool> legendre_clebsch(const Segment& segment) {
     if (!quantity_) quantity_ = legendre_clebsch_quantity(problem_, control_);
-    const auto [begin, end] = samples_of(core(run));
+    const auto [begin, end] = samples_of(interior(segment));
     std::optional<bool> holds;
     for (auto k = begin; k < end; ++k) {
       const double time = mesh_.samples[k];
@@ -168,8 +164,8 @@ class ArcFinder {
   const Mesh& mesh_;
   const MeshSolution& solution_;
   std::size_t control_;
-  const ControlVariable& variable_;
-  Vector values_;
+  const ControlVariable& variable_ = problem_.controls[control_];
+  Vector values_ = solution_.controls.column(control_);
   std::optional<kernel::Function> quantity_;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/mesh/mesh_solver.hpp"
+#include "control/mesh.hpp"
 #include "control/optimize.hpp"
 
 namespace episteer::control {

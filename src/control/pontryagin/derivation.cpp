@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/symbolic/simplify.hpp"
+#include "base/progress.hpp"
 #include "control/options.hpp"
 #include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
@@ -18,6 +19,7 @@ using expr::Node;
 using expr::Nodes;
 using expr::Op;
 
+// Past these sizes no one would read the formulas.
 constexpr double longest_formula = 20'000;
 constexpr double longest_singular_formula = 300;
 constexpr std::size_t most_states_for_singular = 12;
@@ -80,7 +82,8 @@ class Deriver {
       objective += Formula::sign("+") + formula(graph_(final_).apply(Op::final_value));
     result_.objective = Formula::words("minimise ") + objective;
     result_.hamiltonian = equation(script_h, formula(hamiltonian()));
-    for (std::size_t i = 0; i < costates_.size(); ++i) add_adjoint(i);
+    Progress progress("Deriving the adjoint equations", costates_.size());
+    for (std::size_t i = 0; i < costates_.size(); ++i, progress.advance()) add_adjoint(i);
     for (const std::size_t i : free) result_.controls.push_back(characterise(model_.controls[i]));
     const Nodes used = expr::reachable(graph_, Nodes{hamiltonian(), terminal_});
     for (const auto& [name, node] : model_.definitions) {
@@ -104,7 +107,7 @@ class Deriver {
     return expr::to_formula(graph_, node);
   }
   Node written_out(Node node) { return expr::expand(graph_, {&node, 1}, kept_)[0]; }
-  Node tidy(Node node) { return analysis::simplify(graph_, node); }
+  Node simplified(Node node) { return analysis::simplify(graph_, node); }
 
   void add_part(Node weight, Node term) {
     const auto same = std::ranges::find(parts_, term, &Part::term);
@@ -154,11 +157,12 @@ class Deriver {
 
   /// Adds weight · factor to a sum, with no sign inside it that could stand outside.
   Node add_product(Node sum, Node weight, Node factor) {
+    checkpoint();
     bool added = true;
     for (Node* node : {&weight, &factor}) {
-      *node = tidy(*node);
+      *node = simplified(*node);
       if (formula(*node).text.starts_with('-')) {
-        *node = tidy(-graph_(*node));
+        *node = simplified(-graph_(*node));
         added = !added;
       }
     }
@@ -172,13 +176,14 @@ class Deriver {
     return sum;
   }
 
-  /// Of sign · Hamiltonian, with the terms of one weight together. `then` applies to each term.
+  /// Differentiates sign · H, with the terms of one weight together. `then` applies to each term.
   Node derivative(Node by, double sign, const std::function<Node(Node)>& then = std::identity()) {
     const auto of = [&](Node term) {
       return graph_(then(expr::derivative(graph_, term, by))) * sign;
     };
     std::vector<Part> groups;
     for (const Part& part : parts_) {
+      checkpoint();
       const Node factor = of(part.term);
       if (factor == expr::zero) continue;
       const auto same = std::ranges::find(groups, part.weight, &Part::weight);
@@ -188,7 +193,7 @@ class Deriver {
         same->term = graph_(same->term) + factor;
       }
     }
-    Node sum = tidy(of(running_));
+    Node sum = simplified(of(running_));
     for (const Part& group : groups) sum = add_product(sum, group.weight, group.term);
     return sum;
   }
@@ -196,7 +201,7 @@ class Deriver {
   void add_adjoint(std::size_t i) {
     const Node state = model_.compartments[i].symbol;
     const Formula costate = formula(costates_[i]);
-    const Formula last = formula(tidy(expr::derivative(graph_, terminal_, state)));
+    const Formula last = formula(simplified(expr::derivative(graph_, terminal_, state)));
     if (model_.features().is_ode()) {
       result_.adjoint_equations.push_back(
           equation(expr::time_derivative(costate), formula(derivative(state, -1))));
@@ -214,7 +219,7 @@ class Deriver {
     const Nodes u{control.node};
     const Formula best = superscript(Formula::name(control.name), Formula::sign("*"));
     const Node slope = derivative(control.node, 1);
-    const Node curvature = tidy(expr::derivative(graph_, slope, control.node));
+    const Node curvature = simplified(expr::derivative(graph_, slope, control.node));
     const Formula zero = Formula::number(0);
     if (curvature == expr::zero) {
       const Formula sigma =
@@ -253,7 +258,7 @@ class Deriver {
       rates.insert(rates.end(),
                    {written_out(compartment.rate), derivative(compartment.symbol, -1)});
     }
-    return tidy(expr::directional_derivative(graph_, {&quantity, 1}, inputs, rates)[0]);
+    return simplified(expr::directional_derivative(graph_, {&quantity, 1}, inputs, rates)[0]);
   }
 
   std::vector<Formula> singular_conditions(const model::Control& control, Node slope,
@@ -266,9 +271,10 @@ class Deriver {
       if (expr::depends_on(graph_, first, {&other.node, 1})) return {};
     }
     const Node second = rate_of(first);
-    const Node effect = tidy(-graph_(expr::derivative(graph_, second, control.node)));
+    const Node effect = simplified(-graph_(expr::derivative(graph_, second, control.node)));
     if (effect == expr::zero) return {};
-    const Node rest = tidy(expr::substitute(graph_, second, {&control.node, 1}, Nodes{expr::zero}));
+    const Node rest =
+        simplified(expr::substitute(graph_, second, {&control.node, 1}, Nodes{expr::zero}));
     for (const Node node : {first, effect, rest}) {
       if (expr::printed_size(graph_, node) > longest_singular_formula) return {};
     }

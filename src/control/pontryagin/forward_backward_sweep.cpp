@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "control/mesh/mesh.hpp"
+#include "base/progress.hpp"
 #include "control/pontryagin/hamiltonian.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
@@ -11,8 +11,10 @@
 namespace episteer::control {
 namespace {
 
+/// Lenhart and Workman take 1000 steps. A long horizon gets four a day, up to a bound on the time.
+constexpr double fewest_sweep_steps = 1000, sweep_steps_a_day = 4, most_sweep_steps = 20'000;
+constexpr double sweep_tolerance = 1e-4;  ///< It is a tenth of theirs, on the relative change in u.
 constexpr std::size_t most_sweeps = 1000;
-constexpr double settled = 1e-4;
 
 /// Columns of a table whose rows are the Hamiltonian's arguments.
 struct Columns {
@@ -25,12 +27,9 @@ struct Equations {
   static Equations of(const Problem& problem) {
     expr::Graph graph = problem.graph;
     const auto compile = [&](const Nodes& outputs) {
-      return kernel::Function(
-          graph,
-          {.time = problem.time, .variables = hamiltonian_arguments(problem), .outputs = outputs});
+      return compile_like_hamiltonian(problem, graph, outputs);
     };
-    Nodes adjoint = expr::gradient(graph, problem.hamiltonian, problem.states);
-    for (Node& rate : adjoint) rate = -graph(rate);
+    const Nodes adjoint = costate_rates(problem, graph);
     Nodes in_controls;
     for (const Node control : problem.control_nodes) {
       const Node slope = expr::derivative(graph, problem.hamiltonian, control);
@@ -56,15 +55,7 @@ struct Equations {
 
 class Sweep {
  public:
-  Sweep(const Problem& problem, const Mesh& mesh)
-      : problem_(problem),
-        times_(mesh.samples),
-        equations_(Equations::of(problem)),
-        states_{0, problem.states.size()},
-        controls_{states_.count, problem.controls.size()},
-        costates_{states_.count + controls_.count, states_.count},
-        table_(times_.size(), costates_.first + costates_.count),
-        slopes_(4, states_.count) {
+  Sweep(const Problem& problem, const Mesh& mesh) : problem_(problem), times_(mesh.samples) {
     std::ranges::copy(problem.initial, table_.row(0).begin());
     for (std::size_t k = 0; k < times_.size(); ++k) {
       for (std::size_t j = 0; j < controls_.count; ++j) {
@@ -78,7 +69,7 @@ class Sweep {
     integrate();
     while (!solution.converged && solution.iterations < most_sweeps) {
       const Matrix before = table_;
-      solution.converged = update_controls() <= settled;
+      solution.converged = update_controls() <= sweep_tolerance;
       integrate();
       ++solution.iterations;
       if (linalg::all_finite(table_.values())) continue;
@@ -103,11 +94,11 @@ class Sweep {
   void step(kernel::Function& rates, Columns columns, std::size_t from, std::size_t to) {
     constexpr std::array<double, 4> nodes{0, 0.5, 0.5, 1};
     constexpr std::array<double, 4> weights{1. / 6, 1. / 3, 1. / 3, 1. / 6};
+    checkpoint();
     const double length = times_[to] - times_[from];
     const auto start = table_.row(from).subspan(columns.first, columns.count);
     const auto end = table_.row(to).subspan(columns.first, columns.count);
     std::ranges::copy(start, end.begin());
-    point_.resize(table_.columns());
     for (std::size_t node = 0; node < nodes.size(); ++node) {
       for (std::size_t i = 0; i < point_.size(); ++i) {
         point_[i] = table_(from, i) + nodes[node] * (table_(to, i) - table_(from, i));
@@ -146,11 +137,7 @@ class Sweep {
   }
 
   [[nodiscard]] Matrix part(Columns columns) const {
-    Matrix result(table_.rows(), columns.count);
-    for (std::size_t k = 0; k < result.rows(); ++k) {
-      std::ranges::copy(table_.row(k).subspan(columns.first, columns.count), result.row(k).begin());
-    }
-    return result;
+    return table_.columns_from(columns.first, columns.count);
   }
 
   void describe(MeshSolution& solution) {
@@ -174,20 +161,21 @@ class Sweep {
 
   const Problem& problem_;
   const Vector& times_;
-  Equations equations_;
-  Columns states_;
-  Columns controls_;
-  Columns costates_;
-  Matrix table_;
-  Matrix slopes_;
-  Vector point_;
+  Equations equations_ = Equations::of(problem_);
+  Columns states_{0, problem_.states.size()};
+  Columns controls_{states_.count, problem_.controls.size()};
+  Columns costates_{states_.count + controls_.count, states_.count};
+  Matrix table_{times_.size(), costates_.first + costates_.count};
+  Matrix slopes_{4, states_.count};
+  Vector point_ = Vector(table_.columns());
 };
 
 }  // namespace
 
 Mesh sweep_mesh(const Problem& problem) {
-  const auto steps = static_cast<std::size_t>(std::clamp(4 * problem.days, 1000.0, 20000.0));
-  const Vector times = linalg::linspace(0, problem.days, steps + 1);
+  const double steps =
+      std::clamp(sweep_steps_a_day * problem.days, fewest_sweep_steps, most_sweep_steps);
+  const Vector times = linalg::linspace(0, problem.days, static_cast<std::size_t>(steps) + 1);
   return {.knots = times, .samples = times, .linear = true};
 }
 

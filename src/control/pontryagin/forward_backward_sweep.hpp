@@ -1,12 +1,16 @@
 #pragma once
 
-#include "control/mesh/mesh_solver.hpp"
+#include "control/mesh.hpp"
 
 namespace episteer::control {
 
 /// The forward-backward sweep of Lenhart and Workman, Optimal Control Applied to Biological Models
-/// (2007): classical Runge-Kutta steps, then the mean of the old controls and those that minimise
-/// the Hamiltonian. If it does not settle, the candidate is its last iterate.
+/// (2007), chapter 4. With the classical Runge-Kutta method, it repeats
+///
+///   dx/dt = f(x, u) forwards from x(0),   dλ/dt = -∂H/∂x backwards from λ(T) = ∂Φ/∂x,
+///   u ← (u + argmin H) / 2,
+///
+/// where Φ is the final cost. If u does not settle, the solution is the last iterate.
 MeshSolution forward_backward_sweep(const Problem& problem, const Mesh& mesh);
 
 /// The even mesh that the sweep works on.

@@ -3,17 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
-#include "control/mesh/mesh.hpp"
+#include "base/progress.hpp"
 #include "expr/derivative.hpp"
+#include "expr/term.hpp"
 
 namespace episteer::control {
 namespace {
 
+constexpr std::size_t grid_points = 33;  ///< Over a control's range, to look for another minimum.
+
 kernel::Function compile_slopes(const Problem& problem) {
   expr::Graph graph = problem.graph;
   const Nodes slopes = expr::gradient(graph, problem.hamiltonian, problem.control_nodes);
-  return {graph,
-          {.time = problem.time, .variables = hamiltonian_arguments(problem), .outputs = slopes}};
+  return compile_like_hamiltonian(problem, graph, slopes);
 }
 
 }  // namespace
@@ -44,8 +46,20 @@ Nodes hamiltonian_arguments(const Problem& problem) {
   return arguments;
 }
 
+kernel::Function compile_like_hamiltonian(const Problem& problem, const expr::Graph& graph,
+                                          Nodes outputs) {
+  return {graph, {{}, problem.time, hamiltonian_arguments(problem), std::move(outputs)}};
+}
+
+Nodes costate_rates(const Problem& problem, expr::Graph& graph) {
+  Nodes rates = expr::gradient(graph, problem.hamiltonian, problem.states);
+  for (Node& rate : rates) rate = -graph(rate);
+  return rates;
+}
+
 Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
                     std::size_t sample, std::size_t interval) {
+  checkpoint();  // Every loop over the samples comes here.
   const auto states = solution.states.row(sample).first(problem.states.size());
   const auto costates = solution.costates.row(sample).first(problem.states.size());
   const Vector controls = controls_in(mesh, solution.controls, interval, mesh.samples[sample]);
@@ -57,9 +71,7 @@ Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution
 
 Hamiltonian::Hamiltonian(const Problem& problem)
     : problem_(problem),
-      value_(problem.graph, {.time = problem.time,
-                             .variables = hamiltonian_arguments(problem),
-                             .outputs = {problem.hamiltonian}}),
+      value_(compile_like_hamiltonian(problem, problem.graph, {problem.hamiltonian})),
       slopes_(compile_slopes(problem)) {}
 
 double Hamiltonian::value(double time, std::span<const double> arguments) {
@@ -76,7 +88,7 @@ double Hamiltonian::minimise(double time, Vector arguments, std::size_t control,
   double least = present;
   minimiser = argument;
   for (const double candidate :
-       linalg::linspace(variable.low, variable.high, variable.linear ? 2 : 33)) {
+       linalg::linspace(variable.low, variable.high, variable.linear ? 2 : grid_points)) {
     argument = candidate;
     const double result = value(time, arguments);
     if (result < least) {

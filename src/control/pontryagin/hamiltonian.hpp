@@ -1,21 +1,26 @@
 #pragma once
 
-#include "control/mesh/mesh_solver.hpp"
+#include "control/mesh.hpp"
 #include "kernel/function.hpp"
 
 /// Pontryagin's minimum principle, as a test of a solution from any optimiser.
 namespace episteer::control {
 
-/// How far a slope of the Hamiltonian would move a control, within its range.
+/// The length of the scaled gradient step in a control, once it is projected onto the range.
 double projected_step(const ControlVariable& variable, double value, double slope,
                       double gradient_scale);
 
-/// See Evidence::violation.
+/// The longest such step, as a share of its range. This is Evidence::violation.
 double projected_gradient_norm(const Problem& problem, const MeshSolution& solution);
 
 /// The arguments of the Hamiltonian: states, controls, then costates.
 Nodes hamiltonian_arguments(const Problem& problem);
-/// Their values at a sample, with the controls of an interval that the sample lies in or bounds.
+kernel::Function compile_like_hamiltonian(const Problem& problem, const expr::Graph& graph,
+                                          Nodes outputs);
+/// The right sides of the adjoint equations, -∂H/∂state. `graph` is a copy of the problem's.
+Nodes costate_rates(const Problem& problem, expr::Graph& graph);
+/// The arguments' values at a sample, with the controls of an interval that the sample lies in or
+/// bounds.
 Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
                     std::size_t sample, std::size_t interval);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "control/problem.hpp"
 #include "kernel/function.hpp"
 #include "numerics/linalg/small_products.hpp"
 
@@ -13,15 +14,14 @@ using linalg::SparseMatrix;
 /// A derivative that is not finite, as of sqrt(I) where I = 0, is given as 0.
 class Differentiable {
  public:
-  Differentiable(expr::Graph graph, expr::Node time, const expr::Nodes& variables,
-                 const expr::Nodes& outputs);
+  Differentiable(expr::Graph graph, expr::Node time, const Nodes& variables, const Nodes& outputs);
 
   /// Whether the functions have kinks or jumps in the point; see `smoothed`.
   [[nodiscard]] bool has_kinks() const { return has_kinks_; }
   void set_smoothing(double smoothing);
 
   void values(double time, std::span<const double> point, std::span<double> outputs) {
-    values_(time, point, outputs);
+    (*values_)(time, point, outputs);
   }
   /// Both results are valid until the next call. The Hessian is of Σ weights[i] · outputs[i].
   const SparseMatrix& jacobian(double time, std::span<const double> point);
@@ -29,20 +29,19 @@ class Differentiable {
                               std::span<const double> weights);
 
  private:
-  struct Nodes;
   struct Derivative {
     SparseMatrix matrix;
-    kernel::Function entries;
+    std::optional<kernel::Function> entries;
 
+    /// `signature` has every entry as an output, by rows of this length.
+    void compile(const expr::Graph& graph, kernel::Signature signature, std::size_t columns);
     const SparseMatrix& at(double time, std::span<const double> arguments);
   };
 
-  explicit Differentiable(const Nodes& nodes);
-
-  kernel::Function values_;
+  std::optional<kernel::Function> values_;
   Derivative jacobian_;
   Derivative hessian_;
-  linalg::Vector arguments_;
+  Vector arguments_;  ///< The point, then the weights.
   bool has_kinks_;
 };
 

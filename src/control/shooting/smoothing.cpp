@@ -8,8 +8,6 @@
 namespace episteer::control {
 namespace {
 
-using expr::Node;
-using expr::Nodes;
 using expr::Op;
 using expr::Term;
 

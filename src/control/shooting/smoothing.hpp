@@ -1,6 +1,6 @@
 #pragma once
 
-#include "expr/graph.hpp"
+#include "control/problem.hpp"
 
 namespace episteer::control {
 
@@ -9,7 +9,6 @@ namespace episteer::control {
 ///
 /// An expression changes only where the two sides that are compared differ by less than `smoothing`
 /// times the size of their terms. A comparison of one term with 0 has no such size, and stays.
-expr::Nodes smoothed(expr::Graph& graph, expr::NodeSpan roots, expr::NodeSpan variables,
-                     expr::Node smoothing);
+Nodes smoothed(expr::Graph& graph, expr::NodeSpan roots, expr::NodeSpan variables, Node smoothing);
 
 }  // namespace episteer::control

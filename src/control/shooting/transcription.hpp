@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/mesh/mesh_solver.hpp"
+#include "control/mesh.hpp"
 #include "control/shooting/differentiable.hpp"
 #include "control/shooting/tableau.hpp"
 

@@ -27,8 +27,9 @@ std::string failed_check(const Problem& problem, const MeshSolution& solution,
   }
   if (!result.feasible) return "it ended outside a constraint. " + unmet_constraints(result);
   // The sweep's J comes from the trapezoidal rule, and it stops short by design.
-  const double tolerance = swept || problem.coarse ? 1e-2 : 1e-3;
-  if (!(evidence.violation <= (problem.coarse ? 0.05 : tolerance))) {
+  const double tolerance = swept || problem.coarse ? coarse_tolerance : convergence_tolerance;
+  constexpr double coarse_violation = 0.05;
+  if (!(evidence.violation <= (problem.coarse ? coarse_violation : tolerance))) {
     return fmt::format("Pontryagin's condition is violated by {} of a control's range",
                        percent(evidence.violation));
   }
@@ -49,7 +50,7 @@ void note_local_optima(double scale, Result& result) {
   const auto& ends = result.evidence.start_objectives;
   if (ends.empty()) return;
   const auto [least, most] = std::ranges::minmax(ends);
-  if (most - least < 1e-2 * scale) return;
+  if (most - least < coarse_tolerance * scale) return;
   result.notes.push_back(fmt::format(
       "The problem has several local optima: {} led to values of J from {} to {} on the first "
       "mesh. The lowest was refined; a still lower one may exist.",

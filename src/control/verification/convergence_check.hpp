@@ -1,7 +1,6 @@
 #pragma once
 
-#include "control/mesh/mesh_solver.hpp"
-#include "control/optimize.hpp"
+#include "control/verification/verifier.hpp"
 
 namespace episteer::control {
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "control/mesh/mesh.hpp"
 #include "expr/term.hpp"
 #include "model/infections/infections.hpp"
 
@@ -13,7 +12,8 @@ namespace {
 /// The columns of the outputs. Each constraint's quantity and limit follow, and then every control.
 enum Column : std::size_t { burden, cost, infections, first_constraint };
 
-constexpr std::size_t points_per_cell = 9;
+constexpr std::size_t points_per_cell = 9;  ///< Constraints are checked between the samples too.
+constexpr double verifying_rtol = 1e-9;     ///< Far below the optimiser's own error.
 
 std::optional<Node> infection_rate(const model::Model& model, expr::Graph& graph) {
   try {
@@ -47,7 +47,8 @@ void add_overshoots(const Vector& times, const Vector& excesses,
   }
 }
 
-StrategySimulation with_outputs(const model::Model& model, std::span<const std::size_t> free) {
+StrategySimulation verifying_simulation(const model::Model& model,
+                                        std::span<const std::size_t> free) {
   expr::Graph graph = model.graph;
   Nodes costs;
   for (const auto& control : model.controls) costs.push_back(control.cost);
@@ -65,7 +66,7 @@ StrategySimulation with_outputs(const model::Model& model, std::span<const std::
 
 ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
                                  const std::vector<std::size_t>& free)
-    : ControlVerifier(model, problem, free, with_outputs(model, free)) {}
+    : ControlVerifier(model, problem, free, verifying_simulation(model, free)) {}
 
 ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
                                  std::vector<std::size_t> free,
@@ -76,7 +77,7 @@ ControlVerifier::ControlVerifier(const model::Model& model, const Problem& probl
       counts_infections_(simulation.request.outputs[Column::infections] != expr::zero),
       simulator_(simulation.model, simulation.model.graph, simulation.request) {}
 
-/// A free control that is no decision has a single value for its range.
+/// A free control that is no variable has a single value for its range.
 solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
   if (free_.empty()) return {};
   solve::InputSignal drive{mesh.knots, Matrix(mesh.knots.size(), free_.size()), mesh.linear};
@@ -92,11 +93,10 @@ solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& contro
   return drive;
 }
 
-/// Those that are not free are read from the run, just after each time in case they jump there.
+/// Fixed controls are read from the run, just after each time in case they jump there.
 solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::InputSignal& driven,
-                                                 const solve::Solution& solution) const {
-  solve::InputSignal all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()),
-                         mesh.linear};
+                                           const solve::Solution& solution) const {
+  solve::InputSignal all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()), mesh.linear};
   if (free_.size() < model_.controls.size()) {
     Vector times = mesh.knots;
     for (double& time : times) time = std::min(time + 1e-9 * model_.days, model_.days);
@@ -112,7 +112,7 @@ solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::
 
 Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) const {
   const solve::RunOptions options{.end = model_.days,
-                                  .rtol = problem_.features.is_ode() ? 1e-9 : 0,
+                                  .rtol = problem_.features.is_ode() ? verifying_rtol : 0,
                                   .forcing = drive(mesh, controls)};
   Verification verified{.solution = simulator_.run(options)};
   verified.controls = all_controls(mesh, options.forcing, verified.solution);

@@ -1,14 +1,16 @@
 #pragma once
 
-#include "control/mesh/mesh_solver.hpp"
+#include "control/mesh.hpp"
 #include "control/verification/strategy_simulation.hpp"
 
 namespace episteer::control {
 
 /// The share of a limit by which it may be passed and still count as met.
 constexpr double feasibility_tolerance = 1e-4;
+/// The most that Evidence's violation, mesh change and integration error may be, at full accuracy.
+constexpr double convergence_tolerance = 1e-3;
 
-/// The worst that any limit on the path is passed within one cell of the mesh.
+/// The worst violation of any path constraint within one cell of the mesh.
 struct Overshoot {
   double time;
   double excess;

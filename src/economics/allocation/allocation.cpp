@@ -38,14 +38,6 @@ Nodes plan_outputs(const Campaign& campaign) {
   return outputs;
 }
 
-linalg::Matrix columns(const linalg::Matrix& values, std::size_t first, std::size_t count) {
-  linalg::Matrix part(values.rows(), count);
-  for (std::size_t k = 0; k < values.rows(); ++k) {
-    std::ranges::copy(values.row(k).subspan(first, count), part.row(k).begin());
-  }
-  return part;
-}
-
 Plan run_plan(const std::string& name, const Campaign& campaign, control::SetUp set_up,
               const linalg::Vector& times) {
   const linalg::Matrix values = set_up().solution().outputs(times).values;
@@ -59,9 +51,9 @@ Plan run_plan(const std::string& name, const Campaign& campaign, control::SetUp 
           last[total_doses],
           last[harm],
           last[cost],
-          columns(values, first_doses, groups),
+          values.columns_from(first_doses, groups),
           values.column(tracked),
-          {times, columns(values, first_doses + groups, campaign.model.controls.size()), true},
+          {times, values.columns_from(first_doses + groups, campaign.model.controls.size()), true},
           std::move(set_up)};
 }
 
@@ -181,7 +173,7 @@ Allocation allocate(const model::Model& model, control::Options options) {
     options.guesses = {best.controls};
     add_optimum(allocation, shared, options);
   } else {
-    // The Caputo optimiser is of first order, and creeps along a limit that controls share.
+    // The Caputo optimiser is of first order, and stalls along a constraint that controls share.
     const Rule& order = *std::ranges::find(campaign.rules, best.name, &Rule::name);
     for (const Plan& rule : allocation.rules)
       options.guesses.push_back(in_shares(rule, campaign, order));

@@ -16,10 +16,10 @@ struct Plan {
   double harm = 0;  ///< As [compare] counts it.
   double cost = 0;
 
-  linalg::Matrix doses;         ///< A day; a row for each time, a column for each group.
-  linalg::Vector tracked;       ///< What the peak is of, at each time.
-  solve::InputSignal controls;  ///< The same plan, as a start for the optimiser.
-  control::SetUp set_up;  ///< For other parameters. Its outputs begin with the harm and the cost.
+  linalg::Matrix doses;    ///< Doses a day, with a row for each time and a column for each group.
+  linalg::Vector tracked;  ///< The quantity whose peak is `peak`, at each time.
+  solve::InputSignal controls;   ///< They serve as a warm start for the optimiser.
+  control::SetUp set_up;   ///< For other parameters. Its outputs begin with the harm and the cost.
 };
 
 struct Allocation {
@@ -42,10 +42,10 @@ struct Allocation {
 /// Runs the rules of the file's [allocation].
 Allocation compare_rules(const model::Model& model);
 
-/// The same, with the optimal allocation beside them.
+/// Runs the rules, and finds the optimal allocation.
 Allocation allocate(const model::Model& model, control::Options options);
 
-/// Without the course over time.
+/// Lists each plan's totals, without its time series.
 Json outcomes_json(const Allocation& allocation);
 
 }  // namespace episteer::economics

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "control/problem.hpp"
 #include "economics/cost_effectiveness/measure.hpp"
 #include "expr/derivative.hpp"
@@ -53,7 +54,8 @@ Nodes by_group(Model& model, const Entry& entry) {
   return nodes;
 }
 
-/// A state in which no compartment is empty, to tell which way each term points.
+/// Evaluates a node in a state in which no compartment is empty, to tell which way each term
+/// points.
 double at_full_state(const Model& model, Node node) {
   linalg::Vector values = model.initial_values();
   for (double& value : values) value += 1;
@@ -63,6 +65,7 @@ double at_full_state(const Model& model, Node node) {
 /// Finds whom the control takes from. One that takes regardless of how many are left must be kept
 /// from driving them negative.
 Campaign::Group read_group(Model& model, std::size_t index, const Entry& settings) {
+  checkpoint();
   expr::Graph& graph = model.graph;
   const model::Control control = model.controls[index];
   Campaign::Group group{index, expr::zero};

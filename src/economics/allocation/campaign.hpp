@@ -16,7 +16,7 @@ struct Campaign {
   };
   /// Each is read on the last day.
   struct Outcomes {
-    expr::Node harm;  ///< Of [compare].
+    expr::Node harm;  ///< As [compare] counts it.
     expr::Node cost;
     expr::Node objective;
     expr::Node doses;
@@ -30,7 +30,7 @@ struct Campaign {
   model::Model model;
   std::vector<Group> groups;
   expr::Node supply;
-  expr::Node tracked;  ///< What the peak is of.
+  expr::Node tracked;  ///< The quantity whose peak is reported.
   Outcomes outcomes;
   std::string tracked_name;
   std::vector<Rule> rules;
@@ -38,7 +38,7 @@ struct Campaign {
 
 Campaign read_campaign(const model::Model& model);
 
-/// Keeps 0/0 out of a share of nothing.
+/// It is added to a divisor that may be 0, and is too small to change any other.
 constexpr double division_guard = 1e-100;
 
 inline expr::Term at_least_zero(expr::Term x) { return x.apply(expr::Op::max, expr::zero); }

@@ -26,8 +26,9 @@ struct Split {
   Term refused;
 };
 
-/// The lesser of the two without a kink, for the optimiser: within 0.4% of it once it is a third of
-/// the other. What is refused is not found by subtraction, whose noise the solver would follow.
+/// A smooth minimum, (claim⁻⁴ + room⁻⁴)^(-1/4), for the optimiser. It is within 0.4% of the lesser
+/// once that is a third of the other. What is refused is not found by subtraction, whose noise the
+/// solver would follow.
 Split smooth_min(Term claim, Term room) {
   const auto fourth_power = [](Term x) { return (x * x) * (x * x); };
   const Term square = (fourth_power(claim) + fourth_power(room) + division_guard).apply(Op::sqrt);
@@ -36,7 +37,7 @@ Split smooth_min(Term claim, Term room) {
           claim * fourth_power(claim) / (norm * (norm + room) * (square + room * room))};
 }
 
-/// The same with a sharper corner, at which it is 1% short.
+/// A smooth minimum with a sharper corner, at which it is 1% short.
 Split tight_smooth_min(Term claim, Term room) {
   const Term smoothing = 4e-4 * claim * room + division_guard;
   const Term over = claim - room;

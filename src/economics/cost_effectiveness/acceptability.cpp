@@ -132,10 +132,12 @@ Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasu
                     options.samples - samples.size(), options.samples, cause));
   }
   for (std::size_t i = 0; i < runs.size(); ++i) {
+    checkpoint();
     result.curves.push_back(spread_of(outcomes[i], outcomes[0], samples));
     result.curves.back().name = runs[i].name;
   }
   for (const double threshold : result.thresholds) {
+    checkpoint();
     const Vector shares = winning_shares(outcomes, runs, samples, threshold);
     for (std::size_t i = 0; i < shares.size(); ++i)
       result.curves[i].probability.push_back(shares[i]);

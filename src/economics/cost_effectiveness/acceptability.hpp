@@ -17,13 +17,13 @@ struct SamplingOptions {
 struct Acceptability {
   struct Curve {
     std::string name;
-    linalg::Vector probability;  ///< Of having the greatest net benefit, at each price.
+    linalg::Vector probability;  ///< The chance of the greatest net benefit, at each threshold.
     model::Range cost;           ///< The central 95% of the samples.
     model::Range effect;
   };
 
   std::vector<sensitivity::Factor> factors;
-  std::size_t samples = 0;    ///< That every strategy could be run on.
+  std::size_t samples = 0;    ///< It counts those on which every strategy could be run.
   linalg::Vector thresholds;  ///< Willingness to pay, ascending.
   std::vector<Curve> curves;
   std::vector<std::string> notes;
@@ -36,7 +36,7 @@ struct StrategyRun {
   bool feasible = true;
 };
 
-/// Runs each contender on the same draws of the model's parameters. The first is `none`.
+/// Runs each strategy on the same draws of the model's parameters. The first is `none`.
 Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasure& measure,
                                    std::span<const StrategyRun> runs, const Ranking& ranking,
                                    const SamplingOptions& options);

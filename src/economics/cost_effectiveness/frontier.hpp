@@ -41,7 +41,7 @@ struct Ranking {
   std::vector<PairwiseStep> steps;
 };
 
-/// Of two that are identical, the later counts as dominated.
+/// If two alternatives are identical, the later counts as dominated.
 Ranking rank(std::vector<Alternative> alternatives);
 
 /// effect * willingness_to_pay - cost.

@@ -20,6 +20,10 @@ Vector Matrix::column(std::size_t j) const {
   return result;
 }
 
+Matrix Matrix::columns_from(std::size_t first, std::size_t count) const {
+  return to_matrix(view(*this).middleCols(first, count));
+}
+
 Matrix transpose(const Matrix& a) { return to_matrix(view(a).transpose()); }
 
 Matrix gram(const Matrix& a) { return transpose(a) * a; }

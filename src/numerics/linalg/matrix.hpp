@@ -27,6 +27,7 @@ class Matrix {
     return values().subspan(i * columns_, columns_);
   }
   [[nodiscard]] Vector column(std::size_t j) const;
+  [[nodiscard]] Matrix columns_from(std::size_t first, std::size_t count) const;
   std::span<double> values() { return values_; }
   [[nodiscard]] std::span<const double> values() const { return values_; }
 

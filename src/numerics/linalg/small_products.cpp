@@ -65,6 +65,20 @@ template <class Terms>
   }
 }
 
+/// `row(k)` is the k-th of the `count` rows that take part.
+template <class Row>
+[[gnu::always_inline]] inline void add_lower_terms(Matrix& sum, const Matrix& a, const Matrix& b,
+                                                   std::size_t count, Row row) {
+  const double* left = a.values().data();
+  const double* right = b.values().data();
+  const std::size_t width = b.columns();
+  for (std::size_t i = 0; i < sum.rows(); ++i) {
+    add_terms(sum.row(i).data(), padded(i + 1), count, [=](std::size_t k) {
+      return Scaled{left[row(k) * width + i], right + row(k) * width};
+    });
+  }
+}
+
 }  // namespace
 
 EPISTEER_WIDE_VECTORS void add_rows(std::span<double> sum, std::span<const double> weights,
@@ -90,26 +104,12 @@ EPISTEER_WIDE_VECTORS void add_product(std::span<double> sum, const SparseMatrix
 }
 
 EPISTEER_WIDE_VECTORS void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b) {
-  const double* left = a.values().data();
-  const double* right = b.values().data();
-  const std::size_t width = b.columns();
-  for (std::size_t i = 0; i < sum.rows(); ++i) {
-    add_terms(sum.row(i).data(), padded(i + 1), a.rows(), [=](std::size_t k) {
-      return Scaled{left[k * width + i], right + k * width};
-    });
-  }
+  add_lower_terms(sum, a, b, a.rows(), [](std::size_t k) { return k; });
 }
 
 EPISTEER_WIDE_VECTORS void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b,
                                              std::span<const std::uint32_t> rows) {
-  const double* left = a.values().data();
-  const double* right = b.values().data();
-  const std::size_t width = b.columns();
-  for (std::size_t i = 0; i < sum.rows(); ++i) {
-    add_terms(sum.row(i).data(), padded(i + 1), rows.size(), [=](std::size_t k) {
-      return Scaled{left[rows[k] * width + i], right + rows[k] * width};
-    });
-  }
+  add_lower_terms(sum, a, b, rows.size(), [=](std::size_t k) { return rows[k]; });
 }
 
 void mirror_lower(Matrix& square) {

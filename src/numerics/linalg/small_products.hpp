@@ -4,7 +4,7 @@
 
 #include "numerics/linalg/matrix.hpp"
 
-/// The products in which the optimiser spends its time. They add to their first argument, allocate
+/// Products of small matrices, for inner loops. They add to their first argument, allocate
 /// nothing, and need rows whose length is `padded`.
 namespace episteer::linalg {
 
@@ -37,7 +37,7 @@ void add_product(std::span<double> sum, const SparseMatrix& a, const Matrix& b);
 /// sum += aᵀ b, in the lower triangle and a little beyond, for a product that is symmetric.
 void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b);
 
-/// The same with only these rows of `a` and `b`, for when the others add nothing.
+/// This uses only these rows of `a` and `b`, for when the others add nothing.
 void add_lower_product(Matrix& sum, const Matrix& a, const Matrix& b,
                        std::span<const std::uint32_t> rows);
 

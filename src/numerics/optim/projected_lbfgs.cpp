@@ -4,6 +4,8 @@
 #include <cmath>
 #include <deque>
 
+#include "base/progress.hpp"
+
 namespace episteer::optim {
 namespace {
 
@@ -11,9 +13,15 @@ using linalg::add_scaled;
 using linalg::dot;
 using linalg::Vector;
 
-constexpr std::size_t memory = 40;
+// These two are the usual values (Nocedal and Wright, section 3.1).
+constexpr double sufficient_decrease = 1e-4, wolfe_curvature = 0.9;
+// The rest are our own choices.
+constexpr std::size_t memory = 40;  ///< It is long, since an evaluation costs far more than a pair.
 constexpr std::size_t stall_iterations = 10;
-constexpr double objective_rounding = 1e-11;  ///< Of the objective, relative to its scale.
+constexpr double objective_rounding = 1e-11;  ///< It is relative to the objective's scale.
+constexpr double active_share = 0.01;     ///< A variable this near a bound, in steps, is active.
+constexpr double least_curvature = 1e-8;  ///< A pair with less, relative to D, is skipped.
+constexpr double shortest_length = 1e-10, longest_length = 1e9;
 
 Vector difference(Vector a, std::span<const double> b) {
   add_scaled(a, -1, b);
@@ -57,7 +65,7 @@ class ProjectedLbfgs {
                                  : largest;
   }
 
-  /// False if not even a plain step lowers the objective.
+  /// False if not even a scaled gradient step lowers the objective.
   bool advance() {
     if (move_along(direction())) return true;
     initial_step_ = 1;
@@ -75,7 +83,7 @@ class ProjectedLbfgs {
     return evaluation_.curvature[i] > 0 ? -evaluation_.gradient[i] / evaluation_.curvature[i] : 0;
   }
 
-  /// Variables that are pressed against a bound go to it, and have no part in the quasi-Newton
+  /// Active variables go to their bound, and have no part in the quasi-Newton
   /// step.
   [[nodiscard]] Vector direction() const {
     Vector free(point_.size());
@@ -83,7 +91,7 @@ class ProjectedLbfgs {
     for (std::size_t i = 0; i < point_.size(); ++i) {
       const double step = scaled_gradient_step(i);
       const double room = (step > 0 ? upper_[i] : lower_[i]) - point_[i];
-      if (std::abs(room) <= 0.01 * std::abs(step) || evaluation_.curvature[i] == 0) {
+      if (std::abs(room) <= active_share * std::abs(step) || evaluation_.curvature[i] == 0) {
         active[i] = step;
       } else {
         free[i] = 1;
@@ -124,7 +132,8 @@ class ProjectedLbfgs {
     for (const auto& [step, change] : secants_) {
       SecantPair part{product(step, free), product(change, free)};
       const double expected = dot(part.step, product(part.step, evaluation_.curvature));
-      if (dot(part.step, part.change) > 1e-8 * expected) result.push_back(std::move(part));
+      if (dot(part.step, part.change) > least_curvature * expected)
+        result.push_back(std::move(part));
     }
     return result;
   }
@@ -132,7 +141,7 @@ class ProjectedLbfgs {
   /// Backtracks along the projected path. Where rounding hides the gain in the value, the mean of
   /// the gradients still shows it (Hager and Zhang 2005).
   bool move_along(const Vector& direction) {
-    for (double length = initial_step_; length > 1e-10;) {
+    for (double length = initial_step_; length > shortest_length;) {
       Vector next = point_;
       for (std::size_t i = 0; i < next.size(); ++i)
         next[i] = within_box(i, next[i] + length * direction[i]);
@@ -146,13 +155,14 @@ class ProjectedLbfgs {
       double rise = evaluation->value - evaluation_.value;
       if (std::abs(rise) <= objective_rounding * evaluation_.scale)
         rise = (slope + dot(evaluation->gradient, step)) / 2;
-      if (rise > 1e-4 * slope) {
+      if (rise > sufficient_decrease * slope) {
+        // The minimum of the interpolating parabola, with the usual safeguards.
         length *= std::clamp(slope / (2 * (slope - rise)), 0.1, 0.5);
         continue;
       }
       // Where the objective is linear, no secant will ever lengthen the steps.
-      const bool still_steep = dot(evaluation->gradient, step) < 0.9 * slope;
-      initial_step_ = still_steep ? std::min(4 * length, 1e9) : 1;
+      const bool still_steep = dot(evaluation->gradient, step) < wolfe_curvature * slope;
+      initial_step_ = still_steep ? std::min(4 * length, longest_length) : 1;
       secants_.push_front(
           {std::move(step), difference(evaluation->gradient, evaluation_.gradient)});
       if (secants_.size() > memory) secants_.pop_back();
@@ -186,6 +196,7 @@ LbfgsResult projected_lbfgs(const SmoothObjective& objective, std::span<const do
   };
   while (solver.violation() > options.tolerance && values.size() < options.most_iterations &&
          !stalled() && solver.advance()) {
+    checkpoint();
     values.push_back(solver.evaluation().value);
   }
   return {solver.point(), solver.violation(), values.size()};

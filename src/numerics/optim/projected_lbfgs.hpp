@@ -10,7 +10,7 @@ namespace episteer::optim {
 /// What is known of the objective at one point.
 struct Evaluation {
   double value;
-  double scale;  ///< What a change in the value is small against.
+  double scale;  ///< Changes in the value are relative to this.
   linalg::Vector gradient;
   linalg::Vector curvature;  ///< A rough diagonal of the Hessian; 0 where the gradient must be.
 };
@@ -19,8 +19,8 @@ struct Evaluation {
 using SmoothObjective = std::function<std::optional<Evaluation>(std::span<const double> point)>;
 
 struct LbfgsOptions {
-  /// On gradient / curvature, as a share of the box: unlike a test on the value, this also holds
-  /// the variables to which the objective is nearly indifferent.
+  /// It bounds gradient / curvature, as a share of the box: unlike a test on the value, this also
+  /// holds the variables to which the objective is nearly indifferent.
   double tolerance;
   double least_gain;  ///< Stop if ten iterations gain less than this share of the scale.
   std::size_t most_iterations;
@@ -32,8 +32,13 @@ struct LbfgsResult {
   std::size_t iterations;
 };
 
-/// Projected limited-memory BFGS (Bertsekas 1982; Nocedal and Wright, section 7.2), from a point in
-/// the box at which the objective can be computed. Its first step is a sweep of the classic kind.
+/// Minimises f within the bounds by projected limited-memory BFGS (Bertsekas 1982; Nocedal and
+/// Wright 2006, section 7.2), from a point within them at which f can be computed:
+///
+///   x ← P(x + α d),   with d = -H ∇f in the free variables and d = -D⁻¹ ∇f in the active ones.
+///
+/// P projects onto the bounds, D is Evaluation::curvature, H is the L-BFGS inverse Hessian that
+/// starts from D⁻¹, and α comes from backtracking.
 LbfgsResult projected_lbfgs(const SmoothObjective& objective, std::span<const double> lower,
                             std::span<const double> upper, linalg::Vector start,
                             const LbfgsOptions& options);

@@ -5,7 +5,7 @@
 
 namespace episteer::sections {
 
-/// An empty panel for a control's course, and the course that it takes in a result.
+/// An empty panel for a control, and the control's profile in a result.
 report::XyChart control_panel(const model::Control& control, const report::Axis& time);
 report::Series control_series(const control::Result& result, std::size_t control);
 

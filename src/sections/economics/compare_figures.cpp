@@ -11,7 +11,8 @@ using economics::Comparison;
 using economics::Ranked;
 using Strategies = std::vector<Ranked>;
 
-/// Those whose effect is within this share of the range of effects from the greatest.
+/// Keeps the strategies whose effect is within this share of the range of effects from the
+/// greatest.
 Strategies near_the_top(Strategies strategies, double share) {
   const auto [least, most] = std::ranges::minmax(strategies, {}, &Ranked::effect);
   const double floor = most.effect - share * (most.effect - least.effect);
@@ -33,7 +34,7 @@ Strategies crowd_among(const Strategies& all) {
   }
 }
 
-/// Of a crowd, only those on the frontier are named.
+/// A strategy in the crowd is named only if it is on the frontier.
 report::XyChart plane(const Comparison& comparison, const Strategies& shown,
                       const Strategies& crowd) {
   report::Series line{.name = "Frontier", .colour = 0};

@@ -1,7 +1,9 @@
-#include "control/mesh/mesh.hpp"
+#include "control/mesh.hpp"
 
 #include <algorithm>
 #include <cmath>
+
+#include "base/progress.hpp"
 
 namespace episteer::control {
 namespace {
@@ -17,6 +19,7 @@ Vector held_knots(double days, double hold) {
 
 void merge_in(Vector& times, std::span<const double> more, double distance) {
   for (const double time : more) {
+    checkpoint();
     const auto next = std::ranges::lower_bound(times, time - distance);
     if (next == times.end() || *next > time + distance) times.insert(next, time);
   }
@@ -54,10 +57,9 @@ Mesh first_mesh(const Problem& problem, double hold) {
     merge_in(mesh.samples, linalg::linspace(0, days, 101), days / 200);
     return mesh;
   }
-  // Steps suit a control that jumps between its bounds, but a step cannot follow a limit that moves
-  // with the state.
-  const bool jumpy = std::ranges::any_of(problem.controls, &ControlVariable::linear);
-  const bool linear = problem.features.is_ode() && (!jumpy || problem.has_mixed_constraint());
+  // Constant pieces suit a bang-bang control, but cannot follow a bound that moves with the state.
+  const bool bang_bang = std::ranges::any_of(problem.controls, &ControlVariable::linear);
+  const bool linear = problem.features.is_ode() && (!bang_bang || problem.has_mixed_constraint());
 
   Vector knots{0, days};
   merge_in(knots, problem.jumps, 1e-9 * days);
@@ -66,7 +68,8 @@ Mesh first_mesh(const Problem& problem, double hold) {
     for (double& time : just_before) time = std::max(time - 1e-7 * days, 0.0);
     merge_in(knots, just_before, 1e-9 * days);
   }
-  const auto count = static_cast<std::size_t>(std::clamp(days / 10, 40.0, 400.0));
+  constexpr double days_apart = 10, fewest = 40, most = 400;  // Enough to tell starts apart.
+  const auto count = static_cast<std::size_t>(std::clamp(days / days_apart, fewest, most));
   merge_in(knots, linalg::linspace(0, days, count + 1), 0.3 * days / count);
   return make_mesh(problem, std::move(knots), linear);
 }
