@@ -43,16 +43,15 @@ class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool>> {
     for (double& value : controls.values()) value = random.uniform(0.2, 0.8);
     for (double& value : multipliers) value = random.uniform(0, 0.02);
     multipliers.back() = 1;
-    trajectory = first_trajectory(nlp, functions, controls, 1e-5).value();
+    trajectory = first_trajectory(nlp, controls, 1e-5).value();
   }
 
   DiscreteTrajectory moved(double length, const Matrix& direction) {
-    return roll_out(nlp, functions, open_loop(controls + length * direction), trajectory, 1)
-        .value();
+    return roll_out(nlp, open_loop(controls + length * direction), trajectory, 1).value();
   }
 
   Matrix gradient(const DiscreteTrajectory& at) {
-    return solve_adjoint(nlp, functions, at, multipliers).gradient;
+    return solve_adjoint(nlp, at, multipliers).gradient;
   }
 
   bool stiff = std::get<1>(GetParam());
@@ -60,8 +59,7 @@ class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool>> {
       make_problem(model::parse(tangled).with(std::array{model::Entry::of("k", stiff ? 1e5 : 1)}),
                    std::array<std::size_t, 2>{0, 1});
   Mesh mesh = make_mesh(problem, {0, 0.5, 2, 3, 4}, std::get<0>(GetParam()));
-  Transcription nlp{problem, mesh};
-  Functions functions{problem};
+  Transcription nlp{problem, mesh, Functions(problem)};
   Matrix controls{mesh.values(), 2};
   Vector multipliers = Vector(nlp.point_terms.size());
   DiscreteTrajectory trajectory;
@@ -84,8 +82,7 @@ TEST_P(Lagrangian, GradientMatchesDifferences) {
 TEST_P(Lagrangian, RiccatiStepSolvesNewtonsEquations) {
   constexpr double damping = 3;
   std::vector<StageExpansion> stages;
-  expand_stages(nlp, functions, trajectory, solve_adjoint(nlp, functions, trajectory, multipliers),
-                multipliers, stages);
+  expand_stages(nlp, trajectory, solve_adjoint(nlp, trajectory, multipliers), multipliers, stages);
   MeritTerms terms{.controls =
                        std::vector(controls.values().size(), QuadraticTerm{.curvature = damping})};
   for (const double multiplier : multipliers) terms.point_terms.push_back({.slope = multiplier});

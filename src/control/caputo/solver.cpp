@@ -129,8 +129,8 @@ class Optimizer {
         lagrangian_(std::move(lagrangian)) {
     for (std::size_t k = 0; k < mesh.values(); ++k) {
       for (const ControlVariable& variable : problem.controls) {
-        lower_.push_back(variable.low);
-        upper_.push_back(variable.high);
+        box_.lower.push_back(variable.low);
+        box_.upper.push_back(variable.high);
       }
     }
   }
@@ -164,8 +164,8 @@ class Optimizer {
     if (!problem_.constraints.empty()) options.tolerance = rough_violation;
 
     for (int round = 1;; ++round) {
-      const auto inner = optim::projected_lbfgs(objective, lower_, upper_,
-                                                flattened(iterate.run.controls), options);
+      const auto inner =
+          optim::projected_lbfgs(objective, box_, flattened(iterate.run.controls), options);
       iterations_ += inner.iterations;
       iterate = require(inner.point, augmented);
       const double shortfall = std::max(iterate.terms.excess / tolerances.excess,
@@ -260,8 +260,7 @@ class Optimizer {
   const Mesh& mesh_;
   Scheme scheme_;
   Lagrangian lagrangian_;
-  Vector lower_;
-  Vector upper_;
+  optim::Box box_;
   std::size_t iterations_ = 0;
 };
 

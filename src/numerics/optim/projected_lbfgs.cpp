@@ -41,11 +41,9 @@ struct SecantPair {
 
 class ProjectedLbfgs {
  public:
-  ProjectedLbfgs(const SmoothObjective& objective, std::span<const double> lower,
-                 std::span<const double> upper, Vector start)
-      : objective_(&objective),
-        lower_(lower),
-        upper_(upper),
+  ProjectedLbfgs(const SmoothObjective& objective, const Box& box, Vector start)
+      : objective_(objective),
+        box_(box),
         point_(std::move(start)),
         evaluation_(objective(point_).value()) {}
 
@@ -75,9 +73,9 @@ class ProjectedLbfgs {
   }
 
  private:
-  [[nodiscard]] double range(std::size_t i) const { return upper_[i] - lower_[i]; }
+  [[nodiscard]] double range(std::size_t i) const { return box_.upper[i] - box_.lower[i]; }
   [[nodiscard]] double within_box(std::size_t i, double value) const {
-    return std::clamp(value, lower_[i], upper_[i]);
+    return std::clamp(value, box_.lower[i], box_.upper[i]);
   }
   [[nodiscard]] double scaled_gradient_step(std::size_t i) const {
     return evaluation_.curvature[i] > 0 ? -evaluation_.gradient[i] / evaluation_.curvature[i] : 0;
@@ -90,7 +88,7 @@ class ProjectedLbfgs {
     Vector active(point_.size());
     for (std::size_t i = 0; i < point_.size(); ++i) {
       const double step = scaled_gradient_step(i);
-      const double room = (step > 0 ? upper_[i] : lower_[i]) - point_[i];
+      const double room = (step > 0 ? box_.upper[i] : box_.lower[i]) - point_[i];
       if (std::abs(room) <= active_share * std::abs(step) || evaluation_.curvature[i] == 0) {
         active[i] = step;
       } else {
@@ -147,7 +145,7 @@ class ProjectedLbfgs {
         next[i] = within_box(i, next[i] + length * direction[i]);
       Vector step = difference(next, point_);
       const double slope = dot(evaluation_.gradient, step);
-      std::optional<Evaluation> evaluation = slope < 0 ? (*objective_)(next) : std::nullopt;
+      std::optional<Evaluation> evaluation = slope < 0 ? objective_(next) : std::nullopt;
       if (!evaluation) {
         length /= 4;
         continue;
@@ -173,9 +171,8 @@ class ProjectedLbfgs {
     return false;
   }
 
-  const SmoothObjective* objective_;
-  std::span<const double> lower_;
-  std::span<const double> upper_;
+  const SmoothObjective& objective_;
+  const Box& box_;
   Vector point_;
   Evaluation evaluation_;
   std::deque<SecantPair> secants_;
@@ -184,10 +181,9 @@ class ProjectedLbfgs {
 
 }  // namespace
 
-LbfgsResult projected_lbfgs(const SmoothObjective& objective, std::span<const double> lower,
-                            std::span<const double> upper, Vector start,
+LbfgsResult projected_lbfgs(const SmoothObjective& objective, const Box& box, Vector start,
                             const LbfgsOptions& options) {
-  ProjectedLbfgs solver(objective, lower, upper, std::move(start));
+  ProjectedLbfgs solver(objective, box, std::move(start));
   Vector values;
   const auto stalled = [&] {
     return values.size() > stall_iterations &&

@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "numerics/linalg/matrix.hpp"
+#include "numerics/optim/box.hpp"
 
 namespace episteer::optim {
 
@@ -39,8 +39,7 @@ struct LbfgsResult {
 ///
 /// P projects onto the bounds, D is Evaluation::curvature, H is the L-BFGS inverse Hessian that
 /// starts from D⁻¹, and α comes from backtracking.
-LbfgsResult projected_lbfgs(const SmoothObjective& objective, std::span<const double> lower,
-                            std::span<const double> upper, linalg::Vector start,
+LbfgsResult projected_lbfgs(const SmoothObjective& objective, const Box& box, linalg::Vector start,
                             const LbfgsOptions& options);
 
 }  // namespace episteer::optim
