@@ -17,7 +17,7 @@ constexpr int most_refinements = 12, most_failed_meshes = 2, most_escapes = 3, m
 constexpr std::size_t random_starts = 24;  ///< Oscillating epidemics have many local optima.
 /// Refinement that takes more iterations than this is in a nearly level valley of J.
 constexpr std::size_t slow_refinement = 200;
-constexpr double aimed_excess = 0.3 * feasibility_tolerance;  ///< It leaves room for other solvers.
+constexpr double aimed_excess = 0.3 * feasibility_tolerance;  ///< It leaves a margin.
 
 /// A start that has each control at one share of the way from `off` to its far bound in the first
 /// half of the time, and at another in the second.
@@ -202,8 +202,8 @@ struct Multistart {
   /// A switch between two knots shows as a mixed value, and makes a singular arc ring. With a knot
   /// at each switching time, it does neither.
   void align_with_arcs(Candidate& current) {
-    const bool on_path = problem.has_path_constraint();
-    if (current.arcs.size() < 2 || current.mesh.linear || on_path || problem.features.is_fractional()) return;
+    if (current.arcs.size() < 2 || current.mesh.linear) return;
+    if (problem.has_path_constraint() || problem.features.is_fractional()) return;
     const Mesh mesh =
         make_mesh(problem, knots_for_arcs(problem, current.mesh, current.arcs), false);
     Candidate aligned =

@@ -77,7 +77,7 @@ Matrix means(const Scheme& scheme, const StagePath& path, std::span<const double
     }
   }
   for (std::size_t row = 0; row < times.size(); ++row) {
-    // Of two times that differ by mere rounding, the second may have no stage.
+    // If two times differ by mere rounding, the second may have no stage.
     for (std::size_t i = 0; i < sums.columns(); ++i) {
       sums(row, i) = days[row] > 0 || row == 0 ? sums(row, i) / days[row] : sums(row - 1, i);
     }

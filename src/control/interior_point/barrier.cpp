@@ -12,7 +12,7 @@ constexpr double least_constraint_mu = 1e-8;  ///< Less would cost the recursion
 /// Iterates jam against a curved constraint that many controls share, unless kept well away.
 constexpr double mixed_barrier_factor = 3;
 constexpr double least_kept = 0.01;  ///< The fraction-to-the-boundary rule for the multipliers.
-/// ρ is kept just above the multiplier, as a high one would reject any step along a curved limit.
+/// ρ is kept just above the multiplier: a high one rejects any step along a curved constraint.
 constexpr double least_rho = 0.01, rho_over_multiplier = 3, rho_growth = 10, most_rho = 1e7;
 /// ε must decide for a control without a cost. For others it only keeps the Hessian regular.
 constexpr double costless_epsilon = 1e-6, least_epsilon = 1e-20;

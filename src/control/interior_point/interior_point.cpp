@@ -15,7 +15,7 @@ namespace {
 constexpr double armijo_fraction = 1e-4;
 constexpr double boundary_fraction = 0.005;  ///< 1 - τ: a step keeps this much of each slack.
 
-// All other values in this file are our own choices, and rest on no theory.
+// All other values in this file are our own choices.
 constexpr int most_halvings = 25;  ///< A step of 2^-25 is lost in the error of the integration.
 constexpr int most_failed_searches = 4;
 constexpr int most_stalled_steps = 3;

@@ -1,7 +1,6 @@
 #include "control/pontryagin/derivation.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "analysis/symbolic/simplify.hpp"
 #include "base/progress.hpp"

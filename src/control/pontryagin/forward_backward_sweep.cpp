@@ -136,14 +136,11 @@ class Sweep {
     return linalg::max_abs(changes);
   }
 
-  [[nodiscard]] Matrix part(Columns columns) const {
-    return table_.columns_from(columns.first, columns.count);
-  }
-
   void describe(MeshSolution& solution) {
-    solution.states = part(states_);
-    solution.costates = part(costates_);
-    solution.controls = solution.gradients = solution.gradient_scales = part(controls_);
+    solution.states = table_.columns_from(states_.first, states_.count);
+    solution.costates = table_.columns_from(costates_.first, costates_.count);
+    solution.controls = table_.columns_from(controls_.first, controls_.count);
+    solution.gradients = solution.gradient_scales = solution.controls;
     const Mesh mesh{.knots = times_, .linear = true};
     for (std::size_t k = 0; k < times_.size(); ++k) {
       const Vector costs = equations_.costs(times_[k], table_.row(k));

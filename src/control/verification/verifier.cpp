@@ -66,16 +66,7 @@ StrategySimulation verifying_simulation(const model::Model& model,
 
 ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
                                  const std::vector<std::size_t>& free)
-    : ControlVerifier(model, problem, free, verifying_simulation(model, free)) {}
-
-ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
-                                 std::vector<std::size_t> free,
-                                 const StrategySimulation& simulation)
-    : model_(model),
-      problem_(problem),
-      free_(std::move(free)),
-      counts_infections_(simulation.request.outputs[Column::infections] != expr::zero),
-      simulator_(simulation.model, simulation.model.graph, simulation.request) {}
+    : model_(model), problem_(problem), free_(free), setup_(verifying_simulation(model, free)) {}
 
 /// A free control that is no variable has a single value for its range.
 solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
@@ -95,8 +86,9 @@ solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& contro
 
 /// Fixed controls are read from the run, just after each time in case they jump there.
 solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::InputSignal& driven,
-                                           const solve::Solution& solution) const {
-  solve::InputSignal all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()), mesh.linear};
+                                                 const solve::Solution& solution) const {
+  solve::InputSignal all{mesh.knots, Matrix(mesh.knots.size(), model_.controls.size()),
+                         mesh.linear};
   if (free_.size() < model_.controls.size()) {
     Vector times = mesh.knots;
     for (double& time : times) time = std::min(time + 1e-9 * model_.days, model_.days);
@@ -119,7 +111,8 @@ Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) cons
   const Matrix totals = verified.solution.outputs({&model_.days, 1}).values;
   verified.burden = totals(0, Column::burden);
   verified.cost = totals(0, Column::cost);
-  verified.infections = counts_infections_ ? totals(0, Column::infections) : NAN;
+  const bool counts_infections = setup_.request.outputs[Column::infections] != expr::zero;
+  verified.infections = counts_infections ? totals(0, Column::infections) : NAN;
   if (!model_.constraints.empty()) check_constraints(mesh, verified);
   return verified;
 }

@@ -42,9 +42,6 @@ class ControlVerifier {
   [[nodiscard]] Verification run(const Mesh& mesh, const Matrix& controls) const;
 
  private:
-  ControlVerifier(const model::Model& model, const Problem& problem, std::vector<std::size_t> free,
-                  const StrategySimulation& simulation);
-
   [[nodiscard]] solve::InputSignal drive(const Mesh& mesh, const Matrix& controls) const;
   [[nodiscard]] solve::InputSignal all_controls(const Mesh& mesh, const solve::InputSignal& driven,
                                                 const solve::Solution& solution) const;
@@ -53,8 +50,8 @@ class ControlVerifier {
   const model::Model& model_;
   const Problem& problem_;
   std::vector<std::size_t> free_;
-  bool counts_infections_;
-  solve::Simulator simulator_;
+  StrategySimulation setup_;
+  solve::Simulator simulator_{setup_.model, setup_.model.graph, setup_.request};
 };
 
 }  // namespace episteer::control
