@@ -10,10 +10,7 @@
 #include "fit/diagnostics/diagnostics.hpp"
 #include "fit/limits.hpp"
 #include "fit/summary.hpp"
-#include "fit/uncertainty/bands.hpp"
-#include "fit/uncertainty/posterior.hpp"
-#include "fit/uncertainty/profile.hpp"
-#include "fit/uncertainty/reproduction.hpp"
+#include "fit/uncertainty/uncertainty.hpp"
 #include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
@@ -198,7 +195,7 @@ class Fitting {
   }
 
   const Options& options_;
-  std::optional<Date> start_;  ///< Without the fit's scenario.
+  std::optional<Date> start_;  ///< The start without the fit's scenario.
   Settings settings_;
   Problem problem_;
   Timeline future_;
@@ -206,7 +203,7 @@ class Fitting {
   std::optional<OrderOneOptimum> ordinary_;
   MultistartResult found_;
   Result result_;
-  std::vector<Draw> draws_;  ///< From the last method that gave any.
+  std::vector<Draw> draws_;  ///< They come from the last method that gave any.
 };
 
 }  // namespace

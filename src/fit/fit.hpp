@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,7 +10,7 @@
 
 namespace episteer::fit {
 
-/// Estimates what the model's [fit] table asks for. A poor fit is a result, with its verdicts in
+/// Estimates what the model's [fit] table asks for. A poor fit is a result, with its faults in
 /// `warnings`; so is one that did not converge, so look at `converged`.
 Result run(const model::Model& model, const Options& options = {});
 

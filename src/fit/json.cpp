@@ -3,6 +3,8 @@
 
 #include "base/files.hpp"
 #include "base/limits.hpp"
+#include "base/progress.hpp"
+#include "fit/estimate/unknowns.hpp"
 #include "fit/fit.hpp"
 #include "fit/limits.hpp"
 #include "fit/stored.hpp"
@@ -44,6 +46,7 @@ Json with_band(Json json, const char* key, const Band& band) {
 Json estimate_json(const Result& result, std::size_t j) {
   const Estimate& estimate = result.estimates[j];
   Json json = with_ends({{"value", estimate.value}}, estimate.interval);
+  json["guess"] = number(estimate.guess);
   json["standard_error"] = number(estimate.standard_error);
   json["at_bound"] = estimate.at_bound == Bound::none
                          ? Json()
@@ -65,6 +68,7 @@ Json series_json(const FittedSeries& series) {
   Json json = with_band({{"model", series.expression}, {"observed", numbers(series.observed)}},
                         "fitted", series.fitted);
   json["residuals"] = numbers(series.residuals);
+  json["observations"] = series.count;
   json["rmse"] = number(series.rmse);
   json["r_squared"] = number(series.r_squared);
   json["autocorrelation"] = number(series.autocorrelation);
@@ -76,7 +80,8 @@ Json series_json(const FittedSeries& series) {
 
 Json posterior_json(const Posterior& posterior) {
   Json marginals = Json::object();
-  for (const Marginal& marginal : posterior.marginals) {
+  for (std::size_t j = 0; j < posterior.marginals.size(); ++j) {
+    const Marginal& marginal = posterior.marginals[j];
     Json json{{"prior", marginal.prior},
               {"r_hat", number(marginal.r_hat)},
               {"effective_size", number(marginal.effective_size)}};
@@ -84,12 +89,15 @@ Json posterior_json(const Posterior& posterior) {
       json.update(
           with_ends({{"mean", marginal.mean}, {"sd", marginal.sd}, {"median", marginal.median}},
                     marginal.interval));
+      json["histogram"] = {{"edges", marginal.histogram.edges},
+                           {"shares", marginal.histogram.shares}};
+      if (posterior.draws.rows() > 0) json["values"] = posterior.draws.column(j);
     }
     marginals[marginal.name] = json;
   }
   return {{"converged", posterior.converged},
           {"chains", posterior.chains},
-          {"draws", posterior.draws.rows() / posterior.chains},
+          {"draws", posterior.chain_length},
           {"parameters", marginals}};
 }
 
@@ -106,6 +114,7 @@ Json holdout_json(const Holdout& holdout) {
   for (const Holdout::Score& score : holdout.series) {
     json["series"][score.name] = with_band({{"mae", number(score.error)},
                                             {"naive_mae", number(score.naive_error)},
+                                            {"last_value", number(score.last_value)},
                                             {"coverage", number(score.coverage)},
                                             {"observed", numbers(score.observed)}},
                                            "expected", score.predicted);
@@ -151,13 +160,15 @@ void add_extras(const Result& result, Json& json) {
     json["order_one"] = {{"loss", ordinary->loss},
                          {"rmse", ordinary->rmse},
                          {"aic", ordinary->aic},
-                         {"preferred", ordinary->preferred}};
+                         {"preferred", ordinary->preferred},
+                         {"estimated_order", ordinary->order}};
   }
 }
 
-/// A discarded value if the file is not JSON.
+/// Returns a discarded value if the file is not JSON.
 Json parse_file(const std::string& path) {
   const auto check_depth = [&](int depth, Json::parse_event_t, const Json&) {
+    checkpoint();
     if (depth > episteer::limits::nesting) reject(path + " is nested too deeply to hold a fit");
     return true;
   };
@@ -261,6 +272,17 @@ std::vector<model::Entry> read_overrides(const std::string& path) {
     const std::string_view cause = error.what();
     reject_damaged(path, cause.substr(cause.find("] ") + 2));
   }
+}
+
+std::vector<Entry> overrides(const Result& result) {
+  if (!result.converged) throw ComputeError("the fit did not converge, so it has no values to use");
+  std::vector<Entry> entries;
+  entries.reserve(result.changes.size() + result.estimates.size());
+  for (const Change& change : result.changes) entries.push_back(to_entry(change, result.start));
+  for (const Estimate& estimate : result.estimates) {
+    entries.push_back(Entry::of(estimate.name, estimate.value));
+  }
+  return entries;
 }
 
 }  // namespace episteer::fit

@@ -11,7 +11,8 @@ constexpr std::size_t derivatives = 10'000'000;  ///< Observations times estimat
 constexpr std::size_t starts = 10'000;
 constexpr std::size_t replicates = 100'000;
 constexpr std::size_t chains = 64;
-constexpr std::size_t draws = 2'000'000;  ///< Of all chains together.
+constexpr std::size_t draws = 2'000'000;         ///< All chains count together.
+constexpr std::size_t listed_draws = 1'000'000;  ///< A result with more values leaves them out.
 constexpr std::size_t forecast_rows = 20'000;
 constexpr std::size_t stored_bytes = 256 << 20;
 

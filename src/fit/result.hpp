@@ -34,7 +34,7 @@ struct Estimate {
   std::string about;
   double value = NAN;
   double guess = NAN;
-  Interval interval;  ///< By the last method of `Result::intervals`.
+  Interval interval;  ///< It comes from the last method of `Result::intervals`.
   double standard_error = NAN;
   Bound at_bound = Bound::none;
   bool identified = true;  ///< False if the data say nothing of it apart from other estimates.
@@ -43,7 +43,7 @@ struct Estimate {
 /// A parameter that the fit lets change over time.
 struct Change {
   std::string name;
-  Vector times;                ///< From 0.
+  Vector times;                ///< The first is 0.
   std::vector<Vector> values;  ///< For each time: one value, or one for each group.
   bool linear = false;
 };
@@ -66,7 +66,7 @@ struct FittedSeries {
   std::size_t count = 0;
   double rmse = NAN;
   double r_squared = NAN;        ///< NaN if the observations do not vary.
-  double autocorrelation = NAN;  ///< Of neighbouring residuals.
+  double autocorrelation = NAN;  ///< The lag-one autocorrelation of the residuals.
   double dispersion = NAN;       ///< k of a negative binomial, whose variance is μ + μ²/k.
   Interval dispersion_interval;
 };
@@ -86,18 +86,24 @@ struct Intervals {
 /// How much worse the best fit gets as one estimate is held at other values.
 struct Profile {
   Vector values;  ///< Ascending.
-  Vector rises;   ///< Of twice the negative log-likelihood.
+  Vector rises;   ///< Each is the rise in twice the negative log-likelihood.
   double threshold = 0;
 };
 
-/// Of one quantity over several Markov chains.
+struct Histogram {
+  Vector edges;
+  Vector shares;  ///< Each is the share of all draws between two edges.
+};
+
+/// The posterior distribution of one quantity, from several Markov chains.
 struct Marginal {
   std::string name;
-  std::string prior;  ///< In words.
+  std::string prior;  ///< The prior in words.
   double mean = NAN;
   double sd = NAN;
   double median = NAN;
   Interval interval;
+  Histogram histogram;
   double r_hat = NAN;
   double effective_size = NAN;
 };
@@ -105,7 +111,9 @@ struct Marginal {
 struct Posterior {
   std::vector<Marginal> marginals;  ///< The estimates, then any dispersions.
   std::size_t chains = 0;
-  Matrix draws;  ///< Chain after chain; a column for each marginal.
+  std::size_t chain_length = 0;
+  Matrix
+      draws;  ///< A column for each marginal, chain after chain. It is empty if they are too many.
   bool converged = false;
 };
 
@@ -117,7 +125,7 @@ struct Holdout {
     Band predicted;
     double last_value = NAN;   ///< The last observation that the fit saw.
     double error = NAN;        ///< Mean absolute error.
-    double naive_error = NAN;  ///< The same, of carrying the last value forward.
+    double naive_error = NAN;  ///< The error of carrying the last value forward.
     double coverage = NAN;     ///< The share of observations within the band.
   };
 
@@ -128,15 +136,15 @@ struct Holdout {
 
 /// The fit with the Caputo order held at 1, where the order was estimated.
 struct OrdinaryFit {
-  double order = NAN;  ///< As estimated in the main fit.
+  double order = NAN;  ///< The main fit's estimate.
   double loss = NAN;
   double rmse = NAN;
   double aic = NAN;
-  bool preferred = false;  ///< By AIC.
+  bool preferred = false;  ///< Whether its AIC is no higher.
 };
 
 struct Result {
-  std::string name;   ///< Of the fit; empty for [fit].
+  std::string name;   ///< The fit's name, which is empty for [fit].
   std::string title;  ///< The fit's own, if it has one.
   std::string model;  ///< The model file's name.
   std::string data;
@@ -151,13 +159,13 @@ struct Result {
   Loss loss_kind = Loss::squares;
   double loss = NAN;  ///< The sum of squares; for counts, the negative log-likelihood.
   double aic = NAN;
-  double rmse = NAN;       ///< Over all series.
-  double r_squared = NAN;  ///< Over all series, each against its own mean.
+  double rmse = NAN;       ///< All series count together.
+  double r_squared = NAN;  ///< Each series is compared with its own mean.
   std::size_t observations = 0;
 
   std::vector<Estimate> estimates;
   std::vector<Change> changes;
-  Matrix correlation;  ///< Of the estimates.
+  Matrix correlation;  ///< It is in the order of the estimates.
   std::vector<Intervals> intervals;
   std::vector<PeriodR0> r0;  ///< At t = 0 and at each change. Empty if the model has no R0.
 
@@ -166,7 +174,7 @@ struct Result {
   std::vector<FittedSeries> series;
 
   std::vector<Profile> profiles;  ///< None, or one for each estimate.
-  std::size_t replicates = 0;     ///< Of the bootstrap, not counting those that failed.
+  std::size_t replicates = 0;     ///< The bootstrap replicates that converged.
   std::optional<Posterior> posterior;
   std::optional<Holdout> holdout;
   std::optional<OrdinaryFit> ordinary;

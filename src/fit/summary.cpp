@@ -1,5 +1,6 @@
 #include "fit/summary.hpp"
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "fit/uncertainty/fisher_information.hpp"
@@ -86,11 +87,10 @@ FittedSeries series_of(const SeriesSetting& setting, const Problem& problem, con
                       .rmse = squares.rmse(),
                       .r_squared = squares.r_squared(),
                       .autocorrelation = stats::autocorrelation(residuals)};
-  const double deviation = optimum.deviations(problem)[index];
+  const double sd = optimum.residual_sds(problem)[index];
   auto residual = residuals.begin();
   for (const double observed : series.observed) {
-    series.residuals.push_back(std::isnan(observed) ? NAN
-                                                    : *residual++ / std::max(deviation, 1e-300));
+    series.residuals.push_back(std::isnan(observed) ? NAN : *residual++ / std::max(sd, 1e-300));
   }
   return series;
 }
@@ -127,6 +127,7 @@ Result summarise(const Settings& settings, const Problem& problem, const Multist
                                        problem.unknowns.values(optimum.point)));
   }
   for (std::size_t k = 0; k < settings.series.size(); ++k) {
+    checkpoint();
     result.series.push_back(series_of(settings.series[k], problem, optimum, k));
     add_dispersion(optimum, k, level, result.series.back());
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fit/diagnostics/refits.hpp"
+#include "fit/diagnostics/diagnostics.hpp"
 #include "fit/estimate/multistart.hpp"
 
 namespace episteer::fit {

@@ -142,4 +142,7 @@ struct FlowDiagram {
 
 using Chart = std::variant<XyChart, PanelGrid, BarChart, ContourChart, SurfaceChart, FlowDiagram>;
 
+/// Picks at most `most` of the indices below `count`, evenly spread from the first to the last.
+std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most);
+
 }  // namespace episteer::report

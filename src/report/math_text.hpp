@@ -23,13 +23,13 @@ using Runs = std::vector<Run>;
 /// The size of what is lowered or raised, as a share of the rest.
 constexpr double script_size = 0.78;
 
-/// For what speaks of the model file in its own spelling: only `this` is set apart, as code.
+/// Keeps the spelling of the model file, and only sets `this` apart as code.
 Runs literal_runs(std::string_view text);
 
-/// For sentences: that, with numbers and these symbols set as mathematics.
+/// Also sets numbers and these symbols as mathematics, as suits a sentence.
 Runs prose_runs(std::string_view text, const std::set<std::string>& symbols);
 
-/// For the labels of figures, which hold few words: every name is set as the equations have it.
+/// Sets every name as the equations have it, as suits the few words of a figure's label.
 Runs label_runs(std::string_view text);
 
 /// Turns silent_onset into two words, but leaves a symbol such as I_u whole.

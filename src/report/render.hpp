@@ -9,7 +9,7 @@
 
 namespace episteer::report {
 
-/// For a terminal: the title, the findings, then the blocks. Figures are left out, and so are the
+/// A terminal gets the title, the findings, then the blocks. Figures are left out, and so are the
 /// section's warnings, which belong on standard error.
 std::string to_text(const Section& section);
 
@@ -29,7 +29,7 @@ std::string to_csv(const Table& table);
 
 /// A number as tables show it, for use in sentences: 1.634, 12,480, 1,247,000,000, 3.2e-7.
 std::string readable(double value, int digits = 4);
-/// The same, with no more than three digits at any size: 388,000.
+/// A number with no more than three digits at any size: 388,000.
 std::string roughly(double value);
 
 struct File {
@@ -41,7 +41,7 @@ struct File {
 std::vector<File> to_files(const Document& document);
 
 struct IndexEntry {
-  std::string path;  ///< Of a report's page, relative to the index.
+  std::string path;  ///< The path of a report's page, relative to the index.
   std::string title;
   std::vector<std::string> findings;
 };

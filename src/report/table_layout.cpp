@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "report/typography.hpp"
@@ -27,6 +28,7 @@ Column column_of(const Table& table, std::size_t index) {
   Column column{.header = index < table.header.size() ? table.header[index] : ""};
   bool has_number = false;
   for (const std::vector<Cell>& row : table.rows) {
+    checkpoint();
     const Cell cell = index < row.size() ? row[index] : Cell{};
     has_number |= std::holds_alternative<double>(cell.value);
     column.cells.push_back(shown(cell));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
 #include "base/utf8.hpp"
 #include "expr/print/formula.hpp"
 #include "expr/print/notation.hpp"
@@ -30,6 +31,7 @@ std::size_t fitting(std::u32string_view text, double width, Measure measure) {
 }  // namespace
 
 std::u32string decode(std::string_view text) {
+  checkpoint();  // Every cell of a table passes here, when it is measured and when it is written.
   std::u32string characters;
   while (!text.empty()) {
     const char32_t c = take_character(text);

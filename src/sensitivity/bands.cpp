@@ -16,7 +16,7 @@ using model::Output;
 
 constexpr std::size_t most_samples = 100'000'000;
 constexpr std::size_t most_cells = 1'000'000;    ///< Times × outputs.
-constexpr std::size_t kept_values = 10'000'000;  ///< Over all cells, at 16 bytes each.
+constexpr std::size_t kept_values = 10'000'000;  ///< All cells together then take 160 MB.
 constexpr std::size_t least_capacity = 64;
 constexpr std::size_t most_capacity = 1000;
 constexpr std::size_t cells_per_task = 8;  ///< A cache line of each row.
@@ -46,7 +46,7 @@ void check_size(std::size_t samples, std::size_t times, std::size_t quantities) 
   if (samples < 2 || samples > most_samples) {
     reject(fmt::format("bands need from 2 to {} samples", most_samples));
   }
-  if (times * quantities > most_cells) {
+  if (std::uint64_t{times} * quantities > most_cells) {
     reject(fmt::format("bands for {} quantities at {} times are more than the limit of {} values",
                        quantities, times, most_cells),
            "ask for a longer step, or fewer days");
@@ -69,6 +69,7 @@ std::vector<Band> bands_from(std::span<const stats::StreamedQuantiles> cells,
   parallel_for(bands.size(), [&](std::size_t i) {
     bands[i].name = quantities[i].name;
     for (std::size_t cell = i; cell < cells.size(); cell += bands.size()) {
+      checkpoint();
       const linalg::Vector values = cells[cell].at(band_levels);
       for (std::size_t q = 0; q < values.size(); ++q) bands[i].quantiles[q].push_back(values[q]);
     }
@@ -109,7 +110,7 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
   result.notes = uncertainty.notes;
   result.warnings = uncertainty.warnings;
   if (result.failed > 0) {
-    result.warnings.push_back(account_for(result.failed, result.samples, failures));
+    result.warnings.push_back(failure_warning(result.failed, result.samples, failures));
   }
   for (Band& band : bands_from(cells, wanted)) {
     const bool is_compartment = result.compartments.size() < model.compartments.size();

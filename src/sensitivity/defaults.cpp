@@ -1,6 +1,4 @@
-#include "sensitivity/defaults.hpp"
 
-#include <algorithm>
 
 #include <fmt/format.h>
 

@@ -2,15 +2,19 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/progress.hpp"
+
 namespace episteer::sensitivity {
 namespace {
+
+Json start_json(std::optional<Date> start) { return start ? Json(start->iso()) : Json(); }
 
 Json prcc_json(const Index& index) {
   return {{"prcc", index.prcc.value},
           {"lower", index.prcc.lower},
           {"upper", index.prcc.upper},
           {"p_value", index.p_value},
-          {"monotone", !index.turns}};
+          {"monotone", !index.non_monotone}};
 }
 
 Json sobol_json(const Index& index) {
@@ -20,7 +24,9 @@ Json sobol_json(const Index& index) {
 }
 
 Json index_json(const Index& index, Method method) {
-  return method == Method::prcc ? prcc_json(index) : sobol_json(index);
+  Json json = method == Method::prcc ? prcc_json(index) : sobol_json(index);
+  json["significant"] = index.significant;
+  return json;
 }
 
 /// Each number of `index_json` becomes a list, with null where the output does not vary.
@@ -45,6 +51,8 @@ Json ranking_json(const Ranking& ranking, Method method) {
   for (std::size_t j = 0; j < last.by_factor.size(); ++j) {
     json["indices"][ranking.factors[j].name] = index_json(last.by_factor[j], method);
   }
+  json["ranking"] = Json::array();
+  for (const std::size_t j : ranking.order) json["ranking"].push_back(ranking.factors[j].name);
   if (method == Method::prcc) json["rank_r_squared"] = last.rank_r_squared;
   if (!ranking.times.empty()) json["over_time"] = over_time_json(ranking, method);
   json["notes"] = ranking.notes;
@@ -63,6 +71,7 @@ Json values_json(const Sweep& sweep) {
   const std::size_t inner = sweep.axes.back().values.size();
   Json rows = Json::array();
   for (std::size_t row = 0; row < sweep.values.rows(); ++row) {
+    checkpoint();
     if (row % inner == 0) rows.push_back(Json::array());
     rows.back().push_back(point_json(sweep, row));
   }
@@ -92,7 +101,8 @@ Json to_json(std::span<const Factor> factors) {
     Json& json = ranges[factor.name];
     json = {{"distribution", distribution.names().family},
             {"low", distribution.low},
-            {"high", distribution.high}};
+            {"high", distribution.high},
+            {"value", factor.nominal()}};
     if (distribution.kind != stats::Distribution::Kind::uniform) {
       const auto& [family, first, second] = distribution.names();
       if (!first.empty()) json[first] = distribution.first;
@@ -104,7 +114,9 @@ Json to_json(std::span<const Factor> factors) {
 }
 
 Json to_json(const Result& result) {
-  Json json{{"method", result.method == Method::prcc ? "prcc" : "sobol"}, {"seed", result.seed}};
+  Json json{{"method", result.method == Method::prcc ? "prcc" : "sobol"},
+            {"seed", result.seed},
+            {"start", start_json(result.start)}};
   json.update(ranking_json(result.rankings.front(), result.method));
   json["further"] = Json::array();
   for (const Ranking& ranking : std::span(result.rankings).subspan(1)) {
@@ -114,8 +126,10 @@ Json to_json(const Result& result) {
 }
 
 Json to_json(const Sweep& sweep) {
-  Json json{{"output", sweep.output}};
+  Json json{{"output", sweep.output}, {"start", start_json(sweep.start)}};
   for (const SweepAxis& axis : sweep.axes) json["grid"][axis.name] = axis.values;
+  for (const SweepAxis& axis : sweep.axes) json["nominal"][axis.name] = axis.nominal;
+  if (sweep.is_r0) json["points_below_one"] = sweep.points_below_one;
   if (!sweep.times.empty()) json["time"] = sweep.times;
   json["values"] = values_json(sweep);
   json["notes"] = sweep.notes;
@@ -128,6 +142,7 @@ Json to_json(const Bands& bands) {
             {"failed", bands.failed},
             {"seed", bands.seed},
             {"ranges", to_json(bands.factors)},
+            {"start", start_json(bands.start)},
             {"time", bands.times},
             {"compartments", medians_json(bands.compartments)},
             {"outputs", medians_json(bands.outputs)}};

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/r0/reproduction.hpp"
+#include "base/progress.hpp"
 #include "base/random.hpp"
 #include "expr/walk.hpp"
 
@@ -15,16 +16,17 @@ using expr::Nodes;
 using expr::NodeSpan;
 using model::Model;
 
-constexpr int probes = 24;
-constexpr double least_elasticity = 1e-11;
+constexpr int trial_points =
+    24;  ///< A strain that leads at a quarter of them is almost never missed.
+constexpr double least_elasticity = 1e-11;  ///< A smaller one is rounding error.
 
-/// Time, a compartment, or an operation over time.
-bool belongs_to_a_run(const Model& model, const Graph& graph, Node node) {
+/// Whether the node is time, a compartment, or an operation over time.
+bool depends_on_solution(const Model& model, const Graph& graph, Node node) {
   return (graph.op(node) == expr::Op::symbol && node != model.r0) ||
          expr::is_over_time(graph.op(node));
 }
 
-/// By id, every node that the outputs use, following each compartment into its equation.
+/// Marks by id every node that the outputs use, following each compartment into its equation.
 std::vector<bool> used_through_equations(const Model& model, const Graph& graph, NodeSpan outputs) {
   std::vector<const model::Compartment*> compartment_of(graph.size());
   for (const model::Compartment& each : model.compartments) compartment_of[each.symbol.id] = &each;
@@ -46,9 +48,9 @@ std::vector<bool> used_through_equations(const Model& model, const Graph& graph,
 
 /// Which of these parameters change R0 at a random point, up to twice or half their values.
 /// Nothing if R0 is not defined there.
-std::optional<std::vector<bool>> probe(const analysis::Reproduction& r0,
-                                       std::span<const model::Constant> parameters,
-                                       Random& random) {
+std::optional<std::vector<bool>> nonzero_elasticities(const analysis::Reproduction& r0,
+                                                      std::span<const model::Constant> parameters,
+                                                      Random& random) {
   std::vector<double> values;
   for (const model::Constant& each : parameters) {
     values.push_back(each.value * std::exp2(random.uniform(-1, 1)));
@@ -67,28 +69,30 @@ std::optional<std::vector<bool>> probe(const analysis::Reproduction& r0,
 }
 
 /// F and V hold parameters that cancel from R0, such as the size of a closed population, and
-/// ranking those would only add chance findings. Wide probes let each strain have the lead.
+/// ranking those would only add chance findings. Widely spread trials let each strain have the
+/// lead.
 void mark_used_by_r0(const Model& model, std::vector<bool>& used) {
   std::vector<model::Constant> underived = model.parameters;
   std::erase_if(underived, std::mem_fn(&model::Constant::derived));
   const analysis::Reproduction r0(model, nodes_of(underived));
-  std::vector<std::size_t> doubtful;
+  std::vector<std::size_t> undecided;
   for (std::size_t i = 0; i < underived.size(); ++i) {
-    if (r0.uses(i)) doubtful.push_back(i);
+    if (r0.uses(i)) undecided.push_back(i);
   }
   Random random(0);
   int answered = 0;
-  for (int attempt = 0; attempt < probes && !doubtful.empty(); ++attempt) {
-    const auto changes = probe(r0, underived, random);
+  for (int attempt = 0; attempt < trial_points && !undecided.empty(); ++attempt) {
+    checkpoint();
+    const auto changes = nonzero_elasticities(r0, underived, random);
     if (!changes) continue;
     ++answered;
-    for (const std::size_t i : doubtful) {
+    for (const std::size_t i : undecided) {
       if ((*changes)[i]) used[underived[i].node.id] = true;
     }
-    std::erase_if(doubtful, [&](std::size_t i) { return (*changes)[i]; });
+    std::erase_if(undecided, [&](std::size_t i) { return (*changes)[i]; });
   }
-  if (2 * answered > probes) return;
-  for (const std::size_t i : doubtful) used[underived[i].node.id] = true;
+  if (2 * answered > trial_points) return;
+  for (const std::size_t i : undecided) used[underived[i].node.id] = true;
 }
 
 }  // namespace
@@ -104,13 +108,13 @@ bool changes_over_time(const Model& model, const Graph& graph, Node output) {
   Nodes reductions = expr::reachable(graph, {&output, 1});
   std::erase_if(reductions, std::not_fn(is_reduction));
   return std::ranges::any_of(expr::reachable(graph, {&output, 1}, reductions), [&](Node node) {
-    return belongs_to_a_run(model, graph, node) && !is_reduction(node);
+    return depends_on_solution(model, graph, node) && !is_reduction(node);
   });
 }
 
 bool needs_solution(const Model& model, const Graph& graph, NodeSpan outputs) {
   return std::ranges::any_of(expr::reachable(graph, outputs),
-                             [&](Node node) { return belongs_to_a_run(model, graph, node); });
+                             [&](Node node) { return depends_on_solution(model, graph, node); });
 }
 
 bool needs_r0(const Model& model, const Graph& graph, NodeSpan outputs) {

@@ -7,10 +7,11 @@ namespace episteer::sensitivity {
 
 expr::Nodes nodes_of(std::span<const model::Constant> constants);
 
-/// False for R0, a reduced output such as peak(I), and whatever is made of those and parameters.
+/// It is false for R0, a reduced output such as peak(I), and whatever is made of those and
+/// parameters.
 bool changes_over_time(const model::Model& model, const expr::Graph& graph, expr::Node output);
 
-/// False for outputs that are made of R0 and parameters alone.
+/// It is false for outputs that are made of R0 and parameters alone.
 bool needs_solution(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs);
 
 bool needs_r0(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs);
@@ -26,5 +27,14 @@ std::vector<std::string> notes_on_r0(const model::Model& model, const expr::Grap
 
 /// At most `most` evenly spaced times after 0, whole days if there are enough, and the last day.
 std::vector<double> times_until(double days, std::size_t most);
+
+/// R0 and the total of infections, as far as the model has them; else the last values of its
+/// first compartments. They are added to `graph`, a copy of the model's.
+std::vector<model::Output> default_outputs(const model::Model& model, expr::Graph& graph);
+
+/// About how many times the output can be computed in a second of one core. It is judged from
+/// the size of the work and never from a clock, so that a seed always gives the same result.
+double runs_per_second(const model::Model& model, const expr::Graph& graph, expr::Node output,
+                       expr::NodeSpan free);
 
 }  // namespace episteer::sensitivity

@@ -16,6 +16,7 @@ using linalg::Matrix;
 using model::Constant;
 using model::Model;
 
+// A block holds 16 MB of values if its size allows, and has enough tasks to balance the threads.
 constexpr std::size_t block_values = 1 << 21;
 constexpr std::size_t least_block = 16;
 constexpr std::size_t most_block = 1 << 15;
@@ -56,7 +57,7 @@ struct Response::Batch {
   std::size_t first;
   Matrix inputs;  ///< The free values, then R0 if it is needed.
   Matrix values;
-  std::vector<std::string> causes;  ///< Of failures.
+  std::vector<std::string> causes;  ///< A member that failed has the cause here.
 };
 
 Response::Response(const Model& model, const expr::Graph& graph, const expr::Nodes& outputs,
@@ -80,7 +81,7 @@ Response::Response(const Model& model, const expr::Graph& graph, const expr::Nod
 Failures Response::run(const Runs& runs, const Draw& draw, const Collect& collect) const {
   const std::size_t fitting = block_values / (width(runs) + free_.size());
   const std::size_t block_size =
-      runs.together * (std::clamp(fitting, least_block, most_block) / runs.together + 1);
+      runs.group_size * (std::clamp(fitting, least_block, most_block) / runs.group_size + 1);
   Progress progress(runs.label, runs.count);
   Failures failures;
   for (std::size_t first = 0; first < runs.count; first += block_size) {
@@ -127,9 +128,10 @@ void Response::prepare(Batch& batch, const Draw& draw, Progress& progress) const
       const std::span<double> free_values = batch.inputs.row(row).first(free_.size());
       draw(batch.first + row, free_values);
       start(0, free_values, at_start);
-      batch.causes[row] = flaw_in_start(at_start);
+      batch.causes[row] = initial_state_error(at_start);
       if (!batch.causes[row].empty()) continue;
       try {
+        if (r0_ || row % 64 == 0) checkpoint();
         if (r0_) batch.inputs.row(row).back() = (*r0_)(free_values);
         if (formula) (*formula)(0, batch.inputs.row(row), batch.values.row(row));
       } catch (const ComputeError& error) {
@@ -163,7 +165,7 @@ void Response::integrate(Batch& batch, const Runs& runs, Progress& progress) con
 }
 
 /// What would make the model's loader refuse these values, or nothing.
-std::string Response::flaw_in_start(std::span<const double> start) const {
+std::string Response::initial_state_error(std::span<const double> start) const {
   const double order = start.back();
   if (!(order > 0 && order <= 1)) {
     return fmt::format("the order is {}, which is not in (0, 1]", rounded(order));
@@ -191,7 +193,7 @@ std::string Response::explain(const Runs& runs, std::size_t member, const Draw& 
   return fmt::format("with {}: {}", list_in_words(values), cause);
 }
 
-std::string account_for(std::size_t failed, std::size_t samples, const Failures& failures) {
+std::string failure_warning(std::size_t failed, std::size_t samples, const Failures& failures) {
   if (4 * failed > 3 * samples) {
     throw ComputeError(
         fmt::format("{} of {} samples failed. The first was {}", failed, samples, failures.first));

@@ -10,10 +10,10 @@
 namespace episteer::sensitivity {
 
 struct Runs {
-  std::string label;  ///< Of the progress bar.
+  std::string label;  ///< The name of the task in reports of progress.
   std::size_t count = 0;
-  std::size_t together = 1;  ///< A block holds a multiple of this many members.
-  linalg::Vector times;      ///< Ascending. Empty for outputs that do not change over time.
+  std::size_t group_size = 1;  ///< A block holds a multiple of this many members.
+  linalg::Vector times;        ///< Ascending. Empty for outputs that do not change over time.
   solve::RunOptions options;
   bool keep_gaps = false;  ///< Else a member fails as a whole if any of its values is not finite.
 };
@@ -46,7 +46,7 @@ class Response {
                                const Draw& draw, Progress& progress) const;
   void prepare(Batch& batch, const Draw& draw, Progress& progress) const;
   void integrate(Batch& batch, const Runs& runs, Progress& progress) const;
-  [[nodiscard]] std::string flaw_in_start(std::span<const double> start) const;
+  [[nodiscard]] std::string initial_state_error(std::span<const double> start) const;
   [[nodiscard]] std::string explain(const Runs& runs, std::size_t member, const Draw& draw) const;
 
   std::vector<model::Constant> free_;
@@ -59,6 +59,6 @@ class Response {
 };
 
 /// The warning for samples that were left out. Throws a ComputeError beyond three quarters.
-std::string account_for(std::size_t failed, std::size_t samples, const Failures& failures);
+std::string failure_warning(std::size_t failed, std::size_t samples, const Failures& failures);
 
 }  // namespace episteer::sensitivity

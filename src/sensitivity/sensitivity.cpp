@@ -6,9 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "sensitivity/defaults.hpp"
-#include "sensitivity/indices/prcc.hpp"
-#include "sensitivity/indices/sobol.hpp"
+#include "sensitivity/indices/indices.hpp"
 #include "sensitivity/outputs.hpp"
 #include "sensitivity/response.hpp"
 #include "sensitivity/sweep.hpp"
@@ -19,14 +17,15 @@ namespace {
 using model::Entry;
 using model::Model;
 
-constexpr std::size_t usual_prcc_samples = 1000;
+// These defaults are our own. A slow model gets the samples that fit in so many seconds of a core.
+constexpr std::size_t usual_prcc_samples = 1000;  ///< An interval is then within ±0.06.
 constexpr std::size_t usual_sobol_samples = 8192;
 constexpr double prcc_seconds = 0.5;
 constexpr double sobol_seconds = 10;
 constexpr std::size_t most_times = 50;
-constexpr std::size_t most_ranked_values = 25'000'000;  ///< In memory at once.
-constexpr double least_rank_r_squared = 0.7;
-constexpr double solver_accuracy = 1e-6;
+constexpr std::size_t most_ranked_values = 25'000'000;  ///< They take 200 MB.
+constexpr double least_rank_r_squared = 0.7;  ///< Below it, PRCC misses much of the variance.
+constexpr double solver_accuracy = 1e-6;  ///< A smaller relative spread may be the solver's error.
 
 /// All that the methods need to rank the factors of one output.
 struct Experiment {
@@ -56,10 +55,11 @@ void choose_samples(Method method, double runs_per_second, Ranking& ranking) {
 void check_samples(Method method, std::size_t samples, std::size_t factors) {
   const bool is_sobol = method == Method::sobol;
   const std::size_t least = is_sobol ? SobolEstimator::least_samples : least_prcc_samples(factors);
-  if (samples < least || samples > most_samples) {
+  const std::size_t most = std::min(most_samples, SIZE_MAX / (factors + 2));
+  if (samples < least || samples > most) {
     reject(fmt::format("{} for {} needs from {} to {} samples, not {}",
                        is_sobol ? "Sobol's method" : "PRCC", counted(factors, "parameter"), least,
-                       most_samples, samples));
+                       most, samples));
   }
   if (is_sobol && factors > SobolEstimator::most_factors) {
     reject(fmt::format("Sobol indices are limited to {} parameters", SobolEstimator::most_factors));
@@ -88,7 +88,7 @@ void rank_by_prcc(const Experiment& experiment, Ranking& ranking) {
         });
     if (failures.count > ranking.failed) {
       ranking.failed = failures.count;
-      warning = account_for(ranking.failed, ranking.samples, failures);
+      warning = failure_warning(ranking.failed, ranking.samples, failures);
     }
     for (Indices& indices : partial_rank_correlations(draws.design(), std::move(values))) {
       ranking.indices.push_back(std::move(indices));
@@ -101,8 +101,8 @@ void rank_by_sobol(const Experiment& experiment, Ranking& ranking) {
   const std::size_t times = std::max<std::size_t>(ranking.times.size(), 1);
   SobolEstimator estimator(ranking.factors.size(), times, experiment.seed);
   Runs runs = experiment.runs;
-  runs.together = estimator.runs_per_sample();
-  runs.count = ranking.samples * runs.together;
+  runs.group_size = estimator.runs_per_sample();
+  runs.count = ranking.samples * runs.group_size;
   runs.times = ranking.times;
   const auto draw = [&](std::size_t run, std::span<double> free_values) {
     experiment.uncertainty.values_at(estimator.point(run), free_values);
@@ -112,7 +112,7 @@ void rank_by_sobol(const Experiment& experiment, Ranking& ranking) {
       [&](std::size_t first, const linalg::Matrix& block) { estimator.add(first, block); });
   ranking.failed = estimator.left_out();
   if (ranking.failed > 0) {
-    ranking.warnings.push_back(account_for(ranking.failed, ranking.samples, failures));
+    ranking.warnings.push_back(failure_warning(ranking.failed, ranking.samples, failures));
   }
   ranking.indices = estimator.indices();
 }
@@ -120,8 +120,11 @@ void rank_by_sobol(const Experiment& experiment, Ranking& ranking) {
 void warn_if_not_monotone(Ranking& ranking) {
   std::vector<std::string> turning;
   for (std::size_t j = 0; j < ranking.factors.size(); ++j) {
-    const auto turns = [&](const Indices& at) { return at.varies() && at.by_factor[j].turns; };
-    if (std::ranges::any_of(ranking.indices, turns)) turning.push_back(ranking.factors[j].name);
+    const auto non_monotone = [&](const Indices& at) {
+      return at.varies() && at.by_factor[j].non_monotone;
+    };
+    if (std::ranges::any_of(ranking.indices, non_monotone))
+      turning.push_back(ranking.factors[j].name);
   }
   double explained = 1;
   for (const Indices& at : ranking.indices) {
@@ -154,6 +157,20 @@ void warn_if_constant(Ranking& ranking, bool is_solved) {
                     "error and not the model.",
                     ranking.output));
   }
+}
+
+void sort_factors(Method method, Ranking& ranking) {
+  linalg::Vector mean_size(ranking.factors.size());
+  for (const Indices& at : ranking.indices) {
+    for (std::size_t j = 0; j < at.by_factor.size(); ++j)
+      mean_size[j] += std::abs(at.by_factor[j].ranking_index(method).value);
+  }
+  for (std::size_t j = 0; j < mean_size.size(); ++j) {
+    mean_size[j] /= ranking.indices.size();
+    ranking.order.push_back(j);
+  }
+  std::ranges::stable_sort(ranking.order, std::greater(),
+                           [&](std::size_t j) { return mean_size[j]; });
 }
 
 Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& output,
@@ -194,6 +211,7 @@ Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& 
     rank_by_prcc(experiment, ranking);
     warn_if_not_monotone(ranking);
   }
+  sort_factors(method, ranking);
   warn_if_constant(ranking, needs_solution(model, graph, outputs));
   return ranking;
 }

@@ -7,8 +7,6 @@
 /// Global sensitivity: which uncertain parameters matter most to an output.
 namespace episteer::sensitivity {
 
-enum class Method { prcc, sobol };
-
 constexpr std::size_t most_samples = 10'000'000;
 
 struct Options {
@@ -24,10 +22,11 @@ struct Ranking {
   std::string output;
   std::vector<Factor> factors;
   std::size_t samples = 0;
-  std::size_t failed = 0;  ///< Samples that were left out; a warning says why.
-  linalg::Vector times;    ///< Empty unless the output changes over time.
-  /// One for each time, or just one. The last is the one that is reported first.
-  std::vector<Indices> indices;
+  std::size_t failed = 0;        ///< Samples that were left out; a warning says why.
+  linalg::Vector times;          ///< Empty unless the output changes over time.
+  std::vector<Indices> indices;  ///< There is one for each time, or just one.
+  std::vector<std::size_t>
+      order;  ///< The factors by the mean size of their main index, largest first.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };

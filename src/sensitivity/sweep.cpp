@@ -30,7 +30,7 @@ struct Plan {
 
 void add_axis(const Model& model, const Entry& varied, expr::Nodes& taken, Plan& plan) {
   const std::vector<model::Constant> constants = constants_of(model, varied);
-  claim(varied, constants, taken);
+  require_varied_once(varied, constants, taken);
   plan.free.insert(plan.free.end(), constants.begin(), constants.end());
   plan.axis_of.resize(plan.free.size(), plan.sweep.axes.size());
   plan.sweep.axes.push_back(read_axis(model, varied));
@@ -49,8 +49,8 @@ linalg::Vector curve_times(double days) {
   return times;
 }
 
-std::size_t point_count(const Sweep& sweep) {
-  std::size_t points = 1;
+std::uint64_t point_count(const Sweep& sweep) {
+  std::uint64_t points = 1;
   for (const SweepAxis& axis : sweep.axes) points *= axis.values.size();
   return points;
 }
@@ -76,7 +76,7 @@ Plan plan_of(const Model& model, const SweepOptions& options) {
 
   expr::Nodes taken;
   for (const Entry& varied : options.vary) add_axis(model, varied, taken, plan);
-  const std::size_t values = point_count(plan.sweep) * value_count(plan.sweep);
+  const std::uint64_t values = point_count(plan.sweep) * value_count(plan.sweep);
   if (values > most_values) {
     reject(options.vary.back().place,
            fmt::format("this sweep has {} values, and the limit is {}", values, most_values),
@@ -85,7 +85,7 @@ Plan plan_of(const Model& model, const SweepOptions& options) {
   return plan;
 }
 
-void account_for_gaps(const Failures& failures, Sweep& sweep) {
+void warn_of_gaps(const Failures& failures, Sweep& sweep) {
   if (failures.count == 0) return;
   if (failures.count == sweep.values.rows()) {
     throw ComputeError(fmt::format("{} could not be computed at any point. The first was {}",
@@ -126,7 +126,9 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
                   .options = {.end = swept.days},
                   .keep_gaps = true};
   const Response response(swept, plan.graph, {plan.output}, plan.free);
-  account_for_gaps(response.run(runs, draw, collect), result);
+  warn_of_gaps(response.run(runs, draw, collect), result);
+  result.points_below_one =
+      std::ranges::count_if(result.values.values(), [](double value) { return value < 1; });
   return std::move(result);
 }
 

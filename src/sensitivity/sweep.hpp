@@ -7,7 +7,7 @@
 namespace episteer::sensitivity {
 
 struct SweepOptions {
-  std::string name;  ///< Of the file's [sweeps.NAME], if that is where it came from.
+  std::string name;  ///< The NAME of the file's [sweeps.NAME], if that is where it came from.
   /// One or two. Each key names a constant. Its value is a list of values, or text: "LO:HI:N",
   /// "LO:HI:N:log" or "A,B,C".
   std::vector<model::Entry> vary;
@@ -32,6 +32,7 @@ struct Sweep {
   /// A row for each point of the grid, the first axis outermost; one column, or one for each time.
   /// NaN where the output could not be computed, and then a warning says why.
   linalg::Matrix values;
+  std::size_t points_below_one = 0;  ///< This is reported only for R0.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 

@@ -14,7 +14,7 @@ enum class Spelling {
 /// How a file is written, in the user's own words, which the reader checks. What is left empty is
 /// found from the file. Each field has the name of its key in a model file.
 struct Format {
-  std::string sheet;      ///< Of a workbook: its name, or its number from 1.
+  std::string sheet;      ///< The name of a workbook's sheet, or its number from 1.
   std::string encoding;   ///< A name that iconv knows, such as "windows-1251".
   std::string separator;  ///< One character, or "tab" or "space".
   std::string decimal;    ///< "." or ",".

@@ -1,7 +1,6 @@
 #include "table/grid.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/format.h>
 

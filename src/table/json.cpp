@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "base/progress.hpp"
 #include "table/series.hpp"
 
 namespace episteer::table {
@@ -7,6 +8,7 @@ namespace episteer::table {
 Json to_json(const Series& series) {
   Json time = Json::array();
   for (std::size_t row = 0; row < series.times.size(); ++row) {
+    checkpoint();
     time.push_back(series.dated ? Json(series.time_text(row)) : Json(series.times[row]));
   }
   Json columns = Json::object();

@@ -10,13 +10,14 @@ constexpr std::size_t columns = 20'000;
 constexpr int lines = 2'000'000'000;
 constexpr std::size_t kept_cells = 20'000'000;  ///< After `where`, in the columns wanted.
 constexpr std::size_t kept_bytes = 256 << 20;
-constexpr std::size_t small_table_cells = 1'000'000;  ///< Of a matrix or a list of strategies.
+constexpr std::size_t small_table_cells =
+    1'000'000;  ///< It bounds a matrix or a list of strategies.
 
-// Of a workbook, unpacked.
+// These bound a workbook, once it is unpacked.
 constexpr std::size_t sheets = 1000;
 constexpr std::size_t sheet_bytes = 1 << 30;
 constexpr std::size_t texts_bytes = 128 << 20;
-constexpr std::size_t whole_part_bytes = 32 << 20;  ///< Of a part that is not streamed: the styles.
+constexpr std::size_t whole_part_bytes = 32 << 20;  ///< It bounds parts that are not streamed.
 constexpr std::size_t growth = 100;  ///< Times the file's size; real ones grow about 10.
 constexpr std::size_t bytes_at_any_growth = 64 << 20;
 

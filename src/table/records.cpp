@@ -7,8 +7,8 @@
 
 #include "table/cells/words.hpp"
 #include "table/io/csv_writer.hpp"
-#include "table/layout/body.hpp"
 #include "table/layout/cells.hpp"
+#include "table/layout/layout.hpp"
 #include "table/limits.hpp"
 
 namespace episteer::table {

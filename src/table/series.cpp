@@ -13,8 +13,7 @@
 #include "base/text.hpp"
 #include "table/cells/words.hpp"
 #include "table/io/csv_writer.hpp"
-#include "table/layout/selection.hpp"
-#include "table/layout/times.hpp"
+#include "table/layout/layout.hpp"
 
 namespace episteer::table {
 namespace {
@@ -24,7 +23,11 @@ class Groups {
  public:
   explicit Groups(const std::vector<double>& times) : rows_(times.size()) {
     std::iota(rows_.begin(), rows_.end(), 0);
-    std::ranges::stable_sort(rows_, {}, [&](std::size_t row) { return times[row]; });
+    unsigned comparisons = 0;
+    std::ranges::stable_sort(rows_, [&](std::size_t a, std::size_t b) {
+      if (++comparisons % 65536 == 0) checkpoint();
+      return times[a] < times[b];
+    });
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       if (i == 0 || times[rows_[i]] != times[rows_[i - 1]]) starts_.push_back(i);
     }

@@ -2,13 +2,11 @@
 
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "base/json.hpp"
-#include "table/cells/unit.hpp"
+#include "table/cells/words.hpp"
 #include "table/format.hpp"
 #include "table/io/input.hpp"
 
@@ -28,7 +26,7 @@ struct SeriesOptions {
   std::vector<std::string> columns;  ///< If empty, every column of numbers.
   std::vector<Condition> where;
   std::string date_order;               ///< "dmy", "mdy" or "ymd"; found if empty.
-  std::optional<int> year;              ///< Of the earliest row, where dates have no year.
+  std::optional<int> year;              ///< The earliest row's year, where dates have none.
   std::vector<std::string> difference;  ///< Running totals to turn into changes from row to row.
   bool difference_all = false;          ///< `difference = true`: every column is a running total.
   bool sum = false;                     ///< Add up rows that share a time, rather than refuse them.
@@ -59,9 +57,6 @@ Series read_series(const Input& input, const SeriesOptions& options = {});
 /// The names in the header, for `time` and `columns` to choose from. With dates across the header,
 /// they are "date" and "value".
 std::vector<std::string> read_header(const Input& input, const Format& format = {});
-
-/// The column that a user means by `name`.
-std::optional<std::size_t> find_column(std::span<const std::string> header, std::string_view name);
 
 std::string to_csv(const Series& series);
 Json to_json(const Series& series);

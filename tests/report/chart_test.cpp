@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "base/random.hpp"
-#include "report/charts/axes/ticks.hpp"
+#include "report/charts/axes/axis_scale.hpp"
 #include "report/charts/charts.hpp"
 #include "report/charts/flow/layering.hpp"
 #include "report/charts/height_field.hpp"

@@ -5,7 +5,7 @@
 
 #include "numerics/linalg/factor.hpp"
 #include "numerics/stats/distributions.hpp"
-#include "sensitivity/indices/prcc.hpp"
+#include "sensitivity/indices/indices.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -77,7 +77,7 @@ TEST(Prcc, CoversAnInertFactorNineteenTimesInTwentyWithoutFalseAlarms) {
     }
     const std::vector<Index> indices = partial_rank_correlations(design, outputs)[0].by_factor;
     covered += static_cast<int>(indices[2].prcc.lower < 0 && indices[2].prcc.upper > 0);
-    alarms += std::ranges::count_if(indices, &Index::turns);
+    alarms += std::ranges::count_if(indices, &Index::non_monotone);
   }
   EXPECT_NEAR(covered, 380, 13);
   EXPECT_EQ(alarms, 0);

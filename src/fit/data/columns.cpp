@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/parse/lower.hpp"
 #include "expr/walk.hpp"
@@ -51,13 +52,14 @@ class Arithmetic {
 
   [[nodiscard]] const std::vector<std::string>& needed() const { return needed_; }
 
-  /// NaN where a cell that it needs is empty, even under `max` or `if`.
+  /// A value is NaN where a cell that it needs is empty, even under `max` or `if`.
   [[nodiscard]] Vector values(Node node, const table::Series& table) const {
     std::vector<bool> used;
     for (const Node symbol : symbols_) used.push_back(expr::depends_on(graph_, node, {&symbol, 1}));
     Vector results(table.times.size());
     Vector cells(symbols_.size());
     for (std::size_t row = 0; row < results.size(); ++row) {
+      checkpoint();
       for (std::size_t j = 0; j < cells.size(); ++j) {
         cells[j] = used[j] ? table.columns[j].values[row] : 0;
       }

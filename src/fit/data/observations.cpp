@@ -5,15 +5,16 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
-#include "fit/data/time_alignment.hpp"
+#include "fit/data/columns.hpp"
 #include "fit/limits.hpp"
 
 namespace episteer::fit {
 namespace {
 
-constexpr double rounding = 1e-8;  ///< Of a day, in sums of fractional times.
+constexpr double rounding = 1e-8;  ///< Sums of fractional times may be off by this many days.
 
 bool is_new(expr::Op op) { return op == expr::Op::per_period; }
 bool is_count(expr::Op op) { return is_new(op) || op == expr::Op::cumulative; }
@@ -99,6 +100,7 @@ class Selection {
   }
 
   void take_row(std::size_t row) {
+    checkpoint();
     if (std::ranges::count(settings_.excluded, dates_[row]) > 0) {
       ++excluded_;
     } else if (times_[row] < 0) {
@@ -186,8 +188,8 @@ class Selection {
 
   const Settings& settings_;
   Columns columns_;
-  Vector dates_;  ///< By which `from`, `to` and `exclude` know the rows.
-  Vector times_;  ///< At which the model is compared with them.
+  Vector dates_;  ///< `from`, `to` and `exclude` know the rows by these.
+  Vector times_;  ///< The model is compared with the rows at these.
   std::size_t first_;
   std::size_t end_;
   Period period_;
@@ -201,10 +203,10 @@ class Selection {
 
 Observations read_observations(const Settings& settings) { return Selection(settings).select(); }
 
-Vector Observations::column(std::size_t series) const {
+Vector Observations::column(std::size_t series, double DataPoint::*field) const {
   Vector values(timeline.times.size(), NAN);
   for (const DataPoint& point : points) {
-    if (point.series == series) values[point.row] = point.value;
+    if (point.series == series) values[point.row] = point.*field;
   }
   return values;
 }

@@ -12,17 +12,18 @@ struct DataPoint {
   double weight;
 };
 
-/// The rows of the data that the fit uses, on the model's clock.
+/// The rows of the data that the fit uses, with times in days since the model's start.
 struct Observations {
   std::string file;
   Timeline timeline;
   Period spacing;  ///< The days or months by which the rows would go on.
   std::vector<std::string> names;
-  std::vector<DataPoint> points;  ///< Row by row.
+  std::vector<DataPoint> points;  ///< They are in the order of their rows.
   std::vector<std::string> notes;
 
-  /// Row by row, with NaN where the series has no point.
-  [[nodiscard]] Vector column(std::size_t series) const;
+  /// Returns a value for each row, which is NaN where the series has no point.
+  [[nodiscard]] Vector column(std::size_t series,
+                              double DataPoint::*field = &DataPoint::value) const;
   /// The rows up to this time.
   [[nodiscard]] Observations until(double time) const;
   /// The rows that would follow the last one within so many days; at least one, unless

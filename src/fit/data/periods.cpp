@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 
 namespace episteer::fit {
@@ -22,7 +23,7 @@ Date months_later(Date date, int months) {
   return date;
 }
 
-/// 0 unless the two times are a whole number of calendar months apart.
+/// Returns 0 unless the two times are a whole number of calendar months apart.
 int months_between(double earlier, double later, Date start) {
   if (earlier != std::floor(earlier) || later != std::floor(later)) return 0;
   const Date first = start + static_cast<int>(earlier);
@@ -44,6 +45,7 @@ Period commonest_spacing(std::span<const double> times, std::optional<Date> star
   std::map<double, int> in_days;
   std::map<double, int> in_months;
   for (std::size_t k = 1; k < times.size(); ++k) {
+    checkpoint();
     ++in_days[std::round((times[k] - times[k - 1]) * 1e9) / 1e9];
     const int months = start ? months_between(times[k - 1], times[k], *start) : 0;
     if (months > 0) ++in_months[months];

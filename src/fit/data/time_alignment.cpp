@@ -1,8 +1,7 @@
-#include "fit/data/time_alignment.hpp"
-
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "fit/data/columns.hpp"
 
 namespace episteer::fit {
 namespace {

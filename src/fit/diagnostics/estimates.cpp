@@ -10,12 +10,12 @@ namespace episteer::fit {
 namespace {
 
 /// A standard error this large against its estimate makes a 95% interval span a factor of 3.
-constexpr double loose = 0.28;
-/// Inflations of variance: by the others mostly; by them almost wholly; and so much that only
-/// data without noise could separate them, and then only if the model were exactly right.
-constexpr double entangled = 25;
-constexpr double tightly_entangled = 1000;
-constexpr double inseparable = 1e6;
+constexpr double large_relative_error = 0.28;
+/// These limits on the variance inflation factor are our own. At the first, the other estimates
+/// widen an interval fivefold. At the last, only data without noise could separate them.
+constexpr double high_inflation = 25;
+constexpr double very_high_inflation = 1000;
+constexpr double singular_inflation = 1e6;
 
 std::string bound_warning(const Unknown& unknown, const Estimate& estimate) {
   const bool is_lower = estimate.at_bound == Bound::lower;
@@ -49,19 +49,19 @@ class Identifiability {
       const double size = unknown.range.low < 0 || value == unknown.range.low
                               ? std::max(unknown.typical, std::abs(value))
                               : value;
-      spreads_.push_back(fisher.standard_error(j) * unknown.slope(optimum.point[j]) / size);
+      relative_errors_.push_back(fisher.standard_error(j) * unknown.slope(optimum.point[j]) / size);
     }
   }
 
-  [[nodiscard]] double spread(std::size_t j) const { return spreads_[j]; }
+  [[nodiscard]] double relative_error(std::size_t j) const { return relative_errors_[j]; }
 
   /// Sets of two or more unknowns that can stand in for one another.
   [[nodiscard]] std::vector<std::vector<std::size_t>> groups() const {
-    std::vector<std::size_t> labels(spreads_.size());
+    std::vector<std::size_t> labels(relative_errors_.size());
     for (std::size_t j = 0; j < labels.size(); ++j) labels[j] = j;
     for (std::size_t i = 0; i < labels.size(); ++i) {
       for (std::size_t j = 0; j < labels.size(); ++j) {
-        if (is_linked(i, j)) std::ranges::replace(labels, +labels[j], +labels[i]);
+        if (is_confounded(i, j)) std::ranges::replace(labels, +labels[j], +labels[i]);
       }
     }
     std::map<std::size_t, std::vector<std::size_t>> by_label;
@@ -74,22 +74,23 @@ class Identifiability {
   }
 
  private:
-  [[nodiscard]] bool is_lost(std::size_t j) const {
+  [[nodiscard]] bool is_unidentified(std::size_t j) const {
     const double inflation = fisher_.inflation(j);
     return fisher_.has_effect(j) &&
-           (inflation > inseparable || (inflation > entangled && spreads_[j] > loose));
+           (inflation > singular_inflation ||
+            (inflation > high_inflation && relative_errors_[j] > large_relative_error));
   }
 
-  [[nodiscard]] bool is_linked(std::size_t i, std::size_t j) const {
-    if (i == j || !is_lost(i) || !fisher_.has_effect(j)) return false;
+  [[nodiscard]] bool is_confounded(std::size_t i, std::size_t j) const {
+    if (i == j || !is_unidentified(i) || !fisher_.has_effect(j)) return false;
     const double strength = std::abs(correlation_(i, j));
-    if (is_lost(j)) return strength > 0.5;
-    return strength > 0.999 && fisher_.inflation(j) > tightly_entangled;
+    if (is_unidentified(j)) return strength > 0.5;
+    return strength > 0.999 && fisher_.inflation(j) > very_high_inflation;
   }
 
   const FisherInformation& fisher_;
   Matrix correlation_;
-  Vector spreads_;  ///< Standard errors over sizes.
+  Vector relative_errors_;
 };
 
 void note_strongest_correlation(Result& result) {
@@ -133,7 +134,7 @@ void diagnose_estimates(const Problem& problem, const Optimum& optimum,
                                 " is not identifiable: it has no effect on the fitted series.");
     } else if (estimate.at_bound != Bound::none) {
       result.warnings.push_back(bound_warning(problem.unknowns[j], estimate));
-    } else if (estimate.identified && identifiability.spread(j) > 1) {
+    } else if (estimate.identified && identifiability.relative_error(j) > 1) {
       result.warnings.push_back(imprecision_warning(problem.unknowns[j], estimate));
     }
   }

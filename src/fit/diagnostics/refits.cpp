@@ -1,12 +1,11 @@
-#include "fit/diagnostics/refits.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "fit/diagnostics/diagnostics.hpp"
 #include "fit/estimate/multistart.hpp"
-#include "fit/uncertainty/bands.hpp"
+#include "fit/uncertainty/uncertainty.hpp"
 
 namespace episteer::fit {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
@@ -11,6 +12,12 @@ namespace {
 
 using expr::Node;
 using expr::Op;
+
+// A warning needs an effect that is both unlikely by chance and large. The sizes are our own.
+constexpr double normal_99 = 2.33;  ///< The 99% quantile of the standard normal distribution.
+constexpr double least_autocorrelation = 0.3;  ///< Intervals are then 1.4 times too narrow.
+constexpr double most_variance_ratio = 16;     ///< It compares residuals at high and at low values.
+constexpr double most_sd_ratio = 5;            ///< It compares the residuals of two series.
 
 Vector without_gaps(Vector values) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
@@ -30,7 +37,8 @@ bool keeps_rising(const Vector& values) {
 }
 
 /// Whether the quantity counts new events or those now ill, and so is no running total.
-bool comes_and_goes(const model::Model& model, const expr::Graph& graph, Node quantity) {
+bool is_incidence_or_prevalence(const model::Model& model, const expr::Graph& graph,
+                                Node quantity) {
   if (expr::uses(graph, quantity, [](Op op) { return op == Op::cumulative; })) return false;
   if (expr::uses(graph, quantity, [](Op op) { return op == Op::per_period; })) return true;
   if (model.infected().empty()) {
@@ -40,12 +48,12 @@ bool comes_and_goes(const model::Model& model, const expr::Graph& graph, Node qu
     });
   }
   expr::Nodes inputs{model.time};
-  Vector healthy{0};
+  Vector disease_free{0};
   for (const model::Compartment& compartment : model.compartments) {
     inputs.push_back(compartment.symbol);
-    healthy.push_back(compartment.infected ? 0 : compartment.initial.value + 1);
+    disease_free.push_back(compartment.infected ? 0 : compartment.initial.value + 1);
   }
-  return expr::evaluate(graph, quantity, inputs, healthy) == 0;
+  return expr::evaluate(graph, quantity, inputs, disease_free) == 0;
 }
 
 class SeriesDiagnostics {
@@ -59,14 +67,15 @@ class SeriesDiagnostics {
         result_(result) {}
 
   void run() {
+    checkpoint();
     check_for_total();
     if (!result_.converged) return;
     check_against_mean();
-    check_correlation();
+    check_autocorrelation();
     if (is_for_counts(result_.loss_kind)) {
       check_counts();
     } else {
-      check_spread();
+      check_heteroscedasticity();
     }
     if (const double offset = optimum_.likelihood.offset(index_); offset > 0) {
       note(fmt::format("has zeros, so {} was added to it and to the model before taking logarithms",
@@ -86,7 +95,8 @@ class SeriesDiagnostics {
   void check_for_total() {
     const Predictor& predictor = problem_.predictor;
     if (!keeps_rising(without_gaps(series_.observed)) ||
-        !comes_and_goes(problem_.model, predictor.graph(), predictor.outputs()[index_])) {
+        !is_incidence_or_prevalence(problem_.model, predictor.graph(),
+                                    predictor.outputs()[index_])) {
       return;
     }
     warn(fmt::format(
@@ -102,9 +112,11 @@ class SeriesDiagnostics {
         rounded(series_.r_squared, 3)));
   }
 
-  void check_correlation() {
+  void check_autocorrelation() {
     const double rho = series_.autocorrelation;
-    if (is_exact() || !(rho > std::max(0.3, 2.33 / std::sqrt(series_.count)))) return;
+    if (is_exact() ||
+        !(rho > std::max(least_autocorrelation, normal_99 / std::sqrt(series_.count))))
+      return;
     std::string warning = fmt::format(
         "has autocorrelated residuals ({:.2f} from row to row): the model misses some of its shape",
         rho);
@@ -115,8 +127,8 @@ class SeriesDiagnostics {
     warn(warning);
   }
 
-  /// Compares the residuals of the least and the greatest third of the fitted values.
-  void check_spread() {
+  /// Compares residuals at the lowest and the highest third of the fit (after Goldfeld and Quandt).
+  void check_heteroscedasticity() {
     std::vector<std::pair<double, double>> by_size;
     for (std::size_t i = 0; i < series_.residuals.size(); ++i) {
       if (std::isnan(series_.residuals[i])) continue;
@@ -131,7 +143,7 @@ class SeriesDiagnostics {
       low += by_size[k].second;
       high += by_size[by_size.size() - 1 - k].second;
     }
-    if (!(std::max(low, high) > 16 * std::min(low, high))) return;
+    if (!(std::max(low, high) > most_variance_ratio * std::min(low, high))) return;
     warn(fmt::format(
         "scatters far more at {} values than at {} ones, while the loss takes the noise to be "
         "even, so the intervals may be wrong: use --bootstrap, or for counts "
@@ -158,7 +170,7 @@ class SeriesDiagnostics {
     if (series_.dispersion >= Likelihood::most_dispersion) {
       note("scatters no more than Poisson counts do, so its dispersion has no finite estimate");
     }
-    const double ratio = pearson / series_.count;
+    const double ratio = pearson / series_.count;  // For Poisson counts it is 1 ± √(2 / n).
     if (result_.loss_kind == Loss::poisson && ratio > 1.2 + 4 * std::sqrt(2.0 / series_.count)) {
       warn(
           fmt::format("is overdispersed, with {} times the variance of Poisson counts, so the "
@@ -174,16 +186,17 @@ class SeriesDiagnostics {
   Result& result_;
 };
 
-void check_balance(const Problem& problem, const Optimum& optimum, Result& result) {
-  const Vector deviations = optimum.deviations(problem);
-  const auto [least, most] = std::ranges::minmax_element(deviations);
-  if (!(*most > 5 * *least) || result.r_squared > 1 - 1e-9) return;
+void check_series_weights(const Problem& problem, const Optimum& optimum, Result& result) {
+  const Vector residual_sds = optimum.residual_sds(problem);
+  const auto [least, most] = std::ranges::minmax_element(residual_sds);
+  if (!(*most > most_sd_ratio * *least) || result.r_squared > 1 - 1e-9) return;
   const double ratio = *most / *least;
   result.warnings.push_back(fmt::format(
       "The residuals of '{0}' are {2} times those of '{1}', which therefore counts for little in "
       "the fit. Multiply the weight of '{1}' by about {3}, or use another loss.",
-      result.series[most - deviations.begin()].name, result.series[least - deviations.begin()].name,
-      rounded(ratio, 2), rounded(ratio * ratio, 2)));
+      result.series[most - residual_sds.begin()].name,
+      result.series[least - residual_sds.begin()].name, rounded(ratio, 2),
+      rounded(ratio * ratio, 2)));
 }
 
 }  // namespace
@@ -192,7 +205,7 @@ void diagnose_series(const Problem& problem, const Optimum& optimum, Result& res
   for (std::size_t k = 0; k < result.series.size(); ++k) {
     SeriesDiagnostics(problem, optimum, k, result).run();
   }
-  if (result.converged && !result.estimates.empty()) check_balance(problem, optimum, result);
+  if (result.converged && !result.estimates.empty()) check_series_weights(problem, optimum, result);
 }
 
 }  // namespace episteer::fit

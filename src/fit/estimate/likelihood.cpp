@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
 #include "numerics/optim/minimise_scalar.hpp"
 #include "numerics/stats/distributions.hpp"
 
@@ -10,8 +11,9 @@ namespace {
 
 /// The least expected count. Without it, one case where the model has none rules out every fit.
 constexpr double least_count = 1e-9;
+constexpr double first_dispersion = 5;  ///< The first fit assumes this moderate overdispersion.
 
-/// Half the least positive value of a series that has zeros; else nothing.
+/// Returns half the least positive value of a series that has zeros, and else 0.
 double log_offset(const std::vector<DataPoint>& points, std::size_t series) {
   double least = HUGE_VAL;
   bool has_zero = false;
@@ -43,7 +45,7 @@ double negative_binomial_cost(double count, double mean, double k) {
 
 Likelihood::Likelihood(Loss loss, std::vector<DataPoint> points, std::size_t series_count)
     : loss_(loss), points_(std::move(points)), offsets_(series_count) {
-  if (loss == Loss::negative_binomial) dispersions_.assign(series_count, 5);
+  if (loss == Loss::negative_binomial) dispersions_.assign(series_count, first_dispersion);
   if (loss != Loss::log_squares) return;
   for (std::size_t k = 0; k < series_count; ++k) offsets_[k] = log_offset(points_, k);
 }
@@ -59,9 +61,9 @@ double Likelihood::count_variance(std::size_t series, double mean) const {
 Residual Likelihood::deviance_residual(const DataPoint& point, double expected) const {
   const double count = point.value;
   const double mean = std::max(expected, least_count);
-  const double scatter = count_variance(point.series, mean);
-  if (std::abs(mean - count) < 1e-5 * count) {
-    return {(mean - count) / std::sqrt(scatter), 1 / std::sqrt(scatter)};
+  const double variance = count_variance(point.series, mean);
+  if (std::abs(mean - count) < 1e-5 * count) {  // The deviance cancels, so use Pearson's residual.
+    return {(mean - count) / std::sqrt(variance), 1 / std::sqrt(variance)};
   }
   double half_deviance = times_log_ratio(count, mean);
   if (dispersions_.empty()) {
@@ -71,7 +73,7 @@ Residual Likelihood::deviance_residual(const DataPoint& point, double expected) 
     half_deviance -= (count + k) * std::log1p((count - mean) / (mean + k));
   }
   const double value = std::copysign(std::sqrt(2 * std::max(half_deviance, 0.0)), mean - count);
-  return {value, expected > least_count && value != 0 ? (mean - count) / (scatter * value) : 0};
+  return {value, expected > least_count && value != 0 ? (mean - count) / (variance * value) : 0};
 }
 
 Residual Likelihood::residual(const DataPoint& point, double expected) const {
@@ -116,6 +118,7 @@ double Likelihood::normal_cost(const Matrix& expected) const {
 
 double Likelihood::series_cost(std::size_t series, double dispersion,
                                const Matrix& expected) const {
+  checkpoint();
   double sum = 0;
   for (const DataPoint& point : points_) {
     if (point.series != series) continue;

@@ -7,12 +7,13 @@ namespace episteer::fit {
 
 struct Residual {
   double value;
-  double slope;  ///< With respect to the expected value.
+  double slope;  ///< The derivative with respect to the expected value.
 };
 
 /// How observations scatter about what the model expects. Every loss is a sum of squared
-/// residuals, deviance residuals for counts, so that one optimiser serves them all.
-/// In each function, `expected` has a row for each time and a column for each series.
+/// residuals, deviance residuals for counts (McCullagh and Nelder 1989), so that one optimiser
+/// serves them all. In each function, `expected` has a row for each time and a column for each
+/// series.
 class Likelihood {
  public:
   static constexpr double least_dispersion = 1e-3;
@@ -24,7 +25,7 @@ class Likelihood {
   [[nodiscard]] const std::vector<DataPoint>& points() const { return points_; }
   /// What a loss on logarithms adds to a series that has zeros.
   [[nodiscard]] double offset(std::size_t series) const { return offsets_[series]; }
-  /// One for each series of a negative binomial; none for another loss.
+  /// A negative binomial has one for each series, and other losses have none.
   [[nodiscard]] const Vector& dispersions() const { return dispersions_; }
   /// How many numbers describe the noise, for AIC.
   [[nodiscard]] std::size_t noise_parameters() const;
@@ -43,7 +44,7 @@ class Likelihood {
   /// The standard error of a dispersion's logarithm.
   [[nodiscard]] double log_dispersion_error(std::size_t series, const Matrix& expected) const;
 
-  /// Under squares: the observation that would have this residual.
+  /// Returns the observation that would have this residual under squares.
   [[nodiscard]] double value_with_residual(const DataPoint& point, double expected,
                                            double residual) const;
   [[nodiscard]] double draw_count(std::size_t series, double expected, Random& random) const;

@@ -12,12 +12,14 @@
 namespace episteer::fit {
 namespace {
 
-constexpr std::size_t enough_agreeing = 3;
-constexpr int candidates_per_start = 6;
+// These are our own choices. A cost is a negative log-likelihood, on which 2 is just significant.
+constexpr std::size_t enough_agreeing = 3;  ///< The search ends once so many starts agree.
+constexpr int candidates_per_start = 6;     ///< A candidate costs one run, and a local fit dozens.
+constexpr double equal_cost = 1e-3;         ///< Rough fits of one optimum can differ by this much.
+constexpr double agreeing_cost = 0.1;       ///< No inference would change over this difference.
 
-/// Residuals on a scale that is logarithmic down to each series' smallest values. Far from the
-/// optimum, an epidemic that is much too small or much too late is as bad as any other under
-/// squares; on this scale it still shows the way.
+/// Residuals on a scale that is logarithmic down to each series' smallest values. The plain sum of
+/// squares is flat where the epidemic is much too small or too late, but this one has a gradient.
 class LogScale {
  public:
   explicit LogScale(const Observations& observations) {
@@ -42,7 +44,7 @@ class LogScale {
   Vector units_;
 };
 
-/// Within a factor of 10 of the centre; or, if `wide`, anywhere in the range.
+/// Draws within a factor of 10 of the centre or, if `wide`, anywhere in the range.
 double draw_coordinate(const Unknown& unknown, double centre, bool wide, Random& random) {
   const auto [low, high] = unknown.range;
   const bool is_bounded = std::isfinite(unknown.limits().upper - unknown.limits().lower);
@@ -70,30 +72,30 @@ class Multistart {
     const std::size_t round = asked > 0 ? asked : slow ? 4 : 12;
     const std::size_t most = asked > 0 ? asked : round * (slow ? 2 : 4);
     Progress progress("Fitting", most);
-    while (starts_ < most && agreeing() < enough_agreeing) explore(round, progress);
+    while (starts_ < most && agreeing() < enough_agreeing) run_round(round, progress);
     return {polish(), starts_, agreeing()};
   }
 
  private:
-  void explore(std::size_t count, Progress& progress) {
-    std::vector<std::optional<Optimum>> ends(count);
+  void run_round(std::size_t count, Progress& progress) {
+    std::vector<std::optional<Optimum>> optima(count);
     parallel_for(count, [&](std::size_t k) {
-      ends[k] =
-          local_fit(problem_, problem_.likelihood, box_, approach(starts_ + k), Accuracy::rough);
+      optima[k] = local_fit(problem_, problem_.likelihood, box_, starting_point(starts_ + k),
+                            Accuracy::rough);
       progress.advance();
     });
     starts_ += count;
-    for (std::optional<Optimum>& end : ends) {
-      if (end) found_.push_back(std::move(*end));
+    for (std::optional<Optimum>& end : optima) {
+      if (end) optima_.push_back(std::move(*end));
     }
   }
 
-  /// Starts take turns at three approaches: by way of the logarithmic scale; directly; and through
+  /// Starts take turns at three preliminary fits: one on the logarithmic scale; none; and one to
   /// ever more of the rows, which gets the first wave right before it looks at the second.
-  [[nodiscard]] Vector approach(std::size_t start) const {
+  [[nodiscard]] Vector starting_point(std::size_t start) const {
     Vector point = start < 3 ? problem_.unknowns.guess() : best_candidate(start);
-    if (start % 3 == 2) point = fit_logs(fit_logs(point, 0.25), 0.5);
-    return start % 3 == 1 ? point : fit_logs(point, 1);
+    if (start % 3 == 2) point = fit_on_log_scale(fit_on_log_scale(point, 0.25), 0.5);
+    return start % 3 == 1 ? point : fit_on_log_scale(point, 1);
   }
 
   [[nodiscard]] Vector best_candidate(std::size_t start) const {
@@ -101,7 +103,7 @@ class Multistart {
     const Unknowns& unknowns = problem_.unknowns;
     // If the guess is far off, the best fit of the earlier rounds is a better place to look.
     const Vector centre =
-        start % 4 == 1 && !found_.empty() ? found_[best_index()].point : unknowns.guess();
+        start % 4 == 1 && !optima_.empty() ? optima_[best_index()].point : unknowns.guess();
     Vector best = centre;
     double least = HUGE_VAL;
     for (int k = 0; k < candidates_per_start; ++k) {
@@ -109,15 +111,15 @@ class Multistart {
       for (std::size_t j = 0; j < point.size(); ++j) {
         point[j] = draw_coordinate(unknowns[j], centre[j], start % 2 == 0, random);
       }
-      if (const double misfit = log_misfit(point); misfit < least) {
-        least = misfit;
+      if (const double loss = log_scale_loss(point); loss < least) {
+        least = loss;
         best = point;
       }
     }
     return best;
   }
 
-  [[nodiscard]] double log_misfit(const Vector& at) const {
+  [[nodiscard]] double log_scale_loss(const Vector& at) const {
     const Observations& data = problem_.observations;
     const auto expected = problem_.predictor.expected(at, data.timeline, Accuracy::rough);
     if (!expected) return HUGE_VAL;
@@ -128,7 +130,7 @@ class Multistart {
     return sum;
   }
 
-  [[nodiscard]] Vector fit_logs(const Vector& start, double share_of_rows) const {
+  [[nodiscard]] Vector fit_on_log_scale(const Vector& start, double share_of_rows) const {
     const Vector& times = problem_.observations.timeline.times;
     const auto last_row = static_cast<std::size_t>(share_of_rows * (times.size() - 1.0));
     const Observations early = problem_.observations.until(times[last_row]);
@@ -141,30 +143,30 @@ class Multistart {
     return minimum ? minimum->point : start;
   }
 
-  /// Of equally good ones the first, so that what the data leave open stays near its guess.
+  /// The first of equally good optima wins, so that what the data leave open stays near its guess.
   [[nodiscard]] std::size_t best_index() const {
-    const double least = std::ranges::min_element(found_, {}, &Optimum::cost)->cost;
-    const auto is_best = [&](const Optimum& end) { return end.cost <= least + 1e-3; };
-    return std::ranges::find_if(found_, is_best) - found_.begin();
+    const double least = std::ranges::min_element(optima_, {}, &Optimum::cost)->cost;
+    const auto is_best = [&](const Optimum& end) { return end.cost <= least + equal_cost; };
+    return std::ranges::find_if(optima_, is_best) - optima_.begin();
   }
 
   /// Where the fit is exact, the costs differ by the solver's error, but the curves are the same.
   [[nodiscard]] std::size_t agreeing() const {
-    if (found_.empty()) return 0;
-    const Optimum& best = found_[best_index()];
+    if (optima_.empty()) return 0;
+    const Optimum& best = optima_[best_index()];
     const double size = linalg::norm(best.expected.values());
-    return std::ranges::count_if(found_, [&](const Optimum& end) {
-      return end.cost < best.cost + 0.1 ||
+    return std::ranges::count_if(optima_, [&](const Optimum& end) {
+      return end.cost < best.cost + agreeing_cost ||
              linalg::norm((end.expected - best.expected).values()) < 1e-3 * size;
     });
   }
 
   Optimum polish() {
-    while (!found_.empty()) {
-      const auto rough = found_.begin() + best_index();
+    while (!optima_.empty()) {
+      const auto rough = optima_.begin() + best_index();
       auto fine = local_fit(problem_, rough->likelihood, box_, rough->point, Accuracy::fine);
       if (fine) return std::move(*fine);
-      found_.erase(rough);
+      optima_.erase(rough);
     }
     fail();
   }
@@ -189,7 +191,7 @@ class Multistart {
   optim::Box box_;
   LogScale log_scale_;
   std::size_t starts_ = 0;
-  std::vector<Optimum> found_;
+  std::vector<Optimum> optima_;
 };
 
 }  // namespace

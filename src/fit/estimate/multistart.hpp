@@ -10,7 +10,7 @@ struct MultistartResult {
   std::size_t agreeing;  ///< The starts that led to a fit as good as the best.
 };
 
-/// Descends from the guess and from seeded points around it, on all threads, and polishes the best.
+/// Fits roughly from the guess and from seeded points around it, and then refines the best fit.
 /// Throws a ComputeError if the model can be solved at none of them.
 MultistartResult multistart(const Problem& problem, const Options& options);
 

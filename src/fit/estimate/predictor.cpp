@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "base/progress.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "solve/ensemble.hpp"
@@ -14,7 +15,10 @@ using expr::Node;
 using expr::Nodes;
 using model::Model;
 
-constexpr double shortest_run = 1e-6;
+constexpr double shortest_run = 1e-6;  ///< The solvers need a span, even for data at t = 0 alone.
+/// A model counts as slow beyond so many equations, with those of the sensitivities. We allow a
+/// Caputo model a tenth as many, since its steps cost at least ten times as much.
+constexpr std::size_t most_fast_equations = 600;
 
 Nodes series_nodes(const Model& model, expr::Graph& graph,
                    const std::vector<SeriesSetting>& series) {
@@ -30,8 +34,9 @@ Nodes series_nodes(const Model& model, expr::Graph& graph,
   return nodes;
 }
 
-/// Initial values that follow from the unknowns, such as S = N - I, and the room below order 1.
-Nodes margins(const Model& model, expr::Graph& graph, const Nodes& unknowns) {
+/// The constraints are 1 - order, and initial values that follow from the unknowns, as S = N - I.
+kernel::Function compile_constraints(const Model& model, expr::Graph& graph,
+                                     const Nodes& unknowns) {
   Nodes nodes{1.0 - graph(model.order)};
   for (const model::Compartment& compartment : model.compartments) {
     const model::Constant& initial = compartment.initial;
@@ -39,12 +44,7 @@ Nodes margins(const Model& model, expr::Graph& graph, const Nodes& unknowns) {
       nodes.push_back(initial.node);
     }
   }
-  return nodes;
-}
-
-kernel::Function compile_margins(const Model& model, expr::Graph& graph, const Nodes& unknowns) {
-  const Nodes outputs = margins(model, graph, unknowns);
-  return {graph, {.variables = unknowns, .outputs = outputs}, kernel::Backend::interpreter};
+  return {graph, {.variables = unknowns, .outputs = nodes}, kernel::Backend::interpreter};
 }
 
 }  // namespace
@@ -55,11 +55,12 @@ Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& serie
       graph_(model.graph),
       outputs_(series_nodes(model, graph_, series)),
       fractional_(model.features(unknowns_.nodes()).is_fractional()),
-      slow_(model.compartments.size() * (1 + unknowns_.size()) > (fractional_ ? 60 : 600)),
-      margins_(compile_margins(model, graph_, unknowns_.nodes())),
+      slow_(model.compartments.size() * (1 + unknowns_.size()) >
+            most_fast_equations / (fractional_ ? 10 : 1)),
+      constraints_(compile_constraints(model, graph_, unknowns_.nodes())),
       plain_(model, graph_, {.outputs = outputs_, .free = unknowns_.nodes()}),
-      sensitive_(model, graph_,
-                 {.outputs = outputs_, .free = unknowns_.nodes(), .sensitivities = true}) {
+      with_sensitivities_(model, graph_,
+                          {.outputs = outputs_, .free = unknowns_.nodes(), .sensitivities = true}) {
   if (fractional_) return;
   // A trial point that needs far more steps than the guess is not worth following.
   most_steps_ = 20'000;
@@ -82,9 +83,9 @@ solve::RunOptions Predictor::run_options(const Timeline& timeline, Accuracy accu
           .most_steps = accuracy == Accuracy::rough ? most_steps_ : 10 * most_steps_};
 }
 
-bool Predictor::can_start(std::span<const double> values) const {
-  kernel::Function margins = margins_;
-  return std::ranges::all_of(margins(0, values), [](double margin) { return margin >= 0; });
+bool Predictor::is_feasible(std::span<const double> values) const {
+  kernel::Function constraints = constraints_;
+  return std::ranges::all_of(constraints(0, values), [](double value) { return value >= 0; });
 }
 
 solve::Solution Predictor::solution(std::span<const double> point, double end) const {
@@ -94,8 +95,9 @@ solve::Solution Predictor::solution(std::span<const double> point, double end) c
 std::optional<solve::Samples> Predictor::sample(const solve::Simulator& simulator,
                                                 std::span<const double> point,
                                                 const Timeline& timeline, Accuracy accuracy) const {
+  checkpoint();
   const Vector values = unknowns_.values(point);
-  if (!can_start(values)) return {};
+  if (!is_feasible(values)) return {};
   try {
     return simulator.run(run_options(timeline, accuracy), values)
         .outputs(timeline.times, timeline.period_starts);
@@ -114,7 +116,7 @@ std::optional<Matrix> Predictor::expected(std::span<const double> point, const T
 std::optional<solve::Samples> Predictor::with_gradients(std::span<const double> point,
                                                         const Timeline& timeline,
                                                         Accuracy accuracy) const {
-  std::optional<solve::Samples> samples = sample(sensitive_, point, timeline, accuracy);
+  std::optional<solve::Samples> samples = sample(with_sensitivities_, point, timeline, accuracy);
   for (std::size_t j = 0; samples && j < unknowns_.size(); ++j) {
     samples->gradients[j] = unknowns_[j].slope(point[j]) * std::move(samples->gradients[j]);
   }
@@ -125,7 +127,7 @@ std::vector<Matrix> Predictor::ensemble(const Model& model, const std::vector<Ve
                                         const Timeline& timeline) const {
   std::vector<Vector> members;
   for (const Vector& point : points) {
-    if (Vector values = unknowns_.values(point); can_start(values)) members.push_back(values);
+    if (Vector values = unknowns_.values(point); is_feasible(values)) members.push_back(values);
   }
   std::vector<Matrix> runs;
   const auto draw = [&](std::size_t member, std::span<double> values) {

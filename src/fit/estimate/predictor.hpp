@@ -8,13 +8,13 @@
 namespace episteer::fit {
 
 enum class Accuracy {
-  rough,   ///< To find the valley.
-  normal,  ///< For the many runs behind intervals and bands.
-  fine,    ///< For the estimates and their loss.
+  rough,   ///< It serves to find the basin of an optimum.
+  normal,  ///< It serves the many runs behind intervals and bands.
+  fine,    ///< It serves the estimates and their loss.
 };
 
 /// What the model expects of each series, as a function of the unknowns' coordinates.
-/// Safe on any number of threads.
+/// It is safe on any number of threads.
 class Predictor {
  public:
   Predictor(const model::Model& model, const std::vector<SeriesSetting>& series, Unknowns unknowns,
@@ -30,12 +30,12 @@ class Predictor {
   /// Throws the solver's ComputeError, and takes as many steps as the solver needs.
   [[nodiscard]] solve::Solution solution(std::span<const double> point, double end) const;
 
-  /// Many points at once, in order; those that cannot be solved are left out.
+  /// Solves many points at once, in order, and leaves out those that fail.
   [[nodiscard]] std::vector<Matrix> ensemble(const model::Model& model,
                                              const std::vector<Vector>& points,
                                              const Timeline& timeline) const;
 
-  /// Roughly the relative error of an expected value.
+  /// The approximate relative error of an expected value.
   [[nodiscard]] double error(Accuracy accuracy) const;
   /// Whether runs cost so much that the defaults should ask for few of them.
   [[nodiscard]] bool is_slow() const { return slow_; }
@@ -44,7 +44,7 @@ class Predictor {
 
  private:
   [[nodiscard]] solve::RunOptions run_options(const Timeline& timeline, Accuracy accuracy) const;
-  [[nodiscard]] bool can_start(std::span<const double> values) const;
+  [[nodiscard]] bool is_feasible(std::span<const double> values) const;
   [[nodiscard]] std::optional<solve::Samples> sample(const solve::Simulator& simulator,
                                                      std::span<const double> point,
                                                      const Timeline& timeline,
@@ -56,9 +56,9 @@ class Predictor {
   bool fractional_;
   bool slow_;
 
-  kernel::Function margins_;  ///< What must not be negative for a run to make sense.
+  kernel::Function constraints_;  ///< A run makes sense only if none is negative.
   solve::Simulator plain_;
-  solve::Simulator sensitive_;
+  solve::Simulator with_sensitivities_;
   std::size_t most_steps_ = 0;
 };
 

@@ -24,6 +24,7 @@ optim::Linearisation linearise(const solve::Samples& samples, const std::vector<
   return at;
 }
 
+/// Each tolerance is near the solver's error at that accuracy. Only rough fits start far away.
 optim::SolverOptions solver_options(Accuracy accuracy, bool slow) {
   if (accuracy == Accuracy::rough) return {.evaluations = slow ? 40 : 80, .tolerance = 1e-5};
   if (accuracy == Accuracy::normal) return {.evaluations = 300, .tolerance = 1e-7, .damping = 1e-7};
@@ -61,7 +62,7 @@ Vector Optimum::residuals(std::size_t series) const {
   return all;
 }
 
-Vector Optimum::deviations(const Problem& problem) const {
+Vector Optimum::residual_sds(const Problem& problem) const {
   Vector all(expected.columns(), 1);
   if (is_for_counts(likelihood.loss())) return all;
   const double freedom = problem.degrees_of_freedom();

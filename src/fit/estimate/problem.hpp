@@ -8,14 +8,14 @@ namespace episteer::fit {
 
 /// A model, its unknowns and the data that they must explain.
 struct Problem {
-  model::Model model;  ///< With the changes.
+  model::Model model;  ///< It has the changes.
   std::vector<Change> changes;
   Observations observations;
   Unknowns unknowns;
   Likelihood likelihood;
   Predictor predictor;
 
-  /// Of the residuals. Infinite for counts, whose noise needs no estimate of its size.
+  /// The residual degrees of freedom are infinite for counts, whose variance is not estimated.
   [[nodiscard]] double degrees_of_freedom() const;
 };
 
@@ -25,15 +25,16 @@ Problem make_problem(const Settings& settings, Observations observations);
 /// A point, and how well it explains the data.
 struct Optimum {
   Vector point;
-  Likelihood likelihood;  ///< With the dispersions that suit the point.
+  Likelihood likelihood;  ///< Its dispersions are the best for the point.
   Matrix expected;
-  double cost = HUGE_VAL;
+  double cost = HUGE_VAL;  ///< The negative log-likelihood.
   bool converged = false;
 
   /// Observed less expected, on the loss's scale, in the order of the series' points.
   [[nodiscard]] Vector residuals(std::size_t series) const;
-  /// Of each series' residuals; 1 for counts, whose residuals are scaled already.
-  [[nodiscard]] Vector deviations(const Problem& problem) const;
+  /// Each series has a residual standard deviation, which is 1 for the deviance residuals of
+  /// counts.
+  [[nodiscard]] Vector residual_sds(const Problem& problem) const;
 };
 
 using ResidualRule = std::function<Residual(const DataPoint&, double expected)>;

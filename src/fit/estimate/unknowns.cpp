@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "model/overrides.hpp"
@@ -140,6 +141,7 @@ Change evaluated(Change change, const Model& model, expr::Nodes inputs, Vector v
   values.push_back(0);
   change.values.clear();
   for (const double time : change.times) {
+    checkpoint();
     values.back() = time;
     change.values.push_back(
         expr::evaluate(model.graph, model.names.at(change.name).nodes, inputs, values));

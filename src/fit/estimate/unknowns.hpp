@@ -9,12 +9,12 @@ namespace episteer::fit {
 /// That is a logarithm at every size that matters, but it reaches 0 and goes on below.
 struct Unknown {
   model::Constant constant;
-  model::Range range;  ///< Finite, even where the file gives none.
+  model::Range range;  ///< It is finite, even where the file gives none.
   double typical;      ///< A positive size, from the guess.
   double unit;
 
   [[nodiscard]] double coordinate(double value) const { return std::asinh(value / unit); }
-  /// Exactly the bound at the bound.
+  /// The coordinate of a bound gives exactly that bound.
   [[nodiscard]] double value(double at) const;
   [[nodiscard]] double slope(double coordinate) const { return unit * std::cosh(coordinate); }
   [[nodiscard]] double guess() const;
@@ -30,7 +30,7 @@ struct Unknowns {
 
   [[nodiscard]] expr::Nodes nodes() const;
   [[nodiscard]] optim::Box box() const;
-  [[nodiscard]] Vector guess() const;  ///< In coordinates.
+  [[nodiscard]] Vector guess() const;  ///< The result is in coordinates.
   [[nodiscard]] Vector values(std::span<const double> point) const;
 };
 

@@ -1,7 +1,7 @@
-#include "fit/uncertainty/bands.hpp"
-
 #include <algorithm>
 
+#include "base/progress.hpp"
+#include "fit/uncertainty/uncertainty.hpp"
 #include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
@@ -9,7 +9,10 @@ namespace {
 
 constexpr std::uint64_t draw_stream = 3ULL << 32;
 constexpr std::uint64_t noise_stream = 4ULL << 32;
-constexpr std::size_t least_noisy_copies = 400;
+// These sizes are our own choice.
+constexpr std::size_t least_noisy_copies = 400;  ///< Ten then lie beyond each edge of a 95% band.
+constexpr std::size_t most_stored_values = 20'000'000;  ///< All runs together take 160 MB.
+constexpr double least_plausible_share = 0.8;  ///< Below it, the normal approximation has failed.
 
 Timeline joined(Timeline first, const Timeline& second) {
   first.times.insert(first.times.end(), second.times.begin(), second.times.end());
@@ -18,16 +21,16 @@ Timeline joined(Timeline first, const Timeline& second) {
   return first;
 }
 
-class BandMaker {
+class PredictionBands {
  public:
-  BandMaker(const Problem& problem, const Optimum& optimum, const Timeline& future,
-            const Options& options)
+  PredictionBands(const Problem& problem, const Optimum& optimum, const Timeline& future,
+                  const Options& options)
       : problem_(problem),
         optimum_(optimum),
         options_(options),
         timeline_(joined(problem.observations.timeline, future)),
         forecasts_(!future.times.empty()),
-        deviations_(optimum.deviations(problem)) {}
+        residual_sds_(optimum.residual_sds(problem)) {}
 
   Bands make(const FisherInformation& fisher, const std::vector<Draw>& draws) {
     const Matrix expected = central_run();
@@ -58,7 +61,8 @@ class BandMaker {
   }
 
   [[nodiscard]] std::size_t run_count() const {
-    const std::size_t affordable = 20'000'000 / (timeline_.times.size() * deviations_.size());
+    const std::size_t affordable =
+        most_stored_values / (timeline_.times.size() * residual_sds_.size());
     const std::size_t wanted = forecasts_ && !problem_.predictor.is_slow() ? 2000 : 200;
     return std::clamp<std::size_t>(affordable, 40, wanted);
   }
@@ -79,7 +83,7 @@ class BandMaker {
     const optim::Box box = problem_.unknowns.box();
     Random random(options_.seed, draw_stream);
     std::vector<Draw> draws(run_count(), {optimum_.point, optimum_.likelihood.dispersions()});
-    // Draws come in opposite pairs, which keeps chance from tilting the band.
+    // Draws come in antithetic pairs, which keeps chance from tilting the band.
     for (std::size_t m = 0; m + 1 < draws.size() && factor.rows() > 0; m += 2) {
       const double scale =
           1 / std::sqrt(stats::draw_variance_ratio(problem_.degrees_of_freedom(), random));
@@ -89,11 +93,12 @@ class BandMaker {
     }
     for (Draw& draw : draws) draw.point = box.clamped(draw.point);
     run(draws);
+    // Twice the excess cost should be χ², with a degree of freedom for each unknown.
     const double most_cost = optimum_.cost + 15 + 2.0 * problem_.unknowns.size();
     std::erase_if(runs_, [&](const Matrix& expected) {
       return !(optimum_.likelihood.cost(expected) < most_cost);
     });
-    if (runs_.size() < 0.8 * draws.size()) runs_.clear();
+    if (runs_.size() < least_plausible_share * draws.size()) runs_.clear();
   }
 
   [[nodiscard]] std::size_t noisy_copies() const {
@@ -106,7 +111,7 @@ class BandMaker {
     const Loss loss = optimum_.likelihood.loss();
     for (std::size_t m = 0; m < noisy_copies(); ++m) {
       if (is_for_counts(loss)) {
-        count_noise_.emplace_back(loss, std::vector<DataPoint>{}, deviations_.size());
+        count_noise_.emplace_back(loss, std::vector<DataPoint>{}, residual_sds_.size());
         count_noise_.back().set_dispersions(dispersions_[m % runs_.size()]);
       } else {
         normal_noise_.push_back(
@@ -120,7 +125,7 @@ class BandMaker {
     for (std::size_t m = 0; m < noisy_copies(); ++m) {
       const double expected = runs_[m % runs_.size()](at.row, at.series);
       if (count_noise_.empty()) {
-        const double residual = deviations_[at.series] * normal_noise_[m];
+        const double residual = residual_sds_[at.series] * normal_noise_[m];
         values[m] = optimum_.likelihood.value_with_residual(at, expected, residual);
       } else {
         Random random(options_.seed, noise_stream + m);
@@ -133,10 +138,8 @@ class BandMaker {
 
   /// A row without an observation has the weight of the last one before it.
   [[nodiscard]] Vector weights(std::size_t series) const {
-    Vector all(timeline_.times.size(), NAN);
-    for (const DataPoint& point : problem_.observations.points) {
-      if (point.series == series) all[point.row] = point.weight;
-    }
+    Vector all = problem_.observations.column(series, &DataPoint::weight);
+    all.resize(timeline_.times.size(), NAN);
     double last = *std::ranges::find_if(all, [](double weight) { return weight > 0; });
     for (double& weight : all) last = weight = std::isnan(weight) ? last : weight;
     return all;
@@ -148,7 +151,9 @@ class BandMaker {
     const bool has_negatives = std::ranges::any_of(problem_.observations.column(series),
                                                    [](double value) { return value < 0; });
     Band band;
+    Progress progress("Prediction band", end - first);
     for (std::size_t row = first; row < end; ++row) {
+      progress.advance();
       band.expected.push_back(expected(row, series));
       if (runs_.empty()) continue;
       const Interval interval =
@@ -165,7 +170,7 @@ class BandMaker {
   const Options& options_;
   Timeline timeline_;
   bool forecasts_;
-  Vector deviations_;
+  Vector residual_sds_;
   std::vector<Matrix> runs_;
   std::vector<Vector> dispersions_;
   Vector normal_noise_;
@@ -176,13 +181,13 @@ class BandMaker {
 
 Bands predict(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
               const std::vector<Draw>& draws, const Timeline& future, const Options& options) {
-  return BandMaker(problem, optimum, future, options).make(fisher, draws);
+  return PredictionBands(problem, optimum, future, options).make(fisher, draws);
 }
 
 std::vector<Draw> thinned(const std::vector<Draw>& draws, std::size_t count) {
   if (draws.size() <= count) return draws;
   std::vector<Draw> kept(count);
-  for (std::size_t k = 0; k < count; ++k) kept[k] = draws[k * draws.size() / count];
+  for (std::size_t k = 0; k < count; ++k) kept[k] = draws[std::uint64_t{k} * draws.size() / count];
   return kept;
 }
 

@@ -1,9 +1,8 @@
-#include "fit/uncertainty/bootstrap.hpp"
-
 #include <algorithm>
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
+#include "fit/uncertainty/uncertainty.hpp"
 
 namespace episteer::fit {
 namespace {

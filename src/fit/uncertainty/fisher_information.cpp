@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
 #include "numerics/linalg/spectrum.hpp"
 
 namespace episteer::fit {
 namespace {
 
 /// An eigenvalue of the scaled information below this is lost in the error of the derivatives.
-constexpr double flat_eigenvalue = 1e-12;
+constexpr double null_eigenvalue = 1e-12;
 
 /// The Jacobian with each row weighted by the root of its information.
 Matrix weighted_jacobian(const Problem& problem, const Optimum& optimum) {
@@ -31,17 +32,18 @@ FisherInformation::FisherInformation(const Problem& problem, const Optimum& opti
   Matrix jacobian = weighted_jacobian(problem, optimum);
   invert(gram(jacobian));
 
-  const Vector deviations = optimum.deviations(problem);
+  const Vector residual_sds = optimum.residual_sds(problem);
   for (std::size_t i = 0; i < jacobian.rows(); ++i) {
-    const double deviation = deviations[optimum.likelihood.points()[i].series];
-    for (std::size_t j = 0; j < size; ++j) jacobian(i, j) *= deviation / scales_[j];
+    const double sd = residual_sds[optimum.likelihood.points()[i].series];
+    for (std::size_t j = 0; j < size; ++j) jacobian(i, j) *= sd / scales_[j];
   }
   covariance_ = gram(jacobian * scaled_inverse_);
-  const double flat_variance = std::pow(linalg::max_abs(deviations), 2) / flat_eigenvalue;
+  const double null_variance = std::pow(linalg::max_abs(residual_sds), 2) / null_eigenvalue;
   for (std::size_t i = 0; i < size; ++i) {
+    checkpoint();
     for (std::size_t j = 0; j < size; ++j) {
-      for (const Vector& flat : flat_directions_) {
-        covariance_(i, j) += flat_variance * flat[i] * flat[j];
+      for (const Vector& null_vector : null_vectors_) {
+        covariance_(i, j) += null_variance * null_vector[i] * null_vector[j];
       }
       covariance_(i, j) /= scales_[i] * scales_[j];
     }
@@ -67,8 +69,8 @@ void FisherInformation::invert(const Matrix& information) {
   Matrix root(size, size);
   for (std::size_t k = 0; k < size; ++k) {
     const Vector direction = eigen.vectors.column(k);
-    if (eigen.values[k] < flat_eigenvalue) flat_directions_.push_back(direction);
-    linalg::add_scaled(root.row(k), 1 / std::sqrt(std::max(eigen.values[k], flat_eigenvalue)),
+    if (eigen.values[k] < null_eigenvalue) null_vectors_.push_back(direction);
+    linalg::add_scaled(root.row(k), 1 / std::sqrt(std::max(eigen.values[k], null_eigenvalue)),
                        direction);
   }
   scaled_inverse_ = gram(root);
@@ -89,22 +91,25 @@ double FisherInformation::standard_error(std::span<const double> gradient) const
   if (gradient.empty()) return 0;
   Vector scaled(gradient.size());
   for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] = gradient[j] / scales_[j];
-  for (const Vector& flat : flat_directions_) {
-    if (std::abs(linalg::dot(flat, scaled)) > 1e-4 * linalg::norm(scaled)) return HUGE_VAL;
+  for (const Vector& null_vector : null_vectors_) {
+    if (std::abs(linalg::dot(null_vector, scaled)) > 1e-4 * linalg::norm(scaled)) return HUGE_VAL;
   }
   return std::sqrt(std::max(linalg::dot(gradient, covariance_ * gradient), 0.0));
 }
 
 double FisherInformation::standard_error(std::size_t j) const {
-  return standard_error(Matrix::identity(scales_.size()).row(j));
+  checkpoint();
+  Vector unit(scales_.size());
+  unit[j] = 1;
+  return standard_error(unit);
 }
 
 Matrix FisherInformation::factor(double widest) const {
   if (covariance_.rows() == 0) return {};
   linalg::SymmetricEigen eigen = linalg::symmetric_eigen(covariance_);
   for (std::size_t k = 0; k < eigen.values.size(); ++k) {
-    const double deviation = std::min(std::sqrt(std::max(eigen.values[k], 1e-24)), widest);
-    for (std::size_t i = 0; i < eigen.values.size(); ++i) eigen.vectors(i, k) *= deviation;
+    const double sd = std::min(std::sqrt(std::max(eigen.values[k], 1e-24)), widest);
+    for (std::size_t i = 0; i < eigen.values.size(); ++i) eigen.vectors(i, k) *= sd;
   }
   return eigen.vectors;
 }

@@ -4,20 +4,19 @@
 
 namespace episteer::fit {
 
-/// What the Hessian at the optimum says of the estimates, in their coordinates. The Hessian is the
-/// Fisher information, which for squares is the Gauss–Newton matrix.
+/// The expected Fisher information at the optimum, and the covariance of the estimates that follows
+/// from it, both in the unknowns' coordinates. For squares it is the Gauss–Newton matrix.
 class FisherInformation {
  public:
   FisherInformation(const Problem& problem, const Optimum& optimum);
 
-  /// Finite: very large along a direction in which the fit does not change.
-  [[nodiscard]] const Matrix& covariance() const { return covariance_; }
   [[nodiscard]] Matrix correlation() const;
-  /// Of a function with this gradient; infinite if it changes where the fit does not.
+  /// The delta method gives this for a function. It is infinite if that changes along a null
+  /// vector.
   [[nodiscard]] double standard_error(std::span<const double> gradient) const;
   [[nodiscard]] double standard_error(std::size_t j) const;
 
-  /// How many times larger an estimate's variance is than it would be were the others known.
+  /// The variance inflation factor: an estimate's variance over what it is if the others are known.
   [[nodiscard]] double inflation(std::size_t j) const { return scaled_inverse_(j, j); }
   [[nodiscard]] bool has_effect(std::size_t j) const { return has_effect_[j]; }
   /// L with L Lᵀ = the covariance, except that no direction's deviation exceeds `widest`.
@@ -26,11 +25,11 @@ class FisherInformation {
  private:
   void invert(const Matrix& information);
 
-  Vector scales_;  ///< Those that give the information a unit diagonal.
+  Vector scales_;  ///< They give the information a unit diagonal.
   std::vector<bool> has_effect_;
-  std::vector<Vector> flat_directions_;  ///< Scaled.
+  std::vector<Vector> null_vectors_;  ///< They belong to the scaled information.
   Matrix scaled_inverse_;
-  Matrix covariance_;
+  Matrix covariance_;  ///< It is very large along a null vector, but finite.
 };
 
 /// value ± multiplier · error, or its counterpart on the logarithm; cut to the limits.

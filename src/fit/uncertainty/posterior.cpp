@@ -1,10 +1,11 @@
-#include "fit/uncertainty/posterior.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
+#include "fit/limits.hpp"
+#include "fit/uncertainty/uncertainty.hpp"
 #include "numerics/stats/metropolis.hpp"
 
 namespace episteer::fit {
@@ -12,8 +13,11 @@ namespace {
 
 using Kind = Prior::Kind;
 
+/// Chains give intervals within these limits. Vehtari et al. (2021) ask for 1.01 and 400, and short
+/// of that the fit warns.
 constexpr double most_r_hat = 1.05;
 constexpr double least_effective_size = 100;
+constexpr std::size_t histogram_bins = 40;
 
 /// The prior with these two parameters, on the support that its family has.
 Prior make_prior(Kind kind, double first, double second) {
@@ -58,9 +62,9 @@ Prior default_prior(const Unknown& unknown) {
 }
 
 /// The density of the unknowns' coordinates, followed by the logarithms of any dispersions.
-class Density {
+class LogPosterior {
  public:
-  Density(const Problem& problem, const std::vector<Prior>& priors)
+  LogPosterior(const Problem& problem, const std::vector<Prior>& priors)
       : problem_(problem), priors_(priors), box_(problem.unknowns.box()) {}
 
   [[nodiscard]] Draw split(std::span<const double> point) const {
@@ -80,8 +84,8 @@ class Density {
     if (!expected) return -HUGE_VAL;
     Likelihood likelihood = problem_.likelihood;
     likelihood.set_dispersions(draw.dispersions);
-    const double level = prior - likelihood.cost(*expected);
-    return std::isfinite(level) ? level : -HUGE_VAL;
+    const double posterior = prior - likelihood.cost(*expected);
+    return std::isfinite(posterior) ? posterior : -HUGE_VAL;
   }
 
  private:
@@ -136,15 +140,31 @@ stats::Proposal initial_proposal(const Problem& problem, const Optimum& optimum,
   return proposal;
 }
 
+/// The bins cover twice the width of the interval, so that a long tail does not crowd them.
+Histogram histogram_of(const Vector& draws, Interval interval) {
+  const double reach = 0.5 * (interval.upper - interval.lower);
+  const double low = std::max(std::ranges::min(draws), interval.lower - reach);
+  const double high = std::min(std::ranges::max(draws), interval.upper + reach);
+  Histogram histogram{linalg::linspace(low, high, histogram_bins + 1), Vector(histogram_bins)};
+  for (const double draw : draws) {
+    const double bin = (draw - low) / (high - low) * histogram_bins;
+    if (bin >= 0 && bin < histogram_bins)
+      histogram.shares[static_cast<std::size_t>(bin)] += 1.0 / draws.size();
+  }
+  return histogram;
+}
+
 Marginal summarise(std::string name, std::string prior, const Vector& values, std::size_t chains,
                    double level) {
   const auto mixing = stats::diagnose_chains({chains, values.size() / chains, values});
+  const Interval interval = stats::central_interval(values, level);
   return {.name = std::move(name),
           .prior = std::move(prior),
           .mean = stats::mean(values),
           .sd = std::sqrt(stats::variance(values)),
           .median = stats::quantile(values, 0.5),
-          .interval = stats::central_interval(values, level),
+          .interval = interval,
+          .histogram = histogram_of(values, interval),
           .r_hat = mixing.r_hat,
           .effective_size = mixing.effective_size};
 }
@@ -152,6 +172,7 @@ Marginal summarise(std::string name, std::string prior, const Vector& values, st
 Matrix in_natural_units(const Unknowns& unknowns, const std::vector<Draw>& draws) {
   Matrix values(draws.size(), unknowns.size() + draws.front().dispersions.size());
   for (std::size_t i = 0; i < draws.size(); ++i) {
+    checkpoint();
     const auto rest = std::ranges::copy(unknowns.values(draws[i].point), values.row(i).begin()).out;
     std::ranges::copy(draws[i].dispersions, rest);
   }
@@ -178,8 +199,8 @@ std::vector<Prior> read_priors(const Entry& table, const model::Model& model,
 Sampled sample_posterior(const Problem& problem, const Optimum& optimum,
                          const FisherInformation& fisher, const std::vector<Prior>& priors,
                          const Options& options) {
-  const Density density(problem, priors);
-  Sampled sampled{{.chains = options.chains, .converged = true}};
+  const LogPosterior density(problem, priors);
+  Sampled sampled{{.chains = options.chains, .chain_length = options.draws, .converged = true}};
   for (const Matrix& chain :
        stats::sample_chains(density, initial_proposal(problem, optimum, fisher, priors),
                             options.chains, options.draws, options.seed)) {
@@ -188,14 +209,15 @@ Sampled sample_posterior(const Problem& problem, const Optimum& optimum,
     }
   }
   Posterior& posterior = sampled.posterior;
-  posterior.draws = in_natural_units(problem.unknowns, sampled.draws);
-  for (std::size_t j = 0; j < posterior.draws.columns(); ++j) {
+  const Matrix draws = in_natural_units(problem.unknowns, sampled.draws);
+  if (draws.values().size() <= limits::listed_draws) posterior.draws = draws;
+  for (std::size_t j = 0; j < draws.columns(); ++j) {
     const bool is_unknown = j < priors.size();
     const Marginal marginal =
         summarise(is_unknown ? problem.unknowns[j].constant.name
                              : "dispersion of " + problem.observations.names[j - priors.size()],
-                  is_unknown ? describe_prior(priors[j]) : "1/sqrt(k) half-normal",
-                  posterior.draws.column(j), options.chains, options.level);
+                  is_unknown ? describe_prior(priors[j]) : "1/sqrt(k) half-normal", draws.column(j),
+                  options.chains, options.level);
     posterior.converged = posterior.converged && marginal.r_hat < most_r_hat &&
                           marginal.effective_size >= least_effective_size;
     posterior.marginals.push_back(marginal);

@@ -1,11 +1,12 @@
-#include "fit/uncertainty/reproduction.hpp"
+
+#include "analysis/r0/reproduction.hpp"
 
 #include <set>
 
-#include "analysis/r0/reproduction.hpp"
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
-#include "fit/uncertainty/bands.hpp"
+#include "fit/uncertainty/uncertainty.hpp"
 #include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
@@ -34,6 +35,7 @@ Interval over_draws(const analysis::Reproduction& r0, const Unknowns& unknowns,
                     const std::vector<Draw>& draws, double level) {
   Vector values;
   for (const Draw& draw : draws) {
+    checkpoint();
     try {
       values.push_back(r0(unknowns.values(draw.point)));
     } catch (const ComputeError&) {  // No one recovers, or the like.

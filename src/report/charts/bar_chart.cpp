@@ -17,8 +17,7 @@ AxisScale scale_of(const BarChart& chart) {
   Extent extent;
   if (chart.axis.scale != Scale::log) extent.include(0);
   for (const Bars& bars : chart.bars) {
-    for (const linalg::Vector* values : {&bars.values, &bars.lower, &bars.upper})
-      extent.include(*values);
+    extent.include(bars.values).include(bars.lower).include(bars.upper);
   }
   return {chart.axis, extent, Ends::padded};
 }

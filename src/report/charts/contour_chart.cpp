@@ -36,7 +36,7 @@ void fill_bands(Drawing& drawing, const HeightField& surface, const Frame& frame
   const std::vector<double> boundaries = boundaries_of(surface.z);
   const std::size_t shapes_before = drawing.shapes.size();
   for (std::size_t band = 0; band + 1 < boundaries.size(); ++band) {
-    Path path{surface.region_above(band == 0 ? -Extent::infinity : boundaries[band]),
+    Path path{surface.region_above(band == 0 ? -HUGE_VAL : boundaries[band]),
               {.fill = band_colour(boundaries, band)}};
     for (Polyline& part : path.parts)
       part = clip_polygon(simplified(placed(part, frame.area)), frame.area);

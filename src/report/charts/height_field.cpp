@@ -8,21 +8,6 @@
 namespace episteer::report {
 namespace {
 
-AxisScale scale_over(const Axis& axis, std::span<const double> values) {
-  Extent extent;
-  extent.include(values);
-  return {axis, extent, Ends::tight};
-}
-
-std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most) {
-  if (count == 0) return {};
-  const std::size_t stride = std::max<std::size_t>(1, (count + most - 3) / (most - 1));
-  std::vector<std::size_t> indices;
-  for (std::size_t k = 0; k + 1 < count; k += stride) indices.push_back(k);
-  indices.push_back(count - 1);
-  return indices;
-}
-
 /// Marching squares. Pieces of outline run between vertices, each of which is a grid point or a
 /// crossing between two. They are named by those grid points, so pieces join up exactly.
 class MarchingSquares {
@@ -104,9 +89,9 @@ class MarchingSquares {
 }  // namespace
 
 HeightField::HeightField(const Field& field, std::size_t most_lines)
-    : x(scale_over(field.x, field.xs)),
-      y(scale_over(field.y, field.ys)),
-      z(scale_over(field.z, field.values.values())) {
+    : x(field.x, Extent::of(field.xs), Ends::tight),
+      y(field.y, Extent::of(field.ys), Ends::tight),
+      z(field.z, Extent::of(field.values.values()), Ends::tight) {
   const auto rows = spread_indices(std::min(field.xs.size(), field.values.rows()), most_lines);
   const auto columns =
       spread_indices(std::min(field.ys.size(), field.values.columns()), most_lines);
@@ -133,6 +118,15 @@ std::vector<Polyline> HeightField::region_above(double height) const {
 
 std::vector<Polyline> HeightField::contour(double height) const {
   return MarchingSquares(*this, height, false).join_pieces();
+}
+
+std::vector<std::size_t> spread_indices(std::size_t count, std::size_t most) {
+  if (count == 0) return {};
+  const std::size_t stride = std::max<std::size_t>(1, (count + most - 3) / (most - 1));
+  std::vector<std::size_t> indices;
+  for (std::size_t k = 0; k + 1 < count; k += stride) indices.push_back(k);
+  indices.push_back(count - 1);
+  return indices;
 }
 
 }  // namespace episteer::report

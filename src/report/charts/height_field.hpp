@@ -16,7 +16,7 @@ struct HeightField {
   /// Whether the cell from (i, j) to (i + 1, j + 1) exists and has a height at each corner.
   [[nodiscard]] bool has_cell(std::size_t i, std::size_t j) const;
 
-  /// The outlines of the ground that is at least this high.
+  /// The outlines of the region that is at least this high.
   [[nodiscard]] std::vector<Polyline> region_above(double height) const;
   [[nodiscard]] std::vector<Polyline> contour(double height) const;
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "base/progress.hpp"
+
 namespace episteer::report {
 namespace {
 
@@ -114,6 +116,7 @@ std::optional<Box> LabelPlacer::write(Drawing& drawing, std::span<const Text> pl
   const Text* best = nullptr;
   std::ptrdiff_t fewest = 0;
   for (const Text& place : places) {
+    checkpoint();
     const Box box = place.box().grown(2);
     const auto is_covered = [&](const Box& other) { return box.overlaps(other); };
     if (!area_.contains(box) || std::ranges::any_of(labels_, is_covered) ||

@@ -18,11 +18,11 @@ class LabelPlacer {
   void avoid(const Path& path);
   void avoid(const Dots& dots);
 
-  /// Next to the point, or farther off with a line that leads to it.
+  /// Writes next to the point, or farther off with a line that leads to it.
   void label_point(Drawing& drawing, const std::string& text, Point point);
-  /// Next to a horizontal or vertical line, as near to its start as there is room.
+  /// Writes next to a horizontal or vertical line, as near to its start as there is room.
   void label_rule(Drawing& drawing, const std::string& text, Point start, Point end);
-  /// On a curve, near its middle.
+  /// Writes on a curve, near its middle.
   void label_curve(Drawing& drawing, const std::string& text, const Polyline& curve);
 
  private:

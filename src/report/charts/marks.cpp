@@ -4,6 +4,8 @@
 #include <set>
 #include <utility>
 
+#include "base/progress.hpp"
+
 namespace episteer::report {
 namespace {
 
@@ -55,6 +57,7 @@ std::vector<Point> distinct(const Polyline& points, const Frame& frame) {
   std::set<std::pair<long, long>> cells;
   std::vector<Point> kept;
   for (const Point p : points) {
+    checkpoint();
     if (!visible(frame).contains(p)) continue;
     if (cells.emplace(std::lround(p.x / cell), std::lround(p.y / cell)).second) kept.push_back(p);
   }

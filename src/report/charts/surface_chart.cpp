@@ -16,9 +16,9 @@ struct View {
   Point rightwards;
   Point leftwards;
   double rise = 0;
-  Point nearest;  ///< Which corner of the terrain stands there: each coordinate is 0 or 1.
+  Point nearest;  ///< Which corner of the field stands there: each coordinate is 0 or 1.
 
-  /// From a position on the terrain to distances from the near corner, and back.
+  /// Converts a position in the field to distances from the near corner, and back.
   [[nodiscard]] Point turned(Point p) const {
     return {std::abs(p.x - nearest.x), std::abs(p.y - nearest.y)};
   }

@@ -22,8 +22,7 @@ AxisScale x_scale(const XyChart& chart) {
     for (const Reference& reference : chart.vertical) extent.include(reference.value);
   }
   const bool has_point_at_end = std::ranges::any_of(chart.series, [&](const Series& series) {
-    Extent own;
-    own.include(series.x);
+    const Extent own = Extent::of(series.x);
     return is_points(series.style) && series.x.size() <= 30 &&
            (own.low == extent.low || own.high == extent.high);
   });
@@ -38,8 +37,7 @@ Axis settle_scale(const XyChart& chart, const Extent& extent) {
   double lowest_peak = extent.high;
   double lowest_start = extent.high;
   for (const Series& series : chart.series) {
-    Extent own;
-    own.include(series.y);
+    const Extent own = Extent::of(series.y);
     if (own.high <= 1e-12 * extent.high) continue;
     lowest_peak = std::min(lowest_peak, own.high);
     if (!series.y.empty() && series.y.front() > 0)
@@ -54,13 +52,10 @@ Axis settle_scale(const XyChart& chart, const Extent& extent) {
 
 AxisScale y_scale(const XyChart& chart) {
   Extent extent = extent_of(chart, &Series::y);
-  for (const Band& band : chart.bands) {
-    extent.include(band.lower);
-    extent.include(band.upper);
-  }
+  for (const Band& band : chart.bands) extent.include(band.lower).include(band.upper);
   const Axis axis = settle_scale(chart, extent);
   for (const Reference& reference : chart.horizontal) extent.include(reference.value);
-  // So that the margin over a nearly level line is in proportion to the whole axis.
+  // This keeps the margin over a nearly level line in proportion to the whole axis.
   if (axis.scale == Scale::linear && axis.min && extent.high > *axis.min) extent.include(*axis.min);
   return {axis, extent, Ends::from_zero};
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/math_text.hpp"
 #include "report/typography.hpp"
@@ -90,6 +91,7 @@ Box Text::box() const {
 }
 
 void Drawing::add(Path path) {
+  checkpoint();
   std::erase_if(path.parts, [](const Polyline& part) { return part.size() < 2; });
   if (!path.parts.empty()) shapes.emplace_back(std::move(path));
 }

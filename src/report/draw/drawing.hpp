@@ -39,7 +39,7 @@ struct Paint {
   std::optional<Colour> stroke;
   double width = 1;
   Dash dash = Dash::solid;
-  double opacity = 1;  ///< Of the fill.
+  double opacity = 1;  ///< It applies only to the fill.
 };
 
 /// With a fill, the parts are closed, and one inside another is a hole.

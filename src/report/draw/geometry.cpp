@@ -6,18 +6,20 @@
 #include <optional>
 #include <utility>
 
+#include "base/progress.hpp"
+
 namespace episteer::report {
 namespace {
 
 /// How far inside each side of the box a point is.
-std::array<double, 4> depths(Point p, const Box& box) {
+std::array<double, 4> distances_inside(Point p, const Box& box) {
   return {p.x - box.left, box.right - p.x, p.y - box.top, box.bottom - p.y};
 }
 
-/// The shares of the way from a to b at which it enters and leaves the box (Liang and Barsky).
-std::optional<std::pair<double, double>> passage(Point a, Point b, const Box& box) {
-  const auto from = depths(a, box);
-  const auto to = depths(b, box);
+/// The shares of the way from a to b at which it enters and leaves the box .
+std::optional<std::pair<double, double>> liang_barsky(Point a, Point b, const Box& box) {
+  const auto from = distances_inside(a, box);
+  const auto to = distances_inside(b, box);
   double enters = 0;
   double leaves = 1;
   for (std::size_t side = 0; side < from.size(); ++side) {
@@ -29,7 +31,7 @@ std::optional<std::pair<double, double>> passage(Point a, Point b, const Box& bo
   return std::pair{enters, leaves};
 }
 
-/// Of each run of points in one pixel's width, keeps the first, the extremes and the last.
+/// Keeps the first, the extremes and the last of each run of points within one pixel's width.
 Polyline extremes_by_pixel(const Polyline& line) {
   Polyline kept;
   for (auto first = line.begin(); first != line.end();) {
@@ -49,11 +51,11 @@ double distance_to_segment(Point p, Point a, Point b) {
   return length(p - between(a, b, std::clamp(share, 0.0, 1.0)));
 }
 
-/// Douglas and Peucker's simplification.
 Polyline douglas_peucker(const Polyline& line, double tolerance) {
   Polyline kept{line.front()};
   std::size_t start = 0;
   for (std::vector<std::size_t> ends{line.size() - 1}; !ends.empty();) {
+    checkpoint();
     std::size_t farthest = start;
     double most = tolerance;
     for (std::size_t i = start + 1; i < ends.back(); ++i) {
@@ -118,7 +120,7 @@ std::vector<Polyline> clip_line(const Polyline& line, const Box& box) {
     const Point b = line[i];
     const bool continued = std::exchange(continues, false);
     if (!is_finite(a) || !is_finite(b)) continue;
-    const auto inside = passage(a, b, box);
+    const auto inside = liang_barsky(a, b, box);
     if (!inside) continue;
     if (!continued) parts.push_back({between(a, b, inside->first)});
     parts.back().push_back(between(a, b, inside->second));
@@ -134,8 +136,8 @@ Polyline clip_polygon(Polyline polygon, const Box& box) {
     for (std::size_t i = 0; i < polygon.size(); ++i) {
       const Point a = polygon[i];
       const Point b = polygon[(i + 1) % polygon.size()];
-      const double from = depths(a, box)[side];
-      const double to = depths(b, box)[side];
+      const double from = distances_inside(a, box)[side];
+      const double to = distances_inside(b, box)[side];
       if (from >= 0) kept.push_back(a);
       if ((from >= 0) != (to >= 0)) kept.push_back(between(a, b, from / (from - to)));
     }

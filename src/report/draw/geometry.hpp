@@ -43,7 +43,7 @@ struct Box {
 std::vector<Polyline> clip_line(const Polyline& line, const Box& box);
 Polyline clip_polygon(Polyline polygon, const Box& box);
 
-/// The same line to the eye, peaks included, in a few points for each pixel at most.
+/// Keeps at most a few points for each pixel, and the line looks the same, peaks included.
 Polyline simplified(const Polyline& line);
 
 }  // namespace episteer::report

@@ -1,10 +1,9 @@
-#include "sections/fit/figures.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "sections/fit/parts.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -44,19 +43,9 @@ void mark_changes(const fit::Result& result, XyChart& chart) {
   }
 }
 
-XyChart histogram(const fit::Marginal& marginal, const Vector& draws) {
-  constexpr std::size_t bins = 40;
-  const double reach = 0.5 * (marginal.interval.upper - marginal.interval.lower);
-  const double low = std::max(std::ranges::min(draws), marginal.interval.lower - reach);
-  const double high = std::min(std::ranges::max(draws), marginal.interval.upper + reach);
-  report::Series bars{.x = linalg::linspace(low, high, bins + 1),
-                      .y = Vector(bins + 1),
-                      .style = Style::steps,
-                      .colour = 0};
-  for (const double draw : draws) {
-    const double place = (draw - low) / (high - low) * bins;
-    if (place >= 0 && place < bins) bars.y[static_cast<std::size_t>(place)] += 1.0 / draws.size();
-  }
+XyChart histogram(const fit::Marginal& marginal) {
+  report::Series bars{"", marginal.histogram.edges, marginal.histogram.shares, Style::steps, 0};
+  bars.y.push_back(0);
   return {.x = {marginal.name},
           .y = {.label = "Share of draws", .min = 0},
           .series = {bars},
@@ -133,7 +122,7 @@ report::Figure residual_figure(const fit::Result& result) {
 report::Figure r0_figure(const fit::Result& result) {
   report::Series line{.colour = 0};
   report::Band band{.colour = 0};
-  const bool glides = std::ranges::any_of(result.changes, &fit::Change::linear);
+  const bool is_linear = std::ranges::any_of(result.changes, &fit::Change::linear);
   const auto add = [&](double time, const fit::PeriodR0& r0) {
     line.x.push_back(time);
     line.y.push_back(r0.value);
@@ -142,7 +131,7 @@ report::Figure r0_figure(const fit::Result& result) {
   };
   for (std::size_t k = 0; k < result.r0.size(); ++k) {
     add(result.r0[k].time, result.r0[k]);
-    if (glides) continue;
+    if (is_linear) continue;
     add(k + 1 < result.r0.size() ? result.r0[k + 1].time : result.times.back(), result.r0[k]);
   }
   band.x = line.x;
@@ -176,11 +165,8 @@ report::Figure profile_figure(const fit::Result& result) {
 }
 
 report::Figure posterior_figure(const fit::Result& result) {
-  const fit::Posterior& posterior = *result.posterior;
   std::vector<XyChart> panels;
-  for (std::size_t j = 0; j < posterior.marginals.size(); ++j) {
-    panels.push_back(histogram(posterior.marginals[j], posterior.draws.column(j)));
-  }
+  for (const fit::Marginal& each : result.posterior->marginals) panels.push_back(histogram(each));
   return {fit_file(result, "posterior"),
           fmt::format("Posterior distributions, with their {} intervals.", percent_level(result)),
           as_chart(std::move(panels))};

@@ -1,4 +1,3 @@
-#include "sections/fit/findings.hpp"
 
 #include <algorithm>
 
@@ -6,7 +5,7 @@
 
 #include "base/text.hpp"
 #include "report/render.hpp"
-#include "sections/fit/figures.hpp"
+#include "sections/fit/parts.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -50,7 +49,7 @@ std::string reproduction(const fit::Result& result) {
                      time_text(result.start, last.time));
 }
 
-std::string order_verdict(const fit::Result& result) {
+std::string order_finding(const fit::Result& result) {
   const fit::OrdinaryFit& ordinary = *result.ordinary;
   const std::string figures = fmt::format(
       "AIC {:.1f} at the estimated order {}, and {:.1f} at order 1; root mean square errors {} and "
@@ -72,7 +71,7 @@ std::string forecast(const fit::Result& result, const fit::FittedSeries& series)
                      time_text(result.start, result.forecast_times.back()));
 }
 
-std::string holdout_verdict(const fit::Holdout& holdout, const fit::Holdout::Score& score) {
+std::string holdout_finding(const fit::Holdout& holdout, const fit::Holdout::Score& score) {
   return fmt::format(
       "Fitted without the last {} days, the model forecasts '{}' {} carrying the last value "
       "forward: mean absolute error {} against {}.",
@@ -87,13 +86,13 @@ std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
   std::vector<std::string> findings{quality(result)};
   if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
-  if (result.ordinary) findings.push_back(order_verdict(result));
+  if (result.ordinary) findings.push_back(order_finding(result));
   // With many series, the tables say it better.
   if (result.series.size() > 3) return findings;
   for (std::size_t k = 0; k < result.series.size(); ++k) {
     if (!result.forecast_times.empty()) findings.push_back(forecast(result, result.series[k]));
     if (result.holdout && !std::isnan(result.holdout->series[k].error)) {
-      findings.push_back(holdout_verdict(*result.holdout, result.holdout->series[k]));
+      findings.push_back(holdout_finding(*result.holdout, result.holdout->series[k]));
     }
   }
   return findings;

@@ -1,13 +1,11 @@
 #include "sections/fit/fit_section.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "sections/fit/figures.hpp"
-#include "sections/fit/findings.hpp"
+#include "sections/fit/parts.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -17,8 +15,11 @@ using report::Table;
 
 constexpr int estimate_digits = 5;
 
-Cell end_cell(double end) {
-  return std::isinf(end) ? Cell("no limit") : Cell(end, estimate_digits);
+std::vector<Cell> with_ends(std::vector<Cell> row, const fit::Interval& interval) {
+  for (const double end : {interval.lower, interval.upper}) {
+    row.push_back(std::isinf(end) ? Cell("no limit") : Cell(end, estimate_digits));
+  }
+  return row;
 }
 
 std::string in_words(fit::IntervalMethod method) {
@@ -65,12 +66,9 @@ Table estimates_table(const fit::Result& result) {
                           in_words(result.intervals.back().method)),
               {"Name", "Estimate", "Lower", "Upper", "Guess", "Remark"}};
   for (const fit::Estimate& estimate : result.estimates) {
-    table.rows.push_back({estimate.name,
-                          {estimate.value, estimate_digits},
-                          end_cell(estimate.interval.lower),
-                          end_cell(estimate.interval.upper),
-                          estimate.guess,
-                          remark(result, estimate)});
+    table.rows.push_back(
+        with_ends({estimate.name, {estimate.value, estimate_digits}}, estimate.interval));
+    table.rows.back().insert(table.rows.back().end(), {estimate.guess, remark(result, estimate)});
   }
   return table;
 }
@@ -101,11 +99,8 @@ Table series_table(const fit::Result& result) {
   for (const fit::FittedSeries& series : result.series) {
     std::vector<Cell> row{series.name, series.expression, series.count, series.rmse,
                           series.r_squared};
-    if (dispersed) {
-      row.insert(row.end(), {series.dispersion, end_cell(series.dispersion_interval.lower),
-                             end_cell(series.dispersion_interval.upper)});
-    }
-    table.rows.push_back(std::move(row));
+    if (dispersed) row.emplace_back(series.dispersion);
+    table.rows.push_back(dispersed ? with_ends(row, series.dispersion_interval) : row);
   }
   return table;
 }
@@ -115,10 +110,8 @@ Table r0_table(const fit::Result& result) {
               fmt::format("R0 by period, with {} intervals", percent_level(result)),
               {"From", "R0", "Lower", "Upper"}};
   for (const fit::PeriodR0& r0 : result.r0) {
-    table.rows.push_back({time_text(result.start, r0.time),
-                          {r0.value, estimate_digits},
-                          end_cell(r0.interval.lower),
-                          end_cell(r0.interval.upper)});
+    table.rows.push_back(
+        with_ends({time_text(result.start, r0.time), {r0.value, estimate_digits}}, r0.interval));
   }
   return table;
 }
@@ -129,9 +122,8 @@ Table intervals_table(const fit::Result& result) {
               {"Name", "From", "Lower", "Upper"}};
   for (std::size_t j = 0; j < result.estimates.size(); ++j) {
     for (const fit::Intervals& set : result.intervals) {
-      table.rows.push_back({result.estimates[j].name, in_words(set.method),
-                            end_cell(set.of_estimates[j].lower),
-                            end_cell(set.of_estimates[j].upper)});
+      table.rows.push_back(
+          with_ends({result.estimates[j].name, in_words(set.method)}, set.of_estimates[j]));
     }
   }
   return table;
@@ -151,11 +143,11 @@ Table correlation_table(const fit::Result& result) {
 
 void add_posterior(const fit::Result& result, report::Section& section) {
   const fit::Posterior& posterior = *result.posterior;
-  Table table{fit_file(result, "posterior"),
-              fmt::format("Posterior: {} chains of {} draws{}", posterior.chains,
-                          posterior.draws.rows() / posterior.chains,
-                          posterior.converged ? "" : ", which did not converge"),
-              {"Name", "Mean", "SD", "Median", "R-hat", "Effective size", "Prior"}};
+  Table table{
+      fit_file(result, "posterior"),
+      fmt::format("Posterior: {} chains of {} draws{}", posterior.chains, posterior.chain_length,
+                  posterior.converged ? "" : ", which did not converge"),
+      {"Name", "Mean", "SD", "Median", "R-hat", "Effective size", "Prior"}};
   Table draws{.file = fit_file(result, "draws"), .caption = "Posterior draws", .csv_only = true};
   const auto if_converged = [&](double value) { return posterior.converged ? value : NAN; };
   for (const fit::Marginal& marginal : posterior.marginals) {
@@ -170,7 +162,7 @@ void add_posterior(const fit::Result& result, report::Section& section) {
     draws.rows.emplace_back(posterior.draws.row(i).begin(), posterior.draws.row(i).end());
   }
   section.add(posterior_figure(result));
-  section.add(draws);
+  if (!draws.rows.empty()) section.add(std::move(draws));
 }
 
 /// At most about 15 rows of each series, ending on the last.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "sections/sensitivity/sensitivity_section.hpp"
@@ -31,6 +32,7 @@ report::Figure panels(const Bands& bands, std::span<const Band> shown, const std
 }
 
 void add_columns(const Band& band, report::Table& table) {
+  checkpoint();
   const auto add = [&](std::string name, const linalg::Vector& values) {
     table.header.push_back(std::move(name));
     for (std::size_t t = 0; t < values.size(); ++t) table.rows[t].emplace_back(values[t]);

@@ -1,7 +1,6 @@
 #include "sections/sensitivity/sensitivity_section.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include <fmt/format.h>
 
@@ -21,7 +20,6 @@ using sensitivity::Ranking;
 using Row = std::vector<Cell>;
 
 constexpr std::size_t most_named = 3;
-constexpr double significance = 0.01;
 constexpr double least_share_named = 0.01;
 constexpr std::size_t most_bars = 25;
 constexpr std::size_t most_curves = 8;
@@ -57,10 +55,7 @@ class Layout {
         is_prcc_(result.method == Method::prcc),
         start_(result.start),
         file_(std::move(file)),
-        order_(ranking.factors.size()) {
-    std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_sort(order_, std::greater(), [&](std::size_t j) { return strength(j); });
-  }
+        order_(ranking.order) {}
 
   void add_to(report::Section& section) const {
     if (std::ranges::none_of(ranking_.indices, &Indices::varies)) {
@@ -86,37 +81,27 @@ class Layout {
   [[nodiscard]] std::string index_name() const { return is_prcc_ ? "PRCC" : "Total Sobol index"; }
   [[nodiscard]] const std::string& name(std::size_t j) const { return ranking_.factors[j].name; }
 
-  /// The index that ranks the factors.
-  [[nodiscard]] Estimate headline(const Indices& at, std::size_t j) const {
-    if (!at.varies()) return {};
-    return is_prcc_ ? at.by_factor[j].prcc : at.by_factor[j].total;
-  }
-
-  /// The mean size of that index over time.
-  [[nodiscard]] double strength(std::size_t j) const {
-    double sum = 0;
-    for (const Indices& at : ranking_.indices)
-      sum += at.varies() ? std::abs(headline(at, j).value) : 0;
-    return sum / ranking_.indices.size();
+  [[nodiscard]] Estimate main_index(const Indices& at, std::size_t j) const {
+    return at.varies() ? at.by_factor[j].ranking_index(is_prcc_ ? Method::prcc : Method::sobol)
+                       : Estimate{};
   }
 
   [[nodiscard]] std::span<const std::size_t> strongest(std::size_t most) const {
-    return std::span(order_).first(std::min(most, order_.size()));
+    return order_.first(std::min(most, order_.size()));
   }
 
-  /// Whether the factor has an effect of this sign that chance is unlikely to have given to any.
   [[nodiscard]] bool is_clear(const Index& index, double sign) const {
-    if (!is_prcc_) return index.total.lower > 0 && sign * index.total.value >= least_share_named;
-    return sign * index.prcc.value > 0 && index.p_value * order_.size() < significance;
+    return index.significant &&
+           (is_prcc_ ? sign * index.prcc.value > 0 : sign * index.total.value >= least_share_named);
   }
 
-  /// "beta (0.93)" for the strongest of those.
+  /// "beta (0.93)" for the strongest significant effects of this sign.
   [[nodiscard]] std::vector<std::string> clear_effects(double sign) const {
     std::vector<std::string> effects;
     for (const std::size_t j : order_) {
       if (effects.size() == most_named || !is_clear(ranking_.indices[0].by_factor[j], sign))
         continue;
-      const Estimate index = headline(ranking_.indices[0], j);
+      const Estimate index = main_index(ranking_.indices[0], j);
       effects.push_back(is_prcc_
                             ? fmt::format("{} ({:.2f})", name(j), index.value)
                             : fmt::format("{} ({}%)", name(j), std::lround(100 * index.value)));
@@ -205,7 +190,7 @@ class Layout {
       report::Series series{name(j), ranking_.times};
       report::Band band{name(j), ranking_.times};
       for (const Indices& at : ranking_.indices) {
-        const Estimate index = headline(at, j);
+        const Estimate index = main_index(at, j);
         series.y.push_back(index.value);
         band.lower.push_back(index.lower);
         band.upper.push_back(index.upper);
@@ -260,7 +245,8 @@ class Layout {
       const std::size_t t = (column * ranking_.times.size() - 1) / days_in_table;
       table.header.push_back("Day " + rounded(ranking_.times[t]));
       for (std::size_t row = 0; row < order_.size(); ++row) {
-        table.rows[row].push_back(in_thousandths(headline(ranking_.indices[t], order_[row]).value));
+        table.rows[row].push_back(
+            in_thousandths(main_index(ranking_.indices[t], order_[row]).value));
       }
     }
     return table;
@@ -285,7 +271,7 @@ class Layout {
   bool is_prcc_;
   std::optional<Date> start_;
   std::string file_;
-  std::vector<std::size_t> order_;  ///< Of the factors, strongest first.
+  std::span<const std::size_t> order_;
 };
 
 /// Whether the sentence is new; it is then remembered.

@@ -27,7 +27,7 @@ report::Axis axis_of(const SweepAxis& axis) {
 
 /// At most `most` indices, in the order of their values: a list may be in any order.
 std::vector<std::size_t> ascending(const SweepAxis& axis, std::size_t most) {
-  std::vector<std::size_t> indices = thinned(axis.values.size(), most);
+  std::vector<std::size_t> indices = report::spread_indices(axis.values.size(), most);
   const auto value = [&](std::size_t i) { return axis.values[i]; };
   std::ranges::sort(indices, {}, value);
   const auto same = [&](std::size_t i, std::size_t j) { return value(i) == value(j); };
@@ -69,7 +69,7 @@ report::XyChart lines(const Sweep& sweep) {
     chart.series.push_back(line(sweep, 0, 0, ""));
   } else {
     const SweepAxis& other = sweep.axes[1 - along];
-    for (const std::size_t i : thinned(other.values.size(), most_lines)) {
+    for (const std::size_t i : report::spread_indices(other.values.size(), most_lines)) {
       chart.series.push_back(line(sweep, along, i * stride(sweep, 1 - along), setting(other, i)));
     }
   }
@@ -111,7 +111,7 @@ report::ContourChart contours(const Sweep& sweep) {
 report::XyChart family(const Sweep& sweep, std::size_t first_row) {
   report::XyChart chart{.x = report::time_axis(sweep.start), .y = {sweep.output}};
   const SweepAxis& axis = sweep.axes.back();
-  for (const std::size_t i : thinned(axis.values.size(), most_lines)) {
+  for (const std::size_t i : report::spread_indices(axis.values.size(), most_lines)) {
     const std::span<const double> curve = sweep.values.row(first_row + i);
     chart.series.push_back({setting(axis, i), sweep.times, {curve.begin(), curve.end()}});
   }
@@ -121,7 +121,7 @@ report::XyChart family(const Sweep& sweep, std::size_t first_row) {
 report::Chart families(const Sweep& sweep) {
   if (sweep.axes.size() == 1) return family(sweep, 0);
   report::PanelGrid grid;
-  for (const std::size_t i : thinned(sweep.axes[0].values.size(), most_panels)) {
+  for (const std::size_t i : report::spread_indices(sweep.axes[0].values.size(), most_panels)) {
     grid.panels.push_back(family(sweep, i * stride(sweep, 0)));
     grid.panels.back().title = setting(sweep.axes[0], i);
   }
@@ -161,14 +161,6 @@ std::string sweep_file(const Sweep& sweep) {
 
 std::string setting(const SweepAxis& axis, std::size_t index) {
   return fmt::format("{} = {}", axis.name, rounded(axis.values[index], 4));
-}
-
-std::vector<std::size_t> thinned(std::size_t count, std::size_t most) {
-  const std::size_t step = count <= most ? 1 : (count - 2) / (most - 1) + 1;
-  std::vector<std::size_t> indices;
-  for (std::size_t i = 0; i + 1 < count; i += step) indices.push_back(i);
-  indices.push_back(count - 1);
-  return indices;
 }
 
 }  // namespace episteer::sections

@@ -15,7 +15,4 @@ std::string sweep_file(const sensitivity::Sweep& sweep);
 /// "beta = 0.3".
 std::string setting(const sensitivity::SweepAxis& axis, std::size_t index);
 
-/// At most `most` of the indices below `count`, evenly spread from the first to the last.
-std::vector<std::size_t> thinned(std::size_t count, std::size_t most);
-
 }  // namespace episteer::sections

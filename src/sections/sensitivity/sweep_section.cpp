@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "sections/sensitivity/sweep_figures.hpp"
@@ -46,7 +47,7 @@ std::size_t highest(std::span<const double> values) {
   return std::ranges::max_element(values, {}, height) - values.begin();
 }
 
-/// For each point, its value or the top of its curve.
+/// Returns for each point its value or the top of its curve.
 linalg::Vector heights(const Sweep& sweep) {
   linalg::Vector tops;
   for (std::size_t row = 0; row < sweep.values.rows(); ++row) {
@@ -68,8 +69,8 @@ std::string finding(const Sweep& sweep) {
       fmt::format("{}, {} runs from {} ({}) to {} ({})", over, subject, readable(tops(0, low)),
                   place_of(sweep, low), readable(tops(0, high)), place_of(sweep, high));
   if (sweep.is_r0) {
-    const auto below = std::ranges::count_if(tops.values(), [](double r0) { return r0 < 1; });
-    sentence += fmt::format("; it is below 1 at {} of {} points", below, tops.columns());
+    sentence +=
+        fmt::format("; it is below 1 at {} of {} points", sweep.points_below_one, tops.columns());
   }
   return sentence + ".";
 }
@@ -78,9 +79,10 @@ report::Table grid_table(const Sweep& sweep) {
   const SweepAxis& down = sweep.axes[0];
   const SweepAxis& across = sweep.axes[1];
   report::Table table{.header = {down.name + " \\ " + across.name}};
-  const std::vector<std::size_t> columns = thinned(across.values.size(), most_columns);
+  const std::vector<std::size_t> columns =
+      report::spread_indices(across.values.size(), most_columns);
   for (const std::size_t j : columns) table.header.push_back(rounded(across.values[j], digits));
-  for (const std::size_t i : thinned(down.values.size(), most_rows)) {
+  for (const std::size_t i : report::spread_indices(down.values.size(), most_rows)) {
     table.rows.push_back({{down.values[i], digits}});
     for (const std::size_t j : columns) {
       table.rows.back().emplace_back(sweep.values(i * across.values.size() + j, 0), digits);
@@ -96,7 +98,7 @@ report::Table list_table(const Sweep& sweep) {
   } else {
     table.header.insert(table.header.end(), {"Highest sampled", "On day", "On the last day"});
   }
-  for (const std::size_t row : thinned(sweep.values.rows(), 2 * most_rows)) {
+  for (const std::size_t row : report::spread_indices(sweep.values.rows(), 2 * most_rows)) {
     const std::span<const double> values = sweep.values.row(row);
     const std::size_t top = highest(values);
     std::vector<Cell>& cells = table.rows.emplace_back(point_cells(sweep, row));
@@ -108,7 +110,7 @@ report::Table list_table(const Sweep& sweep) {
   return table;
 }
 
-/// As much as is pleasant to read.
+/// Shows as many of the values as are pleasant to read.
 report::Details excerpt(const Sweep& sweep) {
   const bool is_grid = sweep.axes.size() == 2 && sweep.times.empty();
   report::Table table = is_grid ? grid_table(sweep) : list_table(sweep);
@@ -130,6 +132,7 @@ report::Table sweep_table(const Sweep& sweep) {
   if (!sweep.times.empty()) table.header.emplace_back("time");
   table.header.push_back(sweep.output);
   for (std::size_t row = 0; row < sweep.values.rows(); ++row) {
+    checkpoint();
     for (std::size_t t = 0; t < sweep.values.columns(); ++t) {
       std::vector<Cell>& cells = table.rows.emplace_back(point_cells(sweep, row));
       if (!sweep.times.empty()) cells.emplace_back(sweep.times[t]);

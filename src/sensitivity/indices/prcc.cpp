@@ -1,13 +1,24 @@
-#include "sensitivity/indices/prcc.hpp"
+// Partial rank correlation coefficients (Marino, Hogue, Ray and Kirschner 2008). The PRCC of factor
+// j is the correlation between its ranks and the output's, once each is regressed on the other
+// factors. One regression of the output's standardised ranks on all k factors, over n samples,
+// gives them all:
+//
+//   b = C⁻¹ c,   R² = bᵀc,   PRCCⱼ = bⱼ / √(bⱼ² + (1 - R²) (C⁻¹)ⱼⱼ),
+//
+// where C holds the correlations among the factors' ranks, and c those with the output's. The
+// p-value is that of Student's t for bⱼ with n - k - 1 degrees of freedom, and the interval is by
+// Fisher's z.
 
 #include <algorithm>
 #include <array>
 
 #include "base/parallel.hpp"
+#include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/factor.hpp"
 #include "numerics/stats/distributions.hpp"
 #include "numerics/stats/sample.hpp"
+#include "sensitivity/indices/indices.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -15,12 +26,14 @@ namespace {
 using linalg::Matrix;
 using linalg::Vector;
 
-constexpr double normal_975 = 1.959963984540054;
+constexpr double normal_975 = 1.959963984540054;  ///< The normal quantile for a 95% interval.
 /// Where one factor explains all, the others' coefficients would otherwise be 0 / 0.
 constexpr double least_unexplained = 1e-10;
+constexpr double significance = 0.01;  ///< It holds for all factors together, after Bonferroni.
+// The test of monotonicity is our own. It looks for a reversal among the means of these bins.
 constexpr std::size_t bins = 10;
-constexpr double least_turn = 0.2;       ///< In standard deviations of the output's ranks.
-constexpr double turn_significance = 6;  ///< In standard errors of a bin's mean.
+constexpr double least_reversal = 0.2;       ///< The unit is the standard deviation of the ranks.
+constexpr double reversal_significance = 6;  ///< The unit is the standard error of a bin's mean.
 
 /// The ranks of the factors among the points that are kept, worked out when asked for.
 class FactorRanks {
@@ -32,9 +45,16 @@ class FactorRanks {
         kept_.push_back(point);
         continue;
       }
+      checkpoint();
       for (std::size_t j = 0; j < factors(); ++j) lost_slices_[j].push_back(design.slice(point, j));
     }
-    for (auto& slices : lost_slices_) std::ranges::sort(slices);
+    unsigned comparisons = 0;
+    for (auto& slices : lost_slices_) {
+      std::ranges::sort(slices, [&](std::uint32_t a, std::uint32_t b) {
+        if (++comparisons % 65536 == 0) checkpoint();
+        return a < b;
+      });
+    }
   }
 
   [[nodiscard]] std::size_t factors() const { return design_.dimensions(); }
@@ -46,7 +66,10 @@ class FactorRanks {
     const double count = kept_.size();
     const double scale = std::sqrt(12 / (count * count - 1));
     Vector ranks(factors());
+    Progress progress("Correlating ranks", kept_.size());
+    std::size_t visited = 0;
     for (const std::size_t point : kept_) {
+      if (++visited % 64 == 0) progress.advance(64);
       for (std::size_t j = 0; j < factors(); ++j) {
         ranks[j] = scale * (rank(point, j) - (count - 1) / 2);
       }
@@ -87,10 +110,10 @@ void standardise_ranks(std::span<double> values, std::span<const std::uint32_t> 
   }
 }
 
-/// Of each output's ranks on the factors' ranks.
+/// The regression of each output's ranks on the factors' ranks.
 struct Regression {
-  Matrix inverse_correlations;  ///< Between the factors.
-  Matrix slopes;                ///< A row for each output.
+  Matrix inverse_correlations;  ///< C⁻¹.
+  Matrix slopes;                ///< b, with a row for each output.
   Vector unexplained;           ///< 1 - R², for each output.
 };
 
@@ -128,7 +151,7 @@ class MainEffect {
   }
 
   /// The smaller of its greatest rise and its greatest fall: 0 if it is monotone.
-  [[nodiscard]] double turn() const {
+  [[nodiscard]] double reversal() const {
     double rise = 0;
     double fall = 0;
     for (std::size_t later = 0; later < bins; ++later) {
@@ -147,7 +170,7 @@ class MainEffect {
   std::array<double, bins> counts_{};
 };
 
-/// For each output, and within that for each factor.
+/// The result has the factors of the first output, then those of the next.
 std::vector<MainEffect> main_effects(const FactorRanks& factors, const Matrix& ranks,
                                      const Matrix& slopes) {
   std::vector<MainEffect> effects(ranks.rows() * factors.factors());
@@ -162,7 +185,6 @@ std::vector<MainEffect> main_effects(const FactorRanks& factors, const Matrix& r
   return effects;
 }
 
-/// A partial correlation is a function of its slope's t statistic. The interval is Fisher's.
 Index from_slope(double slope, double slope_variance, double degrees_of_freedom) {
   const double t = slope / std::sqrt(slope_variance / degrees_of_freedom);
   const double z = std::asinh(slope / std::sqrt(slope_variance));
@@ -199,7 +221,9 @@ std::vector<Indices> partial_rank_correlations(const stats::LatinHypercube& desi
       Index index =
           from_slope(regression.slopes(i, j), unexplained * regression.inverse_correlations(j, j),
                      samples - k - 1);
-      index.turns = effects[i * k + j].turn() > std::max(least_turn, turn_significance * noise);
+      index.non_monotone =
+          effects[i * k + j].reversal() > std::max(least_reversal, reversal_significance * noise);
+      index.significant = index.p_value * k < significance;
       results[i].by_factor.push_back(index);
     }
   }

@@ -1,6 +1,13 @@
-#include "sensitivity/indices/sobol.hpp"
+// Sobol indices by the design of Saltelli et al. (2010). A sample is two independent points A and
+// B, and for each factor j the point Aⱼ, which is A with that factor taken from B. For an output f
+// of mean μ and variance V, and with Δⱼ = f(Aⱼ) - f(A), the means over the samples give
+//
+//   first order   Sⱼ = mean((f(B) - μ) Δⱼ) / V   (Saltelli et al. 2010)
+//   total         Tⱼ = mean(Δⱼ²) / (2 V)         (Jansen 1999)
 
+#include "base/progress.hpp"
 #include "base/random.hpp"
+#include "sensitivity/indices/indices.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -8,9 +15,9 @@ namespace {
 using linalg::Matrix;
 using linalg::Vector;
 
-/// Samples fall into groups at random, and leaving out one group at a time gives the intervals.
+/// Samples fall into groups at random, and a jackknife over the groups gives the intervals.
 constexpr std::size_t groups = 100;
-constexpr double student_975 = 1.9842;  ///< With groups - 1 degrees of freedom.
+constexpr double student_975 = 1.9842;  ///< Student's t with groups - 1 degrees of freedom.
 
 /// A row of sums begins with these, over A and B alike.
 enum Common : std::size_t { weight, values, squares, common_sums };
@@ -26,14 +33,12 @@ using Sums = std::span<const double>;
 double mean_of(Sums sums) { return sums[values] / sums[weight]; }
 double variance_of(Sums sums) { return sums[squares] / sums[weight] - std::pow(mean_of(sums), 2); }
 
-/// Saltelli's estimator, about the mean.
 double first_order(Sums sums, std::size_t factor) {
   const double centred =
       sums[at(factor, changes_times_b)] - mean_of(sums) * sums[at(factor, changes)];
   return centred / sums[weight] / variance_of(sums);
 }
 
-/// Jansen's estimator (1999).
 double total_order(Sums sums, std::size_t factor) {
   return sums[at(factor, squared_changes)] / (2 * sums[weight]) / variance_of(sums);
 }
@@ -42,11 +47,11 @@ double total_order(Sums sums, std::size_t factor) {
 Estimate jackknife(double (*index)(Sums, std::size_t), std::size_t factor, Sums all,
                    const Matrix& all_but) {
   const double value = index(all, factor);
-  double scatter = 0;
+  double sum_of_squares = 0;
   for (std::size_t group = 0; group < groups; ++group) {
-    scatter += std::pow(index(all_but.row(group), factor) - value, 2);
+    sum_of_squares += std::pow(index(all_but.row(group), factor) - value, 2);
   }
-  const double margin = student_975 * std::sqrt(scatter * (groups - 1) / groups);
+  const double margin = student_975 * std::sqrt(sum_of_squares * (groups - 1) / groups);
   return {value, value - margin, value + margin};
 }
 
@@ -64,6 +69,7 @@ Indices indices_from(const Matrix& by_group, double origin, std::size_t factors)
   for (std::size_t factor = 0; factor < factors; ++factor) {
     indices.by_factor.push_back({.first = jackknife(first_order, factor, all, all_but),
                                  .total = jackknife(total_order, factor, all, all_but)});
+    indices.by_factor.back().significant = indices.by_factor.back().total.lower > 0;
   }
   return indices;
 }
@@ -93,12 +99,13 @@ SobolEstimator::SobolEstimator(std::size_t factors, std::size_t outputs, std::ui
 
 Vector SobolEstimator::point(std::size_t run) const {
   const std::size_t variant = run % runs_per_sample();
-  Vector shares(factors_);
+  Vector probabilities(factors_);
   for (std::size_t factor = 0; factor < factors_; ++factor) {
     const bool from_b = variant == 1 || variant == factor + 2;
-    shares[factor] = points_.coordinate(run / runs_per_sample(), factor + (from_b ? factors_ : 0));
+    probabilities[factor] =
+        points_.coordinate(run / runs_per_sample(), factor + (from_b ? factors_ : 0));
   }
-  return shares;
+  return probabilities;
 }
 
 void SobolEstimator::add(std::size_t first_run, const Matrix& runs) {
@@ -123,6 +130,7 @@ void SobolEstimator::add(std::size_t first_run, const Matrix& runs) {
 std::vector<Indices> SobolEstimator::indices() const {
   std::vector<Indices> results;
   for (std::size_t output = 0; output < origins_.size(); ++output) {
+    checkpoint();
     results.push_back(indices_from(sums_[output], origins_[output], factors_));
   }
   return results;

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 
 namespace episteer::sensitivity {
@@ -20,8 +21,8 @@ constexpr std::string_view distribution_forms =
     "write LO:HI, loguniform(LO, HI), normal(MEAN, SD) or triangular(LO, MODE, HI)";
 constexpr std::string_view axis_forms = "write LO:HI:N, LO:HI:N:log, or values such as 0.1,0.2,0.5";
 
-/// A stretch of the text, without its outer spaces, that still knows its place.
-Entry stretch(const Entry& whole, std::size_t begin, std::size_t end) {
+/// A part of the text, without its outer spaces, that still knows its place.
+Entry substring(const Entry& whole, std::size_t begin, std::size_t end) {
   const std::string_view text = whole.text;
   const std::string_view part = trim(text.substr(begin, end - begin));
   const int before = character_count(text.substr(0, part.data() - text.data()));
@@ -29,7 +30,7 @@ Entry stretch(const Entry& whole, std::size_t begin, std::size_t end) {
 }
 
 /// Splits outside brackets only, so that min(a, b) stays whole.
-std::vector<Entry> pieces(const Entry& whole, char separator) {
+std::vector<Entry> split_outside_brackets(const Entry& whole, char separator) {
   std::vector<Entry> parts;
   std::size_t begin = 0;
   int depth = 0;
@@ -37,10 +38,10 @@ std::vector<Entry> pieces(const Entry& whole, char separator) {
     const char c = whole.text[i];
     depth += static_cast<int>(c == '(' || c == '[') - static_cast<int>(c == ')' || c == ']');
     if (c != separator || depth != 0) continue;
-    parts.push_back(stretch(whole, begin, i));
+    parts.push_back(substring(whole, begin, i));
     begin = i + 1;
   }
-  parts.push_back(stretch(whole, begin, whole.text.size()));
+  parts.push_back(substring(whole, begin, whole.text.size()));
   return parts;
 }
 
@@ -92,8 +93,9 @@ Distribution named_distribution(const Model& model, const Entry& call, model::Ra
     reject(call.place, fmt::format("{} needs a range", call.key), distribution_forms);
   }
   const auto kind = static_cast<Kind>(
-      stretch(call, 0, open).as_choice({"uniform", "loguniform", "normal", "triangular"}));
-  const std::vector<Entry> arguments = pieces(stretch(call, open + 1, call.text.size() - 1), ',');
+      substring(call, 0, open).as_choice({"uniform", "loguniform", "normal", "triangular"}));
+  const std::vector<Entry> arguments =
+      split_outside_brackets(substring(call, open + 1, call.text.size() - 1), ',');
   const std::size_t wanted = kind == Kind::triangular ? 3 : 2;
   if (arguments.size() != wanted) {
     reject(call.place, fmt::format("this distribution takes {} numbers", wanted),
@@ -115,7 +117,7 @@ std::size_t point_count(const Model& model, const Entry& entry) {
 }
 
 /// Drops the last bit's noise, so that a grid holds 0.3 and not 0.30000000000000004.
-double tidied(double value, double step) {
+double without_rounding_noise(double value, double step) {
   return std::abs(value) < 1e-9 * std::abs(step) ? 0 : round_to_digits(value, 15);
 }
 
@@ -123,11 +125,12 @@ linalg::Vector spaced(double first, double last, std::size_t count, bool logarit
   linalg::Vector values(count, first);
   const double step = logarithmic ? 0 : (last - first) / count;
   for (std::size_t i = 1; i + 1 < count; ++i) {
+    checkpoint();
     const double share = static_cast<double>(i) / (count - 1);
-    values[i] =
-        tidied(logarithmic ? std::pow(10, std::lerp(std::log10(first), std::log10(last), share))
-                           : std::lerp(first, last, share),
-               step);
+    values[i] = without_rounding_noise(
+        logarithmic ? std::pow(10, std::lerp(std::log10(first), std::log10(last), share))
+                    : std::lerp(first, last, share),
+        step);
   }
   if (count > 1) values.back() = last;
   return values;
@@ -160,8 +163,8 @@ std::vector<Entry> read_assignments(std::span<const Entry> texts) {
   for (const Entry& whole : texts) {
     const std::size_t size = whole.as_text().size();
     const std::size_t equals = std::min(whole.text.find('='), size);
-    const Entry name = stretch(whole, 0, equals);
-    vary.push_back(stretch(whole, std::min(equals + 1, size), size));
+    const Entry name = substring(whole, 0, equals);
+    vary.push_back(substring(whole, std::min(equals + 1, size), size));
     vary.back().key = name.text;
     vary.back().key_place = name.place;
   }
@@ -178,7 +181,8 @@ double common_value(std::span<const model::Constant> constants) {
   return std::ranges::all_of(constants, agrees) ? first : NAN;
 }
 
-void claim(const Entry& varied, std::span<const model::Constant> constants, expr::Nodes& taken) {
+void require_varied_once(const Entry& varied, std::span<const model::Constant> constants,
+                         expr::Nodes& taken) {
   for (const model::Constant& constant : constants) {
     if (std::ranges::find(taken, constant.node) != taken.end()) {
       reject(varied.key_place, fmt::format("{} is varied twice", constant.name));
@@ -189,7 +193,7 @@ void claim(const Entry& varied, std::span<const model::Constant> constants, expr
 
 Distribution read_distribution(const Model& model, const Entry& varied, model::Range bounds) {
   const bool is_text = varied.kind == Entry::Kind::text;
-  const std::vector<Entry> ends = is_text ? pieces(varied, ':') : varied.items;
+  const std::vector<Entry> ends = is_text ? split_outside_brackets(varied, ':') : varied.items;
   if (is_text && ends.size() == 1) return named_distribution(model, ends[0], bounds);
   if (ends.size() != 2 || varied.kind == Entry::Kind::table) {
     reject(varied.place, fmt::format("the range of {} must be two numbers", varied.key),
@@ -204,9 +208,9 @@ SweepAxis read_axis(const Model& model, const Entry& varied) {
     reject(varied.key_place, fmt::format("{} needs a range or a list", varied.key), axis_forms);
   }
   if (!is_text) return listed_axis(model, varied, varied.as_list());
-  const std::vector<Entry> parts = pieces(varied, ':');
+  const std::vector<Entry> parts = split_outside_brackets(varied, ':');
   if (parts.size() > 1) return spaced_axis(model, parts);
-  return listed_axis(model, varied, pieces(varied, ','));
+  return listed_axis(model, varied, split_outside_brackets(varied, ','));
 }
 
 }  // namespace episteer::sensitivity

@@ -18,8 +18,8 @@ std::vector<model::Constant> constants_of(const model::Model& model, const model
 double common_value(std::span<const model::Constant> constants);
 
 /// Rejects `varied` if one of its constants is among those taken; else adds them.
-void claim(const model::Entry& varied, std::span<const model::Constant> constants,
-           expr::Nodes& taken);
+void require_varied_once(const model::Entry& varied, std::span<const model::Constant> constants,
+                         expr::Nodes& taken);
 
 /// [LO, HI], "LO:HI" or "NAME(...)". A normal distribution is cut off at `bounds`.
 stats::Distribution read_distribution(const model::Model& model, const model::Entry& varied,

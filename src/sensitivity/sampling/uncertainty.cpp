@@ -43,7 +43,7 @@ Range scaled(Range range, double by) {
 std::string without_group(const std::string& name) { return name.substr(0, name.find('[')); }
 
 /// A factor for each constant; where they are many, one for all the groups of a parameter.
-std::vector<Factor> gathered(std::span<const Constant> constants) {
+std::vector<Factor> grouped_factors(std::span<const Constant> constants) {
   const bool alone = constants.size() <= most_separate_factors;
   std::vector<Factor> factors;
   for (const Constant& constant : constants) {
@@ -78,7 +78,7 @@ Range default_range(const Model& model, const Factor& factor, double spread) {
 void add_by_default(const Model& model, std::span<const Constant> constants, double spread,
                     Uncertainty& uncertainty) {
   std::vector<std::string> held;
-  for (Factor& factor : gathered(constants)) {
+  for (Factor& factor : grouped_factors(constants)) {
     const Range range = default_range(model, factor, spread);
     factor.distribution = {stats::Distribution::Kind::uniform, range.low, range.high};
     if (range.low < range.high) {
@@ -111,7 +111,7 @@ Uncertainty as_named(const Model& model, std::span<const Entry> vary, double spr
   std::vector<std::string> their_names;
   for (const Entry& varied : vary) {
     const std::vector<Constant> constants = constants_of(model, varied);
-    claim(varied, constants, taken);
+    require_varied_once(varied, constants, taken);
     if (varied.kind == Entry::Kind::text && varied.text.empty()) {
       without_range.insert(without_range.end(), constants.begin(), constants.end());
       their_names.push_back(varied.key);
@@ -178,10 +178,11 @@ std::vector<Constant> Uncertainty::constants() const {
 
 expr::Nodes Uncertainty::free() const { return nodes_of(constants()); }
 
-void Uncertainty::values_at(std::span<const double> shares, std::span<double> free_values) const {
+void Uncertainty::values_at(std::span<const double> probabilities,
+                            std::span<double> free_values) const {
   auto value = free_values.begin();
   for (std::size_t i = 0; i < factors.size(); ++i) {
-    const double draw = factors[i].distribution.quantile(shares[i]);
+    const double draw = factors[i].distribution.quantile(probabilities[i]);
     for (const Constant& constant : factors[i].constants) {
       *value++ = factors[i].multiplies ? draw * constant.value : draw;
     }

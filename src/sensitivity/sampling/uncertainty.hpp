@@ -11,7 +11,7 @@ struct UncertaintyOptions {
   /// Each key names a constant. Its value is [low, high]; or text, such as "0.1:0.5" or
   /// "normal(0.3, 0.05)"; or empty text for the default range.
   std::vector<model::Entry> vary;
-  double spread = 0.2;  ///< Of default ranges: 0.2 is ±20%.
+  double spread = 0.2;  ///< The width of default ranges: 0.2 is ±20%.
 };
 
 /// One thing that is drawn. It sets one constant, or all the groups and periods of a parameter.
@@ -26,16 +26,16 @@ struct Factor {
 };
 
 struct Uncertainty {
-  std::vector<Factor> factors;  ///< Independent of each other. There may be none.
+  std::vector<Factor> factors;  ///< They are independent, and there may be none.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 
-  /// Those of all factors, in order.
+  /// The constants of all factors, in order.
   [[nodiscard]] std::vector<model::Constant> constants() const;
   /// Their nodes, for solve::Request::free.
   [[nodiscard]] expr::Nodes free() const;
-  /// Their values, with each factor at its quantile in `shares`.
-  void values_at(std::span<const double> shares, std::span<double> free_values) const;
+  /// Their values, with each factor at its quantile in `probabilities`.
+  void values_at(std::span<const double> probabilities, std::span<double> free_values) const;
 };
 
 /// What the options name; else every underived parameter that the outputs depend on,

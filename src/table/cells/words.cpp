@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
 
 #include <fmt/format.h>
 
@@ -57,8 +56,7 @@ void append_folded(std::string& text, char32_t code, std::string_view bytes) {
   if (code >= 0xC0 && code <= 0xFF && latin_1[code % 32] != '.') {
     text += latin_1[code % 32];
   } else if (is_greek_or_cyrillic_capital) {
-    text += static_cast<char>(0xC0 | (code + 32) >> 6);
-    text += static_cast<char>(0x80 | ((code + 32) & 0x3F));
+    text += episteer::to_utf8(std::u32string(1, code + 32));
   } else if (!is_combining_accent) {
     text += bytes;
   }
@@ -147,6 +145,23 @@ std::string first_few(std::span<const std::string> items) {
   }
   if (items.size() > most) shown.push_back(fmt::format("{} more", items.size() - most));
   return list_in_words(shown);
+}
+
+std::vector<std::size_t> matching_columns(std::span<const std::string> names,
+                                          std::string_view name) {
+  std::vector<std::size_t> exact;
+  std::vector<std::size_t> loose;
+  const std::string wanted = folded(name);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names[i] == name) exact.push_back(i);
+    if (folded(names[i]) == wanted) loose.push_back(i);
+  }
+  return exact.empty() ? loose : exact;
+}
+
+std::optional<std::size_t> find_column(std::span<const std::string> header, std::string_view name) {
+  const std::vector<std::size_t> found = matching_columns(header, name);
+  return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
 }  // namespace episteer::table

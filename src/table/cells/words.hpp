@@ -2,9 +2,11 @@
 
 #include <cstddef>
 #include <initializer_list>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace episteer::table {
 
@@ -33,5 +35,17 @@ bool is_time_name(std::string_view name);
 std::string in_quotes(std::string_view text);
 /// "a, b, c and 7 more".
 std::string first_few(std::span<const std::string> items);
+
+/// What a cell of time names. A week, a month or a year is dated by its first day.
+enum class Unit { day, week, month, year };
+
+/// Whether a number that should count days is more likely to be a calendar year.
+constexpr bool looks_like_year(double number) { return number >= 1900 && number <= 2100; }
+
+/// The columns with exactly this name; if there are none, those whose folded name matches.
+std::vector<std::size_t> matching_columns(std::span<const std::string> names,
+                                          std::string_view name);
+/// The column that a user means by `name`.
+std::optional<std::size_t> find_column(std::span<const std::string> header, std::string_view name);
 
 }  // namespace episteer::table

@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "base/text.hpp"
 #include "table/cells/words.hpp"
 
 namespace episteer::table {
@@ -81,7 +80,8 @@ std::vector<Field> fields_of(std::string_view text) {
     std::size_t length = 1;
     if (const std::string_view digits = run(is_digit); !digits.empty()) {
       if (digits.size() > 4) return {};
-      fields.push_back({std::stoi(std::string(digits)), length = digits.size()});
+      Field& field = fields.emplace_back(Field{.digits = length = digits.size()});
+      for (const char digit : digits) field.value = 10 * field.value + (digit - '0');
     } else if (const std::string_view word = run(is_letter); !word.empty()) {
       const std::optional<int> month = month_named(word);
       if (!month && !is_filler(word)) return {};

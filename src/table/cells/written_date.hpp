@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "base/date.hpp"
-#include "table/cells/unit.hpp"
+#include "table/cells/words.hpp"
 
 namespace episteer::table {
 

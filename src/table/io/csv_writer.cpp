@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 
 namespace episteer::table {
@@ -61,6 +62,7 @@ CsvWriter& CsvWriter::numbers(std::span<const double> cells) {
 }
 
 CsvWriter& CsvWriter::end_row() {
+  checkpoint();
   csv_ += '\n';
   in_row_ = false;
   return *this;

@@ -45,7 +45,7 @@ class Rows {
   /// The next row that is not empty. Its cells last until the next call.
   virtual bool next(Row& row) = 0;
   virtual void rewind() = 0;
-  /// Of a cell of the row last read.
+  /// The cell must be in the row that was read last.
   [[nodiscard]] virtual SourceLocation place(const Row& row, std::size_t index) const = 0;
   [[nodiscard]] virtual char separator() const = 0;
   /// Sentences on what was assumed so far.

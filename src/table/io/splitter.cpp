@@ -1,7 +1,5 @@
 #include "table/io/splitter.hpp"
 
-#include <algorithm>
-
 #include "table/cells/words.hpp"
 #include "table/limits.hpp"
 

@@ -1,7 +1,6 @@
 // Office Open XML spreadsheets: ECMA-376, part 1, section 18.
 
 #include <algorithm>
-#include <cmath>
 #include <deque>
 #include <map>
 #include <optional>
@@ -17,7 +16,6 @@
 #include "table/io/archive.hpp"
 #include "table/io/rows.hpp"
 #include "table/limits.hpp"
-#include "table/series.hpp"
 
 namespace episteer::table {
 namespace {
@@ -310,7 +308,7 @@ class SheetRows final : public Rows {
   Node node_;
   std::deque<std::string> made_texts_;
   int line_ = 0;
-  std::size_t bytes_ = 0;  ///< Of the rows so far.
+  std::size_t bytes_ = 0;  ///< The size of the rows so far.
 };
 
 }  // namespace

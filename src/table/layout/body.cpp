@@ -1,5 +1,3 @@
-#include "table/layout/body.hpp"
-
 #include <algorithm>
 #include <map>
 #include <set>
@@ -9,6 +7,7 @@
 #include "base/text.hpp"
 #include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
+#include "table/layout/layout.hpp"
 
 namespace episteer::table {
 namespace {

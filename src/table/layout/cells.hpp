@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/progress.hpp"
 #include "table/io/file.hpp"
 
 namespace episteer::table {
@@ -27,7 +28,9 @@ class Cells {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::size_t size() const { return ends_.size(); }
   [[nodiscard]] Position position(std::size_t i) const { return positions_[i]; }
+  /// Every pass over a column comes through here, so this is where it can be stopped.
   [[nodiscard]] Cell operator[](std::size_t i) const {
+    if (i % 4096 == 0) checkpoint();
     const std::size_t first = i == 0 ? 0 : ends_[i - 1];
     return {std::string_view(text_).substr(first, ends_[i] - first), is_typed_[i]};
   }

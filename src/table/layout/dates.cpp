@@ -1,5 +1,3 @@
-#include "table/layout/dates.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -10,6 +8,7 @@
 #include "base/text.hpp"
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
+#include "table/layout/layout.hpp"
 
 namespace episteer::table {
 namespace {
@@ -28,7 +27,7 @@ bool runs_one_way(const Dates& dates) {
   return std::ranges::is_sorted(dates) || std::ranges::is_sorted(dates, std::greater());
 }
 
-/// By a number of days, or by a number of calendar months.
+/// The spacing may be a number of days, or a number of calendar months.
 bool is_evenly_spaced(Dates dates) {
   std::ranges::sort(dates);
   dates.erase(std::unique(dates.begin(), dates.end()), dates.end());
@@ -36,6 +35,7 @@ bool is_evenly_spaced(Dates dates) {
   std::set<int> month_steps;
   bool keeps_its_day = true;
   for (std::size_t i = 1; i < dates.size(); ++i) {
+    checkpoint();
     const CalendarDay from = dates[i - 1].calendar();
     const CalendarDay to = dates[i].calendar();
     day_steps.insert(dates[i] - dates[i - 1]);
@@ -103,6 +103,7 @@ class DateReader {
   [[nodiscard]] Reading read_in(DateOrder order) const {
     Reading reading{order};
     for (const WrittenDate& written : written_) {
+      if (reading.dates.size() % 4096 == 0) checkpoint();
       const std::optional<Date> date = written.read(order);
       if (!date) break;
       reading.dates.push_back(*date);

@@ -1,5 +1,3 @@
-#include "table/layout/header.hpp"
-
 #include <algorithm>
 #include <optional>
 #include <set>
@@ -9,23 +7,12 @@
 
 #include "base/text.hpp"
 #include "table/cells/words.hpp"
-#include "table/series.hpp"
+#include "table/layout/layout.hpp"
 
 namespace episteer::table {
 namespace {
 
 using Head = std::span<const SavedRow>;
-
-std::vector<std::size_t> columns_named(std::span<const std::string> names, std::string_view name) {
-  std::vector<std::size_t> exact;
-  std::vector<std::size_t> loose;
-  const std::string wanted = folded(name);
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (names[i] == name) exact.push_back(i);
-    if (folded(names[i]) == wanted) loose.push_back(i);
-  }
-  return exact.empty() ? loose : exact;
-}
 
 /// The columns of `row` that hold dates, if it has several and the next row has numbers for them.
 std::vector<std::size_t> dates_across(const SavedRow& row, const SavedRow& next) {
@@ -42,9 +29,9 @@ std::vector<std::size_t> dates_across(const SavedRow& row, const SavedRow& next)
 }
 
 /// What the rows of data have in common.
-class Shape {
+class RowPattern {
  public:
-  explicit Shape(Head head) {
+  explicit RowPattern(Head head) {
     for (const SavedRow& row : head) {
       if (row.count(Kind::number) + row.count(Kind::date) > 0)
         width_ = std::max(width_, row.size());
@@ -116,17 +103,17 @@ class Shape {
   std::size_t width_ = 0;
 };
 
-std::optional<std::size_t> header_index(Head head, const Shape& shape) {
-  const auto fitting = std::ranges::find_if(head, [&](auto& row) { return shape.fits(row); });
+std::optional<std::size_t> header_index(Head head, const RowPattern& pattern) {
+  const auto fitting = std::ranges::find_if(head, [&](auto& row) { return pattern.fits(row); });
   std::optional<std::size_t> best;
   for (std::size_t i = 0; head.begin() + i < fitting; ++i) {
-    const bool is_title = head[i].size() == 1 && shape.width() > 1;
-    if (is_title || shape.has_key(head[i])) continue;
-    if (!best || shape.likeness_to_header(head[i]) > shape.likeness_to_header(head[*best]))
+    const bool is_title = head[i].size() == 1 && pattern.width() > 1;
+    if (is_title || pattern.has_key(head[i])) continue;
+    if (!best || pattern.likeness_to_header(head[i]) > pattern.likeness_to_header(head[*best]))
       best = i;
   }
   const bool is_above_header = best && head.begin() + *best + 1 < fitting &&
-                               shape.is_completed_by(head[*best], head[*best + 1]);
+                               pattern.is_completed_by(head[*best], head[*best + 1]);
   return is_above_header ? *best + 1 : best;
 }
 
@@ -189,9 +176,9 @@ Header header_at(File& file, std::size_t index) {
   return header;
 }
 
-Header numbered_columns(File& file, const Shape& shape) {
+Header numbered_columns(File& file, const RowPattern& pattern) {
   Header header{.sample = file.head()};
-  while (header.sample.size() > 1 && !shape.has_key(header.sample[0])) {
+  while (header.sample.size() > 1 && !pattern.has_key(header.sample[0])) {
     header.sample = header.sample.subspan(1);
   }
   header.names.resize(header.sample[0].size());
@@ -219,25 +206,20 @@ Header find_header(File& file) {
     header.date_columns = std::move(date_columns);
     return header;
   }
-  const Shape shape(head);
-  if (shape.width() == 0) {
+  const RowPattern pattern(head);
+  if (pattern.width() == 0) {
     file.reject(head[0].position(0), "there are no rows of numbers or dates in this file",
                 head.size() > 1
                     ? "if its cells are not being told apart, give their separator, as in " +
                           file.format().option("separator", ":")
                     : "");
   }
-  const std::optional<std::size_t> index = header_index(head, shape);
-  return index ? header_at(file, *index) : numbered_columns(file, shape);
-}
-
-std::optional<std::size_t> find_column(std::span<const std::string> header, std::string_view name) {
-  const std::vector<std::size_t> found = columns_named(header, name);
-  return found.empty() ? std::nullopt : std::optional(found.front());
+  const std::optional<std::size_t> index = header_index(head, pattern);
+  return index ? header_at(file, *index) : numbered_columns(file, pattern);
 }
 
 std::size_t column_named(File& file, std::span<const std::string> names, std::string_view name) {
-  const std::vector<std::size_t> found = columns_named(names, name);
+  const std::vector<std::size_t> found = matching_columns(names, name);
   if (found.size() > 1) {
     file.reject(fmt::format("columns {} and {} are both called {}", found[0] + 1, found[1] + 1,
                             in_quotes(name)),

@@ -1,4 +1,3 @@
-#include "table/layout/selection.hpp"
 
 #include <algorithm>
 #include <map>
@@ -6,8 +5,7 @@
 #include <fmt/format.h>
 
 #include "table/cells/words.hpp"
-#include "table/layout/body.hpp"
-#include "table/layout/times.hpp"
+#include "table/layout/layout.hpp"
 #include "table/limits.hpp"
 
 namespace episteer::table {

@@ -1,4 +1,3 @@
-#include "table/layout/times.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +10,7 @@
 #include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
-#include "table/layout/dates.hpp"
+#include "table/layout/layout.hpp"
 
 namespace episteer::table {
 namespace {

@@ -1,15 +1,12 @@
 #include "report/charts/axes/axis_scale.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "report/charts/axes/ticks.hpp"
 
 namespace episteer::report {
 namespace {
 
 constexpr double axis_padding = 0.05;
-/// Below zero, so that a line along zero is not lost in the axis.
+/// The axis goes this far below zero, so that a line along zero is not lost in the axis.
 constexpr double clearance = 0.025;
 /// Bounds on the sizes of values, within which no arithmetic on an axis overflows.
 constexpr double huge = 1e290;
@@ -30,8 +27,9 @@ void Extent::include(double value) {
   if (value > tiny) least_positive = std::min(least_positive, value);
 }
 
-void Extent::include(std::span<const double> values) {
+Extent& Extent::include(std::span<const double> values) {
   for (const double value : values) include(value);
+  return *this;
 }
 
 AxisScale::AxisScale(Axis axis, const Extent& extent, Ends ends) : axis_(std::move(axis)) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <limits>
+#include <cmath>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,28 +11,27 @@ namespace episteer::report {
 
 /// The range of the finite values that an axis must show.
 struct Extent {
-  static constexpr double infinity = std::numeric_limits<double>::infinity();
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  double least_positive = HUGE_VAL;
 
-  double low = infinity;
-  double high = -infinity;
-  double least_positive = infinity;
-
+  static Extent of(std::span<const double> values) { return Extent().include(values); }
   void include(double value);
-  void include(std::span<const double> values);
+  Extent& include(std::span<const double> values);
   [[nodiscard]] bool is_empty() const { return low > high; }
 };
 
 struct Tick {
   double value = 0;
   std::string label;
-  std::string year;  ///< Under a date, where the year is new.
+  std::string year;  ///< It stands under a date, where the year is new.
 };
 
 /// How the ends of an axis relate to the data.
 enum class Ends {
   tight,
   padded,
-  from_zero,  ///< Padded, but starting from zero unless that would hide the variation.
+  from_zero,  ///< The axis is padded, but starts from zero unless that would hide the variation.
 };
 
 /// An axis with its range and scale settled.
@@ -62,5 +61,9 @@ class AxisScale {
   double low_ = 0;
   double high_ = 1;
 };
+
+std::vector<Tick> linear_ticks(double low, double high, int count);
+std::vector<Tick> log_ticks(double low, double high, int count);
+std::vector<Tick> date_ticks(double low, double high, int count, Date day_zero);
 
 }  // namespace episteer::report

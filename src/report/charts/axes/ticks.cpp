@@ -1,11 +1,10 @@
-#include "report/charts/axes/ticks.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 
 #include <fmt/format.h>
 
+#include "report/charts/axes/axis_scale.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {

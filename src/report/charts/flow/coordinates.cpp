@@ -1,15 +1,14 @@
-// Where the vertices of a layering stand within their layers.
+// Coordinate assignment, the last phase of a layered drawing: it places vertices within layers.
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 #include <numeric>
 
+#include "base/progress.hpp"
 #include "report/charts/flow/layering.hpp"
 
 namespace episteer::report {
 namespace {
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Vertices that straight steps join move as one block, which is named by its earliest vertex.
 std::vector<std::size_t> blocks_of(const Layering& layering, std::span<const Link> straight) {
@@ -29,10 +28,11 @@ struct Neighbour {
 
 using Neighbours = std::vector<std::vector<Neighbour>>;
 
-/// How far each block is from a wall, when all are pushed against it.
+/// Compaction: how far each block is from one edge, when all are pushed against it.
 std::vector<double> packed(const Neighbours& towards_edge) {
   std::vector<double> distance(towards_edge.size());
   for (bool moved = true; std::exchange(moved, false);) {
+    checkpoint();
     for (std::size_t block = 0; block < distance.size(); ++block) {
       for (const Neighbour& other : towards_edge[block]) {
         moved |= distance[other.block] + other.distance > distance[block];
@@ -51,9 +51,8 @@ struct Constraints {
 
 Constraints constraints_on(const std::vector<std::size_t>& block, const Layering& layering,
                            std::span<const Breadth> breadths) {
-  Constraints constraints{Neighbours(block.size()),
-                          Neighbours(block.size()),
-                          {block.size(), std::vector<std::size_t>{}}};
+  Constraints constraints{Neighbours(block.size()), Neighbours(block.size())};
+  constraints.linked.resize(block.size());
   for (const std::vector<std::size_t>& layer : layering.layers) {
     for (std::size_t k = 1; k < layer.size(); ++k) {
       const double distance = breadths[layer[k - 1]].after + breadths[layer[k]].before;
@@ -73,7 +72,7 @@ Constraints constraints_on(const std::vector<std::size_t>& block, const Layering
   return constraints;
 }
 
-/// Moves each block towards those that it is tied to, as far as its neighbours let it.
+/// Moves each block towards those that it is linked to, as far as its neighbours let it.
 void relax(std::vector<double>& position, const Constraints& constraints) {
   for (std::size_t block = 0; block < position.size(); ++block) {
     if (constraints.linked[block].empty()) continue;
@@ -95,6 +94,7 @@ void relax(std::vector<double>& position, const Constraints& constraints) {
 std::vector<Link> straight_steps(const Layering& layering) {
   std::vector<Link> straight;
   const auto offer = [&](std::size_t from, std::size_t to) {
+    checkpoint();
     const std::vector<std::size_t>& place = layering.place_of;
     const auto conflicts = [&](const Link& step) {
       if (layering.layer_of[step.first] != layering.layer_of[from]) return false;
@@ -125,7 +125,7 @@ std::vector<double> assign_coordinates(const Layering& layering, std::span<const
   for (std::size_t k = 0; k < position.size(); ++k) position[k] = (position[k] - from_end[k]) / 2;
   for (int round = 0; round < 50; ++round) relax(position, constraints);
 
-  double start = infinity;
+  double start = HUGE_VAL;
   for (std::size_t k = 0; k < block.size(); ++k)
     start = std::min(start, position[block[k]] - breadths[k].before);
   std::vector<double> positions(block.size());

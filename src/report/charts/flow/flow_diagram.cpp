@@ -53,7 +53,7 @@ void translate(Shape& shape, Point shift) {
   }
 }
 
-/// Adds what lies between two seams as a new row. A line that is cut ends in an ellipsis.
+/// Adds what lies between two breaks as a new row. A line that is cut ends in an ellipsis.
 void add_row(Drawing& folded, const Drawing& whole, double from, double to) {
   const Box window{from, 0, to, whole.height};
   const Point shift{fold_margin - from, folded.height};

@@ -13,7 +13,7 @@ namespace {
 
 constexpr Font node_font{.size = 13, .bold = true};
 constexpr Font edge_font{.size = 11};
-constexpr double stub_length = 22;  ///< Of an arrow to or from the outside.
+constexpr double stub_length = 22;  ///< A stub is an arrow to or from the outside.
 constexpr double head_length = 8;
 constexpr double port_spacing = 11;
 
@@ -23,7 +23,7 @@ struct Label {
   Point size;
 };
 
-/// Within the preferred width if breaks between words can do that, and else within a wider one.
+/// Keeps to the preferred width if breaks between words can do that, and else to a wider one.
 Label label_of(const std::string& text, double preferred_width) {
   constexpr double widest = 150;
   const std::size_t most_lines = text.find(' ') == std::string::npos ? 1 : 2;

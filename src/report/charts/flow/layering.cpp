@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
 #include "base/random.hpp"
 
 namespace episteer::report {
@@ -29,7 +30,7 @@ Indices flow_order(std::size_t nodes, std::span<const Link> links) {
   return finished;
 }
 
-/// Each node as early as its links allow; but as late as they allow, if that shortens more of them.
+/// Puts each node as early as its links allow, or as late if that shortens more of them.
 Indices ranks_of(const Indices& order, std::span<const Link> forward) {
   Indices rank(order.size());
   for (const std::size_t node : order) {
@@ -48,7 +49,7 @@ Indices ranks_of(const Indices& order, std::span<const Link> forward) {
   return rank;
 }
 
-/// Reorders the layers of a layering to reduce crossings.
+/// Reorders each layer by the barycentre heuristic, followed by swaps of neighbours.
 class CrossingReducer {
  public:
   explicit CrossingReducer(Layering& layering)
@@ -71,6 +72,7 @@ class CrossingReducer {
     std::size_t fewest = crossings();
     Random random(1);
     for (int turn = 0; turn < starts * sweeps && fewest > 0; ++turn) {
+      checkpoint();
       if (turn > 0 && turn % sweeps == 0) shuffle(random);
       sweep(turn % 2 == 0, turn % 4 >= 2);
       const std::size_t count = crossings();
@@ -104,7 +106,7 @@ class CrossingReducer {
     for (std::size_t k = 0; k < layer.size(); ++k) layering_.place_of[layer[k]] = k;
   }
 
-  /// Among the steps to these neighbours from a and from b, if a stands before b.
+  /// Counts crossings among the steps from a and b to these neighbours, if a stands before b.
   [[nodiscard]] std::size_t crossings(std::size_t a, std::size_t b,
                                       const std::vector<Indices>& neighbours) const {
     std::size_t count = 0;

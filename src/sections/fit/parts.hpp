@@ -20,4 +20,7 @@ report::Figure holdout_figure(const fit::Result& result);
 /// The observations, the fit and any forecast, for CSV alone.
 report::Table fit_data_table(const fit::Result& result);
 
+/// What a fit shows, in plain sentences.
+std::vector<std::string> fit_findings(const fit::Result& result);
+
 }  // namespace episteer::sections
