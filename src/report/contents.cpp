@@ -1,7 +1,6 @@
 #include "report/contents.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include <fmt/format.h>
 

@@ -7,11 +7,10 @@ namespace episteer::sensitivity {
 
 expr::Nodes nodes_of(std::span<const model::Constant> constants);
 
-/// It is false for R0, a reduced output such as peak(I), and whatever is made of those and
-/// parameters.
+/// R0, a reduced output such as peak(I), and whatever is made of those and parameters do not.
 bool changes_over_time(const model::Model& model, const expr::Graph& graph, expr::Node output);
 
-/// It is false for outputs that are made of R0 and parameters alone.
+/// Outputs that are made of R0 and parameters alone need none.
 bool needs_solution(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs);
 
 bool needs_r0(const model::Model& model, const expr::Graph& graph, expr::NodeSpan outputs);

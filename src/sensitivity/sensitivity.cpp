@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "sensitivity/indices/indices.hpp"
 #include "sensitivity/outputs.hpp"
 #include "sensitivity/response.hpp"
 #include "sensitivity/sweep.hpp"

@@ -11,7 +11,6 @@
 
 #include "base/date.hpp"
 #include "base/text.hpp"
-#include "table/cells/words.hpp"
 #include "table/io/csv_writer.hpp"
 #include "table/layout/layout.hpp"
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <numeric>
 
 #include "base/parallel.hpp"
@@ -111,6 +112,10 @@ TEST(Sampler, MatchesTheGammaPosteriorOfAPoissonRate) {
   EXPECT_NEAR(rate.interval.lower, 0.40205, 0.03);
   EXPECT_NEAR(rate.interval.upper, 1.86564, 0.07);
   EXPECT_LT(rate.r_hat, 1.01);
+  const auto& [edges, shares] = rate.histogram;
+  const std::size_t tallest = std::ranges::max_element(shares) - shares.begin();
+  EXPECT_NEAR(edges[tallest], 6.0 / 7, 0.2);
+  EXPECT_NEAR(stats::mean(shares) * shares.size(), 1, 0.005);
 }
 
 TEST(Forecast, IsThePredictionIntervalOfLinearRegression) {

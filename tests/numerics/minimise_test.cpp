@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "base/context.hpp"
 #include "numerics/optim/levenberg_marquardt.hpp"
 #include "numerics/optim/minimise_scalar.hpp"
 
@@ -53,6 +54,12 @@ TEST(Box, ProjectsOntoItself) {
   EXPECT_EQ(box.clamped({3, 0}), (linalg::Vector{2, 1}));
   EXPECT_TRUE(box.contains({2, 1}));
   EXPECT_FALSE(box.contains({NAN, 1}));
+}
+
+TEST(LevenbergMarquardt, CanBeStopped) {
+  const std::atomic<bool> stop = true;
+  const ContextScope scope(Context{.stop = &stop});
+  EXPECT_THROW(levenberg_marquardt(rosenbrock(), {{-5, -5}, {5, 5}}, {-1.2, 1}), Stopped);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <gmock/gmock.h>
 
+#include "base/context.hpp"
 #include "numerics/stats/distributions.hpp"
 #include "numerics/stats/latin_hypercube.hpp"
 #include "numerics/stats/metropolis.hpp"
@@ -154,6 +155,13 @@ TEST(Metropolis, MeasuresTheMixingOfKnownChains) {
   EXPECT_LT(diagnose_chains(chains).r_hat, 1.01);
   for (double& value : chains.row(0)) value += 3;
   EXPECT_GT(diagnose_chains(chains).r_hat, 1.1);
+}
+
+TEST(Sample, CanBeStoppedInTheMiddleOfASort) {
+  Vector sample = linalg::linspace(1, 0, 100'000);
+  const std::atomic<bool> stop = true;
+  const ContextScope scope(Context{.stop = &stop});
+  EXPECT_THROW(replace_by_ranks(sample), Stopped);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <gmock/gmock.h>
 
+#include "base/context.hpp"
 #include "base/random.hpp"
 #include "report/charts/axes/axis_scale.hpp"
 #include "report/charts/charts.hpp"
@@ -321,6 +322,13 @@ TEST(FlowDiagram, FoldsALongChainIntoRows) {
   EXPECT_LT(draw(chain, page_pixels).height, 500);
   EXPECT_THAT(words(chain), Contains("stage").Times(29));
   expect_tidy(chain);
+}
+
+TEST(Layering, CanBeStopped) {
+  const std::atomic<bool> stop = true;
+  const ContextScope scope(Context{.stop = &stop});
+  // A complete bipartite graph always has a crossing left to work on.
+  EXPECT_THROW(Layering(4, std::vector<Link>{{0, 2}, {0, 3}, {1, 2}, {1, 3}}), Stopped);
 }
 
 }  // namespace

@@ -97,6 +97,7 @@ TEST(Sobol, FindsTheIndicesOfTheIshigamiFunction) {
     EXPECT_TRUE(index.total.lower < total[j] && total[j] < index.total.upper);
     EXPECT_LT(index.total.upper - index.total.lower, 0.06);
   }
+  EXPECT_THAT(result.rankings[0].order, ElementsAre(0, 1, 2));
 }
 
 TEST(Sobol, IsNotUpsetByALargeMean) {
@@ -135,6 +136,8 @@ TEST(Sensitivity, PutsAnIntervalAroundZeroForAnInertParameter) {
   EXPECT_NEAR(prcc[0].prcc.value, 1, 1e-6);
   EXPECT_LT(prcc[1].prcc.lower, 0);
   EXPECT_GT(prcc[1].prcc.upper, 0);
+  EXPECT_TRUE(prcc[0].significant);
+  EXPECT_FALSE(prcc[1].significant);
   EXPECT_EQ(ranked(sir, "peak(I)", vary, Method::sobol).indices[0].by_factor[1].total.value, 0);
 }
 
@@ -269,6 +272,10 @@ TEST(Sweep, PutsTheFirstParameterOutermost) {
               Pointwise(DoubleNear(1e-12), Vector{0.2, 0.5, 0.4, 1, 0.6, 1.5}));
   EXPECT_THAT(swept(sir, "N", {Entry::of("N", "10:1e4:4:log")}).values.column(0),
               ElementsAre(10, 100, 1000, 1e4));
+}
+
+TEST(Sweep, CountsThePointsWithR0BelowOne) {
+  EXPECT_EQ(swept(sir, "R0", {Entry::of("period", "1, 3, 4")}).points_below_one, 2);
 }
 
 TEST(Sweep, MixesR0WithReducedOutputs) {

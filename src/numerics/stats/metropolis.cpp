@@ -5,8 +5,7 @@
 // where π is the target density and q that of the proposal. Each draw makes two moves:
 //
 //   y = x + (h / √d) L z    a random walk, which can reach any shape of target
-//   y = m + L z / √(χ²/ν)   an independent Student proposal, which mixes at once if π is near
-//   normal
+//   y = m + L z / √(χ²/ν)   an independent Student proposal, which suits a nearly normal π
 //
 // Here z is standard normal in d dimensions. The warm-up learns the mean m and the covariance L Lᵀ
 // from the chains (after Haario, Saksman and Tamminen 2001), and tunes the step size h by
@@ -99,8 +98,8 @@ class Chain {
   double step_size_ = first_step_size;
 };
 
-/// The mean and covariance of all but the first third of each run; the old proposal if they are too
-/// few to have one.
+/// Takes the mean and covariance of all but the first third of each run. Keeps the old proposal if
+/// that covariance is singular.
 Proposal adapted_proposal(const std::vector<Matrix>& runs, const Proposal& old) {
   Vector pooled;
   for (const Matrix& run : runs) {

@@ -4,8 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include <boost/math/tools/minima.hpp>
-
+#include "numerics/optim/minimise_scalar.hpp"
 #include "numerics/optim/roots.hpp"
 
 namespace episteer::solve {
@@ -41,7 +40,7 @@ std::vector<Peak> sample(const Curve& curve, std::span<const double> knots, bool
 /// Brent's method works on the fraction of the bracket, so its precision is alike at all times.
 Peak refine(const Curve& curve, double from, Peak best, double to) {
   const auto depth = [&](double fraction) { return -curve(std::lerp(from, to, fraction)); };
-  const auto [fraction, least] = boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 24);
+  const auto [fraction, least] = optim::brent_minimum(depth, 0.0, 1.0, 24);
   return -least > best.value ? Peak{std::lerp(from, to, fraction), -least} : best;
 }
 

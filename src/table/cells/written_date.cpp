@@ -4,8 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "table/cells/words.hpp"
-
 namespace episteer::table {
 namespace {
 
