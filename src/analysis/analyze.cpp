@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 
@@ -18,7 +19,7 @@ constexpr std::size_t most_parameters_tried = 8;
 
 class Analyser {
  public:
-  Analyser(const model::Model& model, const Options& options) : model_(model), options_(options) {
+  Analyser(const Model& model, const Options& options) : model_(model), options_(options) {
     result_.day = options_.at;
     result_.order = model.order_value();
     result_.features = model.features();
@@ -58,7 +59,7 @@ class Analyser {
       evaluator_.emplace(model_, Nodes(), result_.day);
       const R0Evaluator::Point point = evaluator_->at();
       result_.r0 = summarise(model_, *evaluator_, point);
-      multistart_.strains = strains(result_.system, point.matrices);
+      multistart_.strains = filled_by_strains(result_.system, point.matrices);
       result_.system.scale =
           std::max(result_.system.scale, linalg::max_abs(point.disease_free.state));
     } catch (const UndefinedR0& error) {
@@ -166,6 +167,8 @@ class Analyser {
     result_.equilibria = find_equilibria(
         model_, result_.system,
         {evaluator_ ? &*evaluator_ : nullptr, natural ? &*natural : nullptr, multistart_});
+    if (!result_.equilibria.endemic.empty())
+      result_.infected_populations = infected_populations(model_);
     result_.bifurcation = natural;
     if (options_.bifurcation)
       draw_diagram(free_parameter(model_, *options_.bifurcation, result_.day));
@@ -227,7 +230,7 @@ class Analyser {
                   model_.compartments.size());
   }
 
-  const model::Model& model_;
+  const Model& model_;
   Options options_;
   std::optional<R0Evaluator> evaluator_;
   std::optional<double> settled_r0_;  ///< Differs from R0 only for a closed population.
@@ -237,7 +240,7 @@ class Analyser {
 
 }  // namespace
 
-Analysis analyze(const model::Model& model, const Options& options) {
+Analysis analyze(const Model& model, const Options& options) {
   return Analyser(model, options).run();
 }
 

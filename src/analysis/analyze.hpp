@@ -16,7 +16,7 @@ struct Analysis {
   double order = 1;
   model::Features features;
   System system;                      ///< The compartments of every state below.
-  std::vector<std::string> counters;  ///< Those left out of it.
+  std::vector<std::string> counters;  ///< No rate reads these, so it leaves them out.
 
   std::optional<R0Summary> r0;  ///< Nothing for a plain ODE system, or if a warning says why.
   ClosedForm formulas;
@@ -26,6 +26,7 @@ struct Analysis {
   Curve effective;
 
   Equilibria equilibria;
+  std::vector<Indices> infected_populations;  ///< They are found if there is an endemic state.
   std::optional<Bifurcation> bifurcation;
   Region region;
   std::optional<GlobalStability> global;
@@ -34,7 +35,7 @@ struct Analysis {
   std::vector<std::string> notes;
 };
 
-Analysis analyze(const model::Model& model, const Options& options = {});
+Analysis analyze(const Model& model, const Options& options = {});
 
 Json to_json(const Analysis& analysis);
 

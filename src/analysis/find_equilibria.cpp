@@ -12,7 +12,7 @@
 namespace episteer::analysis {
 namespace {
 
-Equilibrium examine(const model::Model& model, EquilibriumEquations& equations, Signs signs,
+Equilibrium examine(const Model& model, EquilibriumEquations& equations, Signs signs,
                     Vector state) {
   const Matrix jacobian = equations.reduced_jacobian(state);
   if (!linalg::all_finite(jacobian.values())) {
@@ -27,7 +27,7 @@ Equilibrium examine(const model::Model& model, EquilibriumEquations& equations, 
 }
 
 /// `equations` is null for a model too large for its eigenvalues.
-DiseaseFree examine_disease_free(const model::Model& model, const R0Evaluator& evaluator,
+DiseaseFree examine_disease_free(const Model& model, const R0Evaluator& evaluator,
                                  EquilibriumEquations* equations) {
   const R0Evaluator::Point point = evaluator.at();
   DiseaseFree found{{evaluator.full_state(point)}};
@@ -45,8 +45,7 @@ DiseaseFree examine_disease_free(const model::Model& model, const R0Evaluator& e
   return found;
 }
 
-std::string describe_total(expr::Graph& graph, const System& system,
-                           const ConservedQuantity& total) {
+std::string describe_total(Graph& graph, const System& system, const ConservedQuantity& total) {
   const double value = expr::evaluate(graph, weighted_sum(graph, total, system.initial));
   return fmt::format("{} = {}", expr::to_text(graph, weighted_sum(graph, total, system.states)),
                      rounded(value, 10));
@@ -84,7 +83,7 @@ std::vector<Vector> distinct_states(const System& system, EquilibriumEquations& 
 
 }  // namespace
 
-Equilibria find_equilibria(const model::Model& model, const System& system,
+Equilibria find_equilibria(const Model& model, const System& system,
                            const EquilibriaRequest& request) {
   Equilibria found;
   if (system.size() > most_searched_compartments) {
@@ -97,7 +96,7 @@ Equilibria find_equilibria(const model::Model& model, const System& system,
         system.size(), most_searched_compartments);
     return found;
   }
-  expr::Graph graph = model.graph;
+  Graph graph = model.graph;
   EquilibriumEquations equations(graph, system, conserved_quantities(graph, system));
   for (const ConservedQuantity& total : equations.symbolic().totals) {
     found.totals.push_back(describe_total(graph, system, total));

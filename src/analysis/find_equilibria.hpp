@@ -31,7 +31,7 @@ struct EquilibriaRequest {
   Multistart multistart;
 };
 
-Equilibria find_equilibria(const model::Model& model, const System& system,
+Equilibria find_equilibria(const Model& model, const System& system,
                            const EquilibriaRequest& request);
 
 }  // namespace episteer::analysis

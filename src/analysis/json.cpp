@@ -101,11 +101,14 @@ Json bifurcation_json(const Analysis& analysis) {
     json["direction"] = threshold->backward ? "backward" : "forward";
     json["threshold"] = {{"value", threshold->value}, {"a", threshold->a}, {"b", threshold->b}};
   }
+  json["value"] = bifurcation.value;
   json["critical_r0"] = or_null(bifurcation.critical_r0);
   json["folds"] = special_json(analysis, Branch::Event::fold);
   json["hopf"] = special_json(analysis, Branch::Event::hopf);
   json["branch_points"] = special_json(analysis, Branch::Event::branch_point);
   if (!bifurcation.diagram) return json;
+  json["range"] = {bifurcation.diagram->window.low, bifurcation.diagram->window.high};
+  json["r0_curve"] = {{"value", bifurcation.diagram->values}, {"r0", bifurcation.diagram->r0}};
   json["branches"] = Json::array();
   for (const Branch& branch : bifurcation.diagram->branches) {
     json["branches"].push_back(branch_json(analysis.system, branch));
@@ -183,6 +186,7 @@ Json to_json(const Analysis& analysis) {
   json["thresholds"] = Json::object();
   for (const Threshold& each : analysis.thresholds) {
     json["thresholds"][each.name] = or_null(each.value);
+    json["present_values"][each.name] = each.present;
   }
   const Equilibria& equilibria = analysis.equilibria;
   json["disease_free"] = disease_free_json(analysis);
@@ -191,6 +195,12 @@ Json to_json(const Analysis& analysis) {
   json["other_equilibria"] =
       equilibria.searched ? equilibria_json(analysis.system, equilibria.others) : Json();
   json["search"] = equilibria.method;
+  json["conserved"] = equilibria.totals;
+  json["order"] = analysis.order;
+  json["r0_parts"] = by_name(analysis.formulas.parts);
+  for (const Indices& members : analysis.infected_populations) {
+    json["infected_populations"].push_back(pick(analysis.region.names, members));
+  }
   json["bifurcation"] = bifurcation_json(analysis);
   add_claims(json, analysis);
   add_time(json, analysis);

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/progress.hpp"
 #include "base/random.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::analysis {
 namespace {
 
-Indices live_compartments(const model::Model& model) {
+Indices live_compartments(const Model& model) {
   Indices live = first_indices(model.compartments.size());
   // The rates come first among the dynamics. Whatever follows them always counts as a reader.
   const Nodes dynamics = model.expressions({model::Role::dynamics});
@@ -23,7 +24,7 @@ Indices live_compartments(const model::Model& model) {
   return live;
 }
 
-System system_of(const model::Model& model, Indices compartments, double day) {
+System system_of(const Model& model, Indices compartments, double day) {
   System system{.compartments = std::move(compartments), .time = model.time, .day = day};
   for (const std::size_t index : system.compartments) {
     const model::Compartment& compartment = model.compartments[index];
@@ -40,15 +41,15 @@ System system_of(const model::Model& model, Indices compartments, double day) {
 
 }  // namespace
 
-System whole_system(const model::Model& model, double day) {
+System whole_system(const Model& model, double day) {
   return system_of(model, first_indices(model.compartments.size()), day);
 }
 
-System live_system(const model::Model& model, double day) {
+System live_system(const Model& model, double day) {
   return system_of(model, live_compartments(model), day);
 }
 
-System uninfected_system(expr::Graph& graph, const System& system) {
+System uninfected_system(Graph& graph, const System& system) {
   const Indices& kept = system.uninfected;
   return {.compartments = pick(system.compartments, kept),
           .names = pick(system.names, kept),
@@ -61,12 +62,12 @@ System uninfected_system(expr::Graph& graph, const System& system) {
           .scale = system.scale};
 }
 
-Nodes without_infection(expr::Graph& graph, const System& system, expr::NodeSpan nodes) {
+Nodes without_infection(Graph& graph, const System& system, expr::NodeSpan nodes) {
   const Nodes zeros(system.infected.size(), expr::zero);
   return expr::substitute(graph, nodes, pick(system.states, system.infected), zeros);
 }
 
-Vector values_at(const expr::Graph& graph, const System& system, expr::NodeSpan nodes,
+Vector values_at(const Graph& graph, const System& system, expr::NodeSpan nodes,
                  std::span<const double> state) {
   Vector values(state.begin(), state.end());
   values.push_back(system.day);
@@ -86,7 +87,7 @@ double total_infected(const System& system, std::span<const double> state) {
   return total;
 }
 
-Nodes basic_parameters(const model::Model& model) {
+Nodes basic_parameters(const Model& model) {
   Nodes basic;
   for (const model::Constant& parameter : model.parameters) {
     if (!parameter.derived) basic.push_back(parameter.node);
@@ -94,11 +95,9 @@ Nodes basic_parameters(const model::Model& model) {
   return basic;
 }
 
-Nodes written_parameters(const model::Model& model) {
-  Nodes written;
-  for (const model::Constant& parameter : model.parameters) written.push_back(parameter.node);
-  for (const model::Schedule& schedule : model.schedules) written.push_back(schedule.node);
-  return written;
+Nodes written_parameters(const Model& model) {
+  return joined(expr::nodes_of(model.parameters, &model::Constant::node),
+                expr::nodes_of(model.schedules, &model::Schedule::node));
 }
 
 Indices first_indices(std::size_t count) {
@@ -125,6 +124,7 @@ std::vector<bool> downstream(const Matrix& square, const Indices& sources) {
   std::vector<bool> reached(square.rows());
   for (const std::size_t source : sources) reached[source] = true;
   for (Indices pending = sources; !pending.empty();) {
+    if (square.rows() > 100) checkpoint();  // A shorter column costs less than the check.
     const std::size_t from = pending.back();
     pending.pop_back();
     for (std::size_t to = 0; to < square.rows(); ++to) {

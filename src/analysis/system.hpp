@@ -3,20 +3,31 @@
 #include <string>
 #include <vector>
 
+#include "expr/print/formula.hpp"
 #include "model/model.hpp"
 #include "numerics/linalg/matrix.hpp"
 
 namespace episteer::analysis {
 
+using expr::Formula;
+using expr::Graph;
 using expr::Node;
 using expr::Nodes;
+using expr::Op;
+using expr::Term;
 using linalg::Matrix;
 using linalg::Vector;
+using model::Model;
 using Indices = std::vector<std::size_t>;
+
+struct NamedValue {
+  std::string name;
+  double value;
+};
 
 /// Some of a model's equations, with time held still.
 struct System {
-  Indices compartments;  ///< Of the model. All other indices count within the system.
+  Indices compartments;  ///< These index the model. All others count within the system.
   std::vector<std::string> names;
   Nodes states;
   Nodes rates;
@@ -30,25 +41,25 @@ struct System {
   [[nodiscard]] std::size_t size() const { return states.size(); }
 };
 
-System whole_system(const model::Model& model, double day);
+System whole_system(const Model& model, double day);
 /// The equations without counters: compartments, such as the dead, that no remaining rate reads.
-System live_system(const model::Model& model, double day);
+System live_system(const Model& model, double day);
 /// The equations of the uninfected compartments when there is no infection.
-System uninfected_system(expr::Graph& graph, const System& system);
+System uninfected_system(Graph& graph, const System& system);
 
 /// The nodes with every infected compartment set to zero.
-Nodes without_infection(expr::Graph& graph, const System& system, expr::NodeSpan nodes);
+Nodes without_infection(Graph& graph, const System& system, expr::NodeSpan nodes);
 /// The nodes' values at a state, on the system's day.
-Vector values_at(const expr::Graph& graph, const System& system, expr::NodeSpan nodes,
+Vector values_at(const Graph& graph, const System& system, expr::NodeSpan nodes,
                  std::span<const double> state);
 /// A state with no special property, the same for the same `stream`.
 Vector generic_state(const System& system, std::uint64_t stream);
 double total_infected(const System& system, std::span<const double> state);
 
 /// The parameters that are not derived from others.
-Nodes basic_parameters(const model::Model& model);
+Nodes basic_parameters(const Model& model);
 /// All of them, with those that change in time: the names that a formula keeps.
-Nodes written_parameters(const model::Model& model);
+Nodes written_parameters(const Model& model);
 
 /// 0, 1, ..., count - 1.
 Indices first_indices(std::size_t count);

@@ -31,9 +31,7 @@ class ForwardSweep {
                                  : chain_rule<Node>(graph_.op(node), graph_(node), graph_(a),
                                                     graph_(b), graph_(da), graph_(db), graph_(dc));
     }
-    Nodes result;
-    for (const Node output : outputs_) result.push_back(slopes_[output.id]);
-    return result;
+    return nodes_of(outputs_, [&](Node output) { return slopes_[output.id]; });
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -24,6 +25,14 @@ inline constexpr Node one{1};
 
 using Nodes = std::vector<Node>;
 using NodeSpan = std::span<const Node>;
+
+/// The node that a field or a function gives for each item.
+template <class Items, class Field>
+Nodes nodes_of(const Items& items, Field field) {
+  Nodes nodes;
+  for (const auto& item : items) nodes.push_back(std::invoke(field, item));
+  return nodes;
+}
 
 class Term;
 
@@ -48,11 +57,11 @@ class Graph {
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   [[nodiscard]] Op op(Node node) const { return entries_[node.id].op; }
-  /// Those beyond the operation's arity are `zero`.
+  /// Operands beyond the operation's arity are `zero`.
   [[nodiscard]] std::array<Node, 3> operands(Node node) const { return entries_[node.id].operands; }
   /// The number, if the node is a constant.
   [[nodiscard]] std::optional<double> number(Node node) const;
-  /// Of a symbol or a named node.
+  /// The node must be a symbol or a named node.
   [[nodiscard]] std::string name(Node node) const { return names_[entries_[node.id].payload]; }
 
  private:

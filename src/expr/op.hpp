@@ -17,7 +17,7 @@ enum class Op : std::uint8_t {
   cumulative, per_period, peak, peak_day, final_value,  // Over time; `per_period` is new(x).
   add, subtract, multiply, divide, power, min, max,
   less, less_equal, equal,  // 1 or 0. step(x) is 0 <= x.
-  choose,  // if(c, a, b)
+  choose,  // if(c, a, b). The tests of ranges below rely on these groups and their order.
 };
 // clang-format on
 

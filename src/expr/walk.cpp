@@ -25,9 +25,7 @@ Nodes rebuild(Graph& graph, NodeSpan roots, NodeSpan from, NodeSpan to, bool kee
       image[node.id] = op == Op::named ? a : graph.make(op, a, b, c);
     }
   }
-  Nodes result;
-  for (const Node root : roots) result.push_back(image[root.id]);
-  return result;
+  return nodes_of(roots, [&](Node root) { return image[root.id]; });
 }
 
 }  // namespace

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <functional>
-#include <utility>
-
 #include "expr/graph.hpp"
 
 namespace episteer::expr {

@@ -26,6 +26,20 @@ Json to_json(const Model& model) {
   };
   for (const Schedule& schedule : model.schedules) define(schedule.name, schedule.node);
   for (const Output& definition : model.definitions) define(definition.name, definition.node);
+  const auto text = [&](Node node) { return expr::to_text(model.graph, node); };
+  for (const Schedule& schedule : model.schedules) json["periods"][schedule.name] = schedule.times;
+  for (const Control& control : model.controls) {
+    json["controls"][control.name] = {{"range", {control.range.low, control.range.high}},
+                                      {"baseline", text(model.graph.operands(control.node)[0])},
+                                      {"off", text(control.off)},
+                                      {"cost", text(control.cost)}};
+  }
+  if (model.burden)
+    json["objective"] = {{"burden", text(*model.burden)}, {"final", text(model.final_cost)}};
+  for (const Constraint& each : model.constraints) {
+    json["constraints"][each.name] =
+        text(each.quantity) + (each.at_most ? " <= " : " >= ") + text(each.limit);
+  }
   return json;
 }
 

@@ -11,14 +11,6 @@
 namespace episteer::model {
 namespace {
 
-template <typename Field>
-auto of_each(const std::vector<Compartment>& compartments, Field field) {
-  std::vector<std::decay_t<std::invoke_result_t<Field, const Compartment&>>> values;
-  for (const Compartment& compartment : compartments)
-    values.push_back(std::invoke(field, compartment));
-  return values;
-}
-
 /// The one list of a model's expressions: add any new kind here. `M` may be const or not.
 template <class M, class Visit>
 void visit_expressions(M& model, const Visit& visit) {
@@ -41,7 +33,7 @@ void visit_expressions(M& model, const Visit& visit) {
   }
 }
 
-expr::Value lower(const Model& model, expr::Graph& graph, const Entry& entry) {
+expr::Value lower(const Model& model, Graph& graph, const Entry& entry) {
   if (entry.kind == Entry::Kind::number) return {{graph.constant(entry.number)}};
   const auto resolve = [&](const expr::Step& name) -> expr::Value {
     if (const auto found = model.names.find(name.name); found != model.names.end())
@@ -106,16 +98,18 @@ Model Model::under_scenario(const Entry& name) const {
   return build(file, std::move(all));
 }
 
-Nodes Model::states() const { return of_each(compartments, &Compartment::symbol); }
+Nodes Model::states() const { return expr::nodes_of(compartments, &Compartment::symbol); }
 
-Nodes Model::rates() const { return of_each(compartments, &Compartment::rate); }
+Nodes Model::rates() const { return expr::nodes_of(compartments, &Compartment::rate); }
 
 Nodes Model::initial_nodes() const {
-  return of_each(compartments, [](const Compartment& each) { return each.initial.node; });
+  return expr::nodes_of(compartments, [](const Compartment& each) { return each.initial.node; });
 }
 
 std::vector<double> Model::initial_values() const {
-  return of_each(compartments, [](const Compartment& each) { return each.initial.value; });
+  std::vector<double> values;
+  for (const Compartment& each : compartments) values.push_back(each.initial.value);
+  return values;
 }
 
 std::vector<std::size_t> Model::infected() const {
@@ -165,9 +159,8 @@ Nodes Model::expressions(std::initializer_list<Role> roles) const {
 void Model::substitute(expr::NodeSpan from, expr::NodeSpan to, std::vector<Node*> further) {
   std::vector<Node*> places = std::move(further);
   visit_expressions(*this, [&](Node& node, Role) { places.push_back(&node); });
-  Nodes nodes;
-  for (const Node* place : places) nodes.push_back(*place);
-  nodes = expr::substitute(graph, nodes, from, to);
+  const Nodes old = expr::nodes_of(places, [](const Node* place) { return *place; });
+  const Nodes nodes = expr::substitute(graph, old, from, to);
   for (std::size_t i = 0; i < nodes.size(); ++i) *places[i] = nodes[i];
 }
 
@@ -189,11 +182,11 @@ std::vector<Constant> Model::constants(const Entry& name) const {
          hint_for_constant(*this, name.text, known));
 }
 
-Node Model::scalar(expr::Graph& copy, const Entry& expression) const {
+Node Model::scalar(Graph& copy, const Entry& expression) const {
   return single(lower(*this, copy, expression), expression);
 }
 
-std::vector<Output> Model::outputs(expr::Graph& copy, const Entry& expression) const {
+std::vector<Output> Model::outputs(Graph& copy, const Entry& expression) const {
   const expr::Value value = lower(*this, copy, expression);
   if (value.shape == expr::Value::Shape::matrix)
     reject(expression.place, "an output cannot be a matrix");
@@ -202,7 +195,7 @@ std::vector<Output> Model::outputs(expr::Graph& copy, const Entry& expression) c
 
 double Model::number(const Entry& expression) const {
   if (expression.kind != Entry::Kind::text) return expression.as_number();
-  expr::Graph copy = graph;
+  Graph copy = graph;
   const double value = expr::evaluate(copy, scalar(copy, expression));
   if (std::isnan(value)) {
     reject(expression.place, "this must be a number, or an expression in constant parameters");

@@ -13,8 +13,10 @@
 
 namespace episteer::model {
 
+using expr::Graph;
 using expr::Node;
 using expr::Nodes;
+using expr::Op;
 
 struct Range {
   double low;
@@ -115,7 +117,7 @@ struct Model {
   double days = 0;
   std::vector<std::string> groups;
 
-  expr::Graph graph;
+  Graph graph;
   Node time;
   Node order = expr::one;
   Node r0;  ///< The symbol that `R0` stands for in an output, where the file does not define it.
@@ -168,8 +170,8 @@ struct Model {
 
   /// An expression in the model's names, added to `copy`, a copy of `graph`. It may use R0 and
   /// operations over time. `scalar` rejects a value by group; `outputs` gives one for each group.
-  Node scalar(expr::Graph& copy, const Entry& expression) const;
-  std::vector<Output> outputs(expr::Graph& copy, const Entry& expression) const;
+  Node scalar(Graph& copy, const Entry& expression) const;
+  std::vector<Output> outputs(Graph& copy, const Entry& expression) const;
   /// The value of a number, or of an expression in the parameters.
   [[nodiscard]] double number(const Entry& expression) const;
   /// [low, high], each a number or an expression in the parameters.

@@ -7,10 +7,13 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/structure/populations.hpp"
 #include "base/limits.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "model/infections/infections.hpp"
+#include "simulation/totals.hpp"
 #include "solve/simulator.hpp"
 #include "table/io/csv_writer.hpp"
 
@@ -61,6 +64,17 @@ void warn_of_gaps(Simulation& simulation) {
   }
 }
 
+std::vector<InfectedPeak> peaks_of(const model::Model& model, const linalg::Vector& times,
+                                   const linalg::Matrix& states) {
+  std::vector<InfectedPeak> peaks;
+  for (const Total& total : infected_by_population(model, analysis::infected_populations(model))) {
+    const linalg::Vector sum = total.of(states);
+    const auto peak = std::ranges::max_element(sum);
+    peaks.push_back({total.title, *peak, times[peak - sum.begin()], sum.back()});
+  }
+  return peaks;
+}
+
 Json by_name(const std::vector<Curve>& curves) {
   Json json = Json::object();
   for (const Curve& curve : curves) json[curve.name] = curve.values;
@@ -107,6 +121,7 @@ Simulation simulate(const model::Model& model, const SimulationOptions& options)
   const linalg::Matrix values = solution.outputs(result.times).values;
   for (std::size_t i = 0; i < outputs.size(); ++i)
     result.outputs.push_back({outputs[i].name, values.column(i)});
+  if (!model.infected().empty()) result.peaks = peaks_of(model, result.times, states);
   result.method = solution.method();
   result.warnings = solution.warnings();
   warn_of_gaps(result);
@@ -129,6 +144,7 @@ std::string to_csv(const Simulation& simulation) {
   for (const Curve& curve : simulation.outputs) csv.text(curve.name);
   csv.end_row();
   for (std::size_t k = 0; k < simulation.times.size(); ++k) {
+    checkpoint();
     csv.number(simulation.times[k]);
     if (simulation.start)
       csv.text((*simulation.start + static_cast<int>(simulation.times[k])).iso());
@@ -140,10 +156,15 @@ std::string to_csv(const Simulation& simulation) {
 }
 
 Json to_json(const Simulation& simulation) {
+  Json peaks = Json::object();
+  for (const auto& [sum, value, day, last] : simulation.peaks) {
+    peaks[sum] = {{"peak", value}, {"day", day}, {"final", last}};
+  }
   return {{"time", simulation.times},
           {"start", simulation.start ? Json(simulation.start->iso()) : Json()},
           {"compartments", by_name(simulation.compartments)},
           {"outputs", by_name(simulation.outputs)},
+          {"infected", std::move(peaks)},
           {"method", simulation.method},
           {"warnings", simulation.warnings}};
 }

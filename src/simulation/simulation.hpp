@@ -18,12 +18,21 @@ struct Curve {
   linalg::Vector values;
 };
 
+/// The largest sum of one population's infected compartments, among the rows of a simulation.
+struct InfectedPeak {
+  std::string sum;  ///< It is written as "E + I".
+  double value;
+  double day;
+  double last;  ///< The sum ends at this value.
+};
+
 struct Simulation {
   std::optional<Date> start;
   linalg::Vector times;
   std::vector<Curve> compartments;
   /// The definitions, the changing parameters, `new_infections`, and those that were asked for.
   std::vector<Curve> outputs;
+  std::vector<InfectedPeak> peaks;
   std::string method;
   std::vector<std::string> warnings;
 

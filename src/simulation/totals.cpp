@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
 #include "model/overrides.hpp"
 
@@ -66,13 +65,12 @@ std::vector<Total> group_totals(const model::Model& model) {
 
 Total all_infected(const model::Model& model) { return total_of(model, model.infected()); }
 
-std::vector<Total> infected_by_population(const model::Model& model) {
+std::vector<Total> infected_by_population(const model::Model& model,
+                                          std::span<const std::vector<std::size_t>> populations) {
   constexpr std::size_t most_populations = 3;
+  if (populations.size() > most_populations) return {all_infected(model)};
   std::vector<Total> totals;
-  for (const analysis::Indices& members : analysis::infected_populations(model)) {
-    totals.push_back(total_of(model, members));
-  }
-  if (totals.size() > most_populations) return {all_infected(model)};
+  for (const auto& members : populations) totals.push_back(total_of(model, members));
   return totals;
 }
 

@@ -20,8 +20,9 @@ std::vector<Total> compartment_totals(const model::Model& model);
 std::vector<Total> group_totals(const model::Model& model);
 /// Its title is the sum as written, since hosts, vectors and pathogens do not add up to people.
 Total all_infected(const model::Model& model);
-/// The same for each of those populations on its own, if there are a few.
-std::vector<Total> infected_by_population(const model::Model& model);
+/// The infected of each of these populations on its own if they are few, or else all together.
+std::vector<Total> infected_by_population(const model::Model& model,
+                                          std::span<const std::vector<std::size_t>> populations);
 
 /// "E + I" for E[young], E[old], I[young] and I[old]. A long sum loses its middle.
 std::string written_sum(std::span<const std::string> compartments);

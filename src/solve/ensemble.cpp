@@ -8,7 +8,7 @@
 #include "base/parallel.hpp"
 #include "expr/walk.hpp"
 #include "solve/batch/lanes.hpp"
-#include "solve/dependence.hpp"
+#include "solve/equations.hpp"
 #include "solve/formulate.hpp"
 #include "solve/outputs/observer.hpp"
 #include "solve/pipeline.hpp"
@@ -24,18 +24,18 @@ constexpr std::size_t chunks_per_thread = 4;
 /// The results of consecutive members.
 struct Chunk {
   std::size_t first;
-  linalg::Matrix values;                        ///< A row for each member.
+  Matrix values;                                ///< A row for each member.
   std::map<std::size_t, std::string> failures;  ///< By row.
 };
 
 /// The states that the outputs read.
-std::vector<std::size_t> observed_states(const Equations& equations, expr::NodeSpan outputs) {
-  const expr::Graph& graph = equations.graph;
-  const expr::Nodes used = expr::reachable(
+std::vector<std::size_t> observed_states(const Equations& equations, NodeSpan outputs) {
+  const Graph& graph = equations.graph;
+  const Nodes used = expr::reachable(
       graph, outputs, joined({equations.states, equations.parameters, equations.driven}));
-  expr::Nodes integrands;
-  for (const expr::Node node : used) {
-    if (graph.op(node) == expr::Op::per_period) integrands.push_back(graph.operands(node)[0]);
+  Nodes integrands;
+  for (const Node node : used) {
+    if (graph.op(node) == Op::per_period) integrands.push_back(graph.operands(node)[0]);
   }
   std::vector<std::size_t> observed;
   for (std::size_t i = 0; i < equations.states.size(); ++i) {
@@ -48,9 +48,8 @@ std::vector<std::size_t> observed_states(const Equations& equations, expr::NodeS
 }
 
 /// An observer of trajectories that hold only these states.
-Observer observer_of(Equations equations, std::span<const std::size_t> kept,
-                     expr::NodeSpan outputs) {
-  const expr::Nodes all = std::exchange(equations.states, {});
+Observer observer_of(Equations equations, std::span<const std::size_t> kept, NodeSpan outputs) {
+  const Nodes all = std::exchange(equations.states, {});
   for (const std::size_t i : kept) equations.states.push_back(all[i]);
   return {std::move(equations), outputs};
 }
@@ -58,7 +57,7 @@ Observer observer_of(Equations equations, std::span<const std::size_t> kept,
 }  // namespace
 
 struct Ensemble::Compiled {
-  Compiled(const model::Model& model, const expr::Graph& graph, const Request& request)
+  Compiled(const model::Model& model, const Graph& graph, const Request& request)
       : features(model.features(request.free)),
         simulator(model, graph, request),
         free(request.free.size()),
@@ -89,7 +88,7 @@ struct Ensemble::Compiled {
 
   [[nodiscard]] Chunk solve(const EnsembleOptions& options, std::size_t first, std::size_t count,
                             const Draw& draw) const {
-    linalg::Matrix parameters(count, free);
+    Matrix parameters(count, free);
     for (std::size_t k = 0; k < count; ++k) draw(first + k, parameters.row(k));
     Chunk chunk{first, {count, outputs * options.times.size()}};
     if (!runs_in_lanes(options.run)) {
@@ -120,11 +119,11 @@ struct Ensemble::Compiled {
   Simulator simulator;
   std::size_t free;
   std::size_t outputs;
-  std::optional<LaneSystem> lanes;  ///< These two exist if the back end has lanes.
+  std::optional<LaneSystem> lanes;  ///< Without lanes there is no observer either.
   std::optional<Observer> observer;
 };
 
-Ensemble::Ensemble(const model::Model& model, const expr::Graph& graph, const Request& request)
+Ensemble::Ensemble(const model::Model& model, const Graph& graph, const Request& request)
     : compiled_(std::make_shared<Compiled>(model, graph, request)) {}
 
 std::vector<MemberFailure> Ensemble::run(const EnsembleOptions& options, const Draw& draw,

@@ -5,8 +5,17 @@
 #include <vector>
 
 #include "expr/graph.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace episteer::solve {
+
+using expr::Graph;
+using expr::Node;
+using expr::Nodes;
+using expr::NodeSpan;
+using expr::Op;
+using linalg::Matrix;
+using linalg::Vector;
 
 /// An initial value problem, as the integrators see it. The states are the compartments, then the
 /// ordinary integrals that outputs need; a Caputo order applies to the compartments alone.
@@ -14,20 +23,47 @@ namespace episteer::solve {
 /// With sensitivities, a solution has states.size() * (1 + parameters.size()) components: the
 /// states, then their derivatives with respect to each parameter in turn.
 struct Equations {
-  expr::Graph graph;
-  expr::Node time;
-  expr::Node order = expr::one;  ///< An expression in the parameters.
-  expr::Nodes states;
-  expr::Nodes rates;
-  expr::Nodes initial;  ///< Expressions in the parameters.
+  Graph graph;
+  Node time;
+  Node order = expr::one;  ///< An expression in the parameters.
+  Nodes states;
+  Nodes rates;
+  Nodes initial;  ///< Expressions in the parameters.
   std::size_t compartments = 0;
-  expr::Nodes parameters;  ///< Given anew for each run.
-  expr::Nodes driven;      ///< Given for each run as functions of time, by a InputSignal.
+  Nodes parameters;  ///< Given anew for each run.
+  Nodes driven;      ///< Given for each run as functions of time, by an InputSignal.
   bool sensitivities = false;
 
-  std::vector<std::string> names;  ///< Of the states, for messages.
-  std::vector<bool> can_regrow;    ///< Of the states: a tiny value may matter later, as for I.
-  std::map<expr::Node, std::string> labels;  ///< For messages: the flow that has each rate.
+  std::vector<std::string> names;  ///< Messages call the states by these.
+  std::vector<bool> can_regrow;  ///< Whether a tiny value of each state may matter later, as for I.
+  std::map<Node, std::string> labels;  ///< For messages: the flow that has each rate.
+};
+
+inline Nodes joined(std::initializer_list<NodeSpan> parts) {
+  Nodes all;
+  for (const NodeSpan part : parts) all.insert(all.end(), part.begin(), part.end());
+  return all;
+}
+
+/// Which kinds of input each node of some expressions uses.
+class Dependence {
+ public:
+  struct Uses {
+    bool time = false;
+    bool parameters = false;
+    bool variables = false;
+  };
+
+  Dependence(const Graph& graph, NodeSpan roots, Node time, NodeSpan parameters,
+             NodeSpan variables);
+
+  /// What the roots use, without the inputs; operands come before their users.
+  [[nodiscard]] const Nodes& nodes() const { return nodes_; }
+  Uses operator[](Node node) const { return uses_[node.id]; }
+
+ private:
+  Nodes nodes_;
+  std::vector<Uses> uses_;
 };
 
 }  // namespace episteer::solve

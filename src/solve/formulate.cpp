@@ -3,14 +3,10 @@
 #include <algorithm>
 
 #include "expr/walk.hpp"
-#include "solve/dependence.hpp"
 #include "solve/ode/diagnosis.hpp"
 
 namespace episteer::solve {
 namespace {
-
-using expr::Node;
-using expr::Op;
 
 void add_state(Equations& equations, Node state, Node rate, Node initial, std::string name,
                bool can_regrow) {
@@ -31,7 +27,7 @@ void add_integral(Equations& equations, Node integrand) {
 
 /// Whether all that the rate subtracts depends on the compartment itself. If not, the compartment
 /// nears 0 by cancellation, which leaves no digits to keep.
-bool drains_in_proportion(const expr::Graph& graph, const model::Compartment& compartment) {
+bool drains_in_proportion(const Graph& graph, const model::Compartment& compartment) {
   const std::vector<bool> uses_it = expr::dependents(graph, {&compartment.symbol, 1});
   return std::ranges::all_of(expr::terms(graph, compartment.rate), [&](expr::SignedTerm term) {
     return term.added || uses_it[term.node.id];
@@ -40,7 +36,7 @@ bool drains_in_proportion(const expr::Graph& graph, const model::Compartment& co
 
 }  // namespace
 
-Equations formulate(const model::Model& model, const expr::Graph& graph, const Request& request) {
+Equations formulate(const model::Model& model, const Graph& graph, const Request& request) {
   Equations equations{.graph = graph,
                       .time = model.time,
                       .order = model.order,

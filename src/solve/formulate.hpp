@@ -7,6 +7,6 @@ namespace episteer::solve {
 
 /// The model's equations, with a further state for each integral that the request needs. Such a
 /// state is the node cumulative(x) itself.
-Equations formulate(const model::Model& model, const expr::Graph& graph, const Request& request);
+Equations formulate(const model::Model& model, const Graph& graph, const Request& request);
 
 }  // namespace episteer::solve

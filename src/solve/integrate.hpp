@@ -13,6 +13,12 @@ struct Integration {
   bool coarse = false;            ///< See Accuracy.
 };
 
+/// Solves y' = f(t, y, p, m), y(0) = y₀(p), for parameters p and modes m, which say on which side
+/// of each switching surface y is. The modes are locked during a step, so that f is smooth, and no
+/// step crosses a breakpoint in time. A step that crosses a surface is cut there, on its dense
+/// output, and the stepper restarts (Hairer, Nørsett and Wanner, Solving ODEs I, section II.6).
+/// With sensitivities, y goes on with s = ∂y/∂p, which obeys s' = (∂f/∂y) s + ∂f/∂p.
+///
 /// Throws a ComputeError, naming the quantity and the time, if the solution cannot be continued.
 Integration integrate(const System& system, std::span<const double> parameters,
                       const RunOptions& options);

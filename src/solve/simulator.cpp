@@ -4,18 +4,19 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "solve/caputo/solver.hpp"
 #include "solve/formulate.hpp"
 #include "solve/integrate.hpp"
 #include "solve/ode/diagnosis.hpp"
-#include "solve/ode/mode_history.hpp"
+#include "solve/ode/switches.hpp"
 #include "solve/outputs/negative.hpp"
 
 namespace episteer::solve {
 
 struct Simulator::Compiled {
-  Compiled(const model::Model& model, const expr::Graph& graph, const Request& request)
+  Compiled(const model::Model& model, const Graph& graph, const Request& request)
       : features(model.features(request.free)),
         equations(formulate(model, graph, request)),
         outputs(request.outputs),
@@ -50,9 +51,9 @@ struct Simulator::Compiled {
 
   model::Features features;
   Equations equations;
-  expr::Nodes outputs;
+  Nodes outputs;
   NegativeCheck negative;
-  std::optional<System> system;  ///< These two are for an ODE.
+  std::optional<System> system;  ///< Only an ODE has a system and an observer.
   std::optional<Observer> observer;
 
  private:
@@ -100,7 +101,7 @@ std::optional<std::string> describe_sliding(const System& system,
 
 }  // namespace
 
-Simulator::Simulator(const model::Model& model, const expr::Graph& graph, const Request& request)
+Simulator::Simulator(const model::Model& model, const Graph& graph, const Request& request)
     : compiled_(std::make_shared<Compiled>(model, graph, request)) {}
 
 Solution Simulator::run(const RunOptions& options, std::span<const double> free_values) const {
@@ -122,10 +123,13 @@ Solution Simulator::run(const RunOptions& options, std::span<const double> free_
 
 const Trajectory& Solution::trajectory() const { return data_->integration.trajectory; }
 
-linalg::Matrix Solution::compartments(std::span<const double> times) const {
-  linalg::Matrix values(times.size(), data_->compiled->equations.compartments);
+Matrix Solution::compartments(std::span<const double> times) const {
+  Matrix values(times.size(), data_->compiled->equations.compartments);
   std::size_t step = 0;
-  for (std::size_t k = 0; k < times.size(); ++k) trajectory().at(times[k], values.row(k), step);
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    if (k % samples_per_checkpoint == 0) checkpoint();
+    trajectory().at(times[k], values.row(k), step);
+  }
   return values;
 }
 
@@ -133,13 +137,13 @@ Samples Solution::outputs(std::span<const double> times,
                           std::span<const double> period_starts) const {
   const Simulator::Compiled& compiled = *data_->compiled;
   Observer observer = data_->is_caputo() ? compiled.fractional().observer : *compiled.observer;
-  linalg::Matrix all(times.size(), observer.width());
+  Matrix all(times.size(), observer.width());
   observer.observe(data_->observed(), times, period_starts, all.values());
   if (!compiled.equations.sensitivities) return {std::move(all), {}};
 
   const std::size_t count = compiled.outputs.size();
   const auto block = [&](std::size_t index) {
-    linalg::Matrix part(times.size(), count);
+    Matrix part(times.size(), count);
     for (std::size_t k = 0; k < times.size(); ++k) {
       std::ranges::copy(all.row(k).subspan(index * count, count), part.row(k).begin());
     }

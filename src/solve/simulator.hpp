@@ -12,7 +12,7 @@ namespace episteer::solve {
 struct Request {
   expr::Nodes outputs;  ///< They may use cumulative, new, peak, peak_day and final.
   expr::Nodes free;     ///< Given anew for each run: any nodes, usually constants or controls.
-  expr::Nodes driven;   ///< Given by RunOptions::drive.
+  expr::Nodes driven;   ///< Given by RunOptions::forcing.
   bool sensitivities = false;  ///< Exact derivatives of the outputs with respect to `free`.
 };
 

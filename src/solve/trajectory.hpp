@@ -5,6 +5,9 @@
 
 namespace episteer::solve {
 
+/// A loop that samples a trajectory reaches a checkpoint this often, which costs it under 1%.
+constexpr std::size_t samples_per_checkpoint = 256;
+
 /// The first `values.size()` of Σ_k coefficients[k * components + i] θ^k.
 void evaluate_polynomials(std::span<const double> coefficients, std::size_t components,
                           double theta, std::span<double> values);
@@ -25,7 +28,7 @@ class Trajectory {
 
   /// The first `values.size()` components at time t.
   void at(double t, std::span<double> values) const;
-  /// The same, and faster for times in order: `step` is where to look first, and is updated.
+  /// This form is faster for times in order: `step` is where to look first, and is updated.
   void at(double t, std::span<double> values, std::size_t& step) const;
 
   /// Sets only these elements of `values`.

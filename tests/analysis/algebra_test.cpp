@@ -1,9 +1,10 @@
+#include "analysis/symbolic/algebra.hpp"
+
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "analysis/models.hpp"
 #include "analysis/proofs/prover.hpp"
-#include "analysis/symbolic/simplify.hpp"
 #include "base/random.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"

@@ -4,6 +4,7 @@
 #include "expr/derivative.hpp"
 #include "expr/parse/lower.hpp"
 #include "expr/print/print.hpp"
+#include "expr/reverse_ad.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "support/files.hpp"
@@ -55,6 +56,20 @@ class Expr : public testing::Test {
   Graph graph;
   Nodes inputs{graph.symbol("x"), graph.symbol("y")};
 };
+
+TEST_F(Expr, ReverseAndForwardDerivativesAgree) {
+  Nodes roots{read("(x - 2)^(y + 1.5)")};  // The base is negative, and the exponent is whole.
+  Random random(9, 0);
+  for (int trial = 0; trial < 200; ++trial) roots.push_back(random_expression(random, 4));
+  for (const Node root : roots) {
+    const auto slopes =
+        reverse_ad(graph, {&root, 1}, std::array{1.0}, inputs, std::array{0.7, 0.5});
+    for (const Node input : inputs) {
+      const double forward = at(derivative(graph, root, input), 0.7, 0.5);
+      EXPECT_NEAR(slopes[input.id], forward, 1e-11 * (1 + std::abs(forward)));
+    }
+  }
+}
 
 TEST_F(Expr, FollowsThePrecedenceOfMathematics) {
   EXPECT_EQ(at(read("-x^2"), 3), -9);

@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "solve/caputo/adams.hpp"
+#include "solve/caputo/methods.hpp"
 #include "solve/caputo/stepper.hpp"
 #include "solve/formulate.hpp"
 #include "solve/simulator.hpp"

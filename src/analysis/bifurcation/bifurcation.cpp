@@ -11,8 +11,8 @@ namespace {
 
 using model::Range;
 
-Continuation continuation_in(const model::Model& model, expr::Graph& graph, const System& system,
-                             Node parameter, Signs signs) {
+Continuation continuation_in(const Model& model, Graph& graph, const System& system, Node parameter,
+                             Signs signs) {
   const EquilibriumEquations equations(
       graph, system, conserved_quantities(graph, system, {parameter}), {}, {parameter});
   const auto order = [&model, parameter](double value) {
@@ -26,7 +26,7 @@ bool contains(Range range, double value) { return value >= range.low && value <=
 /// One parameter's branches, from the threshold outwards.
 class BranchFollower {
  public:
-  BranchFollower(const model::Model& model, const System& system, const BifurcationRequest& request)
+  BranchFollower(const Model& model, const System& system, const BifurcationRequest& request)
       : request_(request),
         parameter_(request.parameter),
         system_(system),
@@ -163,7 +163,7 @@ class BranchFollower {
   const BifurcationRequest& request_;
   const FreeParameter& parameter_;
   const System& system_;
-  expr::Graph graph_;
+  Graph graph_;
   Continuation continuation_;
   std::optional<R0Evaluator> evaluator_;
   std::optional<R0Curve> curve_;
@@ -173,23 +173,22 @@ class BranchFollower {
 
 }  // namespace
 
-Bifurcation bifurcate(const model::Model& model, const System& system,
-                      const BifurcationRequest& request) {
+Bifurcation bifurcate(const Model& model, const System& system, const BifurcationRequest& request) {
   return BranchFollower(model, system, request).run();
 }
 
-std::optional<double> order_of_change(const model::Model& model, const System& system, Signs signs,
+std::optional<double> order_of_change(const Model& model, const System& system, Signs signs,
                                       const Equilibrium& equilibrium) {
   const std::vector<FreeParameter> parameters = independent_parameters(model, system.day);
   const Nodes in_rates = expr::reachable(model.graph, system.rates);
   const auto order = std::ranges::find_if(parameters, [&](const FreeParameter& parameter) {
     return parameter.value == model.order_value() &&
            std::ranges::binary_search(in_rates, parameter.node) &&
-           expr::depends_on(model.graph, model.order, {&parameter.node, 1});
+           expr::depends_on(model.graph, model.order, parameter.node);
   });
   if (order == parameters.end()) return critical_order(equilibrium.spectrum.eigenvalues);
 
-  expr::Graph graph = model.graph;
+  Graph graph = model.graph;
   const Branch branch = continuation_in(model, graph, system, order->node, signs)
                             .through(joined(equilibrium.state, {order->value}), order->limits);
   std::optional<double> nearest;

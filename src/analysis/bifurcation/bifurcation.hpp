@@ -12,7 +12,7 @@ struct Bifurcation {
     double value;
     double r0;  ///< NaN if the model has none.
     Vector state;
-    double period;  ///< Of the cycles born at a Hopf point, in days.
+    double period;  ///< The cycles born at a Hopf point last this many days.
   };
 
   /// The transcritical point at R0 = 1, with the coefficients of its centre manifold.
@@ -36,7 +36,7 @@ struct Bifurcation {
   std::vector<SpecialPoint> special;  ///< In order of value.
   /// The least R0 at which an endemic state was found, if that is below 1.
   std::optional<double> critical_r0;
-  std::vector<Vector> states;  ///< Of the branch from R0 = 1, at the model's own value.
+  std::vector<Vector> states;  ///< The branch from R0 = 1 has these at the model's own value.
   bool complete = true;        ///< Every branch was followed to its end.
   std::optional<Diagram> diagram;
 };
@@ -50,12 +50,11 @@ struct BifurcationRequest {
 };
 
 /// Follows the endemic branch from R0 = 1. For a diagram, also every branch that a search finds.
-Bifurcation bifurcate(const model::Model& model, const System& system,
-                      const BifurcationRequest& request);
+Bifurcation bifurcate(const Model& model, const System& system, const BifurcationRequest& request);
 
 /// The order nearest the model's own at which an equilibrium changes stability. If the rates
 /// depend on the order, the equilibrium is followed as the order varies.
-std::optional<double> order_of_change(const model::Model& model, const System& system, Signs signs,
+std::optional<double> order_of_change(const Model& model, const System& system, Signs signs,
                                       const Equilibrium& equilibrium);
 
 }  // namespace episteer::analysis

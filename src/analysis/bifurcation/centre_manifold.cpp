@@ -21,9 +21,8 @@ std::optional<Vector> null_vector(const System& system, const Matrix& jacobian,
 }
 
 /// The second derivatives of the infected rates along a direction.
-Nodes curvatures(expr::Graph& graph, const System& system, const Vector& direction) {
-  Nodes along;
-  for (const double x : direction) along.push_back(graph.constant(x));
+Nodes curvatures(Graph& graph, const System& system, const Vector& direction) {
+  const Nodes along = expr::nodes_of(direction, [&](double x) { return graph.constant(x); });
   const Nodes rates = pick(system.rates, system.infected);
   const Nodes slopes = expr::directional_derivative(graph, rates, system.states, along);
   return expr::directional_derivative(graph, slopes, system.states, along);
@@ -51,7 +50,7 @@ bool is_isolated_without_infection(EquilibriumEquations& equations, const Vector
 
 std::optional<CentreManifoldCoefficients> centre_manifold(const R0Evaluator& evaluator,
                                                           EquilibriumEquations& equations,
-                                                          expr::Graph& graph, Node parameter,
+                                                          Graph& graph, Node parameter,
                                                           double value) {
   const System& system = equations.system();
   const R0Evaluator::Point critical = evaluator.at({&value, 1});

@@ -21,7 +21,7 @@ bool is_isolated_without_infection(EquilibriumEquations& equations, const Vector
 /// `value`. Nothing if the disease-free state is not an isolated equilibrium.
 std::optional<CentreManifoldCoefficients> centre_manifold(const R0Evaluator& evaluator,
                                                           EquilibriumEquations& equations,
-                                                          expr::Graph& graph, Node parameter,
+                                                          Graph& graph, Node parameter,
                                                           double value);
 
 }  // namespace episteer::analysis

@@ -7,8 +7,13 @@
 namespace episteer::analysis {
 namespace {
 
+// These values are our own choices. Lengths are relative changes.
 constexpr double longest_step = 0.2;
 constexpr double shortest_step = 1e-7;
+constexpr double kink_step = 1e-4;        ///< A shorter step may turn a corner.
+constexpr double least_cosine = 0.97;     ///< A longer one may turn by 14 degrees.
+constexpr int most_corrections = 8;       ///< A step that needs more is better halved.
+constexpr double last_correction = 1e-7;  ///< The error after it is about its square.
 constexpr std::size_t most_branch_points = 5000;
 constexpr int event_halvings = 34;  ///< They narrow the longest step to about 1e-11.
 
@@ -73,17 +78,17 @@ std::optional<Vector> Continuation::bordered_solve(const Vector& point, const Ve
 }
 
 std::optional<Vector> Continuation::corrected(Vector point, const Vector& normal) {
-  for (int iteration = 0; iteration < 8; ++iteration) {
+  for (int iteration = 0; iteration < most_corrections; ++iteration) {
     const auto step = bordered_solve(point, normal, false);
     if (!step) return {};
     linalg::add_scaled(point, 1, *step);
     clear_rounding(equations_.system(), point);
-    if (linalg::max_abs(divided(*step, sizes_at(point))) < 1e-7) return point;
+    if (linalg::max_abs(divided(*step, sizes_at(point))) < last_correction) return point;
   }
   return {};
 }
 
-/// Refuses a step that bends or lands far from its aim, since it may have changed branch.
+/// Refuses a step that bends or lands far from its prediction, since it may have changed branch.
 std::optional<Continuation::Step> Continuation::advance(const Step& from, double length) {
   const Vector size = sizes_at(from.point);
   const Vector normal = normal_to(from.tangent, size);
@@ -91,14 +96,15 @@ std::optional<Continuation::Step> Continuation::advance(const Step& from, double
   linalg::add_scaled(predicted, length / linalg::max_abs(divided(from.tangent, size)),
                      from.tangent);
   // A rate with a kink, such as min(capacity, r * I), bends the branch however short the step.
-  const bool may_bend = length < 1e-4;
+  const bool may_bend = length < kink_step;
   const double max_correction = may_bend ? 100 * length : length / 3;
   const auto point = corrected(predicted, normal);
   if (!point || linalg::max_abs(divided(difference(*point, predicted), size)) > max_correction)
     return {};
   const auto tangent = bordered_solve(*point, normal, true);
   if (!tangent) return {};
-  if (!may_bend && cosine(divided(*tangent, size), divided(from.tangent, size)) < 0.97) return {};
+  if (!may_bend && cosine(divided(*tangent, size), divided(from.tangent, size)) < least_cosine)
+    return {};
   return Step{*point, *tangent};
 }
 

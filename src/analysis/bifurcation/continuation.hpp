@@ -27,6 +27,8 @@ struct Branch {
 };
 
 /// Follows equilibria as one parameter varies, by pseudo-arclength continuation (Keller 1977).
+/// For f(x, p) = 0 and a point u = (x, p), a step predicts along the tangent τ, which solves
+/// (∂f/∂u) τ = 0, and corrects by Newton's method within the plane that is normal to τ.
 /// Length is measured in relative changes, so small compartments count as much as large ones.
 class Continuation {
  public:
@@ -36,7 +38,7 @@ class Continuation {
   /// The branch through a point, in both directions, until it leaves the window, closes on
   /// itself, or a compartment empties.
   [[nodiscard]] Branch through(const Vector& point, model::Range window);
-  /// The same in one direction: that in which dot(heading, point) grows at first.
+  /// The branch one way only, so that dot(direction, point) grows at first.
   [[nodiscard]] Branch onwards(const Vector& point, const Vector& direction, model::Range window);
 
   /// The equilibrium near `point` on the plane through it with this normal.
@@ -66,7 +68,7 @@ class Continuation {
   EquilibriumEquations equations_;
   Signs signs_;
   std::function<double(double)> order_;
-  double width_ = 1;  ///< Of the present window.
+  double width_ = 1;  ///< It is the present window's.
   Vector peaks_;      ///< The largest size of each coordinate on the present branch.
 };
 

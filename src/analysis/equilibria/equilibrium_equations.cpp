@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
@@ -11,7 +12,7 @@ namespace episteer::analysis {
 namespace {
 
 std::shared_ptr<const EquilibriumEquations::Symbolic> make_symbolic(
-    expr::Graph& graph, System system, std::vector<ConservedQuantity> totals, const Nodes& varied) {
+    Graph& graph, System system, std::vector<ConservedQuantity> totals, const Nodes& varied) {
   Nodes equations = system.rates;
   std::vector<bool> is_pivot(system.size());
   for (const ConservedQuantity& total : totals) {
@@ -34,7 +35,7 @@ std::shared_ptr<const EquilibriumEquations::Symbolic> make_symbolic(
 
 }  // namespace
 
-EquilibriumEquations::EquilibriumEquations(expr::Graph& graph, System system,
+EquilibriumEquations::EquilibriumEquations(Graph& graph, System system,
                                            std::vector<ConservedQuantity> totals,
                                            const Nodes& parameters, const Nodes& varied)
     : symbolic_(make_symbolic(graph, std::move(system), std::move(totals), varied)),
@@ -69,6 +70,7 @@ Matrix EquilibriumEquations::reduced_jacobian(std::span<const double> point) {
 }
 
 std::optional<Vector> solve_scaled(Matrix a, Vector b, std::span<const double> sizes) {
+  checkpoint();  // Every step of Newton's method and of continuation comes here.
   if (b.empty()) return b;
   for (std::size_t i = 0; i < a.rows(); ++i) {
     for (std::size_t j = 0; j < a.columns(); ++j) a(i, j) *= sizes[j];

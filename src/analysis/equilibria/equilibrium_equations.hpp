@@ -29,7 +29,7 @@ class EquilibriumEquations {
 
   /// The totals keep their initial values. With `varied`, a point is the state and then that
   /// node's value, and the Jacobian has a last column for it.
-  EquilibriumEquations(expr::Graph& graph, System system, std::vector<ConservedQuantity> totals,
+  EquilibriumEquations(Graph& graph, System system, std::vector<ConservedQuantity> totals,
                        const Nodes& parameters = {}, const Nodes& varied = {});
 
   void set(std::span<const double> parameter_values, double day);

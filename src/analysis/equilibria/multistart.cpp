@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/r0/strains.hpp"
+#include "base/progress.hpp"
 #include "base/random.hpp"
 
 namespace episteer::analysis {
@@ -37,19 +37,6 @@ Vector with_only(const System& system, Vector state, const Indices& strain) {
 
 }  // namespace
 
-std::vector<Indices> strains(const System& system, const Linearisation& matrices) {
-  const Matrix links = matrices.f - matrices.v;
-  std::vector<Indices> found;
-  for (const Indices& block : find_strains(matrices)) {
-    const std::vector<bool> filled = downstream(links, block);
-    found.emplace_back();
-    for (std::size_t k = 0; k < filled.size(); ++k) {
-      if (filled[k]) found.back().push_back(system.infected[k]);
-    }
-  }
-  return found;
-}
-
 std::size_t Multistart::starts(const System& system) {
   const std::size_t budget = 6000 / std::max<std::size_t>(1, system.size() * system.size());
   return std::clamp<std::size_t>(budget, 2, system.infected.empty() ? 200 : 60);
@@ -67,7 +54,8 @@ void Multistart::extend(std::vector<Vector>& known, EquilibriumEquations& equati
     keep(newton(equations, start, signs));
     if (index % 10 == 0 && signs == Signs::non_negative) keep(pseudo_transient(equations, start));
   };
-  for (std::size_t index = 0; index < starts(system); ++index) {
+  Progress progress("Equilibria", starts(system));
+  for (std::size_t index = 0; index < starts(system); ++index, progress.advance()) {
     const Vector start = random_start(system, signs, index);
     try_from(start, index);
     if (index % 5 == 0 && !system.infected.empty()) {

@@ -1,13 +1,8 @@
 #pragma once
 
 #include "analysis/equilibria/newton.hpp"
-#include "analysis/r0/next_generation.hpp"
 
 namespace episteer::analysis {
-
-/// For each strain, or group that infects only itself: the infected compartments that it fills.
-/// Indices count within the system.
-std::vector<Indices> strains(const System& system, const Linearisation& matrices);
 
 /// A seeded search for isolated equilibria, from states that spread over many orders of magnitude.
 struct Multistart {

@@ -8,7 +8,12 @@
 namespace episteer::analysis {
 namespace {
 
-constexpr double tolerance = 1e-9;  // Of the last step; the error after it is about its square.
+// These values are our own choices.
+constexpr double tolerance = 1e-9;  ///< The error after a step this small is about its square.
+constexpr int most_newton_steps = 60;
+constexpr double largest_fall = 30;  ///< A step divides a compartment by no more than this.
+constexpr int most_euler_steps = 400;
+constexpr int fewest_euler_steps = 20;  ///< Earlier steps are small merely because δ is.
 
 double relative_size(std::span<const double> step, std::span<const double> sizes) {
   double largest = 0;
@@ -68,7 +73,7 @@ void clear_rounding(const System& system, std::span<double> state) {
 
 std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs) {
   const System& system = equations.system();
-  for (int iteration = 0; iteration < 60; ++iteration) {
+  for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     EquilibriumEquations::Evaluation local = equations.at(state);
     Vector growth(state.size());
     for (const std::size_t i : system.infected) {
@@ -79,7 +84,7 @@ std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Sign
     const auto step = damped_step(std::move(local), growth, size, state);
     if (!step) return {};
     for (std::size_t i = 0; i < state.size(); ++i) {
-      const double least = signs == Signs::any ? -HUGE_VAL : state[i] / 30;
+      const double least = signs == Signs::any ? -HUGE_VAL : state[i] / largest_fall;
       state[i] = std::max(state[i] + (*step)[i], least);
     }
     clear_rounding(system, state);
@@ -94,7 +99,7 @@ std::optional<Vector> pseudo_transient(EquilibriumEquations& equations, Vector s
   double rate = 0;  // One over the length of a step.
   for (std::size_t i = 0; i < state.size(); ++i) rate = std::max(rate, 3 * std::abs(first(i, i)));
   if (rate == 0) rate = 1;
-  for (int iteration = 0; iteration < 400; ++iteration) {
+  for (int iteration = 0; iteration < most_euler_steps; ++iteration) {
     Vector damping(state.size());
     for (std::size_t i = 0; i < state.size(); ++i) {
       damping[i] = equations.symbolic().is_pivot[i] ? 0 : rate;
@@ -108,7 +113,7 @@ std::optional<Vector> pseudo_transient(EquilibriumEquations& equations, Vector s
     }
     for (std::size_t i = 0; i < state.size(); ++i) state[i] = std::max(state[i] + (*step)[i], 0.0);
     clear_rounding(system, state);
-    if (relative_size(*step, size) < 1e-6 && iteration >= 20) {
+    if (relative_size(*step, size) < 1e-6 && iteration >= fewest_euler_steps) {
       return newton(equations, state, Signs::non_negative);
     }
     rate /= 2.5;

@@ -16,12 +16,13 @@ Vector sizes(const System& system, std::span<const double> state);
 /// Sets to zero what is only rounding.
 void clear_rounding(const System& system, std::span<double> state);
 
-/// Newton's method. Infected compartments that start above zero are solved for their growth per
-/// head, which keeps the iteration away from the states without infection.
+/// Newton's method for f(x) = 0. An infected compartment that starts above zero is solved for its
+/// growth per head, f_i / x_i = 0, which deflates the states without infection.
 std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs);
 
-/// The equilibrium that a non-negative state moves towards, by implicit Euler steps that grow
-/// until they are Newton's (pseudo-transient continuation; Kelley and Keyes 1998).
+/// The equilibrium that a non-negative state moves towards, by pseudo-transient continuation
+/// (Kelley and Keyes 1998): implicit Euler steps (1/δ - ∂f/∂x) Δx = f, whose length δ grows until
+/// they are Newton's.
 std::optional<Vector> pseudo_transient(EquilibriumEquations& equations, Vector state);
 
 /// False on a line of equilibria, where the Jacobian is singular.

@@ -40,7 +40,7 @@ struct Equilibrium {
   linalg::Vector state;
   Spectrum spectrum;
   std::optional<RouthHurwitz> criterion;
-  std::optional<double> critical_order;  ///< Of a fractional model: where stability changes.
+  std::optional<double> critical_order;  ///< Stability changes at this Caputo order.
 };
 
 }  // namespace episteer::analysis

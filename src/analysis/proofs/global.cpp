@@ -1,7 +1,6 @@
 #include "analysis/proofs/global.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "analysis/proofs/prover.hpp"
 #include "base/random.hpp"
@@ -20,7 +19,7 @@ struct Substitution {
 
 class GlobalStabilityCheck {
  public:
-  GlobalStabilityCheck(const model::Model& model, const R0Evaluator& evaluator,
+  GlobalStabilityCheck(const Model& model, const R0Evaluator& evaluator,
                        const Equilibria& equilibria, const Region& region)
       : model_(model),
         evaluator_(evaluator),
@@ -171,7 +170,7 @@ class GlobalStabilityCheck {
     const Nodes infected = pick(system_.states, system_.infected);
     Nodes result;
     for (const Node rate : pick(system_.rates, system_.infected)) {
-      expr::Term shortfall = -graph_(rate);
+      Term shortfall = -graph_(rate);
       const Nodes slopes = expr::substitute(graph_, expr::gradient(graph_, rate, infected),
                                             system_.states, disease_free);
       for (std::size_t j = 0; j < slopes.size(); ++j) {
@@ -218,14 +217,14 @@ class GlobalStabilityCheck {
             "These conditions are sufficient, not necessary, and not all hold."};
   }
 
-  const model::Model& model_;
+  const Model& model_;
   const R0Evaluator& evaluator_;
   const Equilibria& equilibria_;
   const Region& region_;
   const System& system_;
   const Vector& state_;
   R0Evaluator::Point point_;
-  expr::Graph graph_;
+  Graph graph_;
   Prover prover_;
   System infection_free_;
   Indices capped_;
@@ -233,7 +232,7 @@ class GlobalStabilityCheck {
 
 }  // namespace
 
-GlobalStability global_stability(const model::Model& model, const R0Evaluator& evaluator,
+GlobalStability global_stability(const Model& model, const R0Evaluator& evaluator,
                                  const Equilibria& equilibria, const Region& region) {
   return GlobalStabilityCheck(model, evaluator, equilibria, region).run();
 }

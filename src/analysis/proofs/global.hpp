@@ -13,10 +13,10 @@ struct GlobalStability {
   Claim without_infection;  ///< H1: with no infection, every solution tends to the state.
   Claim below_linear;       ///< H2: the infected never grow faster than (F - V) x.
   Claim lyapunov;           ///< Q never rises.
-  Vector weights;  ///< Of the infected in Q: the left eigenvector of V⁻¹F, times V⁻¹.
+  Vector weights;  ///< Q weighs the infected by the left eigenvector of V⁻¹F, times V⁻¹.
 };
 
-GlobalStability global_stability(const model::Model& model, const R0Evaluator& evaluator,
+GlobalStability global_stability(const Model& model, const R0Evaluator& evaluator,
                                  const Equilibria& equilibria, const Region& region);
 
 }  // namespace episteer::analysis

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <numeric>
 
 #include <fmt/format.h>
@@ -15,7 +14,7 @@ namespace episteer::analysis {
 namespace {
 
 /// The first term of a compartment's equation that may be negative, as the user knows it.
-std::string suspect_term(const model::Model& model, expr::Graph& graph, Prover& prover,
+std::string suspect_term(const Model& model, Graph& graph, Prover& prover,
                          std::size_t compartment) {
   for (const model::Flow& flow : model.flows) {
     if ((flow.from == compartment && !prover.is_non_negative(-graph(flow.rate))) ||
@@ -33,7 +32,7 @@ std::string suspect_term(const model::Model& model, expr::Graph& graph, Prover& 
 }
 
 /// A state, no larger in all than the initial one, at which the empty compartment falls.
-std::optional<Vector> falling_state(const model::Model& model, std::size_t empty) {
+std::optional<Vector> falling_state(const Model& model, std::size_t empty) {
   const Vector initial = model.initial_values();
   const double total = std::accumulate(initial.begin(), initial.end(), 0.0);
   Nodes inputs = joined(model.states(), {model.time});
@@ -59,8 +58,8 @@ std::optional<Vector> falling_state(const model::Model& model, std::size_t empty
 
 }  // namespace
 
-Claim check_positivity(const model::Model& model) {
-  expr::Graph graph = model.graph;
+Claim check_positivity(const Model& model) {
+  Graph graph = model.graph;
   Prover prover(model, graph, Prover::Controls::in_range);
   Claim claim{Verdict::proved, "No compartment falls while it is empty, so none can go negative."};
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "analysis/symbolic/simplify.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 
@@ -10,7 +9,6 @@ namespace episteer::analysis {
 namespace {
 
 using expr::Interval;
-using expr::Op;
 
 Interval hull(const Vector& values) {
   const auto [low, high] = std::ranges::minmax(values);
@@ -19,7 +17,7 @@ Interval hull(const Vector& values) {
 
 }  // namespace
 
-Prover::Prover(const model::Model& model, expr::Graph& graph, Controls controls)
+Prover::Prover(const Model& model, Graph& graph, Controls controls)
     : graph_(graph), states_(model.states()), kept_(written_parameters(model)) {
   for (const Node variable : joined(states_, {model.time})) assumed_[variable] = {0, HUGE_VAL};
   for (const model::Schedule& schedule : model.schedules) {

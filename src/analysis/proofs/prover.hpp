@@ -15,14 +15,15 @@ class Prover {
   enum class Controls { at_baseline, in_range };
 
   /// Time is any from 0 on.
-  Prover(const model::Model& model, expr::Graph& graph, Controls controls);
+  Prover(const Model& model, Graph& graph, Controls controls);
 
   /// Narrows the values of a compartment.
   void assume(Node state, expr::Interval values) { assumed_[state] = values; }
 
-  /// By interval arithmetic.
+  /// Bounds the node by interval arithmetic.
   [[nodiscard]] expr::Interval range(Node node) const;
-  /// By that, or else because over one denominator no product of compartments has a negative
+  /// True if its range says so, or if over one denominator no product of compartments has a
+  /// negative
   /// coefficient.
   [[nodiscard]] bool is_non_negative(Node node);
   /// With definitions written out, and simplified.
@@ -32,7 +33,7 @@ class Prover {
   [[nodiscard]] expr::Interval range(const Monomial& monomial) const;
   [[nodiscard]] bool has_non_negative_terms(const Polynomial& sum) const;
 
-  expr::Graph& graph_;
+  Graph& graph_;
   Nodes states_;
   Nodes kept_;
   std::map<Node, expr::Interval> assumed_;

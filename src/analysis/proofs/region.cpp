@@ -16,8 +16,6 @@
 namespace episteer::analysis {
 namespace {
 
-using expr::Formula;
-
 constexpr std::size_t most_compartments = 250;
 
 double sum_of(const Vector& values, const Indices& members) {
@@ -28,7 +26,7 @@ double sum_of(const Vector& values, const Indices& members) {
 /// Bounds one population after another, each with the help of those before it.
 class PopulationBounds {
  public:
-  PopulationBounds(const model::Model& model, const Vector& disease_free)
+  PopulationBounds(const Model& model, const Vector& disease_free)
       : model_(model),
         disease_free_(disease_free),
         graph_(model.graph),
@@ -136,9 +134,9 @@ class PopulationBounds {
     return prover_.is_non_negative(-graph_(beyond)) ? std::optional(capacity) : std::nullopt;
   }
 
-  const model::Model& model_;
+  const Model& model_;
   const Vector& disease_free_;
-  expr::Graph graph_;
+  Graph graph_;
   System system_;
   Prover prover_;
 };
@@ -162,7 +160,7 @@ Claim judge_boundedness(const Region& region) {
 
 }  // namespace
 
-Region find_region(const model::Model& model, const Vector& disease_free) {
+Region find_region(const Model& model, const Vector& disease_free) {
   Region region{.positivity = check_positivity(model), .names = whole_system(model, 0).names};
   if (region.names.size() > most_compartments) {
     region.boundedness.reason = "The model is too large for bounds to be sought.";

@@ -8,10 +8,10 @@ namespace episteer::analysis {
 
 /// Compartments between which people move, and how large their sum can grow.
 struct Population {
-  Indices members;  ///< Of the model's compartments.
+  Indices members;  ///< They index the model's compartments.
   std::string name;
   /// Its sum, the rate of change of that, and the invariant region if one was found.
-  std::vector<expr::Formula> formulas;
+  std::vector<Formula> formulas;
   /// The sum never rises above this or its initial value, and tends to at most this.
   std::optional<double> limit;
   bool is_constant = false;
@@ -22,14 +22,14 @@ struct Region {
   Claim positivity;
   Claim boundedness;
   std::vector<Population> populations;
-  std::vector<std::string> names;  ///< Of all the compartments, as in a witness.
+  std::vector<std::string> names;  ///< It names all the compartments, as in a witness.
 };
 
 /// `disease_free` has a value for each of the model's compartments, or is empty. Bounds are sought
 /// for at most 250 compartments.
-Region find_region(const model::Model& model, const Vector& disease_free);
+Region find_region(const Model& model, const Vector& disease_free);
 
 /// No compartment can go negative if none falls while it is empty.
-Claim check_positivity(const model::Model& model);
+Claim check_positivity(const Model& model);
 
 }  // namespace episteer::analysis

@@ -6,8 +6,8 @@
 
 #include "analysis/equilibria/characteristic.hpp"
 #include "analysis/r0/radius_formula.hpp"
+#include "analysis/symbolic/algebra.hpp"
 #include "analysis/symbolic/elimination.hpp"
-#include "analysis/symbolic/simplify.hpp"
 #include "base/random.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
@@ -16,8 +16,6 @@
 namespace episteer::analysis {
 namespace {
 
-using expr::Formula;
-
 constexpr std::size_t most_infected = 14;
 constexpr std::size_t most_uninfected = 24;
 constexpr double longest_line = 400;
@@ -25,7 +23,7 @@ constexpr double longest_text = 4000;
 
 class Derivation {
  public:
-  Derivation(const model::Model& model, const R0Evaluator& evaluator)
+  Derivation(const Model& model, const R0Evaluator& evaluator)
       : model_(model),
         evaluator_(evaluator),
         system_(evaluator.system()),
@@ -155,13 +153,12 @@ class Derivation {
   Node combined(const Nodes& parts, bool is_sum) {
     Node whole = expr::zero;
     for (const Node part : parts) {
-      whole =
-          graph_.make(is_sum || whole == expr::zero ? expr::Op::add : expr::Op::max, whole, part);
+      whole = graph_.make(is_sum || whole == expr::zero ? Op::add : Op::max, whole, part);
     }
     return whole;
   }
 
-  [[nodiscard]] bool is_r0(const expr::Graph& graph, Node node) const {
+  [[nodiscard]] bool is_r0(const Graph& graph, Node node) const {
     const double value = values_at(graph, system_, {&node, 1}, evaluator_.full_state(point_))[0];
     return std::abs(value - point_.r0) <= 1e-8 * point_.r0;
   }
@@ -189,6 +186,7 @@ class Derivation {
     const Vector values = values_at(graph_, system_, labels, evaluator_.full_state(point_));
     for (std::size_t k = 0; k < labels.size(); ++k) {
       form_.r0.push_back(equation(definition(labels[k]), Formula::number(values[k], 4)));
+      form_.parts.push_back({graph_.name(labels[k]), values[k]});
     }
   }
 
@@ -198,7 +196,7 @@ class Derivation {
     if (expr::printed_size(graph_, r0) > longest_text) return;
     const std::string text = expr::to_text(graph_, r0);
     try {
-      expr::Graph copy = model_.graph;
+      Graph copy = model_.graph;
       const Node read_back = model_.scalar(copy, model::Entry::of("r0_formula", text));
       if (is_r0(copy, read_back)) form_.r0_text = text;
     } catch (const InputError&) {
@@ -212,7 +210,7 @@ class Derivation {
     const Indices block = std::ranges::max(blocks, {}, &Indices::size);
     const std::size_t n = block.size();
     if (n < 2 || n > 4 || form_.matrices.empty()) return;
-    std::vector<expr::Term> elements;
+    std::vector<Term> elements;
     for (const std::size_t i : block) {
       for (const std::size_t j : block) {
         elements.push_back(graph_(f_[i * size_ + j]) - v_[i * size_ + j]);
@@ -220,23 +218,23 @@ class Derivation {
     }
     const auto coefficients =
         characteristic_polynomial(elements, n, graph_(expr::zero), graph_(expr::one));
-    const expr::Term z = graph_(label("z", expr::zero));
-    expr::Term polynomial = z.apply(expr::Op::power, z.constant(static_cast<double>(n)));
+    const Term z = graph_(label("z", expr::zero));
+    Term polynomial = z.apply(Op::power, z.constant(static_cast<double>(n)));
     std::vector<Formula> lines;
     for (std::size_t k = 1; k <= n; ++k) {
       const Node value = simplify(graph_, coefficients[k]);
       if (!fits(value)) return;
       const Node name = label(fmt::format("c_{}", k), value);
-      polynomial = polynomial + graph_(name) * z.apply(expr::Op::power, z.constant(double(n - k)));
+      polynomial = polynomial + graph_(name) * z.apply(Op::power, z.constant(double(n - k)));
       lines.push_back(definition(name));
     }
     form_.polynomial = joined({equation(shown(polynomial), Formula::number(0))}, lines);
   }
 
-  const model::Model& model_;
+  const Model& model_;
   const R0Evaluator& evaluator_;
   const System& system_;
-  expr::Graph graph_;
+  Graph graph_;
   R0Evaluator::Point point_;
   std::size_t size_;
   std::optional<Nodes> state_;
@@ -247,7 +245,7 @@ class Derivation {
 
 }  // namespace
 
-ClosedForm closed_form(const model::Model& model, const R0Evaluator& evaluator) {
+ClosedForm closed_form(const Model& model, const R0Evaluator& evaluator) {
   const System& system = evaluator.system();
   if (system.infected.size() > most_infected || system.uninfected.size() > most_uninfected) {
     return {};

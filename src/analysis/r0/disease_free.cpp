@@ -13,10 +13,8 @@
 namespace episteer::analysis {
 namespace {
 
-using expr::Op;
-
 /// The compartments that a key of [disease_free] names: one, or each group of one.
-Indices compartments_named(const model::Model& model, const model::Entry& entry) {
+Indices compartments_named(const Model& model, const model::Entry& entry) {
   Indices found;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
@@ -31,7 +29,7 @@ Indices compartments_named(const model::Model& model, const model::Entry& entry)
   return found;
 }
 
-Nodes given_values(const model::Model& model, expr::Graph& graph, const model::Entry& entry) {
+Nodes given_values(const Model& model, Graph& graph, const model::Entry& entry) {
   Nodes values;
   for (const model::Entry& item : entry.as_list()) {
     if (item.kind != model::Entry::Kind::text) {
@@ -43,7 +41,7 @@ Nodes given_values(const model::Model& model, expr::Graph& graph, const model::E
   return values;
 }
 
-void check_given_value(const expr::Graph& graph, const model::Compartment& compartment,
+void check_given_value(const Graph& graph, const model::Compartment& compartment,
                        const model::Entry& entry, Node node) {
   const double value = expr::evaluate(graph, node);
   if (!(value >= 0) || std::isinf(value)) {
@@ -57,9 +55,8 @@ void check_given_value(const expr::Graph& graph, const model::Compartment& compa
 
 /// The susceptible compartments to which an infected one returns: those of its population, and
 /// of its own group if there are any.
-Indices return_compartments(const model::Model& model, const System& system,
-                            const Transfers& transfers, const Indices& population,
-                            std::size_t infected) {
+Indices return_compartments(const Model& model, const System& system, const Transfers& transfers,
+                            const Indices& population, std::size_t infected) {
   const auto group = [&](std::size_t i) {
     return model.compartments[system.compartments[i]].group;
   };
@@ -70,7 +67,7 @@ Indices return_compartments(const model::Model& model, const System& system,
   return own.empty() ? all : own;
 }
 
-Nodes returned_state(const model::Model& model, expr::Graph& graph, const System& system,
+Nodes returned_state(const Model& model, Graph& graph, const System& system,
                      const Transfers& transfers) {
   std::map<Indices, Nodes> returning;
   for (const Indices& population : transfers.populations) {
@@ -82,7 +79,7 @@ Nodes returned_state(const model::Model& model, expr::Graph& graph, const System
   }
   Nodes state = system.initial;
   for (const auto& [targets, infected] : returning) {
-    const expr::Term room = graph(graph.sum(pick(system.initial, targets)));
+    const Term room = graph(graph.sum(pick(system.initial, targets)));
     const bool is_empty = expr::evaluate(graph, room) == 0;
     for (const std::size_t i : targets) {
       Node share = i == targets.front() ? expr::one : expr::zero;
@@ -94,11 +91,11 @@ Nodes returned_state(const model::Model& model, expr::Graph& graph, const System
 }
 
 /// The drift of the totals at a generic state, less what rounding could explain.
-Node drift(expr::Graph& graph, const System& system, const std::vector<ConservedQuantity>& totals) {
-  Nodes state;
-  for (const double x : generic_state(system, 0)) state.push_back(graph.constant(x));
+Node drift(Graph& graph, const System& system, const std::vector<ConservedQuantity>& totals) {
+  const Nodes state =
+      expr::nodes_of(generic_state(system, 0), [&](double x) { return graph.constant(x); });
   const Nodes rates = expr::substitute(graph, system.rates, system.states, state);
-  expr::Term excess = graph(expr::zero);
+  Term excess = graph(expr::zero);
   for (const ConservedQuantity& total : totals) {
     excess = excess + graph.make(Op::abs, weighted_sum(graph, total, rates));
   }
@@ -107,7 +104,7 @@ Node drift(expr::Graph& graph, const System& system, const std::vector<Conserved
 }
 
 /// Whether the term is proportional to a sum that has the compartment in it, as mu*(N - S) is to N.
-bool grows_with(const expr::Graph& graph, Node term, Node compartment) {
+bool grows_with(const Graph& graph, Node term, Node compartment) {
   return std::ranges::any_of(model::factors_of(graph, term), [&](model::Factor factor) {
     const auto is_it = [&](expr::SignedTerm part) {
       return part.added && part.node == compartment;
@@ -120,7 +117,7 @@ bool grows_with(const expr::Graph& graph, Node term, Node compartment) {
 
 /// Births that balance deaths keep the totals too. They differ from a move in that a compartment
 /// adds to itself.
-bool has_births(const expr::Graph& graph, const System& system) {
+bool has_births(const Graph& graph, const System& system) {
   Nodes births;
   for (std::size_t i = 0; i < system.size(); ++i) {
     for (const auto& [term, added] : expr::terms(graph, system.rates[i])) {
@@ -131,7 +128,7 @@ bool has_births(const expr::Graph& graph, const System& system) {
 }
 
 /// Whether people only move between the compartments, and none is born or dies.
-bool is_closed(const expr::Graph& graph, const System& system,
+bool is_closed(const Graph& graph, const System& system,
                const std::vector<ConservedQuantity>& totals) {
   const auto is_conserved = [&](std::size_t i) {
     return std::ranges::any_of(
@@ -159,7 +156,7 @@ std::optional<Vector> isolated_equilibrium(EquilibriumEquations& equations, cons
 
 }  // namespace
 
-std::optional<Nodes> given_state(const model::Model& model, expr::Graph& graph) {
+std::optional<Nodes> given_state(const Model& model, Graph& graph) {
   const model::Entry* table = model.section("disease_free");
   if (table == nullptr) return {};
   Nodes state(model.compartments.size(), expr::zero);
@@ -178,9 +175,9 @@ std::optional<Nodes> given_state(const model::Model& model, expr::Graph& graph) 
   return state;
 }
 
-DiseaseFreeSolver::DiseaseFreeSolver(const model::Model& model, expr::Graph& graph,
-                                     const System& system, const Transfers& transfers,
-                                     const Nodes& free, WhenClosed when_closed)
+DiseaseFreeSolver::DiseaseFreeSolver(const Model& model, Graph& graph, const System& system,
+                                     const Transfers& transfers, const Nodes& free,
+                                     WhenClosed when_closed)
     : system_(uninfected_system(graph, system)),
       is_susceptible_(pick(transfers.is_susceptible, system.uninfected)) {
   const std::optional<Nodes> given = given_state(model, graph);
@@ -194,8 +191,7 @@ DiseaseFreeSolver::DiseaseFreeSolver(const model::Model& model, expr::Graph& gra
                  kernel::Signature{.parameters = free, .time = system.time, .outputs = outputs});
 }
 
-Nodes DiseaseFreeSolver::add_candidates(expr::Graph& graph, const Nodes& free,
-                                        WhenClosed when_closed) {
+Nodes DiseaseFreeSolver::add_candidates(Graph& graph, const Nodes& free, WhenClosed when_closed) {
   const std::size_t n = system_.size();
   if (system_.rates == Nodes(n, expr::zero)) return {};
   const std::vector<ConservedQuantity> present = conserved_quantities(graph, system_);

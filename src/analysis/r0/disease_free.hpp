@@ -18,7 +18,7 @@ enum class Origin {
 enum class WhenClosed { initial_state, settled_state };
 
 /// The state of [disease_free], for each of the model's compartments; nothing without that table.
-std::optional<Nodes> given_state(const model::Model& model, expr::Graph& graph);
+std::optional<Nodes> given_state(const Model& model, Graph& graph);
 
 /// Finds the disease-free state for any values of the free nodes. Safe on any number of threads.
 /// Its states hold the uninfected compartments alone.
@@ -31,7 +31,7 @@ class DiseaseFreeSolver {
         equations;  ///< The equations that it solves; null if it is the start.
   };
 
-  DiseaseFreeSolver(const model::Model& model, expr::Graph& graph, const System& system,
+  DiseaseFreeSolver(const Model& model, Graph& graph, const System& system,
                     const Transfers& transfers, const Nodes& free, WhenClosed when_closed);
 
   [[nodiscard]] Solution solve(std::span<const double> free_values, double day) const;
@@ -42,7 +42,7 @@ class DiseaseFreeSolver {
 
  private:
   /// Returns what `start_` must work out to choose between them.
-  Nodes add_candidates(expr::Graph& graph, const Nodes& free, WhenClosed when_closed);
+  Nodes add_candidates(Graph& graph, const Nodes& free, WhenClosed when_closed);
   [[nodiscard]] bool is_absorbing(const EquilibriumEquations& equations, const Vector& start,
                                   const Vector& end) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/factor.hpp"
 #include "numerics/linalg/spectrum.hpp"
@@ -36,7 +37,7 @@ Vector perron_vector(const Matrix& offspring, double radius) {
 
 }  // namespace
 
-NextGeneration::NextGeneration(const expr::Graph& graph, const Nodes& f, const Nodes& v,
+NextGeneration::NextGeneration(const Graph& graph, const Nodes& f, const Nodes& v,
                                kernel::Signature variables)
     : f_(square(f)),
       v_(square(v)),
@@ -54,6 +55,7 @@ Linearisation NextGeneration::at(std::span<const double> parameters, double day,
 }
 
 Matrix next_generation_matrix(const Linearisation& matrices) {
+  checkpoint();
   const auto& [f, v, entries] = matrices;
   if (!linalg::all_finite(f.values()) || !linalg::all_finite(v.values())) {
     throw ComputeError(
@@ -67,6 +69,7 @@ Matrix next_generation_matrix(const Linearisation& matrices) {
   const Matrix days = linalg::Lu(v).solve(starts);
   Matrix offspring(entries.size(), entries.size());
   for (std::size_t j = 0; j < v.rows(); ++j) {
+    if (v.rows() > 100) checkpoint();  // A shorter column costs less than the check.
     const double stay = days(j, entries.size());
     if (!(std::abs(stay) < 1e14) || (stay <= 0 && has_valid_signs(matrices)) || v(j, j) < 0) {
       throw ComputeError("R0 is not defined: infection never ends, even without transmission");
@@ -112,6 +115,35 @@ bool has_valid_signs(const Linearisation& matrices) {
     }
   }
   return true;
+}
+
+std::vector<Indices> find_strains(const Linearisation& matrices) {
+  std::vector<Indices> blocks = irreducible_blocks(matrices.f - matrices.v);
+  std::erase_if(blocks, [&](const Indices& block) {
+    return linalg::max_abs(submatrix(matrices.f, block, block).values()) == 0;
+  });
+  return blocks;
+}
+
+std::vector<Indices> filled_by_strains(const System& system, const Linearisation& matrices) {
+  const Matrix links = matrices.f - matrices.v;
+  std::vector<Indices> found;
+  for (const Indices& block : find_strains(matrices)) {
+    const std::vector<bool> filled = downstream(links, block);
+    found.emplace_back();
+    for (std::size_t k = 0; k < filled.size(); ++k) {
+      if (filled[k]) found.back().push_back(system.infected[k]);
+    }
+  }
+  return found;
+}
+
+double strain_r0(const Linearisation& matrices, const Indices& strain) {
+  Linearisation own{submatrix(matrices.f, strain, strain), submatrix(matrices.v, strain, strain)};
+  for (std::size_t k = 0; k < strain.size(); ++k) {
+    if (std::ranges::binary_search(matrices.entries, strain[k])) own.entries.push_back(k);
+  }
+  return spectral_radius(own);
 }
 
 }  // namespace episteer::analysis

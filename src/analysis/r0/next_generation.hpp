@@ -17,8 +17,7 @@ struct Linearisation {
 class NextGeneration {
  public:
   /// `f` and `v` are by rows, and are expressions in the `variables`.
-  NextGeneration(const expr::Graph& graph, const Nodes& f, const Nodes& v,
-                 kernel::Signature variables);
+  NextGeneration(const Graph& graph, const Nodes& f, const Nodes& v, kernel::Signature variables);
 
   [[nodiscard]] Linearisation at(std::span<const double> parameters, double day,
                                  std::span<const double> variables) const;
@@ -49,5 +48,14 @@ DominantMode dominant_mode(const Linearisation& matrices, double r0);
 
 /// Whether no rate is negative, as one is when a share has been set above 1.
 bool has_valid_signs(const Linearisation& matrices);
+
+/// The compartments of each strain, as rows of F and V.
+std::vector<Indices> find_strains(const Linearisation& matrices);
+
+/// For each strain, the infected compartments that it fills, as indices into the system.
+std::vector<Indices> filled_by_strains(const System& system, const Linearisation& matrices);
+
+/// The reproduction number of one strain, in a population without any infection.
+double strain_r0(const Linearisation& matrices, const Indices& strain);
 
 }  // namespace episteer::analysis

@@ -11,7 +11,7 @@ namespace episteer::analysis {
 namespace {
 
 /// Whole days if they are few enough; fewer for a large model.
-Vector sample_times(const model::Model& model, const System& system) {
+Vector sample_times(const Model& model, const System& system) {
   const std::size_t m = system.infected.size();
   const double most = std::clamp(30'000.0 / static_cast<double>(m * m), 6.0, 1000.0);
   const double stride = std::ceil(model.days / most);
@@ -66,7 +66,7 @@ bool differs(double a, double b) { return !(std::abs(a - b) <= 1e-12 * std::abs(
 
 /// The factors, such as S / N, that multiply something proportional to the infected. Holding them
 /// still turns the derivative of β S I / N into the rate per case, β S / N.
-Nodes per_case_factors(expr::Graph& graph, const System& system, const Nodes& rates) {
+Nodes per_case_factors(Graph& graph, const System& system, const Nodes& rates) {
   const Nodes used = expr::reachable(graph, rates);
   const Nodes disease_free = without_infection(graph, system, used);
   const auto infection_free = [&](Node node) {
@@ -74,7 +74,7 @@ Nodes per_case_factors(expr::Graph& graph, const System& system, const Nodes& ra
   };
   Nodes factors;
   for (const Node node : used) {
-    if (graph.op(node) != expr::Op::multiply && graph.op(node) != expr::Op::divide) continue;
+    if (graph.op(node) != Op::multiply && graph.op(node) != Op::divide) continue;
     if (infection_free(node) != expr::zero) continue;
     for (const Node operand : {graph.operands(node)[0], graph.operands(node)[1]}) {
       if (infection_free(operand) != expr::zero && infection_free(operand) != operand)
@@ -86,7 +86,7 @@ Nodes per_case_factors(expr::Graph& graph, const System& system, const Nodes& ra
   return factors;
 }
 
-SparseNodes rates_per_case(expr::Graph& graph, const System& system, const Nodes& rates) {
+SparseNodes rates_per_case(Graph& graph, const System& system, const Nodes& rates) {
   const std::size_t m = system.infected.size();
   const Nodes inputs =
       joined(pick(system.states, system.infected), per_case_factors(graph, system, rates));
@@ -98,7 +98,7 @@ SparseNodes rates_per_case(expr::Graph& graph, const System& system, const Nodes
 
 }  // namespace
 
-std::optional<ChangingR0> changing_r0(const model::Model& model, const R0Evaluator& evaluator) {
+std::optional<ChangingR0> changing_r0(const Model& model, const R0Evaluator& evaluator) {
   const Nodes used = evaluator.dependencies();
   if (!std::ranges::binary_search(used, model.time)) return {};
   const auto r0_on = [&](const Vector& days) {
@@ -126,8 +126,8 @@ std::optional<ChangingR0> changing_r0(const model::Model& model, const R0Evaluat
                                                                      : std::optional(result);
 }
 
-Curve effective_reproduction(const model::Model& model, const R0Evaluator& evaluator) {
-  expr::Graph graph = evaluator.graph();
+Curve effective_reproduction(const Model& model, const R0Evaluator& evaluator) {
+  Graph graph = evaluator.graph();
   const System& system = evaluator.system();
   const Nodes new_cases = evaluator.new_cases();
   const SparseNodes f = rates_per_case(graph, system, new_cases);

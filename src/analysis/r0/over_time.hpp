@@ -17,10 +17,10 @@ struct ChangingR0 {
 };
 
 /// Nothing if R0 is the same on every day. `evaluator` has no free nodes.
-std::optional<ChangingR0> changing_r0(const model::Model& model, const R0Evaluator& evaluator);
+std::optional<ChangingR0> changing_r0(const Model& model, const R0Evaluator& evaluator);
 
 /// R(t) along the model's run: the cases that one case would cause if the state and the rates
 /// stayed as they are. It is 1 at an endemic equilibrium.
-Curve effective_reproduction(const model::Model& model, const R0Evaluator& evaluator);
+Curve effective_reproduction(const Model& model, const R0Evaluator& evaluator);
 
 }  // namespace episteer::analysis

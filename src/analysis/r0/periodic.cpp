@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "base/progress.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
 #include "numerics/linalg/spectrum.hpp"
@@ -13,20 +14,20 @@ namespace {
 
 constexpr std::size_t most_periodic_infected = 20;
 constexpr std::size_t coarse_steps = 400;
-constexpr int most_cycles = 12;  ///< Of the slowest wave in the common period.
+constexpr int most_cycles = 12;  ///< The common period holds at most so many of the slowest wave.
 
 /// The angular frequency of each sine and cosine of time; none if time enters in another way.
-Vector frequencies(expr::Graph& graph, const Nodes& roots, Node time) {
+Vector frequencies(Graph& graph, const Nodes& roots, Node time) {
   Nodes waves = expr::reachable(graph, roots);
   std::erase_if(waves, [&](Node node) {
-    const bool is_wave = graph.op(node) == expr::Op::sin || graph.op(node) == expr::Op::cos;
-    return !is_wave || !expr::depends_on(graph, node, {&time, 1});
+    const bool is_wave = graph.op(node) == Op::sin || graph.op(node) == Op::cos;
+    return !is_wave || !expr::depends_on(graph, node, time);
   });
   if (std::ranges::binary_search(expr::reachable(graph, roots, waves), time)) return {};
   Vector found;
   for (const Node wave : waves) {
     const Node slope = expr::derivative(graph, graph.operands(wave)[0], time);
-    if (expr::depends_on(graph, slope, {&time, 1})) return {};
+    if (expr::depends_on(graph, slope, time)) return {};
     found.push_back(std::abs(expr::evaluate(graph, slope)));
   }
   return found;
@@ -61,6 +62,7 @@ double log_growth(const std::vector<Linearisation>& steps, double length, double
   Matrix monodromy = Matrix::identity(steps.front().f.rows());
   double log_size = 0;
   for (const Linearisation& step : steps) {
+    checkpoint();
     monodromy = exponential(length * (transmission * step.f - step.v)) * monodromy;
     const double size = linalg::max_abs(monodromy.values());
     if (!(size > 0) || std::isinf(size)) return NAN;
@@ -92,10 +94,10 @@ double threshold_in_steps(const R0Evaluator& evaluator, double period, std::size
 
 }  // namespace
 
-std::optional<PeriodicR0> periodic_r0(const model::Model& model, const R0Evaluator& evaluator) {
+std::optional<PeriodicR0> periodic_r0(const Model& model, const R0Evaluator& evaluator) {
   if (!model.features().is_ode() || evaluator.system().infected.size() > most_periodic_infected)
     return {};
-  expr::Graph graph = evaluator.graph();
+  Graph graph = evaluator.graph();
   const System infection_free = uninfected_system(graph, evaluator.system());
   if (std::ranges::binary_search(expr::reachable(graph, infection_free.rates), model.time))
     return {};

@@ -14,6 +14,6 @@ struct PeriodicR0 {
 
 /// Nothing unless time enters by sines and cosines alone, with a common period, and leaves the
 /// disease-free state as it is. `evaluator` has no free nodes.
-std::optional<PeriodicR0> periodic_r0(const model::Model& model, const R0Evaluator& evaluator);
+std::optional<PeriodicR0> periodic_r0(const Model& model, const R0Evaluator& evaluator);
 
 }  // namespace episteer::analysis

@@ -18,11 +18,11 @@ namespace episteer::analysis {
 namespace {
 
 /// Why an infected compartment fills when no one is infected, and what to do about it.
-std::string explain_import(const expr::Graph& graph, const System& system, std::size_t infected,
+std::string explain_import(const Graph& graph, const System& system, std::size_t infected,
                            Node inflow) {
   std::vector<std::string> sources;
   for (const std::size_t i : system.uninfected) {
-    if (expr::depends_on(graph, inflow, {&system.states[i], 1})) sources.push_back(system.names[i]);
+    if (expr::depends_on(graph, inflow, system.states[i])) sources.push_back(system.names[i]);
   }
   const std::string cause = fmt::format(
       "R0 is not defined: {} gains cases even when no one is infected, so there is no "
@@ -35,8 +35,7 @@ std::string explain_import(const expr::Graph& graph, const System& system, std::
                      list_in_words(sources));
 }
 
-model::NewInfections checked_infections(const model::Model& model, expr::Graph& graph,
-                                        const System& system) {
+model::NewInfections checked_infections(const Model& model, Graph& graph, const System& system) {
   solve::require(model, solve::Capability::equilibria, "the next-generation method");
   if (model.infected().empty()) return model::new_infections(model, graph);
   if (system.infected.empty()) {
@@ -53,7 +52,7 @@ model::NewInfections checked_infections(const model::Model& model, expr::Graph& 
 
 /// The terms, with their signs turned, apart from `new_cases`. Striking out the terms that match
 /// keeps V free of transmission, and so exact and sparse.
-Node net_loss(expr::Graph& graph, model::Terms terms, Node new_cases) {
+Node net_loss(Graph& graph, model::Terms terms, Node new_cases) {
   for (const expr::SignedTerm& gain : expr::terms(graph, new_cases)) {
     const auto match = std::ranges::find(terms, gain.node, &expr::SignedTerm::node);
     if (match != terms.end() && match->added == gain.added) {
@@ -62,12 +61,12 @@ Node net_loss(expr::Graph& graph, model::Terms terms, Node new_cases) {
       terms.push_back({gain.node, !gain.added});
     }
   }
-  expr::Term loss = graph(expr::zero);
+  Term loss = graph(expr::zero);
   for (const auto& [term, added] : terms) loss = added ? loss - term : loss + term;
   return loss;
 }
 
-Nodes net_losses(const model::Model& model, expr::Graph& graph, const System& system,
+Nodes net_losses(const Model& model, Graph& graph, const System& system,
                  const model::NewInfections& infections) {
   const std::vector<model::Terms> equations = model::signed_terms(model, graph);
   Nodes losses;
@@ -89,7 +88,7 @@ Vector element_weights(const SparseNodes& matrix, const DominantMode& mode, doub
 
 }  // namespace
 
-R0Evaluator::R0Evaluator(const model::Model& model, Nodes free, double day, WhenClosed when_closed)
+R0Evaluator::R0Evaluator(const Model& model, Nodes free, double day, WhenClosed when_closed)
     : graph_(model.graph),
       free_(std::move(free)),
       system_(live_system(model, day)),
@@ -186,7 +185,7 @@ struct Reproduction::Compiled {
   Nodes dependencies;
 };
 
-Reproduction::Reproduction(const model::Model& model, const Nodes& free, double time) {
+Reproduction::Reproduction(const Model& model, const Nodes& free, double time) {
   R0Evaluator evaluator(model, free, time);
   Nodes dependencies = evaluator.dependencies();
   compiled_ = std::make_shared<const Compiled>(

@@ -12,8 +12,8 @@ class UndefinedR0 : public InputError {
   using InputError::InputError;
 };
 
-/// What happens when a few cases enter a population without any: R0 with all that leads to it,
-/// for any values of the free nodes. Safe on any number of threads.
+/// Evaluates R0, with the disease-free state and the matrices F and V that lead to it, for any
+/// values of the free nodes. Safe on any number of threads.
 class R0Evaluator {
  public:
   struct Point {
@@ -24,7 +24,7 @@ class R0Evaluator {
     double r0;
   };
 
-  R0Evaluator(const model::Model& model, Nodes free, double day,
+  R0Evaluator(const Model& model, Nodes free, double day,
               WhenClosed when_closed = WhenClosed::initial_state);
 
   [[nodiscard]] Point at(std::span<const double> free_values, double day) const;
@@ -38,7 +38,7 @@ class R0Evaluator {
   /// Every node that R0 can depend on, in ascending order.
   [[nodiscard]] Nodes dependencies() const;
 
-  [[nodiscard]] const expr::Graph& graph() const { return graph_; }
+  [[nodiscard]] const Graph& graph() const { return graph_; }
   [[nodiscard]] const System& system() const { return system_; }
   [[nodiscard]] const model::NewInfections& infections() const { return infections_; }
   /// The new infections of each infected compartment.
@@ -54,7 +54,7 @@ class R0Evaluator {
   std::optional<kernel::Function> compile_imports();
   [[nodiscard]] kernel::Signature signature() const;
 
-  expr::Graph graph_;
+  Graph graph_;
   Nodes free_;
   System system_;
   model::NewInfections infections_;

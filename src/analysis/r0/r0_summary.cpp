@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "analysis/r0/strains.hpp"
+#include "analysis/r0/next_generation.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 
@@ -19,7 +19,7 @@ double& entry(std::vector<NamedValue>& list, const std::string& name) {
 }
 
 /// The parameters, with a changing one as a whole, and the controls that no parameter sets.
-std::vector<model::Output> elastic_quantities(const model::Model& model) {
+std::vector<model::Output> elastic_quantities(const Model& model) {
   std::vector<model::Output> quantities;
   for (const model::Constant& parameter : model.parameters) {
     if (parameter.name.find('@') != std::string::npos) continue;
@@ -35,11 +35,10 @@ std::vector<model::Output> elastic_quantities(const model::Model& model) {
   return quantities;
 }
 
-std::vector<NamedValue> elasticities(const model::Model& model, const R0Evaluator& evaluator,
+std::vector<NamedValue> elasticities(const Model& model, const R0Evaluator& evaluator,
                                      const R0Evaluator::Point& point) {
   const std::vector<model::Output> quantities = elastic_quantities(model);
-  Nodes nodes;
-  for (const model::Output& quantity : quantities) nodes.push_back(quantity.node);
+  const Nodes nodes = expr::nodes_of(quantities, &model::Output::node);
   const Vector values = expr::evaluate(model.graph, nodes, {&model.time, 1}, {&point.day, 1});
   const Vector slopes = evaluator.derivatives(point);
   std::vector<NamedValue> found;
@@ -62,7 +61,7 @@ std::vector<NamedValue> elasticities(const model::Model& model, const R0Evaluato
 }
 
 /// R0 is homogeneous in F, so its elasticities to the columns of F add up to 1.
-void add_shares(R0Summary& summary, const model::Model& model, const System& system) {
+void add_shares(R0Summary& summary, const Model& model, const System& system) {
   const Matrix& f = summary.matrices.f;
   const DominantMode mode = dominant_mode(summary.matrices, summary.value);
   const Vector reproductive_value = transpose(f) * mode.left;
@@ -90,8 +89,7 @@ void add_strains(R0Summary& summary) {
   }
 }
 
-std::vector<R0Summary::Infection> describe(const model::Model& model,
-                                           const R0Evaluator& evaluator) {
+std::vector<R0Summary::Infection> describe(const Model& model, const R0Evaluator& evaluator) {
   std::vector<R0Summary::Infection> described;
   for (const model::NewInfections::Route& route : evaluator.infections().routes) {
     described.push_back({route.name, model.compartments[route.target].name});
@@ -103,7 +101,7 @@ std::vector<R0Summary::Infection> describe(const model::Model& model,
 
 }  // namespace
 
-R0Summary summarise(const model::Model& model, const R0Evaluator& evaluator,
+R0Summary summarise(const Model& model, const R0Evaluator& evaluator,
                     const R0Evaluator::Point& point) {
   const System& system = evaluator.system();
   R0Summary summary{.value = point.r0,
@@ -119,13 +117,12 @@ R0Summary summarise(const model::Model& model, const R0Evaluator& evaluator,
   return summary;
 }
 
-std::vector<FreeParameter> transmission_parameters(const model::Model& model,
-                                                   const R0Evaluator& evaluator,
+std::vector<FreeParameter> transmission_parameters(const Model& model, const R0Evaluator& evaluator,
                                                    const R0Summary& r0) {
   const Nodes in_f = expr::reachable(evaluator.graph(), evaluator.next_generation().f().nodes);
   const Nodes in_v = expr::reachable(evaluator.graph(), evaluator.next_generation().v().nodes);
   const Nodes in_start = expr::reachable(model.graph, evaluator.system().initial);
-  std::multimap<long, FreeParameter> by_penalty;
+  std::multimap<std::int64_t, FreeParameter> by_penalty;
   for (const FreeParameter& parameter : independent_parameters(model, evaluator.system().day)) {
     const auto elasticity = std::ranges::find(r0.elasticities, parameter.name, &NamedValue::name);
     if (elasticity == r0.elasticities.end() || elasticity->value == 0) continue;

@@ -5,22 +5,17 @@
 
 namespace episteer::analysis {
 
-struct NamedValue {
-  std::string name;
-  double value;
-};
-
 /// R0 on one day, and what it owes to each part of the model.
 struct R0Summary {
   struct Infection {
     std::string name;
     std::string target;
-    std::optional<expr::Formula> rate;  ///< Nothing if it is too long to read.
+    std::optional<Formula> rate;  ///< Nothing if it is too long to read.
   };
 
   struct Group {
     std::string name;
-    double share;       ///< Of R0: its elasticity to all transmission by this group.
+    double share;       ///< It is R0's elasticity to all transmission by this group.
     double infections;  ///< Its share of new infections, generation after generation.
   };
 
@@ -38,19 +33,18 @@ struct R0Summary {
   /// d log R0 / d log p; none if R0 is 0. A parameter by group has one for each group, after one
   /// for scaling them all.
   std::vector<NamedValue> elasticities;
-  std::vector<NamedValue> shares;  ///< Of each infectious compartment, all groups together.
+  std::vector<NamedValue> shares;  ///< Each infectious compartment has one, over all groups.
   std::vector<Group> groups;
-  std::vector<Strain> strains;  ///< Empty unless there are several; see strains.hpp.
+  std::vector<Strain> strains;  ///< Empty unless there are several.
 };
 
 /// `evaluator` has no free nodes.
-R0Summary summarise(const model::Model& model, const R0Evaluator& evaluator,
+R0Summary summarise(const Model& model, const R0Evaluator& evaluator,
                     const R0Evaluator::Point& point);
 
-/// The knobs that R0 depends on, those that scale transmission most purely first: of F and not of
-/// V, with an elasticity near 1.
-std::vector<FreeParameter> transmission_parameters(const model::Model& model,
-                                                   const R0Evaluator& evaluator,
+/// The parameters that R0 depends on. Those that scale transmission most purely come first: they
+/// are in F and not in V, with an elasticity near 1.
+std::vector<FreeParameter> transmission_parameters(const Model& model, const R0Evaluator& evaluator,
                                                    const R0Summary& r0);
 
 }  // namespace episteer::analysis

@@ -2,21 +2,18 @@
 
 #include <algorithm>
 
+#include "analysis/symbolic/algebra.hpp"
 #include "analysis/symbolic/elimination.hpp"
-#include "analysis/symbolic/simplify.hpp"
 #include "expr/term.hpp"
 #include "numerics/linalg/spectrum.hpp"
 
 namespace episteer::analysis {
 namespace {
 
-using expr::Op;
-using expr::Term;
-
 /// F V⁻¹ among the compartments that new infections enter.
 class SymbolicNextGeneration {
  public:
-  SymbolicNextGeneration(expr::Graph& graph, const Nodes& f, const Nodes& v, std::size_t size,
+  SymbolicNextGeneration(Graph& graph, const Nodes& f, const Nodes& v, std::size_t size,
                          const Sampler& sample)
       : graph_(graph), f_(f), size_(size), sample_(sample) {
     for (std::size_t i = 0; i < size; ++i) {
@@ -123,7 +120,7 @@ class SymbolicNextGeneration {
     return (graph_(trace) + (square + simplify(graph_, 4 * across)).apply(Op::sqrt)) / two;
   }
 
-  expr::Graph& graph_;
+  Graph& graph_;
   const Nodes& f_;
   std::size_t size_;
   const Sampler& sample_;
@@ -135,7 +132,7 @@ class SymbolicNextGeneration {
 
 }  // namespace
 
-std::optional<RadiusFormula> radius_formula(expr::Graph& graph, const Nodes& f, const Nodes& v,
+std::optional<RadiusFormula> radius_formula(Graph& graph, const Nodes& f, const Nodes& v,
                                             const std::vector<std::string>& names,
                                             const Sampler& sample) {
   const SymbolicNextGeneration offspring(graph, f, v, names.size(), sample);

@@ -14,7 +14,7 @@ struct RadiusFormula {
   };
 
   std::vector<Part> parts;
-  bool is_sum;  ///< Of routes; else the maximum of strains.
+  bool is_sum;  ///< The radius is the sum of routes; else it is the maximum of strains.
 };
 
 /// Evaluates nodes at one of several generic points.
@@ -22,7 +22,7 @@ using Sampler = std::function<Vector(const Nodes& nodes, std::uint64_t point)>;
 
 /// `f` and `v` are by rows. Tries the forms that papers use, and keeps one only if it equals the
 /// numerical spectral radius at generic points.
-std::optional<RadiusFormula> radius_formula(expr::Graph& graph, const Nodes& f, const Nodes& v,
+std::optional<RadiusFormula> radius_formula(Graph& graph, const Nodes& f, const Nodes& v,
                                             const std::vector<std::string>& names,
                                             const Sampler& sample);
 

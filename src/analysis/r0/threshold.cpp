@@ -4,15 +4,15 @@
 
 #include <fmt/format.h>
 
-#include "analysis/r0/strains.hpp"
+#include "analysis/r0/next_generation.hpp"
+#include "base/progress.hpp"
 #include "expr/walk.hpp"
 #include "numerics/optim/roots.hpp"
 
 namespace episteer::analysis {
 namespace {
 
-FreeParameter make_parameter(const model::Model& model, const std::string& name, Node node,
-                             double day) {
+FreeParameter make_parameter(const Model& model, const std::string& name, Node node, double day) {
   FreeParameter parameter{name, node,
                           expr::evaluate(model.graph, node, {&model.time, 1}, {&day, 1})};
   const auto control = std::ranges::find(model.controls, node, &model::Control::node);
@@ -20,8 +20,7 @@ FreeParameter make_parameter(const model::Model& model, const std::string& name,
     parameter.limits = {std::min(control->range.low, parameter.value),
                         std::max(control->range.high, parameter.value)};
   }
-  if (expr::depends_on(model.graph, model.order, {&node, 1}) &&
-      parameter.value == model.order_value()) {
+  if (expr::depends_on(model.graph, model.order, node) && parameter.value == model.order_value()) {
     parameter.limits = {std::min(0.01, parameter.value), 1};
   }
   return parameter;
@@ -34,7 +33,7 @@ Threshold threshold_along(const R0Curve& curve, const FreeParameter& parameter) 
 
 }  // namespace
 
-FreeParameter free_parameter(const model::Model& model, const model::Entry& name, double day) {
+FreeParameter free_parameter(const Model& model, const model::Entry& name, double day) {
   const auto schedule = std::ranges::find(model.schedules, name.as_text(), &model::Schedule::name);
   if (schedule != model.schedules.end())
     return make_parameter(model, name.text, schedule->node, day);
@@ -48,7 +47,7 @@ FreeParameter free_parameter(const model::Model& model, const model::Entry& name
   return make_parameter(model, name.text, constants.front().node, day);
 }
 
-std::vector<FreeParameter> independent_parameters(const model::Model& model, double day) {
+std::vector<FreeParameter> independent_parameters(const Model& model, double day) {
   std::vector<FreeParameter> parameters;
   const auto add = [&](const std::string& name, Node node) {
     if (name.find_first_of("[@") != std::string::npos) return;
@@ -136,21 +135,21 @@ std::optional<std::size_t> R0Curve::unaffected_strain() const {
   return moves_any ? unaffected : std::nullopt;
 }
 
-std::vector<Threshold> all_thresholds(const model::Model& model, double day) {
+std::vector<Threshold> all_thresholds(const Model& model, double day) {
   const std::vector<FreeParameter> parameters = independent_parameters(model, day);
-  Nodes nodes;
-  for (const FreeParameter& parameter : parameters) nodes.push_back(parameter.node);
+  const Nodes nodes = expr::nodes_of(parameters, &FreeParameter::node);
   const R0Evaluator evaluator(model, nodes, day);
   const Nodes used = evaluator.dependencies();
   std::vector<Threshold> thresholds;
-  for (std::size_t k = 0; k < parameters.size(); ++k) {
+  Progress progress("Thresholds", parameters.size());
+  for (std::size_t k = 0; k < parameters.size(); ++k, progress.advance()) {
     if (!std::ranges::binary_search(used, nodes[k])) continue;
     thresholds.push_back(threshold_along(R0Curve(evaluator, parameters, k), parameters[k]));
   }
   return thresholds;
 }
 
-Threshold threshold_of(const model::Model& model, const model::Entry& name, double day) {
+Threshold threshold_of(const Model& model, const model::Entry& name, double day) {
   const FreeParameter parameter = free_parameter(model, name, day);
   const R0Evaluator evaluator(model, {parameter.node}, day);
   return threshold_along(R0Curve(evaluator, {parameter}, 0), parameter);

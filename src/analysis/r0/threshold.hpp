@@ -9,14 +9,14 @@ struct FreeParameter {
   std::string name;
   Node node;
   double value;
-  model::Range limits{-HUGE_VAL, HUGE_VAL};  ///< Of a control, or of the Caputo order.
+  model::Range limits{-HUGE_VAL, HUGE_VAL};  ///< A control and the Caputo order have limits.
 };
 
 /// Rejects a name that is unknown, or that stands for several numbers.
-FreeParameter free_parameter(const model::Model& model, const model::Entry& name, double day);
-/// Those that can vary with no other changing: underived parameters that are one number for all
-/// groups, changing parameters, and controls whose baseline is a plain number.
-std::vector<FreeParameter> independent_parameters(const model::Model& model, double day);
+FreeParameter free_parameter(const Model& model, const model::Entry& name, double day);
+/// The numbers that can vary with no other changing: underived parameters that are one number for
+/// all groups, changing parameters, and controls whose baseline is a plain number.
+std::vector<FreeParameter> independent_parameters(const Model& model, double day);
 
 /// R0 as one of the free nodes of an R0Evaluator varies.
 class R0Curve {
@@ -31,7 +31,7 @@ class R0Curve {
   [[nodiscard]] std::optional<double> threshold() const;
   /// The furthest value on the way from `valid` to `wanted` that makes sense.
   [[nodiscard]] double furthest(double valid, double wanted) const;
-  /// The index of a strain whose number is above 1 and stays put, while the knob moves another's.
+  /// The index of a strain whose number is above 1 and stays put, while another's moves.
   [[nodiscard]] std::optional<std::size_t> unaffected_strain() const;
 
  private:
@@ -53,7 +53,7 @@ struct Threshold {
 };
 
 /// For each independent parameter or control that R0 depends on.
-std::vector<Threshold> all_thresholds(const model::Model& model, double day);
-Threshold threshold_of(const model::Model& model, const model::Entry& name, double day);
+std::vector<Threshold> all_thresholds(const Model& model, double day);
+Threshold threshold_of(const Model& model, const model::Entry& name, double day);
 
 }  // namespace episteer::analysis

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "base/progress.hpp"
 #include "base/random.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
@@ -36,6 +37,7 @@ struct Row {
 /// Adds a row to a reduced echelon form, with its pivot where `merit` is first greatest.
 void add_row(std::vector<Row>& echelon, Row row,
              const std::function<double(std::size_t, double)>& merit) {
+  checkpoint();
   for (const Row& earlier : echelon) row.eliminate(earlier);
   for (std::size_t i = 0; i < row.values.size(); ++i) {
     if (merit(i, row.values[i]) > merit(row.pivot, row.values[row.pivot])) row.pivot = i;
@@ -68,8 +70,8 @@ std::vector<Row> null_space(const std::vector<Row>& echelon, const System& syste
 }
 
 /// The rates, then the Jacobian by rows, at a generic state and generic values of `varied`.
-Vector sample(const expr::Graph& graph, const System& system, const Nodes& outputs,
-              const Nodes& varied, std::uint64_t stream) {
+Vector sample(const Graph& graph, const System& system, const Nodes& outputs, const Nodes& varied,
+              std::uint64_t stream) {
   const Vector state = generic_state(system, stream);
   Vector values = values_at(graph, system, varied, state);
   Random random(2, stream);
@@ -80,7 +82,7 @@ Vector sample(const expr::Graph& graph, const System& system, const Nodes& outpu
 
 }  // namespace
 
-std::vector<ConservedQuantity> conserved_quantities(expr::Graph& graph, const System& system,
+std::vector<ConservedQuantity> conserved_quantities(Graph& graph, const System& system,
                                                     const Nodes& varied) {
   const std::size_t n = system.size();
   const Nodes outputs = joined(system.rates, expr::jacobian(graph, system.rates, system.states));
@@ -101,8 +103,8 @@ std::vector<ConservedQuantity> conserved_quantities(expr::Graph& graph, const Sy
   return totals;
 }
 
-Node weighted_sum(expr::Graph& graph, const ConservedQuantity& total, const Nodes& nodes) {
-  expr::Term sum = graph(expr::zero);
+Node weighted_sum(Graph& graph, const ConservedQuantity& total, const Nodes& nodes) {
+  Term sum = graph(expr::zero);
   for (std::size_t i = 0; i < nodes.size(); ++i) sum = sum + total.weights[i] * graph(nodes[i]);
   return sum;
 }

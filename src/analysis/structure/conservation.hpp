@@ -12,9 +12,9 @@ struct ConservedQuantity {
 
 /// The totals that hold at the model's values, and still hold when the `varied` nodes change.
 /// They span the left null space that the rates and their Jacobian share at generic states.
-std::vector<ConservedQuantity> conserved_quantities(expr::Graph& graph, const System& system,
+std::vector<ConservedQuantity> conserved_quantities(Graph& graph, const System& system,
                                                     const Nodes& varied = {});
 
-Node weighted_sum(expr::Graph& graph, const ConservedQuantity& total, const Nodes& nodes);
+Node weighted_sum(Graph& graph, const ConservedQuantity& total, const Nodes& nodes);
 
 }  // namespace episteer::analysis

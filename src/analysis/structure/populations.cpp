@@ -21,7 +21,7 @@ void add_once(Names& names, std::string name) {
   if (std::ranges::count(names, name) == 0) names.push_back(std::move(name));
 }
 
-Names base_names(const model::Model& model, const Indices& compartments) {
+Names base_names(const Model& model, const Indices& compartments) {
   Names names;
   for (const std::size_t i : compartments) add_once(names, model.compartments[i].base_name);
   return names;
@@ -35,7 +35,7 @@ std::vector<Route> routes_into(const Indices& population, std::vector<Route> rou
 }
 
 /// The sum of the routes as a file would write it: with groups, as the total of one expression.
-std::string written_rate(const model::Model& model, const std::vector<Route>& routes) {
+std::string written_rate(const Model& model, const std::vector<Route>& routes) {
   Names terms;
   for (const Route& route : routes) {
     if (model.compartments[route.target].group == 0) add_once(terms, route.name);
@@ -50,10 +50,9 @@ std::string written_rate(const model::Model& model, const std::vector<Route>& ro
 }
 
 /// Whether the text reads back as the sum of the routes. `graph` holds their rates.
-bool is_rate_of(const std::string& text, const std::vector<Route>& routes,
-                const model::Model& model, expr::Graph& graph) {
-  Nodes rates;
-  for (const Route& route : routes) rates.push_back(route.rate);
+bool is_rate_of(const std::string& text, const std::vector<Route>& routes, const Model& model,
+                Graph& graph) {
+  const Nodes rates = expr::nodes_of(routes, &Route::rate);
   try {
     const Nodes both{graph.sum(rates), model.scalar(graph, model::Entry::of("averted", text))};
     const System system = whole_system(model, 0);
@@ -66,9 +65,9 @@ bool is_rate_of(const std::string& text, const std::vector<Route>& routes,
 
 }  // namespace
 
-std::vector<Indices> infected_populations(const model::Model& model) {
+std::vector<Indices> infected_populations(const Model& model) {
   if (model.flows.empty() && model.compartments.size() > most_equations) return {model.infected()};
-  expr::Graph graph = model.graph;
+  Graph graph = model.graph;
   std::vector<Indices> populations;
   for (Indices members : find_transfers(model, graph, whole_system(model, 0)).populations) {
     std::erase_if(members, [&](std::size_t i) { return !model.compartments[i].infected; });
@@ -85,8 +84,8 @@ std::vector<Indices> infected_populations(const model::Model& model) {
   return populations;
 }
 
-std::optional<std::string> warning_of_mixed_infections(const model::Model& model) {
-  expr::Graph graph = model.graph;
+std::optional<std::string> warning_of_mixed_infections(const Model& model) {
+  Graph graph = model.graph;
   const std::vector<Route> routes = model::new_infections(model, graph).routes;
   std::vector<Indices> populations = infected_populations(model);
   std::erase_if(populations,

@@ -13,7 +13,7 @@ struct Transfers {
   std::vector<bool> is_susceptible;
 };
 
-/// From the flows; or, for equations, from the terms that one loses and another gains.
-Transfers find_transfers(const model::Model& model, expr::Graph& graph, const System& system);
+/// Reads the flows; or, for equations, the terms that one loses and another gains.
+Transfers find_transfers(const Model& model, Graph& graph, const System& system);
 
 }  // namespace episteer::analysis

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <set>
 
-#include "analysis/symbolic/simplify.hpp"
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "analysis/symbolic/polynomial.hpp"
+#include "expr/graph.hpp"
 
 namespace episteer::analysis {
 
@@ -60,5 +61,9 @@ class Algebra {
   std::map<expr::Node, Product> known_;
   std::map<expr::Node, Bracket> brackets_;
 };
+
+/// The node as a person would write it: like terms collected, common factors cancelled and
+/// pulled out. Named nodes stay as they are. Cancelling assumes that divisors are not zero.
+expr::Node simplify(expr::Graph& graph, expr::Node node);
 
 }  // namespace episteer::analysis

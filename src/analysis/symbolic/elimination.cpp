@@ -1,8 +1,6 @@
 #include "analysis/symbolic/elimination.hpp"
 
-#include <algorithm>
-
-#include "analysis/symbolic/simplify.hpp"
+#include "analysis/symbolic/algebra.hpp"
 #include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
@@ -13,13 +11,13 @@ namespace {
 
 constexpr double longest_formula = 600;
 
-Node replaced(expr::Graph& graph, Node root, Node from, Node to) {
-  if (!expr::depends_on(graph, root, {&from, 1})) return root;
+Node replaced(Graph& graph, Node root, Node from, Node to) {
+  if (!expr::depends_on(graph, root, from)) return root;
   return simplify(graph, expr::substitute(graph, root, {&from, 1}, {&to, 1}));
 }
 
 /// The root of a x² + b x + c that x has in this state, as logistic growth with an inflow needs.
-std::optional<Node> quadratic_root(expr::Graph& graph, const System& system, Node equation, Node x,
+std::optional<Node> quadratic_root(Graph& graph, const System& system, Node equation, Node x,
                                    const Vector& state) {
   const Node slope = simplify(graph, expr::derivative(graph, equation, x));
   const Node curvature = simplify(graph, expr::derivative(graph, slope, x));
@@ -27,26 +25,24 @@ std::optional<Node> quadratic_root(expr::Graph& graph, const System& system, Nod
   const Vector values = values_at(graph, system, std::array{slope, curvature}, state);
   if (!(std::abs(values[0] * values[1]) > 0)) return {};
   // At a root the slope is plus or minus the square root of the discriminant.
-  const expr::Term b = graph(replaced(graph, slope, x, expr::zero));
+  const Term b = graph(replaced(graph, slope, x, expr::zero));
   const Node product =
       simplify(graph, 2 * graph(curvature) * replaced(graph, equation, x, expr::zero));
-  const expr::Term root = (b * b - product).apply(expr::Op::sqrt);
+  const Term root = (b * b - product).apply(Op::sqrt);
   return simplify(graph, ((values[0] > 0 ? root : -root) - b) / curvature);
 }
 
 /// Unknown j from one equation, in terms of the other unknowns.
-std::optional<Node> isolate(expr::Graph& graph, const System& system, Node equation, std::size_t j,
+std::optional<Node> isolate(Graph& graph, const System& system, Node equation, std::size_t j,
                             const Vector& state) {
   const Node x = system.states[j];
-  if (!expr::depends_on(graph, equation, {&x, 1})) return {};
+  if (!expr::depends_on(graph, equation, x)) return {};
   if (replaced(graph, equation, x, expr::zero) == expr::zero) {
     if (state[j] == 0) return expr::zero;
     equation = simplify(graph, graph(equation) / x);
   }
   const Node slope = simplify(graph, expr::derivative(graph, equation, x));
-  if (expr::depends_on(graph, slope, {&x, 1})) {
-    return quadratic_root(graph, system, equation, x, state);
-  }
+  if (expr::depends_on(graph, slope, x)) return quadratic_root(graph, system, equation, x, state);
   if (!(std::abs(values_at(graph, system, {&slope, 1}, state)[0]) > 0)) return {};
   return simplify(graph, -graph(replaced(graph, equation, x, expr::zero)) / slope);
 }
@@ -58,7 +54,7 @@ struct Choice {
 };
 
 /// The unknown whose formula is shortest. Each is tried in its own equation first.
-std::optional<Choice> easiest(expr::Graph& graph, const System& system, const Nodes& equations,
+std::optional<Choice> easiest(Graph& graph, const System& system, const Nodes& equations,
                               const Vector& state) {
   const std::size_t n = equations.size();
   const auto cost = [&](Node value) {
@@ -77,8 +73,7 @@ std::optional<Choice> easiest(expr::Graph& graph, const System& system, const No
 
 }  // namespace
 
-Nodes in_parameters(const model::Model& model, expr::Graph& graph, const System& system,
-                    const Nodes& nodes) {
+Nodes in_parameters(const Model& model, Graph& graph, const System& system, const Nodes& nodes) {
   const Nodes kept = written_parameters(model);
   Nodes written =
       expr::substitute(graph, expr::expand(graph, nodes, kept), joined(kept, {system.time}),
@@ -87,7 +82,7 @@ Nodes in_parameters(const model::Model& model, expr::Graph& graph, const System&
   return written;
 }
 
-std::optional<Nodes> solve_for_state(expr::Graph& graph, const System& system, Nodes equations,
+std::optional<Nodes> solve_for_state(Graph& graph, const System& system, Nodes equations,
                                      const Vector& state) {
   Nodes solution = system.states;
   for (std::size_t solved = 0; solved < system.size(); ++solved) {
@@ -104,7 +99,7 @@ std::optional<Nodes> solve_for_state(expr::Graph& graph, const System& system, N
   return solution;
 }
 
-Nodes solve_linear(expr::Graph& graph, Nodes v, Nodes b) {
+Nodes solve_linear(Graph& graph, Nodes v, Nodes b) {
   const std::size_t n = b.size();
   const auto reduce = [&](Node& target, Node factor, Node source) {
     if (source == expr::zero) return;

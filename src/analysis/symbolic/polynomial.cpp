@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/progress.hpp"
+
 namespace episteer::analysis {
 namespace {
 
@@ -28,6 +30,7 @@ Monomial times(Monomial a, const Monomial& b, int exponent) {
 }
 
 Polynomial times(const Polynomial& a, const Polynomial& b) {
+  checkpoint();
   Polynomial product;
   for (const auto& [left, x] : a) {
     for (const auto& [right, y] : b) add_term(product, times(left, right), x * y);
@@ -68,6 +71,7 @@ std::optional<Polynomial> exact_quotient(Polynomial dividend, const Polynomial& 
   const auto [lead, lead_coefficient] = leading_term(divisor);
   Polynomial quotient;
   while (!dividend.empty()) {
+    checkpoint();
     const auto [monomial, coefficient] = leading_term(dividend);
     const Monomial step = times(monomial, lead, -1);
     const double ratio = coefficient / lead_coefficient;

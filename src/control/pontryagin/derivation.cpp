@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/symbolic/simplify.hpp"
+#include "analysis/symbolic/algebra.hpp"
 #include "base/progress.hpp"
 #include "control/options.hpp"
 #include "expr/derivative.hpp"

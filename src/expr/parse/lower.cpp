@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
 
 namespace episteer::expr {
@@ -12,11 +13,13 @@ namespace {
 
 using Shape = Value::Shape;
 
-std::optional<Op> function_called(std::string_view name) {
+/// The operations that a file calls by name.
+std::vector<Op> functions() {
+  std::vector<Op> all;
   for (int i = 0; i <= static_cast<int>(Op::choose); ++i) {
-    if (function_name(static_cast<Op>(i)) == name) return static_cast<Op>(i);
+    if (!function_name(static_cast<Op>(i)).empty()) all.push_back(static_cast<Op>(i));
   }
-  return {};
+  return all;
 }
 
 /// What a name before brackets may have meant. `before` ends with the steps of its arguments.
@@ -37,10 +40,7 @@ std::string bracket_hint(const Step& call, std::span<const Step> before) {
 
 [[noreturn]] void reject_function(const Step& call, std::span<const Step> before) {
   std::vector<std::string> known{"step", "total", "mix", "transpose"};
-  for (int i = 0; i <= static_cast<int>(Op::choose); ++i) {
-    const std::string_view name = function_name(static_cast<Op>(i));
-    if (!name.empty()) known.emplace_back(name);
-  }
+  for (const Op op : functions()) known.emplace_back(function_name(op));
   const std::string near_miss = suggest(call.name == "ln" ? "log" : call.name, known);
   const std::string hint = bracket_hint(call, before);
   reject(call.place, fmt::format("'{}' is not a function", call.name),
@@ -59,13 +59,11 @@ class Lowering {
   Lowering(Graph& graph, const Resolver& resolve, std::span<const std::string> groups)
       : graph_(graph), resolve_(resolve), groups_(groups) {}
 
-  Value run(const Syntax& syntax) {
-    std::size_t work = 0;
+  Value run(const Syntax& syntax, OperationBudget& budget) {
     for (const Step& step : syntax) {
       stack_.push_back(value_of(step));
       done_ = {syntax.data(), done_.size() + 1};
-      work += stack_.back().nodes.size();
-      if (work > limits::model_nodes) reject_size(step.place);
+      budget.spend(stack_.back().nodes.size(), graph_, step.place);
     }
     return pop();
   }
@@ -83,9 +81,10 @@ class Lowering {
     if (step.name == "total") return total(step);
     if (step.name == "mix") return mix(step);
     if (step.name == "transpose") return transpose(step);
-    const std::optional<Op> op = function_called(step.name);
-    if (!op) reject_function(step, done_);
-    if ((op == Op::min || op == Op::max) && step.arguments > 2) {
+    const std::vector<Op> known = functions();
+    const auto op = std::ranges::find(known, step.name, function_name);
+    if (op == known.end()) reject_function(step, done_);
+    if ((*op == Op::min || *op == Op::max) && step.arguments > 2) {
       for (int k = 2; k < step.arguments; ++k) stack_.push_back(apply_to_stack(*op, step));
     } else {
       expect_arguments(step, arity(*op));
@@ -193,7 +192,10 @@ class Lowering {
 
 }  // namespace
 
-void reject_size(const SourceLocation& place) {
+void OperationBudget::spend(std::size_t values, const Graph& graph, const SourceLocation& place) {
+  checkpoint();
+  spent_ += values;
+  if (std::max(spent_, graph.size()) <= limits::model_nodes) return;
   reject(place,
          fmt::format("with its groups expanded, the model has more than {} operations",
                      limits::model_nodes),
@@ -201,8 +203,9 @@ void reject_size(const SourceLocation& place) {
 }
 
 Value lower(Graph& graph, const Syntax& syntax, const Resolver& resolve,
-            std::span<const std::string> groups) {
-  return Lowering(graph, resolve, groups).run(syntax);
+            std::span<const std::string> groups, OperationBudget* budget) {
+  OperationBudget own;
+  return Lowering(graph, resolve, groups).run(syntax, budget != nullptr ? *budget : own);
 }
 
 }  // namespace episteer::expr

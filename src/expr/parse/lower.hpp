@@ -23,11 +23,19 @@ struct Value {
 /// Gives the value of a name, or rejects it.
 using Resolver = std::function<Value(const Step& name)>;
 
-/// Adds the expression to the graph, working group by group.
-Value lower(Graph& graph, const Syntax& syntax, const Resolver& resolve,
-            std::span<const std::string> groups = {});
+/// Holds a model to limits::model_nodes. It counts the values that are worked out as well as the
+/// nodes of the graph, since a matrix that is read again costs time but makes no node.
+class OperationBudget {
+ public:
+  void spend(std::size_t values, const Graph& graph, const SourceLocation& place);
 
-/// For a model that has passed limits::model_nodes.
-[[noreturn]] void reject_size(const SourceLocation& place);
+ private:
+  std::size_t spent_ = 0;
+};
+
+/// Adds the expression to the graph, working group by group. The expressions of one model share a
+/// `budget`; without one, the expression has its own.
+Value lower(Graph& graph, const Syntax& syntax, const Resolver& resolve,
+            std::span<const std::string> groups = {}, OperationBudget* budget = nullptr);
 
 }  // namespace episteer::expr

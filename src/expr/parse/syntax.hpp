@@ -15,10 +15,10 @@ struct Step {
   Kind kind;
   SourceLocation place;
   double number = 0;
-  std::string name;   ///< Of a value or a function.
+  std::string name;   ///< It names a value or a function.
   std::string group;  ///< The `old` of `S[old]`.
   Op op = Op::constant;
-  int arguments = 0;     ///< Of a call.
+  int arguments = 0;     ///< Only a call has any.
   bool swapped = false;  ///< `a > b` is `b < a`.
 };
 

@@ -33,11 +33,9 @@ double unmatched_share(const Matrix& contacts, const linalg::Vector& sizes) {
   return all > 0 ? unmatched / all : 0;
 }
 
-expr::Value made_reciprocal(Scope& scope, const expr::Value& matrix, const Entry& option) {
-  Model& model = scope.model;
-  for (const Compartment& compartment : model.compartments) {
-    scope.value(compartment.base_name + "(0)", option.key_place);
-  }
+}  // namespace
+
+expr::Value made_reciprocal(Model& model, const expr::Value& matrix, const Entry& option) {
   const linalg::Vector sizes = expr::evaluate(model.graph, group_sizes(model));
   const std::size_t n = sizes.size();
   expr::Value result = matrix;
@@ -52,8 +50,6 @@ expr::Value made_reciprocal(Scope& scope, const expr::Value& matrix, const Entry
   return result;
 }
 
-}  // namespace
-
 Nodes group_sizes(Model& model) {
   Nodes sizes(model.groups.size());
   for (const Compartment& compartment : model.compartments) {
@@ -63,8 +59,7 @@ Nodes group_sizes(Model& model) {
   return sizes;
 }
 
-expr::Value contact_matrix(Scope& scope, expr::Value matrix, const Entry& table) {
-  const Model& model = scope.model;
+void check_contacts(const Model& model, const expr::Value& matrix, const Entry& table) {
   const Matrix values = values_at_start(model, matrix);
   for (std::size_t i = 0; i < values.rows(); ++i) {
     for (std::size_t j = 0; j < values.columns(); ++j) {
@@ -75,9 +70,6 @@ expr::Value contact_matrix(Scope& scope, expr::Value matrix, const Entry& table)
              "a matrix holds numbers of contacts, which are finite and not negative");
     }
   }
-  const Entry* reciprocal = table.find("reciprocal");
-  if (reciprocal == nullptr || !reciprocal->as_boolean()) return matrix;
-  return made_reciprocal(scope, matrix, *reciprocal);
 }
 
 void warn_of_transposed_matrices(Model& model) {

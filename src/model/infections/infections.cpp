@@ -42,8 +42,8 @@ std::string choice_text(const Model& model, const Routes& routes) {
   return fmt::format("new_infections = {{ {} }}", join(items, ", "));
 }
 
-[[noreturn]] void ask_for_choice(const Model& model, const expr::Graph& graph,
-                                 const Inflow& doubtful, const Routes& clear) {
+[[noreturn]] void ask_for_choice(const Model& model, const Graph& graph, const Inflow& doubtful,
+                                 const Routes& clear) {
   const std::string& name = model.compartments[doubtful.target].base_name;
   reject(model.section("equations")->require(name).place,
          fmt::format("it is unclear whether {} in the equation of {} is new infections: it "
@@ -53,7 +53,7 @@ std::string choice_text(const Model& model, const Routes& routes) {
              choice_text(model, clear));
 }
 
-std::vector<std::string> notes_on_shedding(const Model& model, const expr::Graph& graph,
+std::vector<std::string> notes_on_shedding(const Model& model, const Graph& graph,
                                            const std::vector<Inflow>& inflows) {
   std::vector<std::string> terms;
   for (const Inflow& inflow : inflows) {
@@ -68,7 +68,7 @@ std::vector<std::string> notes_on_shedding(const Model& model, const expr::Graph
                   list_in_words(terms))};
 }
 
-NewInfections of_equations(const Model& model, expr::Graph& copy) {
+NewInfections of_equations(const Model& model, Graph& copy) {
   const std::vector<Inflow> inflows = classify_inflows(model, copy);
   NewInfections found{.notes = notes_on_shedding(model, copy, inflows)};
   for (const Inflow& inflow : inflows) {
@@ -107,7 +107,7 @@ Routes listed_flows(const Model& model, const Entry& list) {
   return routes;
 }
 
-Routes listed_terms(const Model& model, expr::Graph& copy, const Entry& table) {
+Routes listed_terms(const Model& model, Graph& copy, const Entry& table) {
   Routes routes;
   for (const Entry& entry : table.items) {
     const std::size_t first = find_compartment(model, entry.key, entry.key_place);
@@ -122,7 +122,7 @@ Routes listed_terms(const Model& model, expr::Graph& copy, const Entry& table) {
   return routes;
 }
 
-NewInfections choose_routes(const Model& model, expr::Graph& copy) {
+NewInfections choose_routes(const Model& model, Graph& copy) {
   if (const Entry* choice = model.section("new_infections")) {
     const bool has_terms = choice->kind == Entry::Kind::table;
     return {.routes = has_terms ? listed_terms(model, copy, *choice) : listed_flows(model, *choice),
@@ -134,7 +134,7 @@ NewInfections choose_routes(const Model& model, expr::Graph& copy) {
 
 }  // namespace
 
-NewInfections new_infections(const Model& model, expr::Graph& copy) {
+NewInfections new_infections(const Model& model, Graph& copy) {
   if (model.infected().empty()) {
     reject(fmt::format("{} does not say which compartments are infected", model.file->name),
            "add a line such as infected = [\"E\", \"I\"] above the first [table]");

@@ -21,6 +21,6 @@ struct NewInfections {
 
 /// `copy` is a copy of the model's graph. Rejects a model without `infected`, and equations in
 /// which the choice is unclear; the message says what to add to the file.
-NewInfections new_infections(const Model& model, expr::Graph& copy);
+NewInfections new_infections(const Model& model, Graph& copy);
 
 }  // namespace episteer::model

@@ -14,10 +14,10 @@ using Kind = Inflow::Kind;
 using Indices = NearDiseaseFreeState::Indices;
 using Product = std::multiset<Factor>;
 
-/// Judges each term by itself.
+/// Classifies each term by itself.
 class InflowClassifier {
  public:
-  InflowClassifier(const Model& model, expr::Graph& graph, const std::vector<Terms>& equations)
+  InflowClassifier(const Model& model, Graph& graph, const std::vector<Terms>& equations)
       : model_(model), graph_(graph), state_(model, graph), losses_(equations.size()) {
     for (std::size_t i = 0; i < equations.size(); ++i) {
       for (const expr::SignedTerm term : equations[i]) {
@@ -76,7 +76,7 @@ class InflowClassifier {
   /// A gain of b*(1 - q*I) loses b*q*I, the infected births. One of (1 - p)*r*I loses nothing, and
   /// nor does w*(1 - S - I), where the bracket stands for the recovered.
   [[nodiscard]] bool is_share_of_compartment(Node part) const {
-    return graph_.op(part) != expr::Op::symbol && !state_.compartments_in(part).empty();
+    return graph_.op(part) != Op::symbol && !state_.compartments_in(part).empty();
   }
 
   /// The term, and each part of a bracket in it: -(force + mu)*S loses force*S.
@@ -97,7 +97,7 @@ class InflowClassifier {
     }
   }
 
-  /// Those of the candidates that together lose the term; none if they do not.
+  /// The candidates that together lose the term; none if they do not.
   [[nodiscard]] Indices sources_of(Node term, const Indices& candidates) const {
     Indices drivers = candidates;
     std::erase_if(drivers, [&](std::size_t i) { return state_.value(term, {i}) == 0; });
@@ -132,7 +132,7 @@ class InflowClassifier {
   }
 
   const Model& model_;
-  expr::Graph& graph_;
+  Graph& graph_;
   NearDiseaseFreeState state_;
   Nodes losses_;  ///< The subtracted terms of each compartment's equation, added up.
   std::set<Product> lost_by_uninfected_;
@@ -169,7 +169,7 @@ bool holds_people(const Model& model, const std::vector<Terms>& equations,
 
 }  // namespace
 
-std::vector<Inflow> classify_inflows(const Model& model, expr::Graph& copy) {
+std::vector<Inflow> classify_inflows(const Model& model, Graph& copy) {
   const std::vector<Terms> equations = signed_terms(model, copy);
   const InflowClassifier classifier(model, copy, equations);
   std::vector<Inflow> inflows;

@@ -12,8 +12,8 @@ struct Inflow {
     /// Other infected compartments make it without losing it, and no one is infected into its
     /// target: pathogen shed into water, or virus made by cells.
     shedding,
-    /// The same, but into a compartment that infection enters. It may be infected births, or a
-    /// transfer whose loss is written under another name.
+    /// It looks like shedding, but into a compartment that infection enters. It may be infected
+    /// births, or a transfer whose loss is written under another name.
     unclear,
   };
 
@@ -28,6 +28,6 @@ struct Inflow {
 /// Papers write a transfer in many ways: p*sigma*E is gained here, and (sigma + mu)*E is lost
 /// there. So it is a transfer if the infected compartments that drive it lose something with one of
 /// its rates in it, and lose at least as much.
-std::vector<Inflow> classify_inflows(const Model& model, expr::Graph& copy);
+std::vector<Inflow> classify_inflows(const Model& model, Graph& copy);
 
 }  // namespace episteer::model

@@ -13,7 +13,7 @@ constexpr double next_to_none = 1e-18;
 
 }  // namespace
 
-NearDiseaseFreeState::NearDiseaseFreeState(const Model& model, const expr::Graph& graph)
+NearDiseaseFreeState::NearDiseaseFreeState(const Model& model, const Graph& graph)
     : model_(model), graph_(graph), inputs_(model.states()) {
   for (const Constant& parameter : model.parameters) rates_.push_back(parameter.node);
   for (const Control& control : model.controls) {

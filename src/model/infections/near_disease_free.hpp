@@ -11,7 +11,7 @@ class NearDiseaseFreeState {
   enum class Uninfected { present, absent };
 
   /// `graph` is a copy of the model's, and may still grow.
-  NearDiseaseFreeState(const Model& model, const expr::Graph& graph);
+  NearDiseaseFreeState(const Model& model, const Graph& graph);
 
   /// With a few in each of the `infected` compartments, and no one in the other infected ones.
   [[nodiscard]] double value(Node node, const Indices& infected,
@@ -29,7 +29,7 @@ class NearDiseaseFreeState {
                                           Uninfected uninfected) const;
 
   const Model& model_;
-  const expr::Graph& graph_;
+  const Graph& graph_;
   Nodes inputs_;      ///< The compartments, the controls, then time.
   Nodes rates_;       ///< Ascending.
   double least_ = 1;  ///< One person, or the least initial value above 0 if that is less.

@@ -8,12 +8,11 @@
 namespace episteer::model {
 namespace {
 
-using expr::Op;
 using expr::SignedTerm;
 
 constexpr int most_brackets_opened = 100;  ///< In one equation.
 
-Node product_of(expr::Graph& graph, const std::vector<Factor>& factors) {
+Node product_of(Graph& graph, const std::vector<Factor>& factors) {
   Node product = expr::one;
   for (const auto& [node, divides] : factors) {
     product = graph.make(divides ? Op::divide : Op::multiply, product, node);
@@ -23,7 +22,7 @@ Node product_of(expr::Graph& graph, const std::vector<Factor>& factors) {
 
 class TermSplitter {
  public:
-  TermSplitter(const Model& model, expr::Graph& graph)
+  TermSplitter(const Model& model, Graph& graph)
       : model_(model), graph_(graph), state_(model, graph) {}
 
   Terms read(std::size_t compartment) {
@@ -94,13 +93,13 @@ class TermSplitter {
   }
 
   const Model& model_;
-  expr::Graph& graph_;
+  Graph& graph_;
   NearDiseaseFreeState state_;
 };
 
 }  // namespace
 
-std::vector<Factor> factors_of(const expr::Graph& graph, Node product) {
+std::vector<Factor> factors_of(const Graph& graph, Node product) {
   std::vector<Factor> found;
   for (std::vector<Factor> pending{{product, false}}; !pending.empty();) {
     const Factor factor = pending.back();
@@ -116,7 +115,7 @@ std::vector<Factor> factors_of(const expr::Graph& graph, Node product) {
   return found;
 }
 
-std::vector<Terms> signed_terms(const Model& model, expr::Graph& copy) {
+std::vector<Terms> signed_terms(const Model& model, Graph& copy) {
   TermSplitter reader(model, copy);
   std::vector<Terms> equations;
   for (std::size_t i = 0; i < model.compartments.size(); ++i) equations.push_back(reader.read(i));

@@ -14,11 +14,11 @@ struct Factor {
 };
 
 /// The factors of a product as written: it opens neither sums nor names.
-std::vector<Factor> factors_of(const expr::Graph& graph, Node product);
+std::vector<Factor> factors_of(const Graph& graph, Node product);
 
 /// What each compartment gains and loses: the terms of its equation as written. Only a bracket that
 /// holds both a gain and the compartment's own loss is multiplied out, as in (beta*S - gamma)*I or
 /// k*(E - I). `copy` is a copy of the model's graph.
-std::vector<Terms> signed_terms(const Model& model, expr::Graph& copy);
+std::vector<Terms> signed_terms(const Model& model, Graph& copy);
 
 }  // namespace episteer::model

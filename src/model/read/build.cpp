@@ -8,7 +8,6 @@
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "model/groups/contacts.hpp"
-#include "model/read/quantity.hpp"
 #include "model/read/tables.hpp"
 #include "model/strategies.hpp"
 
@@ -75,10 +74,9 @@ void read_groups(Model& model, const Entry& list) {
 void declare_definitions(Scope& scope, const Entry& table) {
   for (const Entry& entry : table.as_table()) {
     scope.declare(entry, "a definition", [&scope, &entry] {
-      expr::Value value = scope.name_elements(entry.key, scope.lower(entry), nullptr);
-      for (const Output& element : elements(scope.model, entry.key, value)) {
-        scope.model.definitions.push_back(element);
-      }
+      Value value = scope.name_elements(entry.key, scope.lower(entry), nullptr);
+      std::ranges::copy(elements(scope.model, entry.key, value),
+                        std::back_inserter(scope.model.definitions));
       return value;
     });
   }

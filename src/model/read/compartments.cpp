@@ -5,14 +5,11 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
-#include "model/read/quantity.hpp"
 #include "model/read/tables.hpp"
 #include "numerics/linalg/matrix.hpp"
 
 namespace episteer::model {
 namespace {
-
-using expr::Value;
 
 /// The value at t = 0, where a compartment's name means its initial value.
 Value at_start(Scope& scope, Value value, const SourceLocation& use) {

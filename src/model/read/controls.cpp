@@ -8,9 +8,6 @@
 namespace episteer::model {
 namespace {
 
-using expr::Op;
-using expr::Value;
-
 bool is_per_group(const Scope& scope, const Entry& control) {
   const Entry* flag = control.find("per_group");
   if (flag == nullptr || !flag->as_boolean()) return false;

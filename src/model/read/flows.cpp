@@ -13,7 +13,6 @@ namespace episteer::model {
 namespace {
 
 using expr::Token;
-using expr::Value;
 
 constexpr std::string_view flow_form =
     "write \"FROM -> TO : RATE\", as in \"S -> I : beta * S * I / N\"";
@@ -78,7 +77,7 @@ WrittenFlow parse_flow(const Entry& entry) {
          flow_form);
 }
 
-/// The compartment at this end, for the leg of a flow in `group`; nothing beyond the last group.
+/// The compartment at this end, for a flow's arrow in `group`; nothing beyond the last group.
 std::optional<std::size_t> locate(const Model& model, const End& end, std::size_t group) {
   const std::size_t first = find_compartment(model, end.compartment, end.place);
   if (end.group.empty()) return first + group;
@@ -92,7 +91,7 @@ std::optional<std::size_t> locate(const Model& model, const End& end, std::size_
   return first + group + 1;
 }
 
-/// Adds the legs that leave one source, or none. Returns their rates, by group.
+/// Adds the arrows that leave one source, or none. Returns their rates, by group.
 Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source) {
   Model& model = scope.model;
   std::optional<End> target = written.target;
@@ -133,9 +132,8 @@ Value define_flow(Scope& scope, const Entry& entry) {
     }
   }
   total = scope.name_elements(entry.key, total, nullptr);
-  for (const Output& element : elements(scope.model, entry.key, total)) {
-    scope.model.flow_totals.push_back(element);
-  }
+  std::ranges::copy(elements(scope.model, entry.key, total),
+                    std::back_inserter(scope.model.flow_totals));
   return total;
 }
 

@@ -4,14 +4,11 @@
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "model/groups/contacts.hpp"
-#include "model/read/quantity.hpp"
 #include "model/read/tables.hpp"
 
 namespace episteer::model {
 namespace {
 
-using expr::Op;
-using expr::Value;
 using Shape = Value::Shape;
 
 Value checked(const Model& model, Value value, const Entry& entry) {
@@ -56,7 +53,7 @@ Nodes read_times(Scope& scope, const Entry& at) {
 }
 
 Node piecewise(Model& model, const Nodes& times, const Nodes& levels, bool linear) {
-  expr::Graph& graph = model.graph;
+  Graph& graph = model.graph;
   const expr::Term t = graph(model.time);
   Node later = levels.back();
   for (std::size_t k = times.size() - 1; k > 0; --k) {
@@ -105,8 +102,7 @@ Value define_schedule(Scope& scope, const Entry& table) {
     if (period.shape == Shape::by_group) value = period;
   }
   for (std::size_t group = 0; group < value.nodes.size(); ++group) {
-    Nodes levels;
-    for (const Value& period : periods) levels.push_back(period[group]);
+    const Nodes levels = expr::nodes_of(periods, [&](const Value& each) { return each[group]; });
     const std::string name = element_name(model, table.key, value, group);
     value.nodes[group] = model.graph.named(name, piecewise(model, times, levels, linear));
     model.schedules.push_back({name, value[group], expr::evaluate(model.graph, times), linear});
@@ -117,11 +113,15 @@ Value define_schedule(Scope& scope, const Entry& table) {
 Value define_parameter(Scope& scope, const Entry& declared) {
   const Entry table = quantity_table(scope, declared);
   if (table.find("at") != nullptr) return define_schedule(scope, table);
-  const Value value = quantity_value(scope, table);
-  if (value.shape == Shape::matrix) {
-    return contact_matrix(scope, checked(scope.model, value, table), table);
+  Value value = quantity_value(scope, table);
+  if (value.shape != Shape::matrix) return add_parameter(scope, declared.key, value, table);
+  check_contacts(scope.model, checked(scope.model, value, table), table);
+  const Entry* reciprocal = table.find("reciprocal");
+  if (reciprocal == nullptr || !reciprocal->as_boolean()) return value;
+  for (const Compartment& compartment : scope.model.compartments) {
+    scope.value(compartment.base_name + "(0)", reciprocal->key_place);
   }
-  return add_parameter(scope, declared.key, value, table);
+  return made_reciprocal(scope.model, value, *reciprocal);
 }
 
 }  // namespace

@@ -1,5 +1,3 @@
-#include "model/read/quantity.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -7,6 +5,7 @@
 
 #include "expr/walk.hpp"
 #include "model/read/arrays.hpp"
+#include "model/read/tables.hpp"
 
 namespace episteer::model {
 namespace {
@@ -60,7 +59,7 @@ Entry quantity_table(Scope& scope, const Entry& declared) {
   return result;
 }
 
-expr::Value quantity_value(Scope& scope, const Entry& table) {
+Value quantity_value(Scope& scope, const Entry& table) {
   if (table.find("file") != nullptr) return read_array(scope.model, table);
   Entry written = table.require("value");
   written.key = table.key;
@@ -68,7 +67,7 @@ expr::Value quantity_value(Scope& scope, const Entry& table) {
 }
 
 Constant make_constant(const Model& model, std::string name, Node node, const Entry& table) {
-  const expr::Graph& graph = model.graph;
+  const Graph& graph = model.graph;
   const double value = expr::evaluate(graph, node);
   if (!std::isfinite(value)) {
     reject(table.place, fmt::format("'{}' is not a finite number", name),
@@ -76,7 +75,7 @@ Constant make_constant(const Model& model, std::string name, Node node, const En
   }
   const bool derived =
       std::ranges::any_of(expr::reachable(graph, Nodes{graph.operands(node)[0]}), [&](Node part) {
-        return graph.op(part) == expr::Op::named &&
+        return graph.op(part) == Op::named &&
                (graph.name(part) != "pi" || model.names.contains("pi"));
       });
   const Entry* about = table.find("about");

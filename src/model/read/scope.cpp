@@ -13,7 +13,6 @@
 namespace episteer::model {
 namespace {
 
-using expr::Value;
 using Shape = Value::Shape;
 
 void check_name(const Entry& entry) {
@@ -86,15 +85,9 @@ Value Scope::lower(const Entry& entry, const Value* source) {
   if (entry.kind != Entry::Kind::text) {
     reject(entry.place, fmt::format("'{}' must be a number or an expression in quotes", entry.key));
   }
-  const auto read = [&](const expr::Step& name) {
-    Value found = resolve(name, source);
-    values_read_ += found.nodes.size();
-    return found;
-  };
-  Value value = expr::lower(model.graph, expr::parse(entry.text, entry.place), read, model.groups);
-  if (std::max(values_read_, model.graph.size()) > limits::model_nodes)
-    expr::reject_size(entry.place);
-  return value;
+  const auto read = [&](const expr::Step& name) { return resolve(name, source); };
+  return expr::lower(model.graph, expr::parse(entry.text, entry.place), read, model.groups,
+                     &budget_);
 }
 
 Value Scope::lower_instant(const Entry& entry, const Value* source) {
@@ -188,7 +181,7 @@ Node single(const Value& value, const Entry& entry) {
          "sum it with total(...), or pick a group with [ ]");
 }
 
-std::optional<Value> built_in_name(const Model& model, expr::Graph& graph, std::string_view name) {
+std::optional<Value> built_in_name(const Model& model, Graph& graph, std::string_view name) {
   if (name == "t") return Value{{model.time}};
   if (name == "days") return Value{{graph.constant(model.days)}};
   if (name == "pi") return Value{{graph.named("pi", graph.constant(std::numbers::pi))}};
@@ -210,9 +203,8 @@ void reject_unknown_name(const expr::Step& name, std::span<const std::string> kn
 }
 
 bool depends_on_state(const Model& model, Node node) {
-  Nodes moving = model.states();
-  for (const Control& control : model.controls) moving.push_back(control.node);
-  return expr::depends_on(model.graph, node, moving) ||
+  return expr::depends_on(model.graph, node, model.states()) ||
+         expr::depends_on(model.graph, node, expr::nodes_of(model.controls, &Control::node)) ||
          expr::uses(model.graph, node, expr::is_over_time);
 }
 

@@ -8,12 +8,14 @@
 
 namespace episteer::model {
 
+using expr::Value;
+
 /// The names of a model that is being built. They may use each other in any order, so each is
 /// worked out when it is first needed, and a cycle shows as a name that is needed to work itself
 /// out.
 class Scope {
  public:
-  using Definer = std::function<expr::Value()>;
+  using Definer = std::function<Value()>;
 
   explicit Scope(Model& built) : model(built), overrides(built.overrides) {}
 
@@ -21,21 +23,21 @@ class Scope {
   void declare(const Entry& entry, std::string_view what, Definer definer);
   /// Declares a name that expressions cannot spell, such as S(0).
   void declare_hidden(const std::string& name, Definer definer);
-  const expr::Value& value(const std::string& name, const SourceLocation& use);
+  const Value& value(const std::string& name, const SourceLocation& use);
 
   /// A number, an expression, or a list with a value for each group. `source` is for a flow's rate.
-  expr::Value lower(const Entry& entry, const expr::Value* source = nullptr);
+  Value lower(const Entry& entry, const Value* source = nullptr);
   /// Like `lower`, for what is needed at each instant: a rate, a cost, a definition.
-  expr::Value lower_instant(const Entry& entry, const expr::Value* source = nullptr);
+  Value lower_instant(const Entry& entry, const Value* source = nullptr);
 
   /// Gives each element of the value its name, and puts in any override of that element.
-  expr::Value name_elements(const std::string& name, expr::Value value,
-                            const std::function<expr::Value(const Entry&)>& read_override);
+  Value name_elements(const std::string& name, Value value,
+                      const std::function<Value(const Entry&)>& read_override);
 
   /// At least 1.
   [[nodiscard]] std::size_t group_count() const;
   /// The value with one node for each group, if the model has groups.
-  [[nodiscard]] expr::Value spread(expr::Value value) const;
+  [[nodiscard]] Value spread(Value value) const;
 
   Model& model;
   Overrides overrides;
@@ -45,31 +47,30 @@ class Scope {
     std::string what;
     SourceLocation place;
     Definer definer;
-    std::optional<expr::Value> value;
+    std::optional<Value> value;
   };
 
-  expr::Value lower_list(const Entry& list);
-  expr::Value resolve(const expr::Step& name, const expr::Value* source);
+  Value lower_list(const Entry& list);
+  Value resolve(const expr::Step& name, const Value* source);
   [[noreturn]] void reject_cycle(const std::string& name, const SourceLocation& use) const;
 
   std::map<std::string, Declaration> declarations_;
   std::vector<std::string> pending_;
-  std::size_t values_read_ = 0;  ///< A matrix that is read again may cost time but no new node.
+  expr::OperationBudget budget_;
 };
 
 /// name[group] for a value by group, else the name.
-std::string element_name(const Model& model, const std::string& name, const expr::Value& value,
+std::string element_name(const Model& model, const std::string& name, const Value& value,
                          std::size_t group);
 
 /// Each element of a value that is not a matrix, under its name.
-std::vector<Output> elements(const Model& model, const std::string& name, const expr::Value& value);
+std::vector<Output> elements(const Model& model, const std::string& name, const Value& value);
 
 /// Rejects a value by group, where one number is needed.
-Node single(const expr::Value& value, const Entry& entry);
+Node single(const Value& value, const Entry& entry);
 
 /// t, days and pi, which a file need not define.
-std::optional<expr::Value> built_in_name(const Model& model, expr::Graph& graph,
-                                         std::string_view name);
+std::optional<Value> built_in_name(const Model& model, Graph& graph, std::string_view name);
 
 [[noreturn]] void reject_unknown_name(const expr::Step& name, std::span<const std::string> known);
 

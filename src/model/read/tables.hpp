@@ -22,4 +22,13 @@ void read_constraints(Scope& scope, const Entry& table);
 std::size_t find_compartment(const Model& model, const std::string& name,
                              const SourceLocation& place);
 
+/// A declaration in its table form, with any override in place: 0.3 is { value = 0.3 }.
+Entry quantity_table(Scope& scope, const Entry& declared);
+
+/// The value of such a table, as written or from its file.
+Value quantity_value(Scope& scope, const Entry& table);
+
+/// Checks that the named node has a finite value. Its range is left for when all names are known.
+Constant make_constant(const Model& model, std::string name, Node node, const Entry& table);
+
 }  // namespace episteer::model

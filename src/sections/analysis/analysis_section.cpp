@@ -3,8 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "sections/analysis/equilibria.hpp"
-#include "sections/analysis/r0.hpp"
+#include "sections/analysis/parts.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,12 +1,10 @@
-#include "sections/analysis/equilibria.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "report/render.hpp"
-#include "sections/analysis/figures.hpp"
+#include "sections/analysis/parts.hpp"
 #include "simulation/totals.hpp"
 
 namespace episteer::sections {
@@ -179,12 +177,14 @@ std::string describe_scope(const Analysis& analysis) {
 }
 
 /// "E + I = 120 and B = 4,000".
-std::string infected_in_words(const model::Model& model, const analysis::System& system,
+std::string infected_in_words(const model::Model& model, const Analysis& analysis,
                               const linalg::Vector& state) {
   linalg::Matrix whole(1, model.compartments.size());
-  for (std::size_t k = 0; k < state.size(); ++k) whole(0, system.compartments[k]) = state[k];
+  for (std::size_t k = 0; k < state.size(); ++k)
+    whole(0, analysis.system.compartments[k]) = state[k];
   std::vector<std::string> sums;
-  for (const simulation::Total& total : simulation::infected_by_population(model)) {
+  for (const auto& total :
+       simulation::infected_by_population(model, analysis.infected_populations)) {
     sums.push_back(fmt::format("{} = {}", total.title, readable(total.of(whole)[0])));
   }
   return list_in_words(sums);
@@ -203,7 +203,7 @@ std::string equilibria_finding(const model::Model& model, const Analysis& analys
     parts.push_back(stability == Stability::neutral ? "of undecided stability"
                                                     : in_words(stability));
     if (is_plain) continue;
-    parts.back() += " with " + infected_in_words(model, analysis.system, each.state);
+    parts.back() += " with " + infected_in_words(model, analysis, each.state);
   }
   if (list.size() == 1)
     return fmt::format("One {} equilibrium was found{}, {}.", kind, when, parts[0]);

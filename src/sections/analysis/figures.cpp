@@ -1,10 +1,9 @@
-#include "sections/analysis/figures.hpp"
-
 #include <algorithm>
 #include <functional>
 
 #include <fmt/format.h>
 
+#include "sections/analysis/parts.hpp"
 #include "simulation/totals.hpp"
 
 namespace episteer::sections {

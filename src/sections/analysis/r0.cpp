@@ -1,5 +1,3 @@
-#include "sections/analysis/r0.hpp"
-
 #include <algorithm>
 #include <map>
 #include <numeric>
@@ -8,7 +6,7 @@
 
 #include "base/text.hpp"
 #include "report/render.hpp"
-#include "sections/analysis/figures.hpp"
+#include "sections/analysis/parts.hpp"
 
 namespace episteer::sections {
 namespace {

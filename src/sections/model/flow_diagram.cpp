@@ -36,7 +36,7 @@ expr::Nodes moving_factors(const Model& model, expr::Node term, const std::vecto
   return factors;
 }
 
-/// The same for each part of a term such as (beta*I + mu)*S, as if it were multiplied out.
+/// The moving factors of each part of a term such as (beta*I + mu)*S, as if it were multiplied out.
 std::vector<expr::Nodes> moving_parts(const Model& model, const expr::Nodes& factors,
                                       const std::vector<bool>& moves) {
   std::vector<expr::Nodes> parts;

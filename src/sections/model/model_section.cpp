@@ -15,7 +15,7 @@ namespace {
 using expr::Formula;
 using model::Model;
 
-/// Of a grouped model, only the first group's formulas are shown.
+/// A grouped model shows only its first group's formulas.
 bool is_shown(const Model& model, const std::string& name) {
   return !name.ends_with(']') || name.ends_with("[" + model.groups[0] + "]");
 }

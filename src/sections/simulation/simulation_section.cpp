@@ -1,7 +1,5 @@
 #include "sections/simulation/simulation_section.hpp"
 
-#include <algorithm>
-
 #include <fmt/format.h>
 
 #include "base/text.hpp"
@@ -10,8 +8,6 @@
 
 namespace episteer::sections {
 namespace {
-
-using linalg::Vector;
 
 report::PanelGrid panels(const simulation::Simulation& simulation,
                          const std::vector<simulation::Total>& totals) {
@@ -43,26 +39,23 @@ report::Figure groups_figure(const model::Model& model, const simulation::Simula
           panels(simulation, simulation::group_totals(model))};
 }
 
-std::string course_in_words(const simulation::Simulation& simulation, const Vector& infected) {
-  const auto peak = std::ranges::max_element(infected);
-  if (peak == infected.begin()) {
+std::string peak_in_words(const simulation::Simulation& simulation,
+                          const simulation::InfectedPeak& peak) {
+  if (peak.day == 0) {
     return fmt::format("never exceeds its initial {}, and is {} on the last day",
-                       report::readable(*peak, 3), report::readable(infected.back(), 3));
+                       report::readable(peak.value, 3), report::readable(peak.last, 3));
   }
-  if (peak + 1 == infected.end())
-    return "is still rising on the last day, at " + report::readable(*peak, 3);
-  const double day = simulation.times[peak - infected.begin()];
+  if (peak.day == simulation.times.back())
+    return "is still rising on the last day, at " + report::readable(peak.value, 3);
   return fmt::format(
-      "peaks at about {} on day {}{}", report::roughly(*peak), rounded(day, 5),
-      simulation.start ? " (" + (*simulation.start + static_cast<int>(day)).iso() + ")" : "");
+      "peaks at about {} on day {}{}", report::roughly(peak.value), rounded(peak.day, 5),
+      simulation.start ? " (" + (*simulation.start + static_cast<int>(peak.day)).iso() + ")" : "");
 }
 
 std::string peak_finding(const model::Model& model, const simulation::Simulation& simulation) {
-  const linalg::Matrix states = simulation.states();
   std::vector<std::string> clauses;
-  for (const simulation::Total& total : simulation::infected_by_population(model)) {
-    clauses.push_back(total.title + " " + course_in_words(simulation, total.of(states)));
-  }
+  for (const auto& peak : simulation.peaks)
+    clauses.push_back(peak.sum + " " + peak_in_words(simulation, peak));
   return fmt::format("Among the infected{}, {}.",
                      model.controls.empty() ? "" : ", with the controls at their baselines",
                      join(clauses, "; "));

@@ -107,7 +107,7 @@ void LaneStepper::move_on() {
   }
 }
 
-/// The first slope is computed afresh, as some lane has usually just begun a run or a piece.
+/// The first slope is computed afresh, as some lane has usually just begun a run or a segment.
 template <class Pack>
 void LaneStepper::take_stages(const Row& t) {
   const auto rates = [&](double fraction, const double* y, double* slopes) {

@@ -23,11 +23,11 @@ class LaneStepper {
 
   void attempt(const Row& t, const Row& h);
 
-  // These four describe the last attempt.
+  // The next four functions describe the last attempt.
   [[nodiscard]] StepEstimates estimates(std::size_t lane) const {
     return {errors_[lane], growths_[lane], stiffnesses_[lane]};
   }
-  /// Of the kept states, as a Trajectory takes them.
+  /// The kept states' coefficients, as a Trajectory takes them.
   std::span<const double> kept_coefficients(std::size_t lane);
   /// Whether the step comes near enough to a surface that it must be searched for a switch.
   [[nodiscard]] bool is_near_surface(std::size_t lane) const;

@@ -1,6 +1,7 @@
 #include "solve/batch/lanes.hpp"
 
 #include "base/error.hpp"
+#include "base/progress.hpp"
 #include "solve/batch/lane_stepper.hpp"
 #include "solve/ode/switches.hpp"
 #include "solve/ode/time_segments.hpp"
@@ -11,7 +12,7 @@ namespace {
 
 using kernel::lanes;
 
-/// A longer run is better watched alone, where a crawl is noticed and explained.
+/// A longer run is better watched alone, where slow progress is noticed and explained.
 constexpr std::size_t most_lane_steps = 50'000;
 
 enum class Status : std::uint8_t { running, finished, given_up };
@@ -112,14 +113,14 @@ class Lane {
   std::size_t steps_left_ = 0;
   Step step_;
   std::vector<double> kept_;
-  std::optional<Dynamics> dynamics_;  ///< These two exist if there are surfaces.
+  std::optional<Dynamics> dynamics_;  ///< Without surfaces, this and the next are empty.
   std::optional<Switches> switches_;
 };
 
 /// Keeps the lanes supplied with runs.
 class Batch {
  public:
-  Batch(const LaneSystem& compiled, const RunOptions& options, const linalg::Matrix& parameters,
+  Batch(const LaneSystem& compiled, const RunOptions& options, const Matrix& parameters,
         const LaneResult& deliver)
       : parameters_(parameters),
         deliver_(deliver),
@@ -134,6 +135,7 @@ class Batch {
   void run() {
     for (std::size_t k = 0; k < lanes; ++k) refill(k);
     while (std::ranges::any_of(runs_, [](const auto& run) { return run.has_value(); })) {
+      checkpoint();
       attempt_steps();
       for (std::size_t k = 0; k < lanes; ++k) {
         const Status status = runs_[k] ? lanes_[k].review() : Status::running;
@@ -167,7 +169,7 @@ class Batch {
     runs_[k].reset();
   }
 
-  const linalg::Matrix& parameters_;
+  const Matrix& parameters_;
   const LaneResult& deliver_;
   Accuracy accuracy_;
   LaneStepper stepper_;
@@ -180,7 +182,7 @@ class Batch {
 
 kernel::Signature levels_signature(const System& system) {
   kernel::Signature signature = system.signature;
-  signature.outputs = field_of(system.locked.surfaces, &SwitchingSurface::level);
+  signature.outputs = nodes_of(system.locked.surfaces, &SwitchingSurface::level);
   return signature;
 }
 
@@ -192,8 +194,8 @@ LaneSystem::LaneSystem(Equations equations, std::vector<std::size_t> kept_states
       rates(system.equations.graph, system.signature),
       levels(system.equations.graph, levels_signature(system)) {}
 
-void run_in_lanes(const LaneSystem& compiled, const RunOptions& options,
-                  const linalg::Matrix& parameters, const LaneResult& deliver) {
+void run_in_lanes(const LaneSystem& compiled, const RunOptions& options, const Matrix& parameters,
+                  const LaneResult& deliver) {
   Batch(compiled, options, parameters, deliver).run();
 }
 

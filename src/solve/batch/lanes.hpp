@@ -25,7 +25,7 @@ using LaneResult = std::function<void(std::size_t run, const Trajectory* traject
 
 /// Makes a run for each row of `parameters`, one in each lane with steps of its own. A lane that
 /// finishes takes the next row, so results come in no particular order.
-void run_in_lanes(const LaneSystem& compiled, const RunOptions& options,
-                  const linalg::Matrix& parameters, const LaneResult& deliver);
+void run_in_lanes(const LaneSystem& compiled, const RunOptions& options, const Matrix& parameters,
+                  const LaneResult& deliver);
 
 }  // namespace episteer::solve

@@ -1,12 +1,12 @@
-#include "solve/caputo/adams.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "base/error.hpp"
+#include "base/progress.hpp"
 #include "base/text.hpp"
+#include "solve/caputo/methods.hpp"
 
 namespace episteer::solve::caputo {
 namespace {
@@ -51,8 +51,8 @@ class ProductRules {
 
   double order_;
   double scale_;
-  linalg::Vector rectangle_;
-  linalg::Vector trapezoid_;
+  Vector rectangle_;
+  Vector trapezoid_;
 };
 
 /// Whole days fall on the grid, and so does a point in every stretch between jumps.
@@ -66,7 +66,7 @@ std::size_t first_steps(std::span<const double> stops) {
 }
 
 /// The largest change from halving the step, relative to each state's peak, at `times` equal times.
-double change(const linalg::Matrix& coarse, const linalg::Matrix& fine, std::size_t times) {
+double change(const Matrix& coarse, const Matrix& fine, std::size_t times) {
   if (!linalg::all_finite(coarse.values()) || !linalg::all_finite(fine.values())) return INFINITY;
   const std::size_t stride = (coarse.rows() - 1) / times;
   double largest = 0;
@@ -79,10 +79,10 @@ double change(const linalg::Matrix& coarse, const linalg::Matrix& fine, std::siz
   return largest;
 }
 
-Trajectory join_by_lines(const linalg::Matrix& grid, double end) {
-  const linalg::Vector times = linalg::linspace(0, end, grid.rows());
+Trajectory join_by_lines(const Matrix& grid, double end) {
+  const Vector times = linalg::linspace(0, end, grid.rows());
   Trajectory trajectory(grid.columns());
-  linalg::Matrix line(2, grid.columns());
+  Matrix line(2, grid.columns());
   for (std::size_t k = 1; k < grid.rows(); ++k) {
     for (std::size_t i = 0; i < grid.columns(); ++i) {
       line(0, i) = grid(k - 1, i);
@@ -95,7 +95,7 @@ Trajectory join_by_lines(const linalg::Matrix& grid, double end) {
 
 }  // namespace
 
-linalg::Matrix adams_grid(System& system, double end, std::size_t steps) {
+Matrix adams_grid(System& system, double end, std::size_t steps) {
   const double step = end / steps;
   const std::size_t states = system.states();
   const ProductRules with_memory(system.order(), step, steps);
@@ -104,14 +104,15 @@ linalg::Matrix adams_grid(System& system, double end, std::size_t steps) {
     return system.has_memory(i) ? with_memory : ordinary;
   };
 
-  linalg::Matrix grid(steps + 1, states);
-  linalg::Matrix history(states, steps);
-  linalg::Vector predicted(states);
-  linalg::Vector rates(states);
+  Matrix grid(steps + 1, states);
+  Matrix history(states, steps);
+  Vector predicted(states);
+  Vector rates(states);
   std::ranges::copy(system.initial(), grid.row(0).begin());
   for (std::size_t n = 1; n <= steps; ++n) {
     system.rates((n - 1) * step, grid.row(n - 1), rates);
     for (std::size_t i = 0; i < states; ++i) {
+      checkpoint();
       history(i, n - 1) = rates[i];
       const ProductRules::Sums sums = rules(i).sum(history.row(i).first(n));
       predicted[i] = grid(0, i) + sums.predicted;
@@ -129,9 +130,9 @@ Trajectory integrate_by_adams(System& system, std::span<const double> stops,
   const std::size_t most_steps = options.most_steps > 0 ? options.most_steps : default_most_steps;
   const std::size_t first = first_steps(stops);
 
-  linalg::Matrix coarse;
+  Matrix coarse;
   for (std::size_t steps = first; steps <= most_steps; steps *= 2) {
-    linalg::Matrix fine = adams_grid(system, options.end, steps);
+    Matrix fine = adams_grid(system, options.end, steps);
     if (steps > first && change(coarse, fine, first) <= tolerance)
       return join_by_lines(fine, options.end);
     coarse = std::move(fine);

@@ -1,5 +1,3 @@
-#include "solve/caputo/adaptive.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -8,16 +6,22 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "episteer/error.hpp"
+#include "solve/caputo/methods.hpp"
 #include "solve/caputo/stepper.hpp"
 #include "solve/steppers/step_budget.hpp"
 
 namespace episteer::solve::caputo {
 namespace {
 
-constexpr double default_tolerance = 1e-7;
+// These values are our own choices.
+constexpr double default_tolerance = 1e-7;  ///< It gives six digits of each peak.
 constexpr double least_tolerance = 1e-12;
 constexpr double most_tolerance = 1e-3;
-constexpr double iteration_share = 0.03;  ///< Of the tolerance, left to the Newton iteration.
+constexpr double iteration_share = 0.03;  ///< The stage iteration gets this share of the tolerance.
+constexpr double step_safety = 0.85;   ///< The next step aims this far below the longest allowed.
+constexpr double least_factor = 0.02;  ///< The first step after a jump may be far too long.
+constexpr double most_factor = 4;
+constexpr double grading_power = 0.7;  ///< Steps grow as this power of the time since a jump.
 
 /// Factoring costs n³, so a large system makes do with shorter steps until those that it has lost
 /// would have paid for it.
@@ -48,7 +52,7 @@ class Integration {
   }
 
  private:
-  /// From a jump, or the start, to the next.
+  /// Integrates from a jump, or the start, to the next.
   void cross(double stop) {
     jump_time_ = time();
     double step = std::max(first_step_, 10 * shortest_step());
@@ -75,20 +79,22 @@ class Integration {
     const bool is_first = time() == jump_time_;
     // Next to a singularity the error falls only as about the first power of the step.
     const double power = is_first ? 1.5 : stage_count;
-    const double factor = std::clamp(0.85 * std::pow(excess, -1 / power), 0.02, 4.0);
+    const double factor =
+        std::clamp(step_safety * std::pow(excess, -1 / power), least_factor, most_factor);
     if (excess > 1) return step * factor;
 
     if (is_first) first_step_ = step * factor;
     const double grading =
-        is_first ? 1 / factor : std::pow((until - jump_time_) / (time() - jump_time_), 0.7);
+        is_first ? 1 / factor
+                 : std::pow((until - jump_time_) / (time() - jump_time_), grading_power);
     trajectory_.append(until, polynomials(stepper_.state(), stepper_.stages()));
     stepper_.accept(weights);
-    return step * std::min(factor * grading, 4.0);
+    return step * std::min(factor * grading, most_factor);
   }
 
   /// After a jump the solution moves as t^order, which no polynomial follows. But what a step
   /// leaves in the memory is in proportion to its length, so the first instants need few digits.
-  /// The same holds for the very short steps that cross a jump which nobody announced.
+  /// Nor do the very short steps that cross a jump whose time was not known beforehand.
   [[nodiscard]] double tolerance_for(double until) const {
     const double step = until - time();
     if (step < 100 * shortest_step()) return INFINITY;

@@ -6,7 +6,7 @@ namespace episteer::solve::caputo {
 Convolution::Convolution(const Kernel& kernel, double step)
     : step_(step), modes_(kernel.rates.size()) {
   using Complex = std::complex<double>;
-  std::vector<Stages> responses(modes_.size());  // Of each mode, from 0, to the rate 1.
+  std::vector<Stages> responses(modes_.size());  // Each mode's response, from 0, to the rate 1.
   for (std::size_t k = 0; k < eigenvalues_.size(); ++k) {
     const auto& [value, right, left] = radau().eigenmodes[k];
     const Complex from_constant =

@@ -1,9 +1,9 @@
-#include "solve/caputo/differences.hpp"
-
 #include <cmath>
 
+#include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/matrix.hpp"
+#include "solve/caputo/methods.hpp"
 #include "solve/caputo/radau.hpp"
 
 namespace episteer::solve::caputo {
@@ -17,7 +17,7 @@ struct PerturbedRun {
 /// At a bound, such as order 1, the difference is one-sided.
 PerturbedRun perturbed_run(const Solve& solve, std::span<const double> parameters, std::size_t k,
                            double direction, const Trajectory& centre) {
-  linalg::Vector shifted(parameters.begin(), parameters.end());
+  Vector shifted(parameters.begin(), parameters.end());
   shifted[k] += direction * 1e-4 * (parameters[k] == 0 ? 1 : std::abs(parameters[k]));
   try {
     return {shifted[k], solve(shifted)};
@@ -41,8 +41,8 @@ Trajectory with_differences(const Solve& solve, std::span<const double> paramete
 
   const std::size_t n = centre.components();
   const auto components_at = [&](double t) {
-    linalg::Matrix blocks(1 + sides.size(), n);
-    linalg::Vector lower(n);
+    Matrix blocks(1 + sides.size(), n);
+    Vector lower(n);
     centre.at(t, blocks.row(0));
     for (std::size_t k = 0; k < sides.size(); ++k) {
       const auto& [below, above] = sides[k];
@@ -57,9 +57,10 @@ Trajectory with_differences(const Solve& solve, std::span<const double> paramete
   Trajectory result(n * (1 + sides.size()));
   std::vector<Stages> stages(result.components());
   for (const double until : std::span(centre.knots()).subspan(1)) {
+    checkpoint();
     const Stages times = stage_times(result.end(), until - result.end());
     for (std::size_t s = 0; s < stage_count; ++s) {
-      const linalg::Matrix blocks = components_at(times[s]);
+      const Matrix blocks = components_at(times[s]);
       for (std::size_t i = 0; i < stages.size(); ++i) stages[i][s] = blocks.values()[i];
     }
     result.append(until, polynomials(components_at(result.end()).values(), stages));

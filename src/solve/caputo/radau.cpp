@@ -1,8 +1,5 @@
 #include "solve/caputo/radau.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "numerics/linalg/factor.hpp"
 #include "numerics/linalg/spectrum.hpp"
 

@@ -26,7 +26,7 @@ class Scales {
 
   const System* system_;
   double peak_share_;  ///< How far below its peak a state that can regrow is followed.
-  linalg::Vector floors_;
+  Vector floors_;
 };
 
 }  // namespace episteer::solve::caputo

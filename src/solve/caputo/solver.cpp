@@ -4,10 +4,7 @@
 
 #include "episteer/error.hpp"
 #include "expr/walk.hpp"
-#include "solve/caputo/adams.hpp"
-#include "solve/caputo/adaptive.hpp"
-#include "solve/caputo/differences.hpp"
-#include "solve/dependence.hpp"
+#include "solve/caputo/methods.hpp"
 #include "solve/events/breakpoints.hpp"
 
 namespace episteer::solve {
@@ -20,21 +17,16 @@ constexpr const char* threshold_hint =
     "switches back and forth, smooth it, as in (1 + tanh((I - 300) / 3)) / 2";
 
 /// Whether the rates hold a comparison that reads one of the inputs.
-bool compares(const Equations& equations, expr::NodeSpan inputs) {
+bool compares(const Equations& equations, NodeSpan inputs) {
   const std::vector<bool> reads = expr::dependents(equations.graph, inputs);
   return std::ranges::any_of(
       expr::reachable(equations.graph, equations.rates, equations.states),
-      [&](expr::Node node) { return is_comparison(equations.graph.op(node)) && reads[node.id]; });
+      [&](Node node) { return is_comparison(equations.graph.op(node)) && reads[node.id]; });
 }
 
-Breakpoints breakpoints_of(const Equations& equations) {
-  return {equations.graph, equations.rates, equations.time, equations.parameters,
-          joined({equations.states, equations.driven})};
-}
-
-/// The times at which the drive jumps or bends.
-linalg::Vector changes(const InputSignal& forcing) {
-  linalg::Vector times;
+/// The times at which the signal jumps or bends.
+Vector changes(const InputSignal& forcing) {
+  Vector times;
   for (std::size_t k = 1; k < forcing.times.size(); ++k) {
     const auto same_as = [&](std::size_t other) {
       return other == forcing.times.size() ||
@@ -46,8 +38,8 @@ linalg::Vector changes(const InputSignal& forcing) {
 }
 
 /// Ascending, up to exactly the end.
-linalg::Vector stops(linalg::Vector times, const RunOptions& options) {
-  const linalg::Vector driven = changes(options.forcing);
+Vector stops(Vector times, const RunOptions& options) {
+  const Vector driven = changes(options.forcing);
   times.insert(times.end(), driven.begin(), driven.end());
   times = distinct_times(std::move(times), options.end);
   times.push_back(options.end);
@@ -62,7 +54,7 @@ struct CaputoSolver::Compiled {
         by_differences(equations.sensitivities &&
                        (has_thresholds || compares(equations, equations.parameters))),
         system(equations, equations.sensitivities && !by_differences),
-        breakpoints(breakpoints_of(equations)) {}
+        breakpoints(equations) {}
 
   [[nodiscard]] Trajectory run(std::span<const double> parameters,
                                const RunOptions& options) const {
@@ -74,7 +66,7 @@ struct CaputoSolver::Compiled {
       start.append(0, own.initial());
       return start;
     }
-    const linalg::Vector times =
+    const Vector times =
         stops(breakpoints.find_with_critical_points(options.end, parameters), options);
     try {
       return options.method == Method::adams ? caputo::integrate_by_adams(own, times, options)

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
+
 namespace episteer::solve::caputo {
 namespace {
 
-/// 1 - gain · jacobian, as a real matrix on the real parts followed by the imaginary parts.
+/// 1 - eigenvalue · jacobian, as a real matrix on the real parts and then the imaginary parts.
 linalg::Matrix newton_matrix(std::complex<double> eigenvalue, const linalg::Matrix& jacobian) {
   const std::size_t n = jacobian.rows();
   linalg::Matrix matrix(2 * n, 2 * n);
@@ -24,6 +26,7 @@ linalg::Matrix newton_matrix(std::complex<double> eigenvalue, const linalg::Matr
 StageSolver::StageSolver(const Convolution& convolution, const linalg::Matrix& jacobian)
     : compartments_(jacobian.rows()) {
   for (std::size_t k = 0; k < radau().eigenmodes.size(); ++k) {
+    checkpoint();
     factors_.emplace_back(newton_matrix(convolution.eigenvalue(k), jacobian));
   }
 }

@@ -16,7 +16,7 @@ class StageSolver {
 
   /// Replaces b by x. Values beyond the compartments are left as they are.
   void solve(std::span<Stages> values) const;
-  /// The same for x = b + presentᵀ(jacobian · x), as an adjoint needs.
+  /// Solves x = b + presentᵀ(jacobian · x), as an adjoint needs.
   void solve_transposed(std::span<Stages> values) const;
 
  private:

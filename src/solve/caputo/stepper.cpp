@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "base/progress.hpp"
+
 namespace episteer::solve::caputo {
 namespace {
 
@@ -35,13 +37,13 @@ Stepper::Stepper(System& system, double horizon, double tolerance, std::size_t n
 
 // The initial value lives in the mode that never decays. Were it added apart, a state far below
 // it would be lost to cancellation, though near order 1 such a state can still start an epidemic.
-linalg::Vector Stepper::first_modes(std::size_t component) const {
+Vector Stepper::first_modes(std::size_t component) const {
   const Kernel& kernel = system_->has_memory(component) ? kernel_ : ordinary_kernel();
   double value = state_[component];
   if (const double slope = system_->order_slope(component); slope != 0) {
     value -= slope * kernel_slope_->weights[0] * modes_[component % system_->states()][0];
   }
-  linalg::Vector modes(kernel.rates.size());
+  Vector modes(kernel.rates.size());
   modes[0] = value / kernel.weights[0];
   return modes;
 }
@@ -53,6 +55,7 @@ Stepper::Weights Stepper::weights(double step) const {
 }
 
 bool Stepper::attempt(double time, const Weights& weights, double tolerance) {
+  checkpoint();
   const Stages times = stage_times(time, weights.step());
   integrate_history(weights);
   if (weights.step() < stiff_step_ || newton_delay_ > 0 || is_costly_to_factor(system_->states())) {
@@ -109,6 +112,7 @@ bool Stepper::iterate(Iteration kind, const Stages& times, const Weights& weight
   double change = INFINITY;
   for (int iteration = 0; evaluate_rates(times); ++iteration) {
     if (change <= tolerance) return true;
+    if (is_costly_to_factor(system_->states())) checkpoint();
     // The first Jacobian is that of the step's start: renew it once there is a better guess.
     if (kind == Iteration::newton && (iteration == 0 || (iteration == 2 && change > 1e-3))) {
       solver_.emplace(weights.fractional,

@@ -8,7 +8,13 @@
 
 namespace episteer::solve::caputo {
 
-/// Takes implicit steps of the lengths that it is given, and remembers those that are accepted.
+/// Solves the Caputo equation D^α y = f(t, y) of order α in its integral form,
+///   y(t) = y(0) + ∫ (t - s)^(α - 1) / Γ(α) · f(s, y(s)) ds, over s from 0 to t.
+/// The Kernel is a sum of exponentials Σ w_j exp(-r_j t), so y = Σ w_j z_j for the modes
+/// z_j' = -r_j z_j + f. Radau IIA collocation of the modes (Guglielmi and Hairer 2025) leaves the
+/// equations Y = past(z) + present(f(Y)) for the stages Y: see Convolution.
+///
+/// It takes steps of the lengths that it is given, and remembers those that are accepted.
 class Stepper {
  public:
   /// What depends on a step's length alone.
@@ -35,7 +41,7 @@ class Stepper {
   void accept(const Weights& weights);
 
   /// At the end of the last accepted step.
-  [[nodiscard]] const linalg::Vector& state() const { return state_; }
+  [[nodiscard]] const Vector& state() const { return state_; }
 
   /// These describe the last attempt.
   [[nodiscard]] const std::vector<Stages>& stages() const { return stages_; }
@@ -49,7 +55,7 @@ class Stepper {
  private:
   enum class Iteration { fixed_point, newton };
 
-  [[nodiscard]] linalg::Vector first_modes(std::size_t component) const;
+  [[nodiscard]] Vector first_modes(std::size_t component) const;
   void integrate_history(const Weights& weights);
   bool iterate(Iteration kind, const Stages& times, const Weights& weights, double tolerance);
   bool evaluate_rates(const Stages& times);
@@ -61,15 +67,15 @@ class Stepper {
   Kernel kernel_;
   std::optional<Kernel> kernel_slope_;
   Scales scales_;
-  std::vector<linalg::Vector> modes_;  ///< For each component, as are the next six.
-  linalg::Vector state_;
+  std::vector<Vector> modes_;  ///< For each component, as are the next six.
+  Vector state_;
   std::vector<Stages> past_;
   std::vector<Stages> stages_;
   std::vector<Stages> rates_;
   std::vector<Stages> residuals_;
-  linalg::Vector errors_;
-  linalg::Vector point_;
-  linalg::Vector point_rates_;
+  Vector errors_;
+  Vector point_;
+  Vector point_rates_;
   std::size_t newton_delay_;
   std::optional<StageSolver> solver_;
   Scales::Worst worst_;

@@ -4,11 +4,11 @@
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "episteer/error.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
-#include "solve/dependence.hpp"
 #include "solve/ode/tangents.hpp"
 #include "solve/ode/time_segments.hpp"
 
@@ -17,15 +17,15 @@ namespace episteer::solve::caputo {
 struct System::Signatures {
   Signatures(const Equations& equations, bool sensitivities);
 
-  expr::Graph graph;
-  expr::Nodes differentiated;  ///< The parameters, if there are sensitivities.
+  Graph graph;
+  Nodes differentiated;  ///< The parameters, if there are sensitivities.
   kernel::Signature start;
   kernel::Signature rates;
   kernel::Signature tangent;  ///< The Jacobian times a vector, which compiles in linear time.
 };
 
 System::Signatures::Signatures(const Equations& equations, bool sensitivities)
-    : graph(equations.graph), differentiated(sensitivities ? equations.parameters : expr::Nodes()) {
+    : graph(equations.graph), differentiated(sensitivities ? equations.parameters : Nodes()) {
   Tangents tangents(graph, differentiated);
   start = {
       equations.parameters,
@@ -39,7 +39,7 @@ System::Signatures::Signatures(const Equations& equations, bool sensitivities)
   rates.outputs = tangents.of_outputs(equations.rates);
 
   const std::size_t n = equations.compartments;
-  expr::Nodes direction;
+  Nodes direction;
   for (std::size_t i = 0; i < n; ++i)
     direction.push_back(graph.symbol(fmt::format("direction#{}", i)));
   tangent = {equations.parameters, equations.time,
@@ -91,12 +91,13 @@ void System::rates(double time, std::span<const double> components, std::span<do
   rates_(time, variables_, rates);
 }
 
-linalg::Matrix System::jacobian(double time, std::span<const double> components) {
+Matrix System::jacobian(double time, std::span<const double> components) {
   load(time, components.first(states_));
   variables_.resize(variables_.size() + compartments_);
   const std::span<double> direction = std::span(variables_).last(compartments_);
-  linalg::Matrix columns(compartments_, compartments_);
+  Matrix columns(compartments_, compartments_);
   for (std::size_t j = 0; j < compartments_; ++j) {
+    checkpoint();
     direction[j] = 1;
     tangent_(time, variables_, columns.row(j));
     direction[j] = 0;

@@ -14,7 +14,7 @@ class System {
 
   /// Throws a ComputeError unless the order is in (0, 1] and the initial values are finite.
   void set_parameters(std::span<const double> parameters);
-  /// The drive must outlive its use.
+  /// The signal must outlive its use.
   void set_forcing(const InputSignal& forcing) { forcing_ = &forcing; }
 
   [[nodiscard]] std::size_t compartments() const { return compartments_; }
@@ -40,8 +40,8 @@ class System {
   [[nodiscard]] bool order_varies() const { return order_varies_; }
 
   void rates(double time, std::span<const double> components, std::span<double> rates);
-  /// Of the compartments' rates with respect to the compartments.
-  linalg::Matrix jacobian(double time, std::span<const double> components);
+  /// ∂rates/∂compartments, for the compartments' rates alone.
+  Matrix jacobian(double time, std::span<const double> components);
 
  private:
   struct Signatures;
@@ -61,9 +61,9 @@ class System {
   kernel::Function rates_;
   kernel::Function tangent_;
   const InputSignal* forcing_ = nullptr;
-  linalg::Vector parameters_;
-  linalg::Vector constants_;  ///< The initial values, the order and its derivatives.
-  linalg::Vector variables_;  ///< The driven values, then the components.
+  Vector parameters_;
+  Vector constants_;  ///< The initial values, the order and its derivatives.
+  Vector variables_;  ///< The driven values, then the components.
 };
 
 }  // namespace episteer::solve::caputo

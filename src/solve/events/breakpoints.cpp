@@ -8,7 +8,7 @@
 #include "base/limits.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
-#include "solve/dependence.hpp"
+#include "solve/equations.hpp"
 #include "solve/events/switching_times.hpp"
 
 namespace episteer::solve {
@@ -18,9 +18,6 @@ enum class ZeroKind : std::uint8_t { jump, critical_point, wave };
 
 namespace {
 
-using expr::Node;
-using expr::Op;
-
 /// Times that agree to this relative precision are one time, written in two ways.
 constexpr double same_time = 1e-13;
 
@@ -29,7 +26,7 @@ bool is_piecewise(Op op) {
 }
 
 /// For each node by id, whether it has the form a + b t.
-std::vector<bool> find_lines(const expr::Graph& graph, const Dependence& uses) {
+std::vector<bool> find_lines(const Graph& graph, const Dependence& uses) {
   std::vector<bool> is_line(graph.size(), true);
   for (const Node node : uses.nodes()) {
     if (!uses[node].time) continue;
@@ -43,7 +40,7 @@ std::vector<bool> find_lines(const expr::Graph& graph, const Dependence& uses) {
   return is_line;
 }
 
-std::optional<ZeroKind> critical_point_of(const expr::Graph& graph, Node node) {
+std::optional<ZeroKind> critical_point_of(const Graph& graph, Node node) {
   const Op op = graph.op(node);
   if (op == Op::sin || op == Op::cos) return ZeroKind::wave;
   const bool is_square = op == Op::multiply && graph.operands(node)[0] == graph.operands(node)[1];
@@ -124,14 +121,14 @@ struct Breakpoints::Guards {
   }
 };
 
-Breakpoints::Breakpoints(const expr::Graph& graph, expr::NodeSpan roots, Node time,
-                         expr::NodeSpan parameters, expr::NodeSpan variables) {
+Breakpoints::Breakpoints(const Graph& graph, NodeSpan roots, Node time, NodeSpan parameters,
+                         NodeSpan variables) {
   const Dependence uses(graph, roots, time, parameters, variables);
   const std::vector<bool> is_line = find_lines(graph, uses);
   const auto guards = std::make_shared<Guards>();
-  expr::Graph copy = graph;
-  const expr::Nodes given = joined({parameters});
-  expr::Nodes lines;
+  Graph copy = graph;
+  const Nodes given = joined({parameters});
+  Nodes lines;
   for (const Node node : uses.nodes()) {
     const auto [a, b, c] = graph.operands(node);
     const Op op = graph.op(node);
@@ -149,9 +146,9 @@ Breakpoints::Breakpoints(const expr::Graph& graph, expr::NodeSpan roots, Node ti
     }
   }
   if (!lines.empty()) {
-    expr::Nodes along_time(given.size() + 1, expr::zero);
+    Nodes along_time(given.size() + 1, expr::zero);
     along_time.back() = expr::one;
-    const expr::Nodes slopes =
+    const Nodes slopes =
         expr::directional_derivative(copy, lines, joined({given, {&time, 1}}), along_time);
     guards->lines.emplace(copy, kernel::Signature{given, time, {}, joined({lines, slopes})},
                           kernel::Backend::interpreter);

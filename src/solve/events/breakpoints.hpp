@@ -4,11 +4,11 @@
 #include <span>
 #include <vector>
 
-#include "expr/graph.hpp"
+#include "solve/equations.hpp"
 
 namespace episteer::solve {
 
-/// Those strictly between 0 and `end`, ascending. Times that differ by mere rounding count as one.
+/// The times strictly between 0 and `end`, ascending. Two that differ by rounding count as one.
 std::vector<double> distinct_times(std::vector<double> times, double end);
 
 /// The times at which expressions jump or have a kink, as far as time and parameters alone decide
@@ -17,13 +17,15 @@ class Breakpoints {
  public:
   /// `parameters` get their values in `find`. Whatever uses one of `variables` (the states, and
   /// driven nodes) cannot be known before a run, and is passed over. Any nodes may be either.
-  Breakpoints(const expr::Graph& graph, expr::NodeSpan roots, expr::Node time,
-              expr::NodeSpan parameters, expr::NodeSpan variables);
+  Breakpoints(const Graph& graph, NodeSpan roots, Node time, NodeSpan parameters,
+              NodeSpan variables);
+  explicit Breakpoints(const Equations& of)
+      : Breakpoints(of.graph, of.rates, of.time, of.parameters, joined({of.states, of.driven})) {}
 
   /// Ascending, distinct, and strictly between 0 and `end`. Safe on any number of threads.
   [[nodiscard]] std::vector<double> find(double end, std::span<const double> parameters = {}) const;
 
-  /// Those of `find`, with the times at which smooth functions of time do the most: the top of a
+  /// Adds to `find` the extrema and inflections of smooth functions of time: the top of a
   /// bell, the middle of a sigmoid, the crests of a wave. Steps that end there miss no narrow bump.
   [[nodiscard]] std::vector<double> find_with_critical_points(
       double end, std::span<const double> parameters) const;

@@ -6,11 +6,9 @@
 namespace episteer::solve {
 namespace {
 
-using expr::Node;
+Node new_input(Graph& graph) { return graph.symbol("#" + std::to_string(graph.size())); }
 
-Node new_input(expr::Graph& graph) { return graph.symbol("#" + std::to_string(graph.size())); }
-
-Dependence dependence_of(const Equations& equations, expr::NodeSpan roots) {
+Dependence dependence_of(const Equations& equations, NodeSpan roots) {
   return {equations.graph, roots, equations.time, equations.parameters,
           joined({equations.states, equations.driven})};
 }
@@ -24,14 +22,8 @@ Node decided_at(Equations& equations, Node comparison, Node when) {
 
 }  // namespace
 
-expr::Nodes field_of(std::span<const SwitchingSurface> surfaces, Node SwitchingSurface::*field) {
-  expr::Nodes nodes;
-  for (const SwitchingSurface& surface : surfaces) nodes.push_back(surface.*field);
-  return nodes;
-}
-
 LockedRates lock_modes(Equations& equations) {
-  expr::Graph& graph = equations.graph;
+  Graph& graph = equations.graph;
   const Dependence uses = dependence_of(equations, equations.rates);
   Rewriter image(graph, uses, {});
   const Node when = new_input(graph);
@@ -55,8 +47,8 @@ LockedRates lock_modes(Equations& equations) {
   return locked;
 }
 
-expr::Nodes decide_by(std::span<const SwitchingSurface> surfaces, Equations& equations,
-                      expr::NodeSpan outputs) {
+Nodes decide_by(std::span<const SwitchingSurface> surfaces, Equations& equations,
+                NodeSpan outputs) {
   const Dependence uses = dependence_of(equations, outputs);
   Rewriter image(equations.graph, uses, surfaces);
   for (const Node node : uses.nodes()) {

@@ -5,16 +5,13 @@
 namespace episteer::solve {
 namespace {
 
-using expr::Node;
-using expr::Nodes;
-using expr::Op;
 using expr::Term;
 
 /// A condition is written out for every combination of its atoms.
 constexpr std::size_t most_atoms = 5;
 
 /// The two sides of a comparison, such that x - y >= 0 and x >= y are the same.
-std::pair<Node, Node> sides_of(const expr::Graph& graph, Node comparison) {
+std::pair<Node, Node> sides_of(const Graph& graph, Node comparison) {
   const auto [a, b, c] = graph.operands(comparison);
   if (a == expr::zero && graph.op(b) == Op::subtract) {
     return {graph.operands(b)[1], graph.operands(b)[0]};
@@ -33,18 +30,15 @@ Node blend(Term weight, Term on, Term off) {
 
 }  // namespace
 
-Rewriter::Rewriter(expr::Graph& graph, const Dependence& uses,
-                   std::span<const SwitchingSurface> surfaces)
+Rewriter::Rewriter(Graph& graph, const Dependence& uses, std::span<const SwitchingSurface> surfaces)
     : graph_(graph), uses_(uses), images_(graph.size()) {
   for (std::uint32_t id = 0; id < images_.size(); ++id) images_[id] = {id};
   for (const SwitchingSurface& surface : surfaces)
     surfaces_[sides_of(graph, surface.written)] = surface;
 }
 
-Nodes Rewriter::images_of(expr::NodeSpan roots) {
-  Nodes images;
-  for (const Node root : roots) images.push_back((*this)[root]);
-  return images;
+Nodes Rewriter::images_of(NodeSpan roots) {
+  return nodes_of(roots, [&](Node root) { return (*this)[root]; });
 }
 
 bool Rewriter::rewrite(Node node) {
@@ -116,7 +110,7 @@ std::optional<Nodes> Rewriter::atoms_of_operands(Node node) const {
 }
 
 /// The chance that the condition holds, if each atom holds with the chance of its weight.
-Term Rewriter::truth_of(Node condition, expr::NodeSpan atoms) {
+Term Rewriter::truth_of(Node condition, NodeSpan atoms) {
   Term total = graph_(expr::zero);
   for (unsigned truths = 0; truths < 1U << atoms.size(); ++truths) {
     Term chance =
@@ -131,7 +125,7 @@ Term Rewriter::truth_of(Node condition, expr::NodeSpan atoms) {
 }
 
 /// The node's value if bit k of `truths` is that of atom k.
-Node Rewriter::assuming(Node node, expr::NodeSpan atoms, unsigned truths) {
+Node Rewriter::assuming(Node node, NodeSpan atoms, unsigned truths) {
   const std::size_t k = std::ranges::find(atoms, node) - atoms.begin();
   if (k < atoms.size()) return (truths >> k & 1U) != 0 ? expr::one : expr::zero;
   if (atoms_of(node)->empty()) return (*this)[node];

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "expr/term.hpp"
-#include "solve/dependence.hpp"
+#include "solve/equations.hpp"
 #include "solve/events/mode_locking.hpp"
 
 namespace episteer::solve {
@@ -13,32 +13,32 @@ namespace episteer::solve {
 /// Whatever a condition decides becomes linear in each surface's weight, as sliding needs.
 class Rewriter {
  public:
-  Rewriter(expr::Graph& graph, const Dependence& uses, std::span<const SwitchingSurface> surfaces);
+  Rewriter(Graph& graph, const Dependence& uses, std::span<const SwitchingSurface> surfaces);
 
   /// What a node has become; at first, itself.
-  expr::Node& operator[](expr::Node node) { return images_[node.id]; }
-  expr::Nodes images_of(expr::NodeSpan roots);
+  Node& operator[](Node node) { return images_[node.id]; }
+  Nodes images_of(NodeSpan roots);
 
   /// Rewrites a node whose operands are done. Returns false if it is a comparison that lies on no
   /// known surface, and so is left as written.
-  bool rewrite(expr::Node node);
+  bool rewrite(Node node);
   /// Gives such a comparison a surface of its own, or a value that is 0 or 1 throughout a step.
-  SwitchingSurface add_surface(expr::Node comparison, expr::Node weight, expr::Node off_surface);
-  void fix(expr::Node comparison, expr::Node truth);
+  SwitchingSurface add_surface(Node comparison, Node weight, Node off_surface);
+  void fix(Node comparison, Node truth);
 
  private:
-  bool decide(expr::Node comparison);
-  [[nodiscard]] std::optional<expr::Nodes> atoms_of(expr::Node node) const;
-  [[nodiscard]] std::optional<expr::Nodes> atoms_of_operands(expr::Node node) const;
-  expr::Term truth_of(expr::Node condition, expr::NodeSpan atoms);
-  expr::Node assuming(expr::Node node, expr::NodeSpan atoms, unsigned truths);
+  bool decide(Node comparison);
+  [[nodiscard]] std::optional<Nodes> atoms_of(Node node) const;
+  [[nodiscard]] std::optional<Nodes> atoms_of_operands(Node node) const;
+  expr::Term truth_of(Node condition, NodeSpan atoms);
+  Node assuming(Node node, NodeSpan atoms, unsigned truths);
 
-  expr::Graph& graph_;
+  Graph& graph_;
   const Dependence& uses_;
-  expr::Nodes images_;
-  std::map<std::pair<expr::Node, expr::Node>, SwitchingSurface> surfaces_;
+  Nodes images_;
+  std::map<std::pair<Node, Node>, SwitchingSurface> surfaces_;
   /// For each node that changes only when comparisons do, its *atoms*: those that lie on surfaces.
-  std::map<expr::Node, expr::Nodes> atoms_;
+  std::map<Node, Nodes> atoms_;
 };
 
 }  // namespace episteer::solve

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/error.hpp"
+#include "base/progress.hpp"
 #include "expr/interval.hpp"
 #include "numerics/optim/roots.hpp"
 
@@ -28,6 +29,7 @@ class Condition {
   }
 
   Interval over(Interval time) {
+    checkpoint();
     slots_[tape_.time] = time;
     run(tape_.body);
     return slots_[tape_.outputs];

@@ -8,15 +8,11 @@
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
-#include "solve/dependence.hpp"
+#include "solve/equations.hpp"
 #include "solve/ode/time_segments.hpp"
 
 namespace episteer::solve {
 namespace {
-
-using expr::Node;
-using expr::Op;
-using linalg::Vector;
 
 constexpr double longest_brief_text = 30;
 
@@ -80,16 +76,16 @@ class NonFiniteSource {
   }
 
   const Equations& equations_;
-  const expr::Graph& graph_;
-  expr::Nodes inputs_;
-  expr::Nodes nodes_;
+  const Graph& graph_;
+  Nodes inputs_;
+  Nodes nodes_;
   Vector values_;
   Node origin_;
   std::string quantity_;
 };
 
 /// Describes the first of the roots, one for each state, that is not finite at this point.
-std::optional<std::string> find_fault(const FailurePoint& where, expr::NodeSpan roots,
+std::optional<std::string> find_fault(const FailurePoint& where, NodeSpan roots,
                                       std::string_view role, double t, std::span<const double> y) {
   const Equations& equations = where.dynamics.system().equations;
   const Vector values =
@@ -120,7 +116,7 @@ std::size_t fastest(const FailurePoint& where, const Vector& slopes) {
 
 }  // namespace
 
-std::vector<double> evaluate_at(const Equations& equations, expr::NodeSpan nodes,
+std::vector<double> evaluate_at(const Equations& equations, NodeSpan nodes,
                                 std::span<const double> parameters, const InputSignal& forcing,
                                 double t, std::span<const double> state) {
   Vector values(state.begin(), state.begin() + equations.states.size());
@@ -129,12 +125,12 @@ std::vector<double> evaluate_at(const Equations& equations, expr::NodeSpan nodes
     values.push_back(signal_at(forcing, k, t).first);
   }
   values.push_back(t);
-  const expr::Nodes inputs =
+  const Nodes inputs =
       joined({equations.states, equations.parameters, equations.driven, {&equations.time, 1}});
   return expr::evaluate(equations.graph, nodes, inputs, values);
 }
 
-std::string brief_text(const expr::Graph& graph, Node node) {
+std::string brief_text(const Graph& graph, Node node) {
   return expr::printed_size(graph, node) > longest_brief_text ? "" : expr::to_text(graph, node);
 }
 

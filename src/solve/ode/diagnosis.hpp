@@ -26,11 +26,11 @@ std::string explain_step_limit(const FailurePoint& where, std::size_t limit);
 void refuse_duplicate_surfaces(Dynamics& dynamics, double t, std::span<const double> y);
 
 /// The values of expressions at one point of a run. `state` may go on with sensitivities.
-std::vector<double> evaluate_at(const Equations& equations, expr::NodeSpan nodes,
+std::vector<double> evaluate_at(const Equations& equations, NodeSpan nodes,
                                 std::span<const double> parameters, const InputSignal& forcing,
                                 double t, std::span<const double> state);
 
 /// An expression as the user wrote it, or nothing if that would be long.
-std::string brief_text(const expr::Graph& graph, expr::Node node);
+std::string brief_text(const Graph& graph, Node node);
 
 }  // namespace episteer::solve

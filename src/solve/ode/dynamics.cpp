@@ -9,13 +9,10 @@
 namespace episteer::solve {
 namespace {
 
-using linalg::Matrix;
-using linalg::Vector;
+constexpr int newton_iterations = 8;        ///< The residuals are multilinear, so a few suffice.
+constexpr double weight_tolerance = 1e-11;  ///< It lies well below the default rtol.
 
-constexpr int newton_iterations = 8;
-constexpr double weight_tolerance = 1e-11;
-
-/// A pinned solution is drawn to its surface over this many of the shortest swings.
+/// In second-order sliding, a solution is drawn to its surface over this many chatter periods.
 constexpr double settling_periods = 100;
 
 }  // namespace
@@ -60,7 +57,7 @@ void Dynamics::evaluate_lie_derivatives(double t, std::span<const double> y) {
   (*lie_derivatives_)(t, y, lie_values_);
 }
 
-/// A pinned level is damped critically towards 0 (Baumgarte's stabilisation).
+/// In second-order sliding, the level is damped critically towards 0 (Baumgarte's stabilisation).
 double Dynamics::residual_of(std::size_t surface, Mode mode, std::size_t block) const {
   const auto derivative = [&](std::size_t order) {
     return lie_values_[(3 * block + order) * modes_.size() + surface];
@@ -130,7 +127,7 @@ Vector Dynamics::residuals_with(const Vector& weights, double t, std::span<const
   return sliding_residuals(0);
 }
 
-/// The pulls are linear in each weight, so a difference of any size is exact.
+/// The residuals are linear in each weight, so a difference of any size is exact.
 Matrix Dynamics::residual_jacobian(const Vector& weights, double t, std::span<const double> y) {
   const Vector here = residuals_with(weights, t, y);
   Matrix slopes(sliding_.size(), sliding_.size());

@@ -19,10 +19,10 @@ constexpr bool is_sliding(Mode mode) {
   return mode == Mode::sliding || mode == Mode::second_order_sliding;
 }
 
-/// The right-hand side during one run: a system's, in the present piece of time and modes.
-///
-/// A solution that is held on a surface follows Filippov's rule: the rates are the blend of those
-/// on the two sides that keeps it there.
+/// The right-hand side during one run: a system's, in the present time segment and modes.
+/// A solution that slides on a surface g(t, y) = 0 follows Filippov (Differential Equations with
+/// Discontinuous Righthand Sides, 1988): y' = w f₊ + (1 - w) f₋, where f₊ and f₋ are the rates
+/// above and below. g is the surface's level, and its weight w makes the residual dg/dt zero.
 class Dynamics {
  public:
   Dynamics(const System& system, double end);
@@ -34,7 +34,7 @@ class Dynamics {
   [[nodiscard]] const std::vector<Mode>& modes() const { return modes_; }
   void set_mode(std::size_t surface, Mode mode);
   [[nodiscard]] bool is_sliding() const { return !sliding_.empty(); }
-  /// Swings about a surface that are shorter than this are replaced by their mean.
+  /// Oscillations about a surface that are shorter than this are replaced by their mean.
   [[nodiscard]] double chatter_period() const { return chatter_period_; }
 
   void rates(double t, std::span<const double> y, std::span<double> slopes) {
@@ -43,7 +43,7 @@ class Dynamics {
   }
 
   /// ∂rates/∂states.
-  linalg::Matrix jacobian(double t, std::span<const double> y);
+  Matrix jacobian(double t, std::span<const double> y);
 
   /// Finds the weights that hold the solution on its surfaces.
   void solve_weights(double t, std::span<const double> y);
@@ -58,18 +58,17 @@ class Dynamics {
   std::optional<std::pair<std::size_t, std::size_t>> find_duplicates(double t,
                                                                      std::span<const double> y);
   /// How the time of a crossing changes with each parameter.
-  linalg::Vector crossing_gradient(std::size_t surface, double t, std::span<const double> y);
+  Vector crossing_gradient(std::size_t surface, double t, std::span<const double> y);
 
  private:
   void apply_inputs();
   void evaluate_lie_derivatives(double t, std::span<const double> y);
   [[nodiscard]] double residual_of(std::size_t surface, Mode mode, std::size_t block) const;
-  [[nodiscard]] linalg::Vector sliding_residuals(std::size_t block) const;
-  linalg::Vector residuals_with(const linalg::Vector& weights, double t, std::span<const double> y);
-  linalg::Matrix residual_jacobian(const linalg::Vector& weights, double t,
-                                   std::span<const double> y);
+  [[nodiscard]] Vector sliding_residuals(std::size_t block) const;
+  Vector residuals_with(const Vector& weights, double t, std::span<const double> y);
+  Matrix residual_jacobian(const Vector& weights, double t, std::span<const double> y);
   double& sliding_weight(std::size_t index, std::size_t block);
-  linalg::Matrix jacobian_by_differences(double t, std::span<const double> y);
+  Matrix jacobian_by_differences(double t, std::span<const double> y);
 
   const System& system_;
   double chatter_period_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "numerics/optim/roots.hpp"
 #include "solve/trajectory.hpp"
@@ -10,10 +9,8 @@
 namespace episteer::solve {
 namespace {
 
-using linalg::Vector;
-
-constexpr int samples_per_step = 8;
-constexpr int bisections = 52;
+constexpr int samples_per_step = 8;  ///< There is one for each coefficient of the dense output.
+constexpr int bisections = 52;       ///< A double has no more bits.
 
 bool is_negative(double margin) { return margin < 0; }
 
@@ -155,7 +152,7 @@ Mode Switches::mode_on_surface(std::size_t surface, double level, double t,
   const double from_below = residual(Mode::sliding, 0);
   const double from_above = residual(Mode::sliding, 1);
   if (from_below > 0 && from_above < 0) return Mode::sliding;
-  // Through a lag, swings about the surface grow ever shorter, and would never end.
+  // Through a lag, the solution chatters about the surface ever faster (Zeno behaviour).
   const double last = surfaces_[surface].last_crossing;
   const bool chatters = (last >= 0 && t - last < dynamics_.chatter_period()) ||
                         dynamics_.modes()[surface] == Mode::second_order_sliding;
@@ -193,6 +190,26 @@ Vector Switches::levels(double t, std::span<const double> y) {
   Vector values(surfaces_.size());
   dynamics_.levels(t, y, values);
   return values;
+}
+
+ModeHistory::ModeHistory(const System& system, std::span<const double> parameters,
+                         const RunOptions& options, std::span<const ModeChange> history)
+    : segments_(system, options), dynamics_(system, options.end), history_(history) {
+  segments_.begin(parameters);
+}
+
+std::span<const double> ModeHistory::operator()(double t, std::span<const double> y) {
+  const auto next = std::ranges::upper_bound(history_.subspan(1), t, {}, &ModeChange::time);
+  const std::vector<Mode>& modes = std::prev(next)->modes;
+  for (std::size_t surface = 0; surface < modes.size(); ++surface) {
+    if (dynamics_.modes()[surface] != modes[surface]) dynamics_.set_mode(surface, modes[surface]);
+  }
+  if (dynamics_.is_sliding()) {
+    segments_.move_to(t);
+    dynamics_.set_segment(segments_.inputs());
+    dynamics_.solve_weights(t, y);
+  }
+  return dynamics_.inputs().subspan(dynamics_.system().surface_inputs());
 }
 
 }  // namespace episteer::solve

@@ -2,6 +2,7 @@
 
 #include "solve/ode/dynamics.hpp"
 #include "solve/ode/step.hpp"
+#include "solve/ode/time_segments.hpp"
 
 namespace episteer::solve {
 
@@ -16,7 +17,7 @@ class Switches {
  public:
   explicit Switches(Dynamics& dynamics);
 
-  /// Gives the dynamics the inputs of a new piece of time, and the modes that go with them.
+  /// Gives the dynamics the inputs of a new time segment, and the modes that go with them.
   void enter_segment(std::span<const double> inputs, double t, std::span<const double> y);
 
   /// If a mode stops being valid within the step, ends the step there, changes the modes, makes
@@ -31,22 +32,37 @@ class Switches {
     double last_crossing = -1;
   };
 
-  const linalg::Vector& margins(double t, std::span<const double> y);
-  const linalg::Vector& margins(const Step& step, double theta);
+  const Vector& margins(double t, std::span<const double> y);
+  const Vector& margins(const Step& step, double theta);
   bool is_valid(const Step& step, double theta);
   std::optional<std::pair<double, double>> bracket_switch(const Step& step);
 
   void cross(std::size_t surface, double t, std::span<double> y);
   Mode mode_on_surface(std::size_t surface, double level, double t, std::span<const double> y);
   void set_mode(std::size_t surface, Mode mode, double level);
-  void follow_jumps(const linalg::Vector& before, double t, std::span<const double> y);
-  linalg::Vector levels(double t, std::span<const double> y);
+  void follow_jumps(const Vector& before, double t, std::span<const double> y);
+  Vector levels(double t, std::span<const double> y);
 
   Dynamics& dynamics_;
   std::vector<SurfaceState> surfaces_;
   std::vector<ModeChange> history_;
-  linalg::Vector margins_;
-  linalg::Vector state_;
+  Vector margins_;
+  Vector state_;
+};
+
+/// The inputs that a system's surfaces had at any time of a finished run. Arguments must outlive
+/// it.
+class ModeHistory {
+ public:
+  ModeHistory(const System& system, std::span<const double> parameters, const RunOptions& options,
+              std::span<const ModeChange> history);
+
+  std::span<const double> operator()(double t, std::span<const double> y);
+
+ private:
+  TimeSegments segments_;
+  Dynamics dynamics_;
+  std::span<const ModeChange> history_;
 };
 
 }  // namespace episteer::solve

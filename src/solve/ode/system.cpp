@@ -3,26 +3,22 @@
 #include <algorithm>
 
 #include "expr/derivative.hpp"
-#include "solve/dependence.hpp"
+#include "solve/equations.hpp"
 #include "solve/ode/tangents.hpp"
 
 namespace episteer::solve {
 namespace {
 
-using expr::Node;
-using expr::Nodes;
-
 Tangents tangents_of(Equations& equations) {
-  return {equations.graph, equations.sensitivities ? equations.parameters : expr::NodeSpan()};
+  return {equations.graph, equations.sensitivities ? equations.parameters : NodeSpan()};
 }
 
-kernel::Signature signature_for(Equations& equations, const LockedRates& locked,
-                                expr::NodeSpan outputs) {
+kernel::Signature signature_for(Equations& equations, const LockedRates& locked, NodeSpan outputs) {
   Tangents tangents = tangents_of(equations);
-  const Nodes weights = tangents.of_inputs(field_of(locked.surfaces, &SwitchingSurface::weight));
+  const Nodes weights = tangents.of_inputs(nodes_of(locked.surfaces, &SwitchingSurface::weight));
   const Nodes components = tangents.of_inputs(equations.states);
   return {joined({equations.parameters, locked.segment,
-                  field_of(locked.surfaces, &SwitchingSurface::off_surface), weights}),
+                  nodes_of(locked.surfaces, &SwitchingSurface::off_surface), weights}),
           equations.time, components, tangents.of_outputs(outputs)};
 }
 
@@ -34,7 +30,7 @@ kernel::Function compile_initial(Equations& equations) {
 }
 
 /// The derivative in time along solutions.
-Nodes rate_of_change(Equations& equations, const LockedRates& locked, expr::NodeSpan values) {
+Nodes rate_of_change(Equations& equations, const LockedRates& locked, NodeSpan values) {
   const Nodes fixed(equations.parameters.size(), expr::zero);
   return expr::directional_derivative(
       equations.graph, values,
@@ -52,15 +48,14 @@ bool varies_in_time(const Equations& equations, const LockedRates& locked) {
 
 System::System(Equations given)
     : equations(std::move(given)),
-      breakpoints(equations.graph, equations.rates, equations.time, equations.parameters,
-                  joined({equations.states, equations.driven})),
+      breakpoints(equations),
       locked(lock_modes(equations)),
       signature(signature_for(equations, locked, locked.rates)),
       initial(compile_initial(equations)),
       rates(equations.graph, signature),
       uses_time(varies_in_time(equations, locked)) {
   if (surfaces() == 0) return;
-  const Nodes level = field_of(locked.surfaces, &SwitchingSurface::level);
+  const Nodes level = nodes_of(locked.surfaces, &SwitchingSurface::level);
   const Nodes speed = rate_of_change(equations, locked, level);
   const Nodes acceleration = rate_of_change(equations, locked, speed);
   levels.emplace(equations.graph, kernel::Signature{signature.parameters, signature.time,
@@ -71,7 +66,7 @@ System::System(Equations given)
 
 const SparseJacobian& System::jacobian() const {
   std::call_once(jacobian_compiled_, [this] {
-    expr::Graph graph = equations.graph;
+    Graph graph = equations.graph;
     const Nodes dense = expr::jacobian(graph, locked.rates, equations.states);
     kernel::Signature entries{signature.parameters, signature.time, signature.variables, {}};
     std::vector<std::size_t> positions;

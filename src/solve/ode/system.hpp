@@ -19,7 +19,7 @@ struct SparseJacobian {
 /// Ordinary differential equations, compiled once for any number of runs and threads.
 ///
 /// All functions but `initial` take the components of a solution as their variables, and as their
-/// parameters the *inputs*: the equations' parameters, those of the piece of time, `off_surface`
+/// parameters the *inputs*: the equations' parameters, those of the time segment, `off_surface`
 /// for each surface, and last the surfaces' weights, with their sensitivities.
 class System {
  public:
@@ -41,17 +41,17 @@ class System {
   Equations equations;
   Breakpoints breakpoints;
   LockedRates locked;
-  kernel::Signature signature;  ///< Of `rates`.
-  kernel::Function initial;     ///< Of the equations' parameters.
+  kernel::Signature signature;  ///< It is that of `rates`.
+  kernel::Function initial;     ///< It takes the equations' parameters alone.
   kernel::Function rates;
   bool uses_time;  ///< Other than through jumps.
 
-  /// These two exist if there are surfaces.
+  /// The levels and their derivatives are compiled only if there are surfaces.
   std::optional<kernel::Function> levels;
   /// The levels, their first and their second derivatives in time; with sensitivities.
   std::optional<kernel::Function> lie_derivatives;
 
-  /// Of the latest run's trajectory, as the next is likely to be similar.
+  /// The size of the latest run's trajectory, as the next is likely to be similar.
   mutable std::atomic<std::size_t> usual_size = 0;
 
  private:

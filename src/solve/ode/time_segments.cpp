@@ -7,7 +7,7 @@
 namespace episteer::solve {
 namespace {
 
-/// Conditions are decided this far into a piece: not at a round fraction, where one such as
+/// Conditions are decided this far into a segment: not at a round fraction, where one such as
 /// (t - 5)^2 > 0 may fail for an instant.
 constexpr double deciding_fraction = 0.381966011250105;
 
@@ -32,7 +32,7 @@ TimeSegments::TimeSegments(const System& system, const RunOptions& options)
   const std::size_t driven = system.equations.driven.size();
   if (driven > 0 && (forcing.values.columns() != driven || forcing.values.rows() == 0 ||
                      forcing.values.rows() > forcing.times.size())) {
-    throw std::invalid_argument("a drive needs a column for each node and a time for each row");
+    throw std::invalid_argument("a signal needs a column for each node and a time for each row");
   }
 }
 

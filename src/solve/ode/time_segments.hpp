@@ -8,19 +8,19 @@ namespace episteer::solve {
 /// The value of a driven node at time t, and its slope.
 std::pair<double, double> signal_at(const InputSignal& forcing, std::size_t column, double t);
 
-/// The pieces of time that make up a run. No step reaches from one into the next.
+/// The segments of time that make up a run. No step reaches from one into the next.
 class TimeSegments {
  public:
   TimeSegments(const System& system, const RunOptions& options);
 
-  /// Goes to the first piece of a run with these parameters.
+  /// Goes to the first segment of a run with these parameters.
   void begin(std::span<const double> parameters);
   void next_segment();
 
   [[nodiscard]] double stop() const { return stops_[segment_]; }
   /// The system's inputs, up to those of its surfaces.
   [[nodiscard]] std::span<const double> inputs() const { return inputs_; }
-  /// The inputs for the piece around time t.
+  /// Goes to the segment around time t.
   void move_to(double t);
 
   [[nodiscard]] double longest_step() const;

@@ -1,16 +1,15 @@
 #include "solve/ode/tolerance.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace episteer::solve {
 namespace {
 
-constexpr double default_rtol = 1e-8;
-constexpr double least_rtol = 1e-14;
-
-constexpr double default_peak_share = 1e-3;
-constexpr double floor_share = 1e-9;
+// These values are our own choices.
+constexpr double default_rtol = 1e-8;        ///< It gives six digits of each peak.
+constexpr double least_rtol = 1e-14;         ///< Below this, rounding swamps the error estimate.
+constexpr double default_peak_share = 1e-3;  ///< Values below this share of a peak hardly show.
+constexpr double floor_share = 1e-9;         ///< This share of the initial values counts as none.
 
 }  // namespace
 

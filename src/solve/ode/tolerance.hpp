@@ -7,14 +7,14 @@
 
 namespace episteer::solve {
 
-/// A component's error is held below rtol * (|value| + cushion). The cushion says how small a value
-/// must be before its digits stop mattering. It follows the solution, and so has no units of its
-/// own: a model in people and one in shares take the same steps.
+/// A component's error is held below rtol * (|value| + absolute_scale), so the absolute tolerance
+/// is rtol * absolute_scale. The scale follows the solution, and so has no units of its own: a
+/// model in people and one in shares take the same steps.
 struct Accuracy {
   /// A coarse one gives up on the digits of tiny values, for when rounding noise swamps them.
   Accuracy(const Equations& equations, const RunOptions& options, bool is_coarse);
 
-  /// The cushion of a component that has not yet left zero.
+  /// The absolute scale of a component that has not yet left zero.
   [[nodiscard]] double floor(std::span<const double> initial) const;
 
   static double absolute_scale(double peak, double peak_share, double floor) {
@@ -26,7 +26,7 @@ struct Accuracy {
     return (std::abs(value) < underflow) & (value != 0) & (peak >= floor);  // Without branches.
   }
 
-  /// Sets what is vanishing, and what goes with it, to exactly 0, as if it had never begun. Left
+  /// Sets what is underflowing, and what goes with it, to exactly 0, as if it had never begun. Left
   /// alone it would turn to noise of either sign, which could grow again. `y` may go on with
   /// sensitivities.
   static void flush_underflow(std::span<double> y, std::span<double> peaks);
@@ -35,10 +35,10 @@ struct Accuracy {
 
   double rtol;
   bool coarse;
-  std::vector<double> peak_shares;  ///< For each state, its cushion as a share of its peak so far.
+  std::vector<double> peak_shares;  ///< Each state's scale, as a share of its peak so far.
 };
 
-/// The cushions during one run.
+/// The absolute scales during one run.
 class Tolerance {
  public:
   Tolerance(const Accuracy& accuracy, std::span<const double> parameters,

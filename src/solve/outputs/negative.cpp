@@ -1,10 +1,10 @@
 #include "solve/outputs/negative.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include <fmt/format.h>
 
+#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "numerics/optim/roots.hpp"
@@ -13,9 +13,7 @@
 namespace episteer::solve {
 namespace {
 
-using linalg::Vector;
-
-/// Dips smaller than this share of a compartment's peak are within the solver's error.
+/// Undershoots smaller than this share of a compartment's peak are within the solver's error.
 constexpr double noticeable = 1e-6;
 constexpr double rounding = 1e-14;
 constexpr std::size_t most_warnings = 5;
@@ -25,13 +23,6 @@ struct Undershoot {
   double time;
   double lowest;
 };
-
-/// A row for each time.
-linalg::Matrix sample(const Trajectory& trajectory, const Vector& times, std::size_t compartments) {
-  linalg::Matrix values(times.size(), compartments);
-  for (std::size_t k = 0; k < times.size(); ++k) trajectory.at(times[k], values.row(k));
-  return values;
-}
 
 double zero_crossing(const Trajectory& trajectory, std::size_t i, double from, double to) {
   Vector y(i + 1);
@@ -48,10 +39,15 @@ std::vector<Undershoot> find_undershoots(const Trajectory& trajectory, std::size
     const double last = times.back();
     for (const double part : {0.25, 0.5, 0.75, 1.0}) times.push_back(std::lerp(last, knot, part));
   }
-  const linalg::Matrix values = sample(trajectory, times, compartments);
+  Matrix values(times.size(), compartments);
+  for (std::size_t k = 0; k < times.size(); ++k) {
+    if (k % samples_per_checkpoint == 0) checkpoint();
+    trajectory.at(times[k], values.row(k));
+  }
   const double noise = rounding * linalg::max_abs(values.values());
   std::vector<Undershoot> undershoots;
   for (std::size_t i = 0; i < compartments; ++i) {
+    checkpoint();
     const Vector x = values.column(i);
     const double limit = -noticeable * linalg::max_abs(x) - noise;
     std::size_t k =
@@ -102,8 +98,7 @@ std::string NegativeCheck::largest_drain(const Equations& equations, const Obser
     names.push_back("the flow " + flow.name);
   }
   if (flows_.empty()) terms = expr::terms(equations.graph, equations.rates[compartment]);
-  expr::Nodes nodes;
-  for (const expr::SignedTerm& term : terms) nodes.push_back(term.node);
+  const Nodes nodes = nodes_of(terms, &expr::SignedTerm::node);
 
   t += 1e-9 * run.trajectory.end();
   Vector y(equations.states.size());

@@ -2,21 +2,18 @@
 
 #include <algorithm>
 
+#include "base/progress.hpp"
 #include "expr/walk.hpp"
-#include "solve/dependence.hpp"
+#include "solve/equations.hpp"
 #include "solve/ode/tangents.hpp"
 #include "solve/ode/time_segments.hpp"
 
 namespace episteer::solve {
 namespace {
 
-using expr::Node;
-using expr::Nodes;
-using expr::Op;
-
 bool is_period(Op op) { return op == Op::per_period; }
 
-Nodes those_with(const expr::Graph& graph, Nodes nodes, bool (*test)(Op)) {
+Nodes those_with(const Graph& graph, Nodes nodes, bool (*test)(Op)) {
   std::erase_if(nodes, [&](Node node) { return !test(graph.op(node)); });
   return nodes;
 }
@@ -28,21 +25,21 @@ struct OneSidedSamples {
   std::vector<double> far;
   double h;
 
-  /// These two are extrapolated to the peak.
+  /// The slope and the limit are extrapolated to the peak.
   [[nodiscard]] double slope() const { return (4 * near[0] - 3 * top - far[0]) / (2 * h); }
   [[nodiscard]] double limit(std::size_t block) const { return 2 * near[block] - far[block]; }
 };
 
 }  // namespace
 
-Observer::Observer(Equations equations, expr::NodeSpan outputs,
+Observer::Observer(Equations equations, NodeSpan outputs,
                    std::span<const SwitchingSurface> surfaces)
     : states_(equations.states.size()),
       blocks_(1 + (equations.sensitivities ? equations.parameters.size() : 0)),
       driven_(equations.driven.size()),
       width_(outputs.size() * blocks_),
       has_surfaces_(!surfaces.empty()) {
-  expr::Graph& graph = equations.graph;
+  Graph& graph = equations.graph;
   const Nodes inputs = joined({equations.states, equations.parameters, equations.driven});
   const Nodes used = expr::reachable(graph, outputs, inputs);
   const Nodes periods = those_with(graph, used, is_period);
@@ -59,9 +56,9 @@ Observer::Observer(Equations equations, expr::NodeSpan outputs,
   kernel::Signature signature{
       joined({equations.parameters, tangents.of_inputs(reductions)}), equations.time,
       joined({tangents.of_inputs(equations.states), tangents.of_inputs(periods), equations.driven,
-              field_of(surfaces, &SwitchingSurface::off_surface),
-              tangents.of_inputs(field_of(surfaces, &SwitchingSurface::weight))})};
-  const auto compile = [&](expr::NodeSpan nodes) {
+              nodes_of(surfaces, &SwitchingSurface::off_surface),
+              tangents.of_inputs(nodes_of(surfaces, &SwitchingSurface::weight))})};
+  const auto compile = [&](NodeSpan nodes) {
     const Nodes parts = expr::reachable(graph, nodes, joined({inputs, reductions, periods}));
     signature.outputs = tangents.of_outputs(decide_by(surfaces, equations, nodes));
     const bool uses_periods = !those_with(graph, parts, is_period).empty();
@@ -106,6 +103,7 @@ void Observer::observe(const Observed& run, std::span<const double> times,
 void Observer::read(const Observed& run, CompiledOutput& output, double t, double period_start,
                     std::span<double> values) {
   const std::span state = std::span(variables_).first(states_ * blocks_);
+  if (++samples_ % samples_per_checkpoint == 0) checkpoint();
   run.trajectory.at(t, output.components, state, step_);
   if (output.uses_periods) read_periods(run, period_start);
   auto next = variables_.begin() + (states_ + integrals_.size()) * blocks_;

@@ -25,8 +25,7 @@ struct Observed {
 class Observer {
  public:
   /// Comparisons on `surfaces` take the truth that they had in the run, whatever the rounding.
-  Observer(Equations equations, expr::NodeSpan outputs,
-           std::span<const SwitchingSurface> surfaces = {});
+  Observer(Equations equations, NodeSpan outputs, std::span<const SwitchingSurface> surfaces = {});
 
   /// Values at each time: the outputs, then with sensitivities their derivatives with respect to
   /// each parameter in turn.
@@ -39,13 +38,13 @@ class Observer {
  private:
   struct CompiledOutput {
     kernel::Function function;
-    std::vector<std::size_t> components;  ///< Those that it reads.
+    std::vector<std::size_t> components;  ///< It reads only these.
     bool uses_periods;
     bool may_jump;
   };
 
   struct Reduction {
-    expr::Op op;
+    Op op;
     CompiledOutput operand;
   };
 
@@ -63,7 +62,7 @@ class Observer {
   std::size_t width_;
   bool has_surfaces_;
   std::vector<std::size_t> integrals_;  ///< For each new(x), the state that is cumulative(x).
-  std::vector<std::size_t> integral_components_;  ///< Those, with their sensitivities.
+  std::vector<std::size_t> integral_components_;  ///< It adds their sensitivities.
   std::vector<Reduction> reductions_;             ///< Inner ones first.
   std::optional<CompiledOutput> outputs_;
 
@@ -72,6 +71,7 @@ class Observer {
   std::vector<double> earlier_;
   std::size_t step_ = 0;
   std::size_t earlier_step_ = 0;
+  std::size_t samples_ = 0;
 };
 
 }  // namespace episteer::solve

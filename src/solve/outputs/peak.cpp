@@ -69,7 +69,7 @@ double time_of_reaching(const Curve& curve, double level, double from, double to
   return to - high < 1e-3 * (to - from) ? to : high;
 }
 
-/// On a plateau, rounding alone chooses the summit, so the peak's time is when the plateau begins.
+/// On a plateau, rounding alone chooses the maximum, so the peak's time is when the plateau begins.
 double first_time_at(const Curve& curve, const std::vector<Peak>& samples, Peak maximum) {
   const double level = maximum.value - equal_height * std::abs(maximum.value);
   const auto is_level = [&](const Peak& sample) { return sample.value >= level; };

@@ -9,6 +9,11 @@
 
 namespace episteer::solve::dop853 {
 
+// Dormand and Prince's explicit Runge–Kutta pair of order 8, with error estimates of orders 5 and 3
+// and a dense output of degree 7 (Hairer, Nørsett and Wanner, Solving ODEs I, section II.10). For
+// y' = f(t, y) and a step h, slope i is k_i = f(t + c_i h, y + h Σ_j a_ij k_j). The point of stage
+// `end_stage` is the step's end, and the stages after it serve the dense output alone.
+
 /// The dense output has this many coefficients.
 inline constexpr std::size_t terms = 8;
 
@@ -19,7 +24,7 @@ inline double larger(double x, double y) { return x > y ? x : y; }
 struct Norms {
   double fifth_order;
   double third_order;
-  double highest_term;  ///< Of the dense output.
+  double highest_term;  ///< It is the dense output's last term.
   /// Between the last two stages, which are at the same time. Their ratio estimates the largest
   /// eigenvalue (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.2).
   double slope_change;

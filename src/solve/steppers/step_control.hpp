@@ -4,7 +4,7 @@
 
 namespace episteer::solve {
 
-/// What an attempted step says of itself.
+/// The estimates that an attempted step gives.
 struct StepEstimates {
   double error;      ///< In units of the tolerance.
   double growth;     ///< The factor on the step's size that would bring that just below 1.
@@ -17,6 +17,7 @@ inline StepEstimates estimate_step(double h, double rtol, const dop853::Norms& n
   // of times the tolerance. This share of the dense output's last term holds them to about one.
   constexpr double dense_share = 1e-3;
   constexpr double tiny = 1e-150;
+  constexpr double safety = 0.9;  // This is the default of Hairer's DOP853.
   // Hairer's estimate of order 8, from those of orders 5 and 3.
   const double square = norms.fifth_order * norms.fifth_order;
   const double at_end =
@@ -26,7 +27,7 @@ inline StepEstimates estimate_step(double h, double rtol, const dop853::Norms& n
   // solver gains by that only if no component changes by more than 2% in the step.
   const double eigenvalue = norms.slope_change / (norms.state_change + tiny);
   const double slowness = 0.02 / (h * norms.slope + tiny);
-  return {error, 0.9 / std::sqrt(std::sqrt(std::sqrt(error))),
+  return {error, safety / std::sqrt(std::sqrt(std::sqrt(error))),
           slowness > 1 ? h * eigenvalue / 1.5 : 0};
 }
 
@@ -50,11 +51,11 @@ class StepControl {
   bool accepts(double h, const StepEstimates& estimates) {
     const auto [error, growth, stiffness] = estimates;
     if (!(error <= 1)) {
-      proposal_ = h * (std::isfinite(error) ? std::max(growth, 0.2) : 0.2);
+      proposal_ = h * (std::isfinite(error) ? std::max(growth, least_growth) : least_growth);
       was_rejected_ = true;
       return false;
     }
-    const double next = h * std::min(growth, was_rejected_ ? 1 : 6.0);
+    const double next = h * std::min(growth, was_rejected_ ? 1 : most_growth);
     // A step that was cut short at a stop says little against a longer one.
     proposal_ = h < 0.5 * proposal_ ? std::max(next, proposal_) : next;
     was_rejected_ = false;
@@ -71,6 +72,8 @@ class StepControl {
   }
 
  private:
+  static constexpr double least_growth = 0.2;  ///< It is our choice, and also follows a NaN.
+  static constexpr double most_growth = 6;     ///< This and the next are those of Hairer's DOP853.
   static constexpr int stiff_steps_needed = 15;
 
   [[nodiscard]] double shortest(double t) const { return 0x1p-51 * t + 1e-40 * end_; }
