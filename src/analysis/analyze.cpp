@@ -214,8 +214,7 @@ class Analyser {
       result_.warnings.push_back(result_.region.positivity.reason);
     }
     if (!evaluator_) return;
-    const Nodes used = expr::reachable(model_.graph, result_.system.rates);
-    if (std::ranges::binary_search(used, model_.time)) {
+    if (expr::depends_on(model_.graph, result_.system.rates, {&model_.time, 1})) {
       result_.notes.emplace_back("Global stability is not examined, as the rates change in time.");
     } else if (result_.system.size() > most_followed_compartments) {
       result_.notes.emplace_back("The model is too large for global stability to be examined.");

@@ -165,8 +165,7 @@ class GlobalStabilityCheck {
 
   /// (F - V) x less the true rates of the infected.
   Nodes shortfalls() {
-    Nodes disease_free;
-    for (const double x : state_) disease_free.push_back(graph_.constant(x));
+    const Nodes disease_free = expr::nodes_of(state_, [&](double x) { return graph_.constant(x); });
     const Nodes infected = pick(system_.states, system_.infected);
     Nodes result;
     for (const Node rate : pick(system_.rates, system_.infected)) {

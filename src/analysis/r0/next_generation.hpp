@@ -49,7 +49,9 @@ DominantMode dominant_mode(const Linearisation& matrices, double r0);
 /// Whether no rate is negative, as one is when a share has been set above 1.
 bool has_valid_signs(const Linearisation& matrices);
 
-/// The compartments of each strain, as rows of F and V.
+/// The compartments of each strain, as rows of F and V. A strain is any set of infected
+/// compartments that passes infection round on its own: a variant of a pathogen, or a group that
+/// infects only itself. R0 is the largest of their numbers.
 std::vector<Indices> find_strains(const Linearisation& matrices);
 
 /// For each strain, the infected compartments that it fills, as indices into the system.

@@ -99,8 +99,7 @@ std::optional<PeriodicR0> periodic_r0(const Model& model, const R0Evaluator& eva
     return {};
   Graph graph = evaluator.graph();
   const System infection_free = uninfected_system(graph, evaluator.system());
-  if (std::ranges::binary_search(expr::reachable(graph, infection_free.rates), model.time))
-    return {};
+  if (expr::depends_on(graph, infection_free.rates, {&model.time, 1})) return {};
   const NextGeneration& matrices = evaluator.next_generation();
   const std::optional<double> period =
       common_period(frequencies(graph, joined(matrices.f().nodes, matrices.v().nodes), model.time));

@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
+#include "model/infections/terms.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -21,16 +22,8 @@ constexpr std::size_t most_exits_drawn = 3;
 /// one equation gains has the same ones where another loses it, however its rates are grouped.
 expr::Nodes moving_factors(const Model& model, expr::Node term, const std::vector<bool>& moves) {
   expr::Nodes factors;
-  for (expr::Nodes pending{term}; !pending.empty();) {
-    const expr::Node node = pending.back();
-    pending.pop_back();
-    const expr::Op op = model.graph.op(node);
-    if (op == expr::Op::multiply) pending.push_back(model.graph.operands(node)[1]);
-    if (op == expr::Op::multiply || op == expr::Op::divide) {
-      pending.push_back(model.graph.operands(node)[0]);
-    } else if (moves[node.id]) {
-      factors.push_back(node);
-    }
+  for (const auto [node, divides] : model::factors_of(model.graph, term)) {
+    if (!divides && moves[node.id]) factors.push_back(node);
   }
   std::ranges::sort(factors);
   return factors;
