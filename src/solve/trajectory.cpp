@@ -33,7 +33,9 @@ void evaluate_polynomials(std::span<const double> coefficients, std::size_t comp
   for (; i < values.size(); ++i) evaluate<1>(coefficients, components, theta, i, values.data());
 }
 
-void Trajectory::append(double until, std::span<const double> coefficients) {
+// Every step of every run comes here, so `insert` is inlined even where the batch has other
+// callers.
+[[gnu::flatten]] void Trajectory::append(double until, std::span<const double> coefficients) {
   knots_.push_back(until);
   coefficients_.insert(coefficients_.end(), coefficients.begin(), coefficients.end());
   offsets_.push_back(coefficients_.size());
