@@ -15,6 +15,7 @@
 #endif
 
 #include "base/context.hpp"
+#include "base/limits.hpp"
 #include "base/progress.hpp"
 
 namespace episteer {
@@ -73,12 +74,16 @@ int thread_count() { return 1; }
 #else
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads <= 0) return work();
-  // This limit holds for the whole process, so it may only be raised: other requests may be
-  // running.
-  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism,
-                                      std::max(threads, tbb::info::default_concurrency()));
+  // TBB's limit holds for the whole process, and the lowest one wins. Since other requests may be
+  // running, it is raised once and for all, and only the arena is sized for this one.
+  constexpr auto limit = tbb::global_control::max_allowed_parallelism;
+  if (threads > tbb::info::default_concurrency()) {
+    static const tbb::global_control raised(limit, limits::threads);
+  }
+  // TBB would print a warning for an arena that is larger than a limit which the host has set.
+  const int allowed = static_cast<int>(tbb::global_control::active_value(limit));
   ContextScope::State& request = ContextScope::current();
-  tbb::task_arena(threads).execute([&] {
+  tbb::task_arena(std::min(threads, allowed)).execute([&] {
     const ContextScope scope(request);
     work();
   });

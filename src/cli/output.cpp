@@ -73,7 +73,8 @@ void present(const Settings& settings, const Outcome& outcome) {
   if (!outcome.files.empty()) write_new_files(outcome.files, has(settings, "force"));
 
   const bool as_json = has(settings, "json");
-  if (as_json || outcome.text) print_asides("note", outcome.notes);  // A section shows them itself.
+  // A section shows its notes itself, and so does JSON; but estimates are usually saved unread.
+  if (outcome.text || (as_json && outcome.estimates)) print_asides("note", outcome.notes);
   print_asides("warning", outcome.warnings);
   if (as_json) {
     print(outcome.json_text());

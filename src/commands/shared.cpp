@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/limits.hpp"
 #include "sensitivity/sampling/ranges.hpp"
 
 namespace episteer::commands {
@@ -48,7 +49,7 @@ std::vector<Option> with_model_options(std::vector<Option> own) {
     own.push_back(integer("seed", seed().bounds,
                           "Has no effect: this command gives one result for any seed"));
   }
-  own.push_back(integer("threads", {1, 1024}, "Use at most this many threads"));
+  own.push_back(integer("threads", {1, limits::threads}, "Use at most this many threads"));
   return own;
 }
 

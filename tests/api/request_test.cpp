@@ -180,7 +180,7 @@ TEST(Request, RunsBesideOthersWhichItNeitherSeesNorStops) {
 
 TEST(Request, IsTheSameUnderAGermanLocale) {
   const test::Folder folder;
-  ASSERT_EQ(test::shell("localedef -i de_DE -f UTF-8 ./german", folder).status, 0);
+  ASSERT_EQ(test::shell("localedef -i de_DE -f UTF-8 ./de_DE.UTF-8", folder).status, 0);
   json requests = {on_example("analyze", "sevir"), on_example("study", "sir"),
                    on_example("sweep", "sir", {{"vary", "beta=0.1:0.7:4"}, {"set", "gamma=0.15"}})};
   const auto replies = [&] {
@@ -193,7 +193,7 @@ TEST(Request, IsTheSameUnderAGermanLocale) {
   };
   const std::string plain = replies();
   setenv("LOCPATH", folder.path().c_str(), 1);
-  const std::locale earlier = std::locale::global(std::locale("german"));
+  const std::locale earlier = std::locale::global(std::locale("de_DE.UTF-8"));
   EXPECT_STREQ(std::localeconv()->decimal_point, ",");
   const std::string german = replies();
   std::locale::global(earlier);

@@ -115,7 +115,10 @@ INSTANTIATE_TEST_SUITE_P(Docs, Page, testing::ValuesIn(pages_with_commands()), p
 INSTANTIATE_TEST_SUITE_P(Docs, Paper, testing::ValuesIn(pages_in("docs/papers")), page_name);
 
 TEST(Docs, TheLibrarysExampleIsTheProgramThatIsTested) {
-  EXPECT_EQ(blocks_of("docs/library.md").at(0).text, text_of("tests/consumer/main.cpp"));
+  for (const char* program : {"tests/consumer/main.cpp", "tests/consumer/request.c"}) {
+    EXPECT_THAT(blocks_of("docs/library.md"),
+                testing::Contains(testing::Field(&Block::text, text_of(program))));
+  }
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 # A user's project. It takes episteer from a git repository if EPISTEER_URL is set.
 cmake_minimum_required(VERSION 3.22)
-project(consumer CXX)
+project(consumer C CXX)
 
 if(EPISTEER_URL)
   include(FetchContent)
@@ -12,3 +12,5 @@ endif()
 
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE episteer::episteer)
+add_executable(request request.c)
+target_link_libraries(request PRIVATE episteer::episteer)

@@ -33,3 +33,5 @@ cd "$scratch"
 build/consumer | tee printed
 grep -qx 'R0 = 2.5' printed
 test -s out/results.json
+build/request >reply
+grep -q '"r0": 3.0' reply

@@ -15,23 +15,22 @@ using model::Entry;
 
 double checked_number(const Option& option, const Entry& entry, double value) {
   const auto [low, high, excludes_low] = option.bounds;
-  const bool is_whole = option.type == Type::integer;
-  const bool fits = std::isfinite(value) && (excludes_low ? value > low : value >= low) &&
-                    value <= high && (!is_whole || value == std::floor(value));
-  if (fits) return value;
+  if (std::isfinite(value) && (excludes_low ? value > low : value >= low) && value <= high) {
+    if (option.type != Type::integer || value == std::floor(value)) return value;
+    reject(entry.place, "expected a whole number");
+  }
   const char* span = excludes_low       ? "above {} and at most {}"
                      : std::isinf(high) ? "of at least {}"
                                         : "from {} to {}";
   reject(entry.place,
-         fmt::format("expected a {}number {}", is_whole ? "whole " : "",
-                     fmt::format(fmt::runtime(span), rounded(low), rounded(high))),
-         fmt::format("{}: {}", option.key, option.full_help()));
+         "expected a number " + fmt::format(fmt::runtime(span), rounded(low), rounded(high)),
+         option.full_help());
 }
 
 /// The two parts of a text on either side of the first `sign`, each with its own position.
-std::pair<Entry, Entry> two_parts(const Option& option, const Entry& whole, char sign) {
+std::pair<Entry, Entry> two_parts(const Entry& whole, char sign, const char* form) {
   const std::size_t at = whole.text.find(sign);
-  if (at == std::string::npos) reject(whole.place, "expected " + option.placeholder);
+  if (at == std::string::npos) reject(whole.place, fmt::format("expected {}", form));
   const std::string first = whole.text.substr(0, at);
   return {Entry::of(whole.key, first, whole.place),
           Entry::of(whole.key, whole.text.substr(at + 1),
@@ -60,13 +59,13 @@ void add_value(const Option& option, const std::string& text, std::vector<Entry>
       }
       return;
     case Type::range: {
-      const auto [low, high] = two_parts(option, entry, ':');
+      const auto [low, high] = two_parts(entry, ':', "LOW:HIGH");
       entry.items = {low, high};
       entry.kind = Entry::Kind::list;
       break;
     }
     case Type::conditions: {
-      const auto [column, value] = two_parts(option, entry, '=');
+      const auto [column, value] = two_parts(entry, '=', "COLUMN=VALUE");
       entry = Entry::of(column.text, value.text, value.place);
       break;
     }
