@@ -64,6 +64,11 @@ TEST(Check, HoldsEveryTableToItsCommandsOptions) {
   const std::pair<std::string, std::string> slips[] = {
       {"[paramters]", "5:2: unknown key 'paramters'"},
       {"format = 2\nnovel = 1", "upgrade episteer"},
+      {"years = 5", "days = 1825; with rates per year, write days = 5 "},
+      {"weeks = 2", "days = 14; with rates per week"},
+      {"months = 6.5", "days = 198; with rates per month"},
+      {"T = 50", "write days = 50"},
+      {"tf = 50", "write days = 50"},
       {"control.holdd = 7", "did you mean 'hold'"},
       {"control.hold = '-k'", "5:17: expected a number of at least 0"},
       {"compare.willingness_to_pay = -1", "at least 0"},

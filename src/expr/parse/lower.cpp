@@ -195,7 +195,9 @@ class Lowering {
 void OperationBudget::spend(std::size_t values, const Graph& graph, const SourceLocation& place) {
   checkpoint();
   spent_ += values;
-  if (std::max(spent_, graph.size()) <= limits::model_nodes) return;
+  // The graph holds equal values once, so a model may work out more values than it has operations.
+  constexpr std::size_t values_per_operation = 4;
+  if (std::max(spent_ / values_per_operation, graph.size()) <= limits::model_nodes) return;
   reject(place,
          fmt::format("with its groups expanded, the model has more than {} operations",
                      limits::model_nodes),
