@@ -1,6 +1,7 @@
 #include "fit/fitting.hpp"
 #include "fit/limits.hpp"
 #include "fit/stored.hpp"
+#include "support/program.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -119,7 +120,11 @@ TEST(Rows, ANegativeCountIsNamed) {
 
 TEST(Settings, MistakesAreExplained) {
   const std::string series = "\nseries.y = 'I'";
-  EXPECT_THAT(error_of("estimat = ['beta']" + series), HasSubstr("did you mean 'estimate'"));
+  // The command, and not this module, knows the keys of the table.
+  const test::Folder folder;
+  const std::string path =
+      folder.write("model.toml", sir_model + "[fit]\nestimat = ['beta']" + series);
+  EXPECT_THAT(test::run("fit '" + path + "'").err, HasSubstr("did you mean 'estimate'"));
   EXPECT_THAT(error_of("estimate = ['betta']" + series), HasSubstr("did you mean 'beta'"));
   EXPECT_THAT(error_of("estimate = ['beta']\nseries.dayy = 'I'"), HasSubstr("no column 'dayy'"));
   EXPECT_THAT(error_of("estimate = ['beta']"), HasSubstr("no series"));
