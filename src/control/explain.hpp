@@ -4,7 +4,7 @@
 
 namespace episteer::control {
 
-/// All that the `control` command shows. One whose optimum failed has only its warnings besides.
+/// All that the `control` command shows. After a failure, only `optimum` and `warnings` are set.
 struct Explanation {
   Result optimum;
   std::optional<Result> uncontrolled;    ///< With all controls off, if the model then stays finite.

@@ -35,16 +35,16 @@ Mesh make_mesh(const Problem& problem, Vector knots, bool linear, std::span<cons
   mesh.samples = mesh.knots;
   // A product of a control and a state bulges between the samples.
   const int parts = linear && problem.has_mixed_constraint() ? 4 : 2;
-  Vector middles;
+  Vector inner_times;
   for (std::size_t k = 0; k < mesh.intervals(); ++k) {
     for (int part = 1; part < parts; ++part) {
-      middles.push_back(
+      inner_times.push_back(
           std::lerp(mesh.knots[k], mesh.knots[k + 1], static_cast<double>(part) / parts));
     }
   }
   const double apart = 1e-11 * problem.days;
   merge_in(mesh.samples, problem.jumps, apart);
-  merge_in(mesh.samples, middles, apart);
+  merge_in(mesh.samples, inner_times, apart);
   merge_in(mesh.samples, problem.landmarks, apart);
   merge_in(mesh.samples, further, 1e-6 * problem.days);
   return mesh;

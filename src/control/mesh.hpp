@@ -24,7 +24,7 @@ struct Mesh {
 /// Adds to ascending times each of `more` that is not within `distance` of one that is there.
 void merge_in(Vector& times, std::span<const double> more, double distance);
 
-/// The mesh with these knots, and with any `further` times among its samples.
+/// Any `further` times become samples.
 Mesh make_mesh(const Problem& problem, Vector knots, bool linear,
                std::span<const double> further = {});
 
@@ -60,7 +60,7 @@ struct MeshSolution {
   /// A row for each sample of the mesh. The first columns are for the states of the problem.
   Matrix states;
   Matrix costates;
-  Matrix multipliers;  ///< A column for each constraint; its sum is ∂J/∂excess.
+  Matrix multipliers;  ///< A column for each constraint; it sums to -∂J/∂b for the bound g ≤ b.
 };
 
 enum class Accuracy {

@@ -19,8 +19,8 @@ constexpr std::size_t random_starts = 24;  ///< Oscillating epidemics have many 
 constexpr std::size_t slow_refinement = 200;
 constexpr double aimed_excess = 0.3 * feasibility_tolerance;  ///< It leaves a margin.
 
-/// A start that has each control at one share of the way from `off` to its far bound in the first
-/// half of the time, and at another in the second.
+/// A start that has each control at one share of its range in the first half of the time, and at
+/// another in the second. Shares are measured from the bound that is nearer to `off`.
 struct Shape {
   double early;
   double late;
@@ -85,7 +85,7 @@ struct Multistart {
 
     Matrix controls = solve_from(mesh, starts);
     if (starts_disagree() && problem.features.is_ode() && !problem.coarse) {
-      // A large μ can carry a start out of a narrow basin, so try each with a small one too.
+      // A strong barrier can push a start out of a narrow basin; `full` begins with a weak one.
       solve_from(mesh, starts, Accuracy::full);
       starts.clear();
       for (std::size_t i = 0; i < random_starts; ++i)
@@ -199,8 +199,8 @@ struct Multistart {
     return current;
   }
 
-  /// A switch between two knots shows as a mixed value, and makes a singular arc ring. With a knot
-  /// at each switching time, it does neither.
+  /// A switch between two knots shows as a value between the bounds, and makes a singular arc
+  /// oscillate. With a knot at each switching time, it does neither.
   void align_with_arcs(Candidate& current) {
     if (current.arcs.size() < 2 || current.mesh.linear) return;
     if (problem.has_path_constraint() || problem.features.is_fractional()) return;
@@ -225,7 +225,7 @@ struct Multistart {
     current = std::move(aligned);
   }
 
-  /// Nothing if the present mesh will do. A slow refinement ends as soon as it could pass.
+  /// Nothing if the present mesh will do. If `is_slow`, `convergence_tolerance` is enough.
   std::optional<Mesh> next_mesh(Candidate& current, bool is_slow) {
     const Mesh& mesh = current.mesh;
     Vector knots = mesh.knots;
@@ -244,8 +244,8 @@ struct Multistart {
     return next;
   }
 
-  /// Where a supply is overdrawn between the samples, easing the controls there is much quicker
-  /// than solving again. It stands if it costs J no more than the mesh does.
+  /// Where a mixed constraint is violated between the samples, moving the controls towards `off`
+  /// is much quicker than solving again. If that costs little J, it replaces `verified` alone.
   void trim_overshoots(Candidate& current) const {
     const Mesh& mesh = current.mesh;
     Matrix controls = current.solution.controls;
@@ -283,7 +283,7 @@ struct Multistart {
     }
   }
 
-  /// Optimises from a warm start, on its own mesh. If that gains nothing, the start is the optimum.
+  /// Optimises from a warm start, on its own mesh. If it is still best, it replaces `verified`.
   void try_warm_start(const WarmStart& warm, Candidate& best) {
     if (!problem.coarse || warm.start->mesh.intervals() < 2 * best.mesh.intervals()) {
       Candidate other = refine_until_stable(*warm.start);

@@ -141,11 +141,11 @@ Result optimize(const model::Model& model, const Options& options) {
   Result result = solve_problem(model, problem, options);
   if (result.converged || !result.feasible || problem.coarse || options.method == Method::sweep)
     return result;
-  problem.coarse = true;
-  Result rough = solve_problem(model, problem, options);
+  problem.coarse = true;  // An answer that is verified to 1% is better than a failure.
+  Result retry = solve_problem(model, problem, options);
   const bool is_as_good =
-      rough.objective <= result.objective + coarse_tolerance * std::abs(result.objective);
-  return rough.converged && is_as_good ? rough : result;
+      retry.objective <= result.objective + coarse_tolerance * std::abs(result.objective);
+  return retry.converged && is_as_good ? retry : result;
 }
 
 }  // namespace episteer::control

@@ -36,7 +36,7 @@ struct Options {
   /// Further starts, each like Result::controls. The result is never worse than one of them that
   /// the free controls can imitate and that meets the constraints.
   std::vector<solve::InputSignal> guesses;
-  double hold = 0;  ///< Controls change only every so many days; 0 for at any time.
+  double hold = 0;  ///< The days for which each value is held; 0 lets controls change at any time.
   Method method = Method::newton;
   bool coarse = false;  ///< J to about 1% will do, as it must for a large problem.
 };
@@ -47,7 +47,7 @@ struct Evidence {
   /// the slope of the Hamiltonian would move it, as a share of its range.
   double violation = 0;
   /// The share of J that minimising the Hamiltonian over each control's whole range, at every
-  /// instant, would gain to first order. NaN where a hold or a constraint rules that out.
+  /// instant, would gain to first order. NaN under a hold or a constraint on the controls.
   double gap = 0;
   double mesh_change = 0;        ///< The change in J at the last refinement of the mesh.
   double integration_error = 0;  ///< The optimiser's J less the adaptive solver's, in size.

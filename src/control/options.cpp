@@ -9,7 +9,7 @@ namespace episteer::control {
 namespace {
 
 bool fits(const solve::InputSignal& guess, const model::Model& model) {
-  const Vector& times = guess.times;
+  const linalg::Vector& times = guess.times;
   return !times.empty() && times[0] == 0 &&
          std::ranges::adjacent_find(times, std::greater_equal()) == times.end() &&
          guess.values.rows() == times.size() && guess.values.columns() == model.controls.size();

@@ -37,10 +37,11 @@ void replace(Problem& problem, const Nodes& from, const Nodes& to) {
   set_roots(problem, expr::substitute(problem.graph, roots(problem), from, to));
 }
 
-/// The scale of a constraint: the size of its limit or else of its quantity, in the initial state.
-double size_of(const model::Model& model, const model::Constraint& constraint) {
+/// The first nonzero size of the limit, or else of the quantity, at the initial state and with
+/// every control at its upper bound.
+double constraint_scale(const model::Model& model, const model::Constraint& constraint) {
   Vector values = model.initial_values();
-  const double population = linalg::max_abs(values);
+  const double largest_state = linalg::max_abs(values);
   for (const auto& control : model.controls) values.push_back(control.range.high);
   for (const Node side : {constraint.limit, constraint.quantity}) {
     for (const double time : linalg::linspace(0, model.days, 9)) {
@@ -48,12 +49,12 @@ double size_of(const model::Model& model, const model::Constraint& constraint) {
       if (size > 0 && std::isfinite(size)) return size;
     }
   }
-  return population > 0 ? population : 1;
+  return largest_state > 0 ? largest_state : 1;
 }
 
 Constraint constraint_of(const model::Model& model, const model::Constraint& constraint,
                          expr::Graph& graph) {
-  const double scale = size_of(model, constraint);
+  const double scale = constraint_scale(model, constraint);
   const Node over = graph(constraint.quantity) - constraint.limit;
   return {.excess = graph(over) * ((constraint.at_most ? 1 : -1) / scale),
           .scale = scale,

@@ -18,9 +18,9 @@ struct ControlVariable {
   std::size_t index;  ///< In the model.
   double low;
   double high;
-  double off;     ///< Its first value when off, brought within the range.
+  double off;     ///< Its value on day 0 with no intervention, brought within the range.
   bool linear;    ///< The Hamiltonian is linear in it, so it has bang and singular arcs.
-  bool costless;  ///< No cost depends on it.
+  bool costless;  ///< The running cost does not depend on it.
 
   [[nodiscard]] double range() const { return high - low; }
 };
@@ -30,7 +30,7 @@ struct Constraint {
   Node excess;    ///< (quantity - limit) / scale, or its negative.
   double scale;   ///< The size of the limit, or of the quantity if the limit is 0.
   bool terminal;  ///< It holds on the last day only; else it is a path constraint.
-  bool mixed;     ///< It reads a free control: a mixed control-state constraint.
+  bool mixed;     ///< It reads a free control, as a limit on the daily supply of vaccine does.
 };
 
 /// Minimise J = ∫ running dt + final_cost, where d^order states / dt^order = rates, over the
@@ -67,11 +67,9 @@ struct Problem {
   /// J to `coarse_tolerance` will do, so it gets a coarser mesh and an approximate Hessian.
   bool coarse = false;
 
-  /// The states, then the controls.
-  [[nodiscard]] Nodes variables() const;
+  [[nodiscard]] Nodes variables() const;  ///< The states, then the controls.
   [[nodiscard]] Nodes excesses() const;
   [[nodiscard]] bool has_mixed_constraint() const;
-  /// Whether some constraint holds at all times.
   [[nodiscard]] bool has_path_constraint() const;
   /// A large problem is coarse, and gets one start, for the sake of time.
   [[nodiscard]] bool is_large() const { return states.size() + controls.size() > 40; }

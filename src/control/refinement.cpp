@@ -21,7 +21,7 @@ std::size_t most_intervals(const Problem& problem) {
   return static_cast<std::size_t>(std::clamp(2e6 / (size * size), 150.0, 4000.0));
 }
 
-/// Estimates e for each interval and control, from the first or second differences at the knots.
+/// Estimates the error e of each interval and control as |u'| h / 2, or as |u''| h² / 4 if linear.
 Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
   Matrix errors(mesh.intervals(), controls.columns());
   for (std::size_t k = 1; k < mesh.intervals(); ++k) {
@@ -43,8 +43,7 @@ Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
   return errors;
 }
 
-/// A switch can hide inside an interval. The Hamiltonian's slope then points away from the
-/// control's bound.
+/// A switch can hide inside an interval. At some sample, H then falls as u leaves its bound.
 void add_hidden_switches(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
                          const MeshSolution& solution, Matrix& errors) {
   for (std::size_t i = 0; i < mesh.samples.size(); ++i) {
@@ -64,7 +63,7 @@ void add_hidden_switches(const Problem& problem, Hamiltonian& hamiltonian, const
 }
 
 struct IntervalError {
-  double in_objective = 0;  ///< The share of J that the interval's width costs, roughly.
+  double in_objective = 0;  ///< The share of J that is lost to the interval's error, roughly.
   double in_control = 0;    ///< Above 1 if a control's error would show in a plot.
 };
 

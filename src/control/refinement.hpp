@@ -16,7 +16,8 @@ struct Refinement {
 /// for Optimal Control (2010), section 4.7. On an interval of width h, a control's interpolation
 /// error e is estimated from its differences; it is O(h) for constant pieces and O(h²) for linear
 /// ones. It costs J about |∂²H/∂u²| e² h / 6. An interval is split where that cost passes its share
-/// of `mesh_tolerance`, or where e would show in a plot. The knots stay only at the largest size.
+/// of `mesh_tolerance`, or where e would show in a plot. The worst is split in any case, unless
+/// the mesh is at its limit, so that there is a change in J to measure.
 Refinement refine(const Problem& problem, Hamiltonian& hamiltonian, const Mesh& mesh,
                   const MeshSolution& solution);
 

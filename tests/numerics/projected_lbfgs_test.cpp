@@ -30,7 +30,7 @@ TEST(ProjectedLbfgs, EndsExactlyOnAnActiveBound) {
       projected_lbfgs(rosenbrock_valley, {{-2, -2}, {0.5, 2}}, {-1.2, 1}, tight);
   EXPECT_EQ(result.point[0], 0.5);
   EXPECT_NEAR(result.point[1], 0.25, 1e-7);
-  EXPECT_LE(result.violation, tight.tolerance);
+  EXPECT_LE(result.stationarity, tight.tolerance);
 }
 
 TEST(ProjectedLbfgs, LengthensItsStepsOnALinearObjective) {

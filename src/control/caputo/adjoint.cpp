@@ -14,8 +14,7 @@ using solve::caputo::is_costly_to_factor;
 using solve::caputo::largest_magnitude;
 using solve::caputo::StageSolver;
 
-constexpr double adjoint_tolerance =
-    1e-10;  ///< The gradient must be better than L-BFGS is asked to be.
+constexpr double adjoint_tolerance = 1e-10;  ///< It is far below the tolerance of L-BFGS.
 constexpr double rounding = 1e-14;
 /// Fixed-point iteration gets longer where Newton's method would have a costly matrix to factor.
 constexpr int usual_iterations = 25, iterations_to_avoid_newton = 60;
@@ -24,24 +23,24 @@ void take_stage(std::span<const Stages> from, std::size_t stage, std::span<doubl
   for (std::size_t i = 0; i < to.size(); ++i) to[i] = from[i][stage];
 }
 
-/// The unknowns of a step are the derivatives with respect to the rates at its stages: each is a
-/// costate times the stage's days.
+/// The unknowns of a step are its rate adjoints w = ∂J/∂rates, each a costate times the stage's
+/// days. With C the step's own part of the convolution, they solve w = future + Cᵀ (days ∂L/∂x).
 class BackwardPass {
  public:
   BackwardPass(Scheme& scheme, Lagrangian& lagrangian, const Run& run, const Matrix& multipliers)
       : scheme_(scheme), lagrangian_(lagrangian), run_(run), multipliers_(multipliers) {
-    for (std::size_t i = 0; i < by_rates_.size(); ++i)
-      by_modes_.emplace_back(convolution(0, i).mode_count());
+    for (std::size_t i = 0; i < w_.size(); ++i)
+      mode_adjoints_.emplace_back(convolution(0, i).mode_count());
   }
 
   /// False if the step's equations could not be solved.
   bool step_back(std::size_t k, Adjoint& adjoint) {
     std::ranges::copy(run_.controls.row(step(k).interval), lagrangian_.controls().begin());
     for (std::size_t i = 0; i < future_.size(); ++i)
-      future_[i] = convolution(k, i).advance_transposed(by_modes_[i]);
+      future_[i] = convolution(k, i).advance_transposed(mode_adjoints_[i]);
     if (!solve_stages(k)) return false;
     for (std::size_t i = 0; i < future_.size(); ++i)
-      convolution(k, i).past_transposed(by_modes_[i], by_states_[i]);
+      convolution(k, i).past_transposed(mode_adjoints_[i], state_adjoints_[i]);
     adjoint.costates[k] = costates_;
     add_gradient(k, adjoint);
     return true;
@@ -55,7 +54,7 @@ class BackwardPass {
 
   bool solve_stages(std::size_t k) {
     const double length = step(k).weights->step();
-    if (length < stiff_step_ || is_costly_to_factor(by_rates_.size())) {
+    if (length < stiff_step_ || is_costly_to_factor(w_.size())) {
       if (iterate(k, nullptr)) return true;
       stiff_step_ = length / 2;
     }
@@ -65,34 +64,34 @@ class BackwardPass {
   }
 
   bool iterate(std::size_t k, const StageSolver* solver) {
-    const int most_iterations = solver == nullptr && is_costly_to_factor(by_rates_.size())
+    const int most_iterations = solver == nullptr && is_costly_to_factor(w_.size())
                                     ? iterations_to_avoid_newton
                                     : usual_iterations;
-    by_rates_ = future_;
+    w_ = future_;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       differentiate_by_states(k);
-      for (std::size_t i = 0; i < by_rates_.size(); ++i) {
-        residuals_[i] = convolution(k, i).present_transposed(by_states_[i]);
+      for (std::size_t i = 0; i < w_.size(); ++i) {
+        residuals_[i] = convolution(k, i).present_transposed(state_adjoints_[i]);
         add_scaled(residuals_[i], 1, future_[i]);
-        add_scaled(residuals_[i], -1, by_rates_[i]);
+        add_scaled(residuals_[i], -1, w_[i]);
       }
       if (solver != nullptr) solver->solve_transposed(residuals_);
-      if (!correct()) continue;
+      if (!apply_correction()) continue;
       differentiate_by_states(k);
       return true;
     }
     return false;
   }
 
-  /// Whether the unknowns have settled. One in which large terms cancel holds their rounding.
-  bool correct() {
+  /// Returns whether w has settled, allowing for rounding where large terms cancel.
+  bool apply_correction() {
     double largest = 0;
-    for (std::size_t i = 0; i < by_rates_.size(); ++i) {
-      add_scaled(by_rates_[i], 1, residuals_[i]);
-      largest = std::max(largest, largest_magnitude(by_rates_[i]));
+    for (std::size_t i = 0; i < w_.size(); ++i) {
+      add_scaled(w_[i], 1, residuals_[i]);
+      largest = std::max(largest, largest_magnitude(w_[i]));
     }
-    for (std::size_t i = 0; i < by_rates_.size(); ++i) {
-      const double size = largest_magnitude(by_rates_[i]) + largest_magnitude(future_[i]);
+    for (std::size_t i = 0; i < w_.size(); ++i) {
+      const double size = largest_magnitude(w_[i]) + largest_magnitude(future_[i]);
       if (!(largest_magnitude(residuals_[i]) <= adjoint_tolerance * size + rounding * largest))
         return false;
     }
@@ -103,10 +102,10 @@ class BackwardPass {
     const Stages times = step(k).times();
     for (std::size_t s = 0; s < stage_count; ++s) {
       const double days = step(k).days(s);
-      for (std::size_t i = 0; i < costates_.size(); ++i) costates_[i][s] = by_rates_[i][s] / days;
+      for (std::size_t i = 0; i < costates_.size(); ++i) costates_[i][s] = w_[i][s] / days;
       load(k, s);
       const std::span<const double> slopes = lagrangian_.by_states(times[s]);
-      for (std::size_t i = 0; i < slopes.size(); ++i) by_states_[i][s] = days * slopes[i];
+      for (std::size_t i = 0; i < slopes.size(); ++i) state_adjoints_[i][s] = days * slopes[i];
     }
   }
 
@@ -135,12 +134,12 @@ class BackwardPass {
   Lagrangian& lagrangian_;
   const Run& run_;
   const Matrix& multipliers_;
-  std::vector<Vector> by_modes_;
-  std::vector<Stages> by_rates_ = std::vector<Stages>(lagrangian_.states().size());
-  std::vector<Stages> by_states_ = by_rates_;
-  std::vector<Stages> future_ = by_rates_;  ///< The part of `by_rates_` that later steps cause.
-  std::vector<Stages> residuals_ = by_rates_;
-  std::vector<Stages> costates_ = by_rates_;
+  std::vector<Vector> mode_adjoints_;
+  std::vector<Stages> w_ = std::vector<Stages>(lagrangian_.states().size());
+  std::vector<Stages> state_adjoints_ = w_;
+  std::vector<Stages> future_ = w_;  ///< The part of w that later steps cause.
+  std::vector<Stages> residuals_ = w_;
+  std::vector<Stages> costates_ = w_;
   double stiff_step_ = INFINITY;
 };
 

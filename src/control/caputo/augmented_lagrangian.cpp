@@ -7,7 +7,8 @@
 namespace episteer::control::caputo {
 namespace {
 
-/// ρ grows unless the error has fallen to a quarter, as Bertsekas (1982, section 2.2.5) advises.
+/// ρ grows unless the error has fallen to a quarter, as Bertsekas advises in Constrained
+/// Optimization and Lagrange Multiplier Methods (1982), section 2.2.5.
 constexpr double wanted_reduction = 0.25, penalty_growth = 5;
 /// A margin is at most the first share of its limit, and costs at most the second share of J.
 constexpr double widest_margin = 5e-4, margin_cost = 4e-5;
@@ -36,12 +37,12 @@ AugmentedLagrangian::Terms AugmentedLagrangian::terms(const Run& run) const {
       if (shares_(row, l) == 0) continue;
       const double weight = penalty_ * objective_scale_ * shares_(row, l);
       const double excess = run.point_terms(row, l);
-      const double before = multipliers_(row, l);
-      const double after = std::max(before + weight * (excess + margins_[l]), 0.0);
-      terms.value += (after - before) * (after + before) / (2 * weight);
-      terms.multipliers(row, l) = after;
+      const double z = multipliers_(row, l);
+      const double next_z = std::max(z + weight * (excess + margins_[l]), 0.0);
+      terms.value += (next_z - z) * (next_z + z) / (2 * weight);
+      terms.multipliers(row, l) = next_z;
       terms.excess = std::max(terms.excess, excess);
-      terms.complementarity += after * std::abs(excess) / objective_scale_;
+      terms.complementarity += next_z * std::abs(excess) / objective_scale_;
     }
   }
   return terms;

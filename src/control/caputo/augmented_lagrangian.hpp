@@ -7,21 +7,20 @@ namespace episteer::control::caputo {
 /// The terms that the method of multipliers adds to J for the constraints g_i ≤ 0 (Nocedal and
 /// Wright, section 17.4). With multipliers z_i and a penalty parameter ρ, they are
 ///
-///   Σ_i (max(z_i + ρ g_i, 0)² - z_i²) / (2 ρ),   and after each minimum   z_i ← max(z_i + ρ g_i,
-///   0).
+///   Σ_i (ẑ_i² - z_i²) / (2 ρ),   where   ẑ_i = max(z_i + ρ g_i, 0)   is the next z_i.
 ///
-/// A path constraint is imposed at every stage of every step, each with its share of ρ.
+/// A path constraint is imposed at every stage of every step, each with its share of ρ, and with a
+/// small margin added to g_i.
 class AugmentedLagrangian {
  public:
   AugmentedLagrangian(const Problem& problem, const Scheme& scheme, double objective_scale);
 
   struct Terms {
     double value = 0;
-    /// The updated z_i, with a row for each stage of each step and a column for each constraint.
+    /// The ẑ_i, with a row for each stage of each step and a column for each constraint.
     Matrix multipliers;
-    double excess = 0;  ///< The most by which a limit is passed.
-    double complementarity =
-        0;  ///< Σ multiplier · |excess|, as a share of J's scale: 0 at the optimum.
+    double excess = 0;           ///< The most by which a limit is passed.
+    double complementarity = 0;  ///< Σ ẑ_i |g_i|, as a share of J's scale.
   };
   [[nodiscard]] Terms terms(const Run& run) const;
 

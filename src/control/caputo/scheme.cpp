@@ -15,8 +15,7 @@ namespace {
 using solve::caputo::Stepper;
 
 constexpr double kernel_tolerance = 1e-6;  ///< A tenth of the change in J that refinement aims at.
-constexpr double iteration_tolerance =
-    1e-11;  ///< The adjoint takes each step's equations as exact.
+constexpr double iteration_tolerance = 1e-11;  ///< The adjoint takes each step as exactly solved.
 constexpr std::size_t most_steps = 50'000;
 
 /// The error estimate that a step may have. It is that of the worst point of the step, and J, an
@@ -25,7 +24,7 @@ double allowed_error(double step, double days) { return 1e-4 * std::max(1.0, 1e-
 
 /// Ascending, perhaps with repeats.
 Vector step_ends(const Problem& problem, const Mesh& mesh) {
-  // Shorter steps keep a coarse problem, which may be large, clear of Newton's method.
+  // A coarse problem may be large, and short steps spare it the matrices of Newton's method.
   Vector times = problem.has_path_constraint() || problem.coarse ? mesh.samples : mesh.knots;
   times.insert(times.end(), problem.jumps.begin(), problem.jumps.end());
   // A mixed constraint may be tightest just as the control jumps, where no stage lies.

@@ -33,7 +33,7 @@ class Scheme {
     std::shared_ptr<const solve::caputo::Stepper::Weights> weights;
 
     [[nodiscard]] Stages times() const { return solve::caputo::stage_times(time, until - time); }
-    /// The days that a stage stands for in an integral.
+    /// The quadrature weight h b_i of a stage.
     [[nodiscard]] double days(std::size_t stage) const {
       return (until - time) * solve::caputo::radau().matrix.back()[stage];
     }

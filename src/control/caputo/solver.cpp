@@ -14,7 +14,7 @@ namespace {
 // These values, and those of `tolerances_for`, are our own choices. The latter lie just within what
 // verification/ accepts, since a first-order method pays dearly for each further digit.
 constexpr int most_rounds = 40;
-constexpr double rough_violation = 1e-3;
+constexpr double rough_stationarity = 1e-3;
 constexpr double error_factor = 10;  ///< Steps may err this much more before a new solve is due.
 constexpr double proximal_weight = 1e-6;  ///< As a share of J; see `add_proximal_term`.
 
@@ -23,7 +23,7 @@ struct Tolerances {
   double excess = 1;
   double complementarity = 1;
   int most_refinements;
-  double violation = rough_violation;  ///< The most that still counts as converged.
+  double stationarity = rough_stationarity;  ///< The most that still counts as converged.
 };
 
 Tolerances tolerances_for(const Problem& problem, Accuracy accuracy) {
@@ -33,10 +33,10 @@ Tolerances tolerances_for(const Problem& problem, Accuracy accuracy) {
                       .least_gain = rough ? 3e-3 : 1e-3,
                       .most_iterations = 300},
             .most_refinements = rough ? 0 : 1,
-            .violation = 0.04};
+            .stationarity = 0.04};
   }
   if (accuracy == Accuracy::rough) {
-    return {.inner = {.tolerance = rough_violation, .least_gain = 1e-5, .most_iterations = 200},
+    return {.inner = {.tolerance = rough_stationarity, .least_gain = 1e-5, .most_iterations = 200},
             .excess = 1e-2,
             .complementarity = 1e-3,
             .most_refinements = 0};
@@ -65,7 +65,7 @@ std::size_t nearest(std::span<const double> times, double time) {
   return time - times[next - 1] < times[next] - time ? next - 1 : next;
 }
 
-Matrix means(const Scheme& scheme, const StagePath& path, std::span<const double> times) {
+Matrix means_near(const Scheme& scheme, const StagePath& path, std::span<const double> times) {
   Matrix sums(times.size(), path.front().size());
   Vector days(times.size());
   for (std::size_t k = 0; k < path.size(); ++k) {
@@ -85,7 +85,6 @@ Matrix means(const Scheme& scheme, const StagePath& path, std::span<const double
   return sums;
 }
 
-/// This and the next two go from the stages of a scheme to a row for each of the given times.
 Matrix sample_states(const Scheme& scheme, const StagePath& states, Vector initial,
                      std::span<const double> times) {
   Vector start = std::move(initial);
@@ -103,7 +102,7 @@ Matrix sample_states(const Scheme& scheme, const StagePath& states, Vector initi
 /// therefore the mean over the stages that lie nearest to its time.
 Matrix sample_costates(const Scheme& scheme, const StagePath& costates,
                        std::span<const double> times, bool averaged) {
-  if (averaged) return means(scheme, costates, times);
+  if (averaged) return means_near(scheme, costates, times);
   Vector first;  // The first step is very short.
   for (const Stages& stages : costates.front()) first.push_back(stages.front());
   return sample_states(scheme, costates, first, times);
@@ -161,7 +160,7 @@ class Optimizer {
     };
     const double finest = tolerances.inner.tolerance;
     optim::LbfgsOptions options = tolerances.inner;
-    if (!problem_.constraints.empty()) options.tolerance = rough_violation;
+    if (!problem_.constraints.empty()) options.tolerance = rough_stationarity;
 
     for (int round = 1;; ++round) {
       const auto inner =
@@ -174,8 +173,8 @@ class Optimizer {
       if (settled || augmented.exhausted() || round == most_rounds) {
         MeshSolution solution = describe(iterate);
         solution.feasible = iterate.terms.excess <= tolerances.excess;
-        solution.converged = solution.feasible ? settled && inner.violation <= tolerances.violation
-                                               : augmented.exhausted();
+        const bool stationary = inner.stationarity <= tolerances.stationarity;
+        solution.converged = solution.feasible ? settled && stationary : augmented.exhausted();
         return solution;
       }
       augmented.update(iterate.run);
@@ -195,13 +194,13 @@ class Optimizer {
     Iterate iterate{std::move(*run), std::move(terms), std::move(*adjoint)};
     add_proximal_term(proximal_weight * augmented.objective_scale(), iterate);
     if (problem_.coarse)
-      floor_gradient_scales(coarse_tolerance * augmented.objective_scale(), iterate.adjoint);
+      raise_gradient_scales(coarse_tolerance * augmented.objective_scale(), iterate.adjoint);
     return iterate;
   }
 
   /// A coarse problem is solved to about this much of J, so a value that could hardly gain its
   /// share of that need not settle.
-  void floor_gradient_scales(double allowance, Adjoint& adjoint) const {
+  void raise_gradient_scales(double allowance, Adjoint& adjoint) const {
     const std::vector<ControlVariable>& controls = problem_.controls;
     for (std::size_t k = 0; k < mesh_.values(); ++k) {
       const double share = allowance * mesh_.weight(k) / problem_.days / controls.size();
@@ -210,8 +209,7 @@ class Optimizer {
     }
   }
 
-  /// Where J is indifferent to a control that costs nothing, a slight quadratic term takes it to
-  /// `off`.
+  /// A slight quadratic term takes a costless control to `off` where J is indifferent to it.
   void add_proximal_term(double weight, Iterate& iterate) const {
     for (std::size_t j = 0; j < problem_.controls.size(); ++j) {
       const ControlVariable& variable = problem_.controls[j];

@@ -7,17 +7,17 @@ namespace episteer::control {
 namespace {
 
 // These values are our own choices. Penalty weights are relative to the size of J.
-constexpr double violation_tolerance = 3e-6;  ///< Well within `feasibility_tolerance`.
+constexpr double excess_tolerance = 3e-6;     ///< Well within `feasibility_tolerance`.
 constexpr double least_constraint_mu = 1e-8;  ///< Less would cost the recursion most of its digits.
 /// Iterates jam against a curved constraint that many controls share, unless kept well away.
 constexpr double mixed_barrier_factor = 3;
 constexpr double least_kept = 0.01;  ///< The fraction-to-the-boundary rule for the multipliers.
-/// ρ is kept just above the multiplier: a high one rejects any step along a curved constraint.
+/// ρ stays near the multiplier, since a high one rejects any step along a curved constraint.
 constexpr double least_rho = 0.01, rho_over_multiplier = 3, rho_growth = 10, most_rho = 1e7;
-/// ε must decide for a control without a cost. For others it only keeps the Hessian regular.
+/// ε breaks ties for a control without a cost. For others it only keeps the Hessian regular.
 constexpr double costless_epsilon = 1e-6, least_epsilon = 1e-20;
 
-/// The s and e that minimise ρ e - μ log(s e) with e - s = excess, in a form without cancellation.
+/// The s and e with e - s = excess and μ / s + μ / e = ρ, which minimise ρ e - μ log(s e).
 struct ElasticSplit {
   ElasticSplit(double excess, double mu, double rho) {
     const double width = mu / rho;
@@ -47,7 +47,7 @@ Barrier::Barrier(const Transcription& nlp, const DiscreteTrajectory& trajectory)
   }
 }
 
-/// If the least J is 0, its scale is the rounding error in the weakest control's effect on it.
+/// The optimal J may be 0, so its scale has a floor: rounding in the weakest control's effect.
 double Barrier::least_objective_scale(const Matrix& scales) const {
   double least = INFINITY;
   for (std::size_t j = 0; j < nlp_.controls; ++j) {
@@ -90,9 +90,9 @@ void Barrier::set_barrier_parameter(double mu, const DiscreteTrajectory& traject
 
 void Barrier::centre_multipliers(const DiscreteTrajectory& trajectory) {
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
-    auto& [low, high, mu, lower, upper] = bounds_[i];
-    lower = mu / (trajectory.controls.values()[i] - low);
-    upper = mu / (high - trajectory.controls.values()[i]);
+    auto& [low, high, mu, z_low, z_high] = bounds_[i];
+    z_low = mu / (trajectory.controls.values()[i] - low);
+    z_high = mu / (high - trajectory.controls.values()[i]);
   }
   for (std::size_t i = 0; i < constraint_count(); ++i) {
     const ElasticSplit split(trajectory.point_terms[i], mu_[i], rho(i));
@@ -102,11 +102,11 @@ void Barrier::centre_multipliers(const DiscreteTrajectory& trajectory) {
 
 void Barrier::update_multipliers(const DiscreteTrajectory& trajectory, const NewtonStep& step) {
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
-    auto& [low, high, mu, lower, upper] = bounds_[i];
+    auto& [low, high, mu, z_low, z_high] = bounds_[i];
     const double value = trajectory.controls.values()[i];
     const double change = step.controls.values()[i];
-    lower = std::max((mu - lower * change) / (value - low), least_kept * lower);
-    upper = std::max((mu + upper * change) / (high - value), least_kept * upper);
+    z_low = std::max((mu - z_low * change) / (value - low), least_kept * z_low);
+    z_high = std::max((mu + z_high * change) / (high - value), least_kept * z_high);
   }
   for (std::size_t i = 0; i < constraint_count(); ++i) {
     const QuadraticTerm term = constraint_term(i, trajectory.point_terms[i]);
@@ -123,7 +123,7 @@ void Barrier::update_penalty_weights(const DiscreteTrajectory& trajectory) {
   for (std::size_t i = 0; i < constraint_count(); ++i) {
     double& least = wanted[nlp_.point_terms[i].output];
     const bool too_low =
-        trajectory.point_terms[i] > violation_tolerance && multipliers_[i] > rho(i) / 2;
+        trajectory.point_terms[i] > excess_tolerance && multipliers_[i] > rho(i) / 2;
     least = std::max(least, too_low ? rho_growth * rho(i) : rho_over_multiplier * multipliers_[i]);
   }
   penalty_weights_ = wanted;
@@ -164,11 +164,11 @@ QuadraticTerm Barrier::constraint_term(std::size_t term, double excess) const {
 MeritTerms Barrier::terms(const DiscreteTrajectory& trajectory) const {
   MeritTerms terms;
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
-    const auto& [low, high, mu, lower, upper] = bounds_[i];
+    const auto& [low, high, mu, z_low, z_high] = bounds_[i];
     const double value = trajectory.controls.values()[i];
     QuadraticTerm term = proximal_term(i / nlp_.controls, i % nlp_.controls, value);
     term.slope += mu * (1 / (high - value) - 1 / (value - low));
-    term.curvature += lower / (value - low) + upper / (high - value);
+    term.curvature += z_low / (value - low) + z_high / (high - value);
     terms.controls.push_back(term);
   }
   for (std::size_t i = 0; i < constraint_count(); ++i) {
@@ -180,7 +180,7 @@ MeritTerms Barrier::terms(const DiscreteTrajectory& trajectory) const {
 
 bool Barrier::is_violated(const DiscreteTrajectory& trajectory) const {
   return std::ranges::any_of(std::span(trajectory.point_terms).first(constraint_count()),
-                             [](double excess) { return excess > violation_tolerance; });
+                             [](double excess) { return excess > excess_tolerance; });
 }
 
 bool Barrier::penalty_exhausted() const {

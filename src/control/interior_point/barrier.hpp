@@ -21,7 +21,7 @@ class Barrier {
   /// `mu` is relative to φ. `scales` is MeshSolution::gradient_scales: where J is flat in a
   /// control, its barrier is weaker in proportion.
   void set_barrier_parameter(double mu, const DiscreteTrajectory& trajectory, const Matrix& scales);
-  /// Puts the multipliers on the central path.
+  /// Sets z = μ / s, as on the central path, but keeps a constraint's z well below its ρ.
   void centre_multipliers(const DiscreteTrajectory& trajectory);
   void update_multipliers(const DiscreteTrajectory& trajectory, const NewtonStep& step);
   /// Raises ρ for each constraint that is violated, and lowers it where it is needlessly high.
@@ -47,8 +47,7 @@ class Barrier {
   struct BoundPair {
     double low, high;
     double mu = 0;
-    double lower = 0;  ///< The multipliers of the two bounds.
-    double upper = 0;
+    double z_low = 0, z_high = 0;  ///< The multipliers.
   };
 
   [[nodiscard]] std::size_t constraint_count() const { return multipliers_.size() - 1; }

@@ -15,7 +15,7 @@ void reset(Matrix& matrix, std::size_t rows, std::size_t columns) {
   std::ranges::fill(matrix.values(), 0);
 }
 
-/// Carries the derivative of the point, by the stage's variables, through the stage's steps.
+/// Carries the tangent T = ∂point/∂(x_k, u_k) through a stage's steps.
 class Expander {
  public:
   Expander(const Transcription& nlp, const DiscreteTrajectory& trajectory, const Adjoint& adjoint,
@@ -85,7 +85,7 @@ class Expander {
       Tableau::Row weights = method_.a[node];
       for (double& weight : weights) weight *= length;
       std::ranges::copy(at_start_, state_tangent().begin());
-      add_rows(state_tangent(), std::span(weights).first(node), rates_);
+      add_rows(state_tangent(), std::span(weights).first(node), rate_tangents_);
       if (node < method_.rates_used()) expand_node(step, node);
     }
     if (nlp_.problem.coarse) add_curvature_at_middle(step);
@@ -96,7 +96,7 @@ class Expander {
     const auto point = trajectory_.point(step, node);
     set_control_tangent(time);
     const SparseMatrix& jacobian = functions_.rates.jacobian(time, point);
-    const auto rate = rates_.row(node);
+    const auto rate = rate_tangents_.row(node);
     std::ranges::fill(rate, 0);
     add_product(rate, jacobian, tangent_);
     if (method_.implicit()) {
@@ -152,10 +152,10 @@ class Expander {
   std::size_t stage_ = 0;
   std::size_t cell_ = 0;
   StageExpansion* result_ = nullptr;
-  Matrix tangent_{nlp_.point_size(), nlp_.width};  ///< T.
+  Matrix tangent_{nlp_.point_size(), nlp_.width};
   Matrix product_ = tangent_;
   Vector at_start_ = Vector(nlp_.states * nlp_.width);  ///< The states' rows of T before the step.
-  Matrix rates_{method_.nodes, at_start_.size()};  ///< Each row is a node's Jacobian of the rates.
+  Matrix rate_tangents_{method_.nodes, at_start_.size()};  ///< A row is a node's ∂f/∂(x_k, u_k).
 };
 
 }  // namespace

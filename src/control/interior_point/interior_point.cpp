@@ -28,7 +28,7 @@ constexpr double mu_factor = 0.1, fast_mu_factor = 0.03, fast_mu = 2e-4;
 /// While a constraint is violated μ stays above this, so that steps stay long as ρ rises.
 constexpr double least_infeasible_mu = 1e-4;
 
-/// The Levenberg-Marquardt term, in units of MeshSolution::gradient_scales.
+/// The δ of the Levenberg-Marquardt term δ D in Q_uu; D comes from MeshSolution::gradient_scales.
 namespace damping {
 constexpr double first = 1e-6, growth = 4, most = 1e12;       ///< While the Hessian is indefinite.
 constexpr double decay = 10, negligible = 1e-9;               ///< After a full step.
@@ -41,7 +41,7 @@ struct Settings {
   double first_mu = 1e-4;  ///< It is small, since the guess is near the optimum.
   double last_mu = 1e-10;
   double step_tolerance = 3e-6;  ///< On the relative error of a Runge-Kutta step.
-  double violation = 5e-5;       ///< On `projected_gradient_norm`; a twentieth of what is verified.
+  double stationarity = 5e-5;    ///< The aim for `projected_gradient_norm`.
   double stall = 1e-7;           ///< A short or damped step that gains less than this has stalled.
   std::size_t most_iterations = 300;
 };
@@ -54,11 +54,11 @@ Settings settings_for(const Problem& problem, Accuracy accuracy) {
                 .first_mu = 1e-2,
                 .last_mu = 1e-5,
                 .step_tolerance = 1e-4,
-                .violation = INFINITY,
+                .stationarity = INFINITY,
                 .stall = 1e-5,
                 .most_iterations = 150};
   }
-  // A shared supply makes nearly a linear programme, so it pays to follow the whole central path.
+  // A mixed constraint makes nearly a linear programme, so it pays to follow the central path.
   if (problem.has_mixed_constraint()) {
     settings.first_mu = rough ? 1 : 3e-3;
     settings.margin = std::max(settings.margin, 1e-5);
@@ -67,7 +67,7 @@ Settings settings_for(const Problem& problem, Accuracy accuracy) {
   if (problem.coarse && !rough) {
     settings.step_tolerance = 1e-4;
     settings.last_mu = 1e-5;
-    settings.violation = 0.04;
+    settings.stationarity = 0.04;
   }
   return settings;
 }
@@ -100,8 +100,8 @@ bool is_feasible(const DiscreteTrajectory& trajectory) {
                      [](double excess) { return excess <= 0; });
 }
 
-/// A guess that overdraws a supply is far from any optimum, so it is scaled towards the controls'
-/// `off` values, by 0.97, 0.97², 0.97⁴, ..., if that makes it feasible.
+/// A guess that violates a constraint may be far from any optimum, so it is scaled towards the
+/// controls' `off` values, by 0.97, 0.97², 0.97⁴, ..., if that makes it feasible.
 std::optional<DiscreteTrajectory> feasible_start(Transcription& nlp, const Matrix& guess,
                                                  double tolerance) {
   auto as_guessed = first_trajectory(nlp, guess, tolerance);
@@ -145,9 +145,9 @@ class InteriorPoint {
     // As at Ipopt's "acceptable" level, an iterate that is somewhat short of the aims will do.
     const bool acceptable =
         mu_ <= 1e3 * settings_.last_mu && alpha_ * decrement_ <= 10 * settings_.stall &&
-        projected_gradient_norm(nlp_.problem, solution_) <= 20 * settings_.violation;
+        projected_gradient_norm(nlp_.problem, solution_) <= 20 * settings_.stationarity;
     solution_.converged = solution_.feasible ? acceptable : barrier_.penalty_exhausted();
-    if (solution_.converged && std::isfinite(settings_.violation)) snap_to_active_bounds();
+    if (solution_.converged && std::isfinite(settings_.stationarity)) snap_to_active_bounds();
     return std::move(solution_);
   }
 
@@ -190,7 +190,7 @@ class InteriorPoint {
   }
 
   /// Newton's step, with about the least damping that makes the reduced Hessian positive definite.
-  /// This is the inertia correction of Wächter and Biegler (2006).
+  /// This is the inertia correction of Wächter and Biegler (2006), with δ D in place of δ I.
   std::optional<NewtonStep> regularised_step() {
     const MeritTerms undamped = barrier_.terms(trajectory_);
     damping_ = damping_ > damping::negligible ? damping_ / (alpha_ == 1 ? damping::decay : 1) : 0;
@@ -256,7 +256,7 @@ class InteriorPoint {
   [[nodiscard]] bool finished() const {
     if (barrier_.is_violated(trajectory_)) return barrier_.penalty_exhausted();
     return mu_ == settings_.last_mu &&
-           projected_gradient_norm(nlp_.problem, solution_) <= settings_.violation;
+           projected_gradient_norm(nlp_.problem, solution_) <= settings_.stationarity;
   }
 
   void reduce_barrier_parameter() {
@@ -283,7 +283,7 @@ class InteriorPoint {
   /// or the optimality conditions.
   void snap_to_active_bounds() {
     constexpr double reach = 4, near = 1e-4;  // In scaled gradient steps, and in ranges.
-    constexpr double harmless_violation = 5e-4, harmless_rise = 1e-7;
+    constexpr double harmless_gradient = 5e-4, harmless_rise = 1e-7;
     Matrix controls = trajectory_.controls;
     for (std::size_t i = 0; i < controls.values().size(); ++i) {
       const ControlVariable& variable = nlp_.problem.controls[i % nlp_.controls];
@@ -301,7 +301,7 @@ class InteriorPoint {
     record(solve_adjoint(nlp_, trajectory_, barrier_.multipliers()));
     const bool harmless =
         projected_gradient_norm(nlp_.problem, solution_) <=
-            std::max(harmless_violation, 2 * projected_gradient_norm(nlp_.problem, inside)) &&
+            std::max(harmless_gradient, 2 * projected_gradient_norm(nlp_.problem, inside)) &&
         solution_.objective <= inside.objective + harmless_rise * inside.objective_scale;
     if (!harmless) solution_ = inside;
   }
@@ -315,9 +315,9 @@ class InteriorPoint {
 
   double mu_ = settings_.first_mu;
   double damping_ = 0;
-  double alpha_ = 1;  ///< The length of the last step.
-  double decrement_ = INFINITY;
-  int stalled_steps_ = 0;  ///< Both count those in a row.
+  double alpha_ = 1;             ///< The length of the last step.
+  double decrement_ = INFINITY;  ///< That of the last step, relative to φ.
+  int stalled_steps_ = 0;        ///< This and the next count consecutive ones.
   int failed_searches_ = 0;
 };
 

@@ -15,7 +15,7 @@ namespace episteer::control {
 ///      Hessian is not positive definite;
 ///   4. backtracks on α in u_k + α d_k + K_k (x_k' - x_k), where x' is the new trajectory. This is
 ///      the closed-loop step of differential dynamic programming (Jacobson and Mayne 1970);
-///   5. lowers μ, once the Newton decrement is of its size.
+///   5. lowers μ, once the squared Newton decrement is about as small as μ.
 ///
 /// μ and all changes of φ are relative to the size of φ. The problem must outlive the solver.
 MeshSolver interior_point_solver(const Problem& problem);

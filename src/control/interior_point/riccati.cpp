@@ -12,7 +12,7 @@ namespace {
 /// Holds Q and q of one stage. Eliminating the controls leaves P and p in their leading parts.
 class CostToGo {
  public:
-  /// At the end, the cost to go is the last state, which is the running cost so far.
+  /// V_N is the running cost c_N, since the final cost comes in as a point term.
   explicit CostToGo(const Transcription& nlp) : nlp_(nlp) { gradient_[nlp.states - 1] = 1; }
 
   void step_back(const StageExpansion& stage) {
@@ -44,10 +44,10 @@ class CostToGo {
     }
   }
 
-  /// Minimises over the controls, last first, by symmetric Gaussian elimination. Control j then
-  /// follows from the variables before it.
+  /// Forms d, K, p and P by symmetric Gaussian elimination of the controls, last first. The pivots
+  /// are all positive exactly if Q_uu is positive definite.
   bool eliminate(std::size_t stage, NewtonStep& step) {
-    std::ranges::fill(pivots_.values(), 0);
+    std::ranges::fill(pivot_rows_.values(), 0);
     std::ranges::fill(multiples_.values(), 0);
     for (std::size_t j = nlp_.controls; j-- > 0;) {
       const std::size_t at = nlp_.stage_state_size + j;
@@ -57,15 +57,15 @@ class CostToGo {
       step.decrement -= offset * gradient_[at];
       step.feedforward(stage, j) = offset;
       for (std::size_t i = 0; i < at; ++i) {
-        pivots_(j, i) = hessian_(at, i);
+        pivot_rows_(j, i) = hessian_(at, i);
         multiples_(j, i) = -hessian_(at, i) / pivot;
         gradient_[i] += offset * hessian_(at, i);
       }
       for (std::size_t i = nlp_.stage_state_size; i < at; ++i) {
-        linalg::add_scaled(hessian_.row(i), multiples_(j, i), pivots_.row(j));
+        linalg::add_scaled(hessian_.row(i), multiples_(j, i), pivot_rows_.row(j));
       }
     }
-    add_lower_product(hessian_, multiples_, pivots_);
+    add_lower_product(hessian_, multiples_, pivot_rows_);
     mirror_lower(hessian_);
     substitute_back(step.gains[stage], step.feedforward.row(stage));
     return true;
@@ -88,7 +88,7 @@ class CostToGo {
   Matrix hessian_{nlp_.width, nlp_.width};
   Vector gradient_ = Vector(nlp_.width);
   Matrix product_{nlp_.stage_state_size, nlp_.width};  ///< P F.
-  Matrix pivots_{nlp_.controls, nlp_.width};           ///< The pivot row of each control.
+  Matrix pivot_rows_{nlp_.controls, nlp_.width};       ///< There is one for each control.
   Matrix multiples_{nlp_.controls, nlp_.width};        ///< Each of those rows, divided by -pivot.
 };
 

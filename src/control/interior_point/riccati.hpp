@@ -22,7 +22,7 @@ struct MeritTerms {
 struct NewtonStep {
   std::vector<Matrix> gains;  ///< K_k.
   Matrix feedforward;         ///< d_k, with a row for each stage.
-  double decrement = 0;       ///< -∇φ · δu, the square of the Newton decrement.
+  double decrement = 0;  ///< -∇φ · δu. "Decrement" always means this square of the usual one.
 
   /// The changes that the expansion predicts for a full step.
   Matrix controls;

@@ -16,7 +16,7 @@ constexpr double on_bound = 1e-3;  ///< A value within this share of the range i
 /// A constraint is active on an arc if its multipliers there pass this share of J.
 constexpr double active_multiplier = 1e-5;
 
-/// Values of the mesh, one after another, of one kind.
+/// Consecutive values of the mesh that are of one kind.
 struct Segment {
   Kind kind;
   std::size_t begin;

@@ -16,7 +16,7 @@ constexpr double fewest_sweep_steps = 1000, sweep_steps_a_day = 4, most_sweep_st
 constexpr double sweep_tolerance = 1e-4;  ///< It is a tenth of theirs, on the relative change in u.
 constexpr std::size_t most_sweeps = 1000;
 
-/// Columns of a table whose rows are the Hamiltonian's arguments.
+/// Columns of a table that has the Hamiltonian's arguments in a row for each time.
 struct Columns {
   std::size_t first;
   std::size_t count;
@@ -30,7 +30,7 @@ struct Equations {
       return compile_like_hamiltonian(problem, graph, outputs);
     };
     const Nodes adjoint = costate_rates(problem, graph);
-    Nodes in_controls;
+    Nodes by_controls;
     for (const Node control : problem.control_nodes) {
       const Node slope = expr::derivative(graph, problem.hamiltonian, control);
       Node terms = graph(expr::derivative(graph, problem.running, control)).apply(expr::Op::abs);
@@ -38,19 +38,19 @@ struct Equations {
         const Node effect = expr::derivative(graph, problem.rates[i], control);
         terms = (graph(effect) * problem.costates[i]).apply(expr::Op::abs) + terms;
       }
-      in_controls.insert(in_controls.end(),
+      by_controls.insert(by_controls.end(),
                          {slope, expr::derivative(graph, slope, control), terms});
     }
     return {compile(problem.rates), compile(adjoint),
             compile(expr::gradient(graph, problem.final_cost, problem.states)),
-            compile(in_controls), compile({problem.running, problem.final_cost})};
+            compile(by_controls), compile({problem.running, problem.final_cost})};
   }
 
   kernel::Function rates;
   kernel::Function adjoint;
   kernel::Function transversality;
-  kernel::Function in_controls;  ///< For each: ∂H/∂u, ∂²H/∂u², and the size of the former's terms.
-  kernel::Function costs;  ///< Running and final.
+  kernel::Function by_controls;  ///< For each u: ∂H/∂u, ∂²H/∂u², Σ |terms of ∂H/∂u|.
+  kernel::Function costs;        ///< Running and final.
 };
 
 class Sweep {
@@ -120,11 +120,10 @@ class Sweep {
     Vector sizes(controls_.count, 1e-300);
     Vector derivatives(3 * controls_.count);
     for (std::size_t k = 0; k < times_.size(); ++k) {
-      equations_.in_controls(times_[k], table_.row(k), derivatives);
+      equations_.by_controls(times_[k], table_.row(k), derivatives);
       for (std::size_t j = 0; j < controls_.count; ++j) {
         const ControlVariable& variable = problem_.controls[j];
         double& value = table_(k, controls_.first + j);
-        // This is the papers' formula if the cost is quadratic, and a bound if it is linear.
         const double best = value - derivatives[3 * j] / std::max(derivatives[3 * j + 1], 1e-300);
         const double change = (std::clamp(best, variable.low, variable.high) - value) / 2;
         value += change;
@@ -147,7 +146,7 @@ class Sweep {
       const double final_cost = k + 1 == times_.size() ? costs[1] : 0;
       solution.objective += mesh.weight(k) * costs[0] + final_cost;
       solution.objective_scale += mesh.weight(k) * std::abs(costs[0]) + std::abs(final_cost);
-      const Vector derivatives = equations_.in_controls(times_[k], table_.row(k));
+      const Vector derivatives = equations_.by_controls(times_[k], table_.row(k));
       for (std::size_t j = 0; j < controls_.count; ++j) {
         solution.gradients(k, j) = derivatives[3 * j];
         solution.gradient_scales(k, j) = std::abs(derivatives[3 * j + 1]) +

@@ -10,10 +10,10 @@ namespace episteer::control {
 ///   dx/dt = f(x, u) forwards from x(0),   dλ/dt = -∂H/∂x backwards from λ(T) = ∂Φ/∂x,
 ///   u ← (u + argmin H) / 2,
 ///
-/// where Φ is the final cost. If u does not settle, the solution is the last iterate.
+/// where Φ is the final cost. The argmin is one projected Newton step, which is exact if H is
+/// linear or a convex quadratic in u. If u does not settle, the solution is the last iterate.
 MeshSolution forward_backward_sweep(const Problem& problem, const Mesh& mesh);
 
-/// The even mesh that the sweep works on.
 Mesh sweep_mesh(const Problem& problem);
 
 }  // namespace episteer::control

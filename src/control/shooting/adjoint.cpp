@@ -49,29 +49,29 @@ class BackwardPass {
   void reverse_step(std::size_t step) {
     checkpoint();
     const double length = trajectory_.length(step);
-    std::ranges::fill(by_node_.values(), 0);
-    std::ranges::copy(costate_, by_node_.row(method_.nodes - 1).begin());
+    std::ranges::fill(node_adjoints_.values(), 0);
+    std::ranges::copy(costate_, node_adjoints_.row(method_.nodes - 1).begin());
     for (std::size_t node = method_.rates_used(); node-- > 0;) {
-      Tableau::Row uses{};
-      uses[node] = length * method_.diagonal;
+      Tableau::Row h_a_column{};
+      h_a_column[node] = length * method_.diagonal;
       for (auto later = node + 1; later < method_.nodes; ++later) {
-        uses[later] = length * method_.a[later][node];
+        h_a_column[later] = length * method_.a[later][node];
       }
       const auto weights = adjoint_.rate_adjoints.row(step * method_.nodes + node);
-      add_rows(weights, std::span(uses).first(method_.nodes), by_node_);
+      add_rows(weights, std::span(h_a_column).first(method_.nodes), node_adjoints_);
 
       const double time = nlp_.inside(cell_, trajectory_.time(step, node));
       const SparseMatrix& jacobian =
           nlp_.functions.rates.jacobian(time, trajectory_.point(step, node));
       if (method_.implicit()) {
-        const linalg::Lu factors(transpose(implicit_matrix(jacobian, uses[node])));
+        const linalg::Lu factors(transpose(implicit_matrix(jacobian, h_a_column[node])));
         std::ranges::copy(factors.solve(weights.first(nlp_.states)), weights.begin());
       }
-      add_transposed(jacobian, weights, time, by_node_.row(node));
+      add_transposed(jacobian, weights, time, node_adjoints_.row(node));
     }
     constexpr Tableau::Row all{1, 1, 1, 1, 1, 1, 1};
     std::ranges::fill(costate_, 0);
-    add_rows(costate_, std::span(all).first(method_.nodes), by_node_);
+    add_rows(costate_, std::span(all).first(method_.nodes), node_adjoints_);
   }
 
   /// Adds jacobianᵀ weights: the states' part to `by_state`, the controls' to the gradient.
@@ -107,7 +107,7 @@ class BackwardPass {
   std::size_t stage_ = 0;
   std::size_t cell_ = 0;
   Vector costate_ = Vector(linalg::padded(nlp_.states));
-  Matrix by_node_{method_.nodes, costate_.size()};  ///< Ȳ, with a row for each node.
+  Matrix node_adjoints_{method_.nodes, costate_.size()};  ///< Ȳ.
 };
 
 }  // namespace

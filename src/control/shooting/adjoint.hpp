@@ -21,8 +21,7 @@ struct Adjoint {
 Adjoint solve_adjoint(Transcription& nlp, const DiscreteTrajectory& trajectory,
                       std::span<const double> multipliers);
 
-/// The multipliers of the point terms at one time, spread over the outputs of
-/// Functions::point_terms.
+/// The multipliers of the terms at one time, with one for each output of Functions::point_terms.
 Vector output_weights(const Transcription& nlp, Transcription::Indices point_terms,
                       std::span<const double> multipliers);
 

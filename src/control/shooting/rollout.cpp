@@ -102,7 +102,7 @@ class Rollout {
     }
     if (shortest) return false;
     const double wanted = 1.1 * std::pow(error / tolerance_, 1.0 / method_.error_order);
-    const int pieces = wanted > 2 && wanted <= 3 ? 3 : 2;
+    const int pieces = wanted > 2 && wanted <= 3 ? 3 : 2;  // The recursion splits further.
     for (int piece = 1; piece < pieces; ++piece) {
       if (!advance_to(start + (end - start) * piece / pieces)) return false;
     }
@@ -250,7 +250,7 @@ std::optional<DiscreteTrajectory> first_trajectory(Transcription& nlp, const Mat
     if (!trajectory) trajectory = std::move(stiff);
   }
   if (!trajectory) return {};
-  return roll_out(nlp, policy, *trajectory, tolerance);
+  return roll_out(nlp, policy, *trajectory, tolerance);  // Errors now count against true peaks.
 }
 
 }  // namespace episteer::control

@@ -28,6 +28,7 @@ class Smoother {
     const Node near = gap.apply(Op::abs).apply(Op::less, *width);
     if (kink)
       return graph_.make(Op::choose, near, rounded_kink(op, graph_(a) + b, x, *width), sharp);
+    // This quintic falls from 1 at x = -1 to 0 at x = 1, and is level to second order at both.
     const Term falling = 0.5 - x * (15 - x * x * (10 - 3 * x * x)) / 16;
     soft_conditions_.push_back(graph_.make(Op::choose, near, falling, sharp));
     return soft_conditions_.back();

@@ -5,18 +5,18 @@
 
 namespace episteer::control {
 
-/// A Runge-Kutta method whose last node is the result of the step. Both of ours are from Hairer,
-/// Nørsett and Wanner, Solving Ordinary Differential Equations I (II.5) and II (IV.6).
+/// A Runge-Kutta method whose last node is the result of the step. Both of ours are from Hairer et
+/// al., Solving Ordinary Differential Equations I (section II.5) and II (section IV.6).
 struct Tableau {
   static constexpr std::size_t most_nodes = 7;
   using Row = std::array<double, most_nodes>;
 
   std::size_t nodes;
-  double diagonal;  ///< 0 for an explicit method.
-  int error_order;  ///< The estimate of a step's error goes as h to this power.
-  Row times;
+  double diagonal;                ///< 0 for an explicit method.
+  int error_order;                ///< The estimate of a step's error goes as h to this power.
+  Row times;                      ///< The abscissae c.
   std::array<Row, most_nodes> a;  ///< The coefficients below the diagonal.
-  Row error;
+  Row error;                      ///< The weights b, less those of the embedded method.
 
   [[nodiscard]] constexpr bool implicit() const { return diagonal != 0; }
   /// The rate at an explicit method's last node serves only the estimate of the error.

@@ -27,8 +27,8 @@ struct Functions {
 ///
 /// The state x_k of stage k holds the problem's states, the running cost so far c_k and, on a
 /// linear mesh, u_{k-1}; there the first stage takes no time. f_k takes Runge-Kutta steps across
-/// the stage's cells, each of which lies between two samples of the mesh. The g_i and Φ are the
-/// "point terms". A Runge-Kutta stage is called a node, since "stage" is taken.
+/// the stage's cells, each of which lies between two samples of the mesh. The g_i and the final
+/// cost Φ are the "point terms". A Runge-Kutta stage is called a node, since "stage" is taken.
 struct Transcription {
   /// One g_i, or Φ: an output of Functions::point_terms at the start or the end of a cell.
   struct PointTerm {
@@ -52,7 +52,7 @@ struct Transcription {
   std::size_t states = problem.states.size() + 1;  ///< The last is the cost so far.
   std::size_t controls = problem.controls.size();
   std::size_t stage_state_size = states + (mesh.linear ? controls : 0);
-  std::size_t width = linalg::padded(stage_state_size + controls);  ///< The size of (x_k, u_k).
+  std::size_t width = linalg::padded(stage_state_size + controls);  ///< Of (x_k, u_k), padded.
   std::vector<PointTerm> point_terms;  ///< In order of time. The last is the final cost.
 
   [[nodiscard]] std::size_t stages() const { return mesh.values(); }
@@ -74,9 +74,8 @@ struct Transcription {
   [[nodiscard]] double edge(std::size_t cell, bool at_end) const {
     return inside(cell, mesh.samples[cell + (at_end ? 1 : 0)]);
   }
-  /// The share of the stage's own value in the controls; the rest is the value before.
+  /// The θ in u(t) = (1 - θ) u_{k-1} + θ u_k; it is 1 for constant pieces.
   [[nodiscard]] double blend(std::size_t stage, double time) const;
-  /// Fills in the controls of a point.
   void set_controls(const Matrix& values, std::size_t stage, double time,
                     std::span<double> point) const;
 
@@ -113,7 +112,6 @@ struct DiscreteTrajectory {
   }
 };
 
-/// The point at which a term is evaluated.
 Vector point_of(const Transcription& nlp, const DiscreteTrajectory& trajectory, std::size_t stage,
                 const Transcription::PointTerm& term);
 

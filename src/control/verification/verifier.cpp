@@ -40,7 +40,6 @@ void add_overshoots(const Vector& times, const Vector& excesses,
                     std::vector<Overshoot>& overshoots) {
   for (auto first = excesses.begin(); first != excesses.end(); first += points_per_cell) {
     const auto worst = std::max_element(first, first + points_per_cell);
-
     if (*worst > 0.1 * feasibility_tolerance) {
       overshoots.push_back({times[worst - excesses.begin()], *worst});
     }
@@ -68,7 +67,7 @@ ControlVerifier::ControlVerifier(const model::Model& model, const Problem& probl
                                  const std::vector<std::size_t>& free)
     : model_(model), problem_(problem), free_(free), setup_(verifying_simulation(model, free)) {}
 
-/// A free control that is no variable has a single value for its range.
+/// A free control whose range is a single value is not in the problem, and is held at that value.
 solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
   if (free_.empty()) return {};
   solve::InputSignal drive{mesh.knots, Matrix(mesh.knots.size(), free_.size()), mesh.linear};

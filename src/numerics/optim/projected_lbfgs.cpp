@@ -14,13 +14,13 @@ using linalg::dot;
 using linalg::Vector;
 
 // These two are the usual values (Nocedal and Wright, section 3.1).
-constexpr double sufficient_decrease = 1e-4, wolfe_curvature = 0.9;
+constexpr double armijo_fraction = 1e-4, wolfe_curvature = 0.9;
 // The rest are our own choices.
 constexpr std::size_t memory = 40;  ///< It is long, since an evaluation costs far more than a pair.
 constexpr std::size_t stall_iterations = 10;
 constexpr double objective_rounding = 1e-11;  ///< It is relative to the objective's scale.
-constexpr double active_share = 0.01;     ///< A variable this near a bound, in steps, is active.
-constexpr double least_curvature = 1e-8;  ///< A pair with less, relative to D, is skipped.
+constexpr double active_share = 0.01;         ///< Within this share of its step, a bound is active.
+constexpr double least_curvature = 1e-8;      ///< A pair with less, relative to D, is skipped.
 constexpr double shortest_length = 1e-10, longest_length = 1e9;
 
 Vector difference(Vector a, std::span<const double> b) {
@@ -33,7 +33,7 @@ Vector product(Vector a, std::span<const double> b) {
   return a;
 }
 
-/// A step, and the change that it made in the gradient.
+/// A step s, and the change y that it made in the gradient.
 struct SecantPair {
   Vector step;
   Vector change;
@@ -50,7 +50,7 @@ class ProjectedLbfgs {
   [[nodiscard]] const Vector& point() const { return point_; }
   [[nodiscard]] const Evaluation& evaluation() const { return evaluation_; }
 
-  [[nodiscard]] double violation() const {
+  [[nodiscard]] double stationarity() const {
     double largest = 0;
     double gain = 0;
     for (std::size_t i = 0; i < point_.size(); ++i) {
@@ -66,7 +66,7 @@ class ProjectedLbfgs {
   /// False if not even a scaled gradient step lowers the objective.
   bool advance() {
     if (move_along(direction())) return true;
-    initial_step_ = 1;
+    first_length_ = 1;
     if (secants_.empty()) return false;
     secants_.clear();
     return move_along(direction());
@@ -81,8 +81,7 @@ class ProjectedLbfgs {
     return evaluation_.curvature[i] > 0 ? -evaluation_.gradient[i] / evaluation_.curvature[i] : 0;
   }
 
-  /// Active variables go to their bound, and have no part in the quasi-Newton
-  /// step.
+  /// Active variables go to their bound, and have no part in the quasi-Newton step.
   [[nodiscard]] Vector direction() const {
     Vector free(point_.size());
     Vector active(point_.size());
@@ -95,11 +94,11 @@ class ProjectedLbfgs {
         free[i] = 1;
       }
     }
-    return difference(active, quasi_newton_step(free));
+    return difference(active, two_loop(free));
   }
 
-  /// The two-loop recursion, on the variables for which `free` is 1.
-  [[nodiscard]] Vector quasi_newton_step(const Vector& free) const {
+  /// H ∇f where `free` is 1, by the two-loop recursion (Nocedal and Wright, algorithm 7.4).
+  [[nodiscard]] Vector two_loop(const Vector& free) const {
     Vector inverse_diagonal = free;
     for (std::size_t i = 0; i < free.size(); ++i)
       inverse_diagonal[i] = free[i] > 0 ? 1 / evaluation_.curvature[i] : 0;
@@ -114,8 +113,8 @@ class ProjectedLbfgs {
     result = product(result, inverse_diagonal);
     if (!secants.empty()) {
       const auto& [step, change] = secants.front();
-      const double factor = dot(step, change) / dot(change, product(change, inverse_diagonal));
-      for (double& value : result) value *= factor;
+      const double gamma = dot(step, change) / dot(change, product(change, inverse_diagonal));
+      for (double& value : result) value *= gamma;
     }
     for (std::size_t k = secants.size(); k-- > 0;) {
       const auto& [step, change] = secants[k];
@@ -124,7 +123,7 @@ class ProjectedLbfgs {
     return result;
   }
 
-  /// Newest first, cut down to the free variables.
+  /// The pairs with sᵀy > 0 in the free variables, newest first.
   [[nodiscard]] std::vector<SecantPair> positive_secants(const Vector& free) const {
     std::vector<SecantPair> result;
     for (const auto& [step, change] : secants_) {
@@ -139,7 +138,7 @@ class ProjectedLbfgs {
   /// Backtracks along the projected path. Where rounding hides the gain in the value, the mean of
   /// the gradients still shows it (Hager and Zhang 2005).
   bool move_along(const Vector& direction) {
-    for (double length = initial_step_; length > shortest_length;) {
+    for (double length = first_length_; length > shortest_length;) {
       Vector next = point_;
       for (std::size_t i = 0; i < next.size(); ++i)
         next[i] = within_box(i, next[i] + length * direction[i]);
@@ -153,14 +152,14 @@ class ProjectedLbfgs {
       double rise = evaluation->value - evaluation_.value;
       if (std::abs(rise) <= objective_rounding * evaluation_.scale)
         rise = (slope + dot(evaluation->gradient, step)) / 2;
-      if (rise > sufficient_decrease * slope) {
+      if (rise > armijo_fraction * slope) {
         // The minimum of the interpolating parabola, with the usual safeguards.
         length *= std::clamp(slope / (2 * (slope - rise)), 0.1, 0.5);
         continue;
       }
       // Where the objective is linear, no secant will ever lengthen the steps.
       const bool still_steep = dot(evaluation->gradient, step) < wolfe_curvature * slope;
-      initial_step_ = still_steep ? std::min(4 * length, longest_length) : 1;
+      first_length_ = still_steep ? std::min(4 * length, longest_length) : 1;
       secants_.push_front(
           {std::move(step), difference(evaluation->gradient, evaluation_.gradient)});
       if (secants_.size() > memory) secants_.pop_back();
@@ -176,7 +175,7 @@ class ProjectedLbfgs {
   Vector point_;
   Evaluation evaluation_;
   std::deque<SecantPair> secants_;
-  double initial_step_ = 1;  ///< The length at which the next line search begins.
+  double first_length_ = 1;  ///< The α at which the next line search begins.
 };
 
 }  // namespace
@@ -190,12 +189,12 @@ LbfgsResult projected_lbfgs(const SmoothObjective& objective, const Box& box, Ve
            std::abs(values[values.size() - 1 - stall_iterations] - values.back()) <
                options.least_gain * solver.evaluation().scale;
   };
-  while (solver.violation() > options.tolerance && values.size() < options.most_iterations &&
+  while (solver.stationarity() > options.tolerance && values.size() < options.most_iterations &&
          !stalled() && solver.advance()) {
     checkpoint();
     values.push_back(solver.evaluation().value);
   }
-  return {solver.point(), solver.violation(), values.size()};
+  return {solver.point(), solver.stationarity(), values.size()};
 }
 
 }  // namespace episteer::optim

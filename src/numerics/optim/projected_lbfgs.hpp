@@ -12,15 +12,15 @@ struct Evaluation {
   double value;
   double scale;  ///< Changes in the value are relative to this.
   linalg::Vector gradient;
-  linalg::Vector curvature;  ///< A rough diagonal of the Hessian; 0 where the gradient must be.
+  linalg::Vector curvature;  ///< The Hessian's diagonal, roughly; 0 only where the gradient is.
 };
 
 /// Nothing where the objective cannot be computed.
 using SmoothObjective = std::function<std::optional<Evaluation>(std::span<const double> point)>;
 
 struct LbfgsOptions {
-  /// It bounds gradient / curvature, as a share of the box: unlike a test on the value, this also
-  /// holds the variables to which the objective is nearly indifferent.
+  /// It bounds the step P(x - D⁻¹ ∇f) - x as a share of the box, and √(its gain / scale) / 10.
+  /// Unlike a test on the value, this also settles the variables that hardly affect f.
   double tolerance;
   double least_gain;  ///< Stop if ten iterations gain less than this share of the scale.
   std::size_t most_iterations;
@@ -28,7 +28,7 @@ struct LbfgsOptions {
 
 struct LbfgsResult {
   linalg::Vector point;
-  double violation;  ///< What the tolerance is compared with.
+  double stationarity;  ///< What the tolerance is compared with.
   std::size_t iterations;
 };
 
