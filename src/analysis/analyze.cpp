@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/r0/threshold.hpp"
 #include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
@@ -241,6 +242,14 @@ class Analyser {
 
 Analysis analyze(const Model& model, const Options& options) {
   return Analyser(model, options).run();
+}
+
+void check_options(const model::Model& model, const Options& options) {
+  if (options.bifurcation) free_parameter(model, *options.bifurcation, 0);
+  for (const model::Entry& name : options.thresholds) free_parameter(model, name, 0);
+  if (model.section("disease_free") == nullptr) return;
+  expr::Graph copy = model.graph;
+  given_state(model, copy);
 }
 
 }  // namespace episteer::analysis

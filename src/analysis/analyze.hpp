@@ -1,14 +1,28 @@
 #pragma once
 
-#include "analysis/options.hpp"
+#include <optional>
+#include <vector>
+
 #include "analysis/proofs/global.hpp"
 #include "analysis/r0/closed_form.hpp"
 #include "analysis/r0/over_time.hpp"
 #include "analysis/r0/periodic.hpp"
 #include "analysis/r0/r0_summary.hpp"
 #include "base/json.hpp"
+#include "model/model.hpp"
 
 namespace episteer::analysis {
+
+struct Options {
+  double at = 0;                            ///< The day on which parameters that change are taken.
+  std::optional<model::Entry> bifurcation;  ///< The name of the parameter of a diagram.
+  std::optional<model::Range> range;        ///< Of that diagram.
+  /// Names to bring R0 to 1 with; by default every independent parameter that R0 depends on.
+  std::vector<model::Entry> thresholds;
+};
+
+/// Rejects a name that is no parameter, and a mistake in [disease_free].
+void check_options(const model::Model& model, const Options& options);
 
 /// The qualitative behaviour of a model, with its controls at their baselines.
 struct Analysis {

@@ -1,7 +1,7 @@
 #include "commands/shared.hpp"
 #include "model/infections/infections.hpp"
 #include "model/json.hpp"
-#include "sections/model/model_section.hpp"
+#include "sections/model/sections.hpp"
 
 namespace episteer::commands {
 namespace {

@@ -1,8 +1,7 @@
 #include "economics/compare.hpp"
 
 #include "commands/shared.hpp"
-#include "sections/economics/compare_section.hpp"
-#include "sections/economics/scenarios_section.hpp"
+#include "sections/economics/sections.hpp"
 
 namespace episteer::commands {
 namespace {

@@ -1,6 +1,6 @@
 #include "base/text.hpp"
 #include "commands/shared.hpp"
-#include "sections/sensitivity/sensitivity_section.hpp"
+#include "sections/sensitivity/sections.hpp"
 #include "sensitivity/json.hpp"
 
 namespace episteer::commands {

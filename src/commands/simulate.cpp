@@ -1,6 +1,6 @@
 #include "base/limits.hpp"
 #include "commands/shared.hpp"
-#include "sections/sensitivity/bands_section.hpp"
+#include "sections/sensitivity/sections.hpp"
 #include "sections/simulation/simulation_section.hpp"
 #include "sensitivity/json.hpp"
 

@@ -6,7 +6,7 @@
 #include "base/version.hpp"
 #include "commands/shared.hpp"
 #include "model/overrides.hpp"
-#include "sections/model/methods_section.hpp"
+#include "sections/model/sections.hpp"
 
 namespace episteer::commands {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "base/text.hpp"
 #include "commands/shared.hpp"
-#include "sections/sensitivity/sweep_section.hpp"
+#include "sections/sensitivity/sections.hpp"
 #include "sensitivity/json.hpp"
 
 namespace episteer::commands {

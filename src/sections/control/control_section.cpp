@@ -5,8 +5,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "sections/control/figures.hpp"
-#include "sections/control/findings.hpp"
+#include "sections/control/parts.hpp"
 
 namespace episteer::sections {
 namespace {

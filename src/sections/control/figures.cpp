@@ -1,11 +1,10 @@
-#include "sections/control/figures.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "sections/control/parts.hpp"
 #include "simulation/totals.hpp"
 
 namespace episteer::sections {

@@ -1,5 +1,3 @@
-#include "sections/control/findings.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -7,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "report/render.hpp"
+#include "sections/control/parts.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,11 +1,10 @@
-#include "sections/economics/allocation_section.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "report/render.hpp"
+#include "sections/economics/sections.hpp"
 
 namespace episteer::sections {
 namespace {

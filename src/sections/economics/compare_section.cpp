@@ -1,14 +1,12 @@
-#include "sections/economics/compare_section.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "report/render.hpp"
-#include "sections/economics/allocation_section.hpp"
 #include "sections/economics/compare_figures.hpp"
-#include "sections/sensitivity/sensitivity_section.hpp"
+#include "sections/economics/sections.hpp"
+#include "sections/sensitivity/sections.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,13 +1,11 @@
-#include "sections/economics/scenarios_section.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "report/render.hpp"
-#include "sections/control/figures.hpp"
-#include "sections/economics/allocation_section.hpp"
+#include "sections/control/parts.hpp"
+#include "sections/economics/sections.hpp"
 #include "simulation/totals.hpp"
 
 namespace episteer::sections {

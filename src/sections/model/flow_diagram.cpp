@@ -1,5 +1,3 @@
-#include "sections/model/flow_diagram.hpp"
-
 #include <algorithm>
 #include <iterator>
 #include <map>
@@ -8,6 +6,7 @@
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 #include "model/infections/terms.hpp"
+#include "sections/model/sections.hpp"
 
 namespace episteer::sections {
 namespace {

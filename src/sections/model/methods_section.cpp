@@ -1,7 +1,6 @@
-#include "sections/model/methods_section.hpp"
-
 #include "base/text.hpp"
 #include "base/version.hpp"
+#include "sections/model/sections.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,5 +1,3 @@
-#include "sections/model/model_section.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
@@ -7,7 +5,7 @@
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
-#include "sections/model/flow_diagram.hpp"
+#include "sections/model/sections.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,11 +1,10 @@
-#include "sections/sensitivity/bands_section.hpp"
 
 #include <fmt/format.h>
 
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
-#include "sections/sensitivity/sensitivity_section.hpp"
+#include "sections/sensitivity/sections.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,11 +1,10 @@
-#include "sections/sensitivity/sensitivity_section.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "report/render.hpp"
+#include "sections/sensitivity/sections.hpp"
 
 namespace episteer::sections {
 namespace {

@@ -1,5 +1,3 @@
-#include "sections/sensitivity/sweep_section.hpp"
-
 #include <algorithm>
 
 #include <fmt/format.h>
@@ -7,6 +5,7 @@
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
+#include "sections/sensitivity/sections.hpp"
 #include "sections/sensitivity/sweep_figures.hpp"
 
 namespace episteer::sections {

@@ -22,4 +22,8 @@ std::vector<report::Figure> effect_figures(const model::Model& model, const cont
 /// The costates, the switching functions and the Hamiltonian.
 report::Figure costates_figure(const model::Model& model, const control::Result& result);
 
+/// What the optimal controls achieve, the profile of each, and the constraints that bind.
+std::vector<std::string> control_findings(const model::Model& model, const control::Result& result,
+                                          const std::optional<control::Result>& uncontrolled);
+
 }  // namespace episteer::sections

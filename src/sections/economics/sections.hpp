@@ -1,10 +1,17 @@
 #pragma once
 
 #include "economics/allocation/allocation.hpp"
+#include "economics/compare.hpp"
 #include "economics/scenarios.hpp"
 #include "report/document.hpp"
 
 namespace episteer::sections {
+
+/// Its first figure is the cost-effectiveness plane, or with samples the acceptability curves.
+report::Section compare_section(const economics::Comparison& comparison);
+
+/// Its first figure has the optimal controls under each scenario, where there are any.
+report::Section scenarios_section(const model::Model& model, const economics::Scenarios& scenarios);
 
 /// Its first figure shows who gets the doses over time, under each plan.
 report::Section allocation_section(const economics::Allocation& allocation);

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "report/document.hpp"
+#include "sensitivity/bands.hpp"
+#include "sensitivity/sensitivity.hpp"
+#include "sensitivity/sweep.hpp"
+
+namespace episteer::sections {
+
+/// Its first figure is the tornado chart of the first output, or its indices over time.
+report::Section sensitivity_section(const sensitivity::Result& result);
+
+/// What was varied, and how.
+report::Table ranges_table(std::span<const sensitivity::Factor> factors, std::string file);
+
+/// One section for all the sweeps, each with its figures and its table.
+report::Section sweep_section(std::span<const sensitivity::Sweep> sweeps);
+
+/// A row for each point of the grid, and for each time.
+report::Table sweep_table(const sensitivity::Sweep& sweep);
+
+/// Its first figure has a panel for each compartment.
+report::Section bands_section(const sensitivity::Bands& bands);
+
+/// A row for each time. Column I is the median, and I_q2.5 to I_q97.5 are the other quantiles.
+report::Table bands_table(const sensitivity::Bands& bands);
+
+}  // namespace episteer::sections
