@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/analyze.hpp"
+#include "base/lists.hpp"
 
 namespace episteer::analysis {
 namespace {
@@ -53,9 +54,8 @@ Json equilibrium_json(const System& system, const Equilibrium& equilibrium) {
 }
 
 Json equilibria_json(const System& system, const std::vector<Equilibrium>& equilibria) {
-  Json list = Json::array();
-  for (const Equilibrium& each : equilibria) list.push_back(equilibrium_json(system, each));
-  return list;
+  return mapped(equilibria,
+                [&](const Equilibrium& each) { return equilibrium_json(system, each); });
 }
 
 Json disease_free_json(const Analysis& analysis) {

@@ -54,10 +54,14 @@ std::string join(std::span<const std::string> items, std::string_view separator)
   return joined;
 }
 
+bool add_once(std::vector<std::string>& texts, const std::string& text) {
+  const bool is_new = std::ranges::count(texts, text) == 0;
+  if (is_new) texts.push_back(text);
+  return is_new;
+}
+
 void add_distinct(std::vector<std::string>& texts, std::span<const std::string> more) {
-  for (const std::string& text : more) {
-    if (std::ranges::count(texts, text) == 0) texts.push_back(text);
-  }
+  for (const std::string& text : more) add_once(texts, text);
 }
 
 std::string list_in_words(std::span<const std::string> items) {

@@ -15,6 +15,8 @@ std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(std::span<const std::string> items, std::string_view separator);
+/// Appends the text unless it is there already. Returns whether it was new.
+bool add_once(std::vector<std::string>& texts, const std::string& text);
 /// Appends each of `more` that is not there yet.
 void add_distinct(std::vector<std::string>& texts, std::span<const std::string> more);
 

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "commands/shared.hpp"
 #include "table/series.hpp"
 
@@ -21,10 +22,8 @@ Outcome run_data(const Settings& settings) {
                                .year = settings.count("year"),
                                .difference_all = settings.is_set("difference"),
                                .sum = settings.is_set("sum")};
-  for (const model::Entry& name : settings.list("column")) options.columns.push_back(name.text);
-  for (const model::Entry& name : settings.list("difference_column")) {
-    options.difference.push_back(name.text);
-  }
+  options.columns = mapped(settings.list("column"), &model::Entry::text);
+  options.difference = mapped(settings.list("difference_column"), &model::Entry::text);
   if (const model::Entry* where = settings.find("where")) {
     for (const model::Entry& each : where->items) options.where.push_back({each.key, each.text});
   }

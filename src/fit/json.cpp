@@ -3,6 +3,7 @@
 
 #include "base/files.hpp"
 #include "base/limits.hpp"
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "fit/estimate/unknowns.hpp"
 #include "fit/fit.hpp"
@@ -19,11 +20,7 @@ constexpr int format_version = 1;
 /// JSON has no infinity, and a reader of the value should find the null that the text will have.
 Json number(double value) { return std::isfinite(value) ? Json(value) : Json(); }
 
-Json numbers(const Vector& values) {
-  Json list = Json::array();
-  for (const double value : values) list.push_back(number(value));
-  return list;
-}
+Json numbers(const Vector& values) { return mapped(values, number); }
 
 Json text_or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
 

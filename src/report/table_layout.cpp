@@ -14,8 +14,6 @@
 namespace episteer::report {
 namespace {
 
-double to_digits(double value, int digits) { return round_to_digits(value, digits); }
-
 int characters_in(std::string_view text) { return static_cast<int>(width_of(text, monospaced)); }
 
 int widest(const std::vector<std::string>& texts) {
@@ -72,14 +70,14 @@ std::string readable(double value, int digits) {
   digits = std::clamp(digits, 1, 17);
   const double size = std::abs(value);
   if (size >= 1e15) return rounded(value, digits);
-  if (size >= 1e6) value = to_digits(value, digits);
+  if (size >= 1e6) value = round_to_digits(value, digits);
   const bool is_whole = size >= std::pow(10, digits - 1);
   const std::string text = is_whole ? fmt::format("{:.0f}", value) : rounded(value, digits);
   return text.find('e') == text.npos ? with_thousands(text) : text;
 }
 
 std::string roughly(double value) {
-  return readable(std::abs(value) >= 1000 ? to_digits(value, 3) : value, 3);
+  return readable(std::abs(value) >= 1000 ? round_to_digits(value, 3) : value, 3);
 }
 
 std::string shown(const Cell& cell) {

@@ -82,8 +82,7 @@ std::vector<Band> bands_from(std::span<const stats::StreamedQuantiles> cells,
 Bands sample_bands(const Model& model, const BandOptions& options) {
   expr::Graph graph = model.graph;
   const std::vector<Output> wanted = quantities(model, graph, options);
-  expr::Nodes outputs;
-  for (const Output& each : wanted) outputs.push_back(each.node);
+  const expr::Nodes outputs = expr::nodes_of(wanted, &Output::node);
   const linalg::Vector times = options.times.empty() ? each_day(model.days) : options.times;
   check_size(options.samples, times.size(), outputs.size());
 

@@ -98,9 +98,7 @@ void mark_used_by_r0(const Model& model, std::vector<bool>& used) {
 }  // namespace
 
 Nodes nodes_of(std::span<const model::Constant> constants) {
-  Nodes nodes;
-  for (const model::Constant& constant : constants) nodes.push_back(constant.node);
-  return nodes;
+  return expr::nodes_of(constants, &model::Constant::node);
 }
 
 bool changes_over_time(const Model& model, const Graph& graph, Node output) {

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "base/context.hpp"
+#include "base/lists.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "sensitivity/outputs.hpp"
@@ -25,10 +26,8 @@ constexpr std::size_t most_values_named = 6;
 
 /// In a plain system of equations, any state may be negative.
 std::vector<Constant> populations_of(const Model& model) {
-  std::vector<Constant> populations;
-  if (model.flows.empty() && model.infected().empty()) return populations;
-  for (const model::Compartment& each : model.compartments) populations.push_back(each.initial);
-  return populations;
+  if (model.flows.empty() && model.infected().empty()) return {};
+  return mapped(model.compartments, &model::Compartment::initial);
 }
 
 kernel::Signature start_signature(const Model& model, std::span<const Constant> free,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "model/overrides.hpp"
 
@@ -21,9 +22,7 @@ bool are_briefly_described(const model::Model& model) {
 }
 
 Total total_of(const model::Model& model, std::vector<std::size_t> members) {
-  std::vector<std::string> names;
-  names.reserve(members.size());
-  for (const std::size_t i : members) names.push_back(model.compartments[i].name);
+  const auto names = mapped(members, [&](std::size_t i) { return model.compartments[i].name; });
   return {written_sum(names), std::move(members)};
 }
 
@@ -53,9 +52,7 @@ std::vector<Total> compartment_totals(const model::Model& model) {
 std::vector<Total> group_totals(const model::Model& model) {
   if (model.groups.empty()) return {};
   const bool all = model.infected().empty();
-  std::vector<Total> totals;
-  totals.reserve(model.groups.size());
-  for (const std::string& group : model.groups) totals.push_back({group});
+  auto totals = mapped(model.groups, [](const std::string& group) { return Total{group}; });
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
     const Compartment& each = model.compartments[i];
     if (all || each.infected) totals[each.group].compartments.push_back(i);
@@ -69,18 +66,13 @@ std::vector<Total> infected_by_population(const model::Model& model,
                                           std::span<const std::vector<std::size_t>> populations) {
   constexpr std::size_t most_populations = 3;
   if (populations.size() > most_populations) return {all_infected(model)};
-  std::vector<Total> totals;
-  for (const auto& members : populations) totals.push_back(total_of(model, members));
-  return totals;
+  return mapped(populations, [&](const auto& members) { return total_of(model, members); });
 }
 
 std::string written_sum(std::span<const std::string> compartments) {
   constexpr std::size_t most_terms = 7;
   std::vector<std::string> terms;
-  for (const std::string& name : compartments) {
-    std::string term = model::base_name(name);
-    if (std::ranges::count(terms, term) == 0) terms.push_back(std::move(term));
-  }
+  for (const std::string& name : compartments) add_once(terms, model::base_name(name));
   if (terms.size() > most_terms) terms = {terms[0], terms[1], "…", terms.back()};
   return join(terms, " + ");
 }

@@ -107,10 +107,8 @@ class PopulationBounds {
       return prover_.written_out(
           expr::substitute(graph_, node, states, Nodes(states.size(), expr::zero)));
     };
-    Nodes exits;
-    for (const Node slope : expr::gradient(graph_, rate, states)) {
-      exits.push_back(when_empty(-graph_(slope)));
-    }
+    const Nodes exits = expr::nodes_of(expr::gradient(graph_, rate, states),
+                                       [&](Node slope) { return when_empty(-graph_(slope)); });
     const Node exit = std::ranges::min(exits, {}, [&](Node x) { return prover_.range(x).low; });
     const Node births = when_empty(rate);
     const expr::Interval inflow = prover_.range(births);

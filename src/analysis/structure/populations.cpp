@@ -17,10 +17,6 @@ using Route = model::NewInfections::Route;
 /// Equations must be multiplied out to see who moves where.
 constexpr std::size_t most_equations = 250;
 
-void add_once(Names& names, std::string name) {
-  if (std::ranges::count(names, name) == 0) names.push_back(std::move(name));
-}
-
 Names base_names(const Model& model, const Indices& compartments) {
   Names names;
   for (const std::size_t i : compartments) add_once(names, model.compartments[i].base_name);

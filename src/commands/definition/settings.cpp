@@ -92,8 +92,7 @@ void check_keys(const Entry& table, std::string_view name) {
   std::vector<std::string> keys;
   for (const Command& command : all_commands()) {
     for (const Option& option : command.options) {
-      const bool is_new = std::ranges::count(keys, option.file_key) == 0;
-      if (option.table == name && is_new) keys.push_back(option.file_key);
+      if (option.table == name) add_once(keys, option.file_key);
     }
   }
   table.allow_keys(keys);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
@@ -96,8 +97,7 @@ control::StrategySimulation within_limits(control::StrategySimulation simulation
 
 void add_optimum(Allocation& allocation, const SharedCampaign& shared, control::Options options) {
   const Campaign& campaign = *shared;
-  options.free.emplace();
-  for (const Campaign::Group& group : campaign.groups) options.free->push_back(group.control);
+  options.free = mapped(campaign.groups, &Campaign::Group::control);
   allocation.model = campaign.model;
   const control::Result& optimum =
       allocation.optimum.emplace(control::optimize(campaign.model, options));
@@ -126,8 +126,7 @@ solve::InputSignal in_shares(const Plan& plan, const Campaign& campaign, const R
 }
 
 std::string meaning_of_shares(const model::Model& model, const Rule& rule) {
-  std::vector<std::string> names;
-  for (const std::size_t g : rule.order()) names.push_back(model.groups[g]);
+  const auto names = mapped(rule.order(), [&](std::size_t g) { return model.groups[g]; });
   return fmt::format(
       "Each control is the share that a group claims of the doses that the groups before it have "
       "left. Their order is {}.",

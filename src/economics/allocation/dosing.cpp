@@ -61,9 +61,7 @@ Node control_for(const Campaign::Group& group, Term doses, Graph& graph) {
 Nodes rationed(Graph& graph, Node available, const Nodes& claims) {
   const Term share =
       lesser(graph(available) / (graph(graph.sum(claims)) + division_guard), expr::one);
-  Nodes granted;
-  for (const Node claim : claims) granted.push_back(share * claim);
-  return granted;
+  return expr::nodes_of(claims, [&](Node claim) { return share * claim; });
 }
 
 /// Replaces nodes in the campaign's model and in its own expressions.

@@ -33,8 +33,7 @@ Node total_burden(const model::Model& model, expr::Graph& graph) {
 std::string what_is_counted(const model::Model& model, const model::NewInfections& infections) {
   std::vector<std::string> routes;
   for (const model::NewInfections::Route& route : infections.routes) {
-    const bool is_listed = std::ranges::count(routes, route.name) > 0;
-    if (!is_listed && model.compartments[route.target].group == 0) routes.push_back(route.name);
+    if (model.compartments[route.target].group == 0) add_once(routes, route.name);
   }
   return fmt::format(
       "Infections are the total of {}, with any reinfections. To count something else, set "
@@ -93,8 +92,7 @@ OutcomeMeasure read_measure(const model::Model& model) {
         "numbers of people moved, and can exceed the population.");
   }
   expr::Graph& graph = measure.graph;
-  expr::Nodes costs;
-  for (const model::Control& control : model.controls) costs.push_back(control.cost);
+  const expr::Nodes costs = expr::nodes_of(model.controls, &model::Control::cost);
   measure.cost = graph.make(Op::cumulative, graph.sum(costs));
   const model::Entry* cost = settings.find("cost");
   measure.cost_is_objective = cost != nullptr && cost->as_choice({"controls", "objective"}) == 1;

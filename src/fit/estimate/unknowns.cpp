@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
@@ -110,9 +111,7 @@ Interval Unknown::limits() const {
 }
 
 expr::Nodes Unknowns::nodes() const {
-  expr::Nodes all;
-  for (const Unknown& unknown : items) all.push_back(unknown.constant.node);
-  return all;
+  return mapped(items, [](const Unknown& unknown) { return unknown.constant.node; });
 }
 
 optim::Box Unknowns::box() const {
@@ -125,9 +124,7 @@ optim::Box Unknowns::box() const {
 }
 
 Vector Unknowns::guess() const {
-  Vector point;
-  for (const Unknown& unknown : items) point.push_back(unknown.coordinate(unknown.guess()));
-  return point;
+  return mapped(items, [](const Unknown& unknown) { return unknown.coordinate(unknown.guess()); });
 }
 
 Vector Unknowns::values(std::span<const double> point) const {
@@ -171,9 +168,8 @@ std::vector<Change> plan_changes(const Settings& settings, double last_time,
 }
 
 Entry to_entry(const Change& change, std::optional<Date> start) {
-  std::vector<Entry> values;
+  const std::vector<Entry> values = mapped(change.values, by_group);
   std::vector<Entry> times;
-  for (const Vector& period : change.values) values.push_back(by_group(period));
   for (const double time : change.times) {
     const bool is_date =
         start && time == std::floor(time) && std::abs(time) <= episteer::limits::days;
@@ -186,10 +182,8 @@ Entry to_entry(const Change& change, std::optional<Date> start) {
 
 Model with_changes(const Model& model, const std::vector<Change>& changes) {
   if (changes.empty()) return model;
-  std::vector<Entry> entries;
-  entries.reserve(changes.size());
-  for (const Change& change : changes) entries.push_back(to_entry(change, model.start));
-  return model.with(entries);
+  return model.with(
+      mapped(changes, [&](const Change& each) { return to_entry(each, model.start); }));
 }
 
 Unknowns find_unknowns(const Settings& settings, const Model& changed) {

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "fit/uncertainty/uncertainty.hpp"
 #include "numerics/stats/distributions.hpp"
@@ -68,13 +69,8 @@ class PredictionBands {
   }
 
   void run(const std::vector<Draw>& draws) {
-    std::vector<Vector> points;
-    dispersions_.clear();
-    for (const Draw& draw : draws) {
-      points.push_back(draw.point);
-      dispersions_.push_back(draw.dispersions);
-    }
-    runs_ = problem_.predictor.ensemble(problem_.model, points, timeline_);
+    dispersions_ = mapped(draws, &Draw::dispersions);
+    runs_ = problem_.predictor.ensemble(problem_.model, mapped(draws, &Draw::point), timeline_);
   }
 
   /// Keeps the runs only if nearly all of them explain the data about as well as they should.

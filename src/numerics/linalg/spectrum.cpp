@@ -4,6 +4,7 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/eigen_view.hpp"
@@ -69,9 +70,7 @@ std::vector<EigenPair> decompose(const Matrix& square, bool with_vectors) {
 }  // namespace
 
 ComplexVector eigenvalues(const Matrix& square) {
-  ComplexVector values;
-  for (const EigenPair& pair : decompose(square, false)) values.push_back(pair.value);
-  return values;
+  return mapped(decompose(square, false), &EigenPair::value);
 }
 
 std::vector<EigenPair> eigenpairs(const Matrix& square) { return decompose(square, true); }

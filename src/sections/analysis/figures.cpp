@@ -71,12 +71,6 @@ report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& la
   return chart;
 }
 
-std::string infected_sum(const analysis::System& system) {
-  std::vector<std::string> names;
-  for (const std::size_t i : system.infected) names.push_back(system.names[i]);
-  return simulation::written_sum(names);
-}
-
 }  // namespace
 
 std::string event_name(Branch::Event event) {
@@ -121,8 +115,8 @@ report::Figure bifurcation_figure(const analysis::Analysis& analysis) {
   const std::string caption = fmt::format("Equilibria as {} varies.", bifurcation.parameter);
   if (!system.infected.empty()) {
     const auto infected = [&](const Vector& state) { return total_infected(system, state); };
-    return {"bifurcation", caption,
-            diagram_of(bifurcation, infected_sum(system) + " at equilibrium", infected)};
+    const std::string sum = simulation::written_sum(analysis::pick(system.names, system.infected));
+    return {"bifurcation", caption, diagram_of(bifurcation, sum + " at equilibrium", infected)};
   }
   report::PanelGrid grid;
   for (std::size_t i = 0; i < std::min<std::size_t>(system.size(), 6); ++i) {

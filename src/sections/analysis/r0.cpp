@@ -83,7 +83,7 @@ void add_new_infections(report::Section& section, const R0Summary& r0) {
   std::vector<std::string> names;
   report::Formulas rates;
   for (const R0Summary::Infection& route : r0.new_infections) {
-    if (std::ranges::count(names, route.name) == 0) names.push_back(route.name);
+    add_once(names, route.name);
     if (!route.rate) continue;
     rates.lines.push_back(Formula::words("into ") + Formula::name(route.target) +
                           Formula::words(": ") + *route.rate);

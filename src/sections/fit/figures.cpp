@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "sections/fit/parts.hpp"
 
@@ -165,11 +166,9 @@ report::Figure profile_figure(const fit::Result& result) {
 }
 
 report::Figure posterior_figure(const fit::Result& result) {
-  std::vector<XyChart> panels;
-  for (const fit::Marginal& each : result.posterior->marginals) panels.push_back(histogram(each));
   return {fit_file(result, "posterior"),
           fmt::format("Posterior distributions, with their {} intervals.", percent_level(result)),
-          as_chart(std::move(panels))};
+          as_chart(mapped(result.posterior->marginals, histogram))};
 }
 
 report::Figure holdout_figure(const fit::Result& result) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
@@ -29,9 +30,8 @@ std::string outline(const Model& model) {
   if (model.start) text += " from " + model.start->iso();
   text += ".";
   if (const model::Entry* infected = model.section("infected")) {
-    std::vector<std::string> names;
-    for (const model::Entry& name : infected->as_list()) names.push_back(name.text);
-    text += fmt::format(" Infected: {}.", list_in_words(names));
+    text += fmt::format(" Infected: {}.",
+                        list_in_words(mapped(infected->as_list(), &model::Entry::text)));
   }
   if (model.features().is_fractional()) {
     text += fmt::format(" Its derivatives are Caputo derivatives of order {}.",
@@ -152,12 +152,9 @@ report::Section model_section(const Model& model) {
     section.add(report::Paragraph{"where"});
     section.add(std::move(defined));
   }
-  std::vector<model::Constant> initial;
-  for (const model::Compartment& compartment : model.compartments)
-    initial.push_back(compartment.initial);
   add_constants(section, model,
                 {"compartments", "Compartments", {"Compartment", "Initial value", "Meaning"}},
-                initial);
+                mapped(model.compartments, &model::Compartment::initial));
   add_constants(section, model, {"parameters", "Parameters", {"Parameter", "Value", "Meaning"}},
                 model.parameters);
   if (!model.controls.empty()) section.add(control_table(model));

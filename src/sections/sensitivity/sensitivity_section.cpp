@@ -273,13 +273,6 @@ class Layout {
   std::span<const std::size_t> order_;
 };
 
-/// Whether the sentence is new; it is then remembered.
-bool is_new(const std::string& sentence, std::vector<std::string>& said) {
-  if (std::ranges::find(said, sentence) != said.end()) return false;
-  said.push_back(sentence);
-  return true;
-}
-
 }  // namespace
 
 report::Table ranges_table(std::span<const Factor> factors, std::string file) {
@@ -300,10 +293,10 @@ report::Section sensitivity_section(const sensitivity::Result& result) {
       section.add(report::Heading{"Sensitivity of " + ranking.output});
     std::vector<std::string> notes;
     for (const std::string& note : ranking.notes) {
-      if (is_new(note, noted)) notes.push_back(note);
+      if (add_once(noted, note)) notes.push_back(note);
     }
     if (!notes.empty()) section.add(report::Callout{report::Tone::note, join(notes, " ")});
-    for (const std::string& warning : ranking.warnings) is_new(warning, section.warnings);
+    add_distinct(section.warnings, ranking.warnings);
     Layout(ranking, result, "sensitivity_" + ranking.output).add_to(section);
   }
   return section;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
@@ -22,15 +23,11 @@ constexpr std::size_t most_rows_in_file = 250'000;
 constexpr int digits = 6;
 
 std::vector<std::string> axis_names(const Sweep& sweep) {
-  std::vector<std::string> names;
-  for (const SweepAxis& axis : sweep.axes) names.push_back(axis.name);
-  return names;
+  return mapped(sweep.axes, &SweepAxis::name);
 }
 
 std::vector<Cell> point_cells(const Sweep& sweep, std::size_t row) {
-  std::vector<Cell> cells;
-  for (const double value : sweep.point(row)) cells.emplace_back(value, digits);
-  return cells;
+  return mapped(sweep.point(row), [](double value) { return Cell(value, digits); });
 }
 
 /// "beta = 0.3, gamma = 0.1".

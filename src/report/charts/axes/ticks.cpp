@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "report/charts/axes/axis_scale.hpp"
 #include "report/typography.hpp"
 
@@ -96,10 +97,9 @@ std::vector<Tick> linear_ticks(double low, double high, int count) {
   while (multiples(step, low, high).size() < 2) step = round_step(0.4 * step);
   const std::vector<double> values = multiples(step, low, high);
   const double largest = std::max(std::abs(values.front()), std::abs(values.back()));
-  std::vector<Tick> ticks;
-  ticks.reserve(values.size());
-  for (const double value : values) ticks.push_back({value, linear_label(value, step, largest)});
-  return ticks;
+  return mapped(values, [&](double value) {
+    return Tick{value, linear_label(value, step, largest)};
+  });
 }
 
 std::vector<Tick> log_ticks(double low, double high, int count) {
