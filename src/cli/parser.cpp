@@ -1,7 +1,5 @@
 #include "cli/parser.hpp"
 
-#include <algorithm>
-
 #include <fmt/format.h>
 
 #include "base/version.hpp"

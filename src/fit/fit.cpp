@@ -5,8 +5,6 @@
 
 #include <fmt/format.h>
 
-#include "base/limits.hpp"
-#include "base/text.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
 #include "fit/limits.hpp"
 #include "fit/summary.hpp"

@@ -1,7 +1,5 @@
 #include "fit/settings.hpp"
 
-#include <algorithm>
-
 #include <fmt/format.h>
 
 #include "base/text.hpp"

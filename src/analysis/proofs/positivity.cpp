@@ -5,7 +5,6 @@
 #include "analysis/proofs/prover.hpp"
 #include "analysis/proofs/region.hpp"
 #include "base/random.hpp"
-#include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"

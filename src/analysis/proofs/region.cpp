@@ -7,7 +7,6 @@
 
 #include "analysis/proofs/prover.hpp"
 #include "analysis/structure/transfers.hpp"
-#include "base/text.hpp"
 #include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"

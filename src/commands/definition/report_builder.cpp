@@ -1,6 +1,5 @@
 #include "commands/definition/report_builder.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include <fmt/format.h>

@@ -10,7 +10,6 @@
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "economics/allocation/dosing.hpp"
-#include "expr/walk.hpp"
 
 namespace episteer::economics {
 namespace {

@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "expr/term.hpp"
-#include "expr/walk.hpp"
 
 namespace episteer::economics {
 namespace {

@@ -6,7 +6,6 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "expr/walk.hpp"
 #include "model/groups/contacts.hpp"
 #include "model/read/tables.hpp"
 #include "model/strategies.hpp"

@@ -1,6 +1,5 @@
 #include "numerics/linalg/small_products.hpp"
 
-#include <array>
 #include <cstring>
 
 // Both versions add in the same order, so results do not depend on the processor.

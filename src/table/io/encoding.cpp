@@ -2,7 +2,6 @@
 
 #include "table/io/encoding.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
