@@ -4,7 +4,7 @@
 #include <cmath>
 #include <filesystem>
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "base/files.hpp"
 #include "base/text.hpp"
