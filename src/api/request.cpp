@@ -151,7 +151,7 @@ Json parse_request(std::string_view text) {
   return request;
 }
 
-Json answer(Json request, const RequestControl& control) {
+std::string answer(Json request, const RequestControl& control) {
   const commands::Command& command = commands::find_command(text_in(request["command"], "command"));
   std::vector<std::string> wanted;
   for (const Json& form : request["include"]) {
@@ -176,14 +176,14 @@ Json answer(Json request, const RequestControl& control) {
   for (const report::File& file : outcome.files) reply["files"][file.path] = file.bytes;
   if (settings.given("latex") && settings.is_set("latex")) wanted.emplace_back("latex");
   add_forms(reply, wanted, outcome);
-  return reply;
+  return json_text(reply);
 }
 
 }  // namespace
 
 std::string run_request(std::string_view request, const RequestControl& control) {
   try {
-    return json_text(answer(parse_request(request), control));
+    return answer(parse_request(request), control);
   } catch (...) {
     const commands::Failure failure = commands::current_failure();
     return json_text(

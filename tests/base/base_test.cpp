@@ -64,7 +64,20 @@ TEST(Layers, TheCheckFailsOnAnIncludeThatIsNotFromBelow) {
   folder.write("src/fit/a.cpp", "#include \"solve/b.hpp\"\n");
   EXPECT_EQ(test::shell(check, folder).status, 0);
   folder.write("src/fit/a.cpp", "#include \"control/b.hpp\"\n");
-  EXPECT_THAT(test::shell(check, folder).err, HasSubstr("fit may not include control"));
+  EXPECT_THAT(test::shell(check, folder).err, HasSubstr("fit/a.cpp may not include control/b.hpp"));
+}
+
+TEST(Layers, TheCheckFailsOnACycleACrowdedFolderAndACallToTheMachine) {
+  const test::Folder folder;
+  folder.write("src/fit/a/a.cpp", "#include \"fit/b/b.hpp\"\nauto home = std::getenv(\"HOME\");\n");
+  folder.write("src/fit/b/b.cpp", "#include \"fit/a/a.hpp\"\n");
+  for (int i = 0; i < 31; ++i) folder.write("src/base/" + std::to_string(i) + ".cpp", "");
+  const test::Outcome outcome =
+      test::shell("'" + test::project_file("tools/check_layers.sh") + "' src", folder);
+  EXPECT_EQ(outcome.status, 1);
+  for (const char* fault : {"include each other", "base has 31 files", "getenv"}) {
+    EXPECT_THAT(outcome.err, HasSubstr(fault));
+  }
 }
 
 }  // namespace

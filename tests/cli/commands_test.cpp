@@ -123,6 +123,12 @@ TEST(Simulate, PrintsARowForEachStepAndForTheLastDay) {
   EXPECT_THAT(lines[5], StartsWith("0.35,"));
 }
 
+TEST(Simulate, ALongListOfJsonIsWhole) {
+  const auto times = run_json("simulate sir --days 40 --step 0.001")["time"];
+  ASSERT_EQ(times.size(), 40'001);
+  for (const int k : {16'383, 16'384, 40'000}) EXPECT_EQ(times[k], k / 1000.0);
+}
+
 TEST(Simulate, VaccinationIsNotInfection) {
   const auto result = run_json("simulate sir --set beta=0 --set v=0.01");
   for (const double cases : result["outputs"]["new_infections"]) EXPECT_EQ(cases, 0);
