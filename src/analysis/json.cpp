@@ -200,6 +200,12 @@ Json to_json(const Analysis& analysis) {
   json["r0_parts"] = by_name(analysis.formulas.parts);
   for (const Indices& members : analysis.infected_populations) {
     json["infected_populations"].push_back(pick(analysis.region.names, members));
+    for (Json& endemic : json["endemic"]) {
+      double total = 0;
+      for (const std::size_t i : members)
+        total += endemic["state"].value(analysis.region.names[i], 0.0);
+      endemic["infected"].push_back(total);
+    }
   }
   json["bifurcation"] = bifurcation_json(analysis);
   add_claims(json, analysis);

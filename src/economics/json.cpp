@@ -106,7 +106,11 @@ Json outcomes_json(const Allocation& allocation) {
                      {"cases", plan->cases},
                      {"peak", plan->peak},
                      {"objective", plan->objective},
-                     {"doses", plan->total_doses}});
+                     {"doses", plan->total_doses},
+                     {"percent_averted",
+                      {{"deaths", allocation.percent_averted(*plan, &Plan::deaths)},
+                       {"cases", allocation.percent_averted(*plan, &Plan::cases)},
+                       {"peak", allocation.percent_averted(*plan, &Plan::peak)}}}});
   }
   return plans;
 }

@@ -5,22 +5,22 @@
 namespace episteer::model {
 namespace {
 
-constexpr std::string_view ending = ".toml";
+constexpr std::string_view model_extension = ".toml";
 
 }  // namespace
 
 std::vector<std::string> example_names() {
   std::vector<std::string> names;
   for (const EmbeddedFile& file : embedded_files()) {
-    if (!file.name.ends_with(ending)) continue;
-    names.emplace_back(file.name.substr(0, file.name.size() - ending.size()));
+    if (!file.name.ends_with(model_extension)) continue;
+    names.emplace_back(file.name.substr(0, file.name.size() - model_extension.size()));
   }
   return names;
 }
 
 std::optional<std::string_view> example_text(std::string_view name) {
   for (const EmbeddedFile& file : embedded_files()) {
-    if (file.name == std::string(name).append(ending)) return file.text;
+    if (file.name == std::string(name).append(model_extension)) return file.text;
   }
   return {};
 }

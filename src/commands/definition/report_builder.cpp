@@ -71,8 +71,8 @@ Outcome ReportBuilder::finish(std::string title, std::string subtitle, report::S
       outcome_.document.emplace(report::Document{title, std::move(subtitle)});
   for (auto& [part, section] : sections_) document.sections.push_back(std::move(section));
   document.sections.push_back(std::move(last));
-  const report::Section opening{.title = std::move(title),
-                                .findings = gather(document, &report::Section::findings)};
+  report::Section opening{.title = std::move(title),
+                          .findings = gather(document, &report::Section::findings)};
   outcome_.warnings = gather(document, &report::Section::warnings);
   results["findings"] = opening.findings;
   results["warnings"] = outcome_.warnings;

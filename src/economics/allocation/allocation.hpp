@@ -18,8 +18,8 @@ struct Plan {
 
   linalg::Matrix doses;    ///< Doses a day, with a row for each time and a column for each group.
   linalg::Vector tracked;  ///< The quantity whose peak is `peak`, at each time.
-  solve::InputSignal controls;   ///< They serve as a warm start for the optimiser.
-  control::SetUp set_up;   ///< For other parameters. Its outputs begin with the harm and the cost.
+  solve::InputSignal controls;  ///< They serve as a warm start for the optimiser.
+  control::SetUp set_up;  ///< For other parameters. Its outputs begin with the harm and the cost.
 };
 
 struct Allocation {
@@ -37,6 +37,9 @@ struct Allocation {
   [[nodiscard]] std::vector<const Plan*> plans() const;
   /// The rule with the least of this outcome.
   [[nodiscard]] const Plan& best_rule(double Plan::*outcome) const;
+  [[nodiscard]] double percent_averted(const Plan& plan, double Plan::*outcome) const {
+    return 100 * (1 - plan.*outcome / none.*outcome);
+  }
 };
 
 /// Runs the rules of the file's [allocation].

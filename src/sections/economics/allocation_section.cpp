@@ -25,10 +25,6 @@ std::vector<Outcome> outcomes_of(const Allocation& allocation) {
   return outcomes;
 }
 
-double percent_averted(const Allocation& allocation, const Plan& plan, const Outcome& outcome) {
-  return 100 * (1 - plan.*outcome.value / allocation.none.*outcome.value);
-}
-
 std::vector<std::string> findings(const Allocation& allocation) {
   std::vector<std::string> sentences;
   for (const Outcome& outcome : outcomes_of(allocation)) {
@@ -59,7 +55,7 @@ report::Table plans_table(const Allocation& allocation) {
     std::vector<report::Cell> row{plan->name, {plan->objective, 5}, {plan->total_doses, 3}};
     for (const Outcome& outcome : outcomes_of(allocation)) {
       row.insert(row.end(),
-                 {plan->*outcome.value, {percent_averted(allocation, *plan, outcome), 3}});
+                 {plan->*outcome.value, {allocation.percent_averted(*plan, outcome.value), 3}});
     }
     table.rows.push_back(std::move(row));
   }
@@ -144,7 +140,7 @@ void add_rules_by_scenario(report::Section& section, const economics::Scenarios&
       if (!scenario.rules) continue;
       std::vector<report::Cell>& row = table.rows.emplace_back(1, scenario.name);
       for (const Plan& rule : scenario.rules->rules)
-        row.emplace_back(percent_averted(*scenario.rules, rule, outcome), 3);
+        row.emplace_back(scenario.rules->percent_averted(rule, outcome.value), 3);
       row.emplace_back(scenario.rules->best_rule(outcome.value).name);
     }
     section.add(std::move(table));
