@@ -21,7 +21,9 @@ Outcome compare_table(const Settings& settings) {
     reject(settings.command().find(key)->flag() + " needs a model, and this is a table");
   }
   return comparison_outcome(shared(economics::compare_table(
-      settings.operand(), read_format(settings), settings.number("willingness_to_pay"))));
+      settings.operand(),
+      {read_format(settings), settings.text("cost_column"), settings.text("effect_column")},
+      settings.number("willingness_to_pay"))));
 }
 
 Outcome compare_scenarios(const model::Model& model, const Settings& settings) {
@@ -53,6 +55,10 @@ std::shared_ptr<const economics::Comparison> compare_strategies(const model::Mod
 }
 
 Outcome run_compare(const model::Model& model, const Settings& settings) {
+  for (const char* key : {"cost_column", "effect_column"}) {
+    if (settings.given(key) == nullptr) continue;
+    reject(settings.command().find(key)->flag() + " needs a table, and this is a model");
+  }
   if (settings.is_set("scenarios")) return compare_scenarios(model, settings);
   return comparison_outcome(compare_strategies(model, settings));
 }
@@ -112,7 +118,10 @@ Command compare_command() {
            file_only("compare", "cost", "What the cost counts: controls or objective"), hold(),
            boolean("scenarios", "Set the file's scenarios side by side instead"),
            integer("samples", {2, 1e6}, "Also try the strategies on samples of the parameters"),
-           vary(), spread(), text("decimal", "MARK", "A table's decimal mark: . or ,"),
+           vary(), spread(),
+           text("cost_column", "COL", "A table's column of costs; found by default"),
+           text("effect_column", "COL", "A table's column of effects; found by default"),
+           text("decimal", "MARK", "A table's decimal mark: . or ,"),
            text("separator", "CHAR", "What parts a table's cells"),
            text("encoding", "NAME", "A table's encoding"),
            text("sheet", "NAME", "The sheet of a workbook"), seed(), json(), latex(), plot(),

@@ -21,7 +21,12 @@ Outcome run_data(const Settings& settings) {
                                .date_order = settings.text("date_order"),
                                .year = settings.count("year"),
                                .difference_all = settings.is_set("difference"),
-                               .sum = settings.is_set("sum")};
+                               .sum = settings.is_set("sum"),
+                               .time_unit = settings.text("time_unit"),
+                               .weeks = settings.text("weeks"),
+                               .count = settings.is_set("count")};
+  for (const model::Entry& mark : settings.list("missing"))
+    options.format.missing.push_back(mark.text);
   options.columns = mapped(settings.list("column"), &model::Entry::text);
   options.difference = mapped(settings.list("difference_column"), &model::Entry::text);
   if (const model::Entry* where = settings.find("where")) {
@@ -30,6 +35,7 @@ Outcome run_data(const Settings& settings) {
   const auto series = shared(read_series(find_input(settings.operand()), options));
   return {.json = [=] { return to_json(*series); },
           .text = [=] { return to_csv(*series); },
+          .warnings = series->warnings,
           .notes = series->notes};
 }
 
@@ -37,27 +43,19 @@ Outcome run_data(const Settings& settings) {
 
 Command data_command() {
   using namespace option;
-  return {
-      .name = "data",
-      .summary = "Show how a table is read, as clean CSV",
-      .operand = "FILE",
-      .options =
-          {text("time", "COL", "The column of dates or days; found by default"),
-           text("column", "COL", "A column to show; by default, all that hold numbers").repeated(),
-           text("where", "COL=VALUE", "Keep only these rows", Type::conditions).repeated(),
-           boolean("sum", "Add up the rows that share a date"),
-           boolean("difference", "Turn running totals into changes from row to row"),
-           text("difference_column", "COL", "The same, for this column only").repeated(),
-           text("date_order", "ORDER", "dmy, mdy or ymd, for dates that read more than one way"),
-           integer("year", {1, 9999}, "The year of the earliest row, for dates without one"),
-           text("decimal", "MARK", "The decimal mark: . or ,"),
-           text("separator", "CHAR", "What parts the cells: one character, tab or space"),
-           text("encoding", "NAME",
-                "Such as windows-1251; UTF and Windows-1252 are found by default"),
-           text("sheet", "NAME", "The sheet of a workbook, by name or number"), json()},
-      .examples = {"data west_bengal_2021.csv --column cases",
-                   "data totals.xlsx --where Country=India --sum --difference"},
-      .run_without_model = run_data};
+  std::vector<Option> options{
+      text("column", "COL", "A column to show; by default, all that hold numbers").repeated(),
+      boolean("difference", "Turn running totals into changes from row to row"),
+      text("difference_column", "COL", "The same, for this column only").repeated()};
+  for (Option& each : series_options()) options.push_back(std::move(each));
+  options.push_back(json());
+  return {.name = "data",
+          .summary = "Show how a table is read, as clean CSV",
+          .operand = "FILE",
+          .options = std::move(options),
+          .examples = {"data west_bengal_2021.csv --column cases",
+                       "data totals.xlsx --where Country=India --sum --difference"},
+          .run_without_model = run_data};
 }
 
 }  // namespace episteer::commands

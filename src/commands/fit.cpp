@@ -140,11 +140,6 @@ std::vector<Option> fit_table_options() {
       choice("loss", fit::loss_names(), "How the data scatter"),
       text("from", "DATE", "The first row to use, as a date or a day"),
       text("to", "DATE", "The last row to use"),
-      text("time", "COL", "The column of dates or days"),
-      text("where", "COL=VALUE", "Keep only these rows", Type::conditions).repeated(),
-      text("sheet", "NAME", "The sheet of a workbook"),
-      text("date_order", "ORDER", "dmy, mdy or ymd, where dates read both ways"),
-      text("decimal", "MARK", "The decimal mark, . or ,"),
       file_only("fit", "title", "The heading of its section"),
       file_only("fit", "source", "Where to get the data"),
       file_only("fit", "scenario", "The scenario under which to fit"),
@@ -153,11 +148,8 @@ std::vector<Option> fit_table_options() {
       file_only("fit", "priors", "Distributions of the estimates, for the posterior"),
       file_only("fit", "exclude", "Rows to leave out"),
       file_only("fit", "period", "The time that a count covers"),
-      file_only("fit", "encoding", "The file's encoding"),
-      file_only("fit", "separator", "What parts the cells"),
-      file_only("fit", "year", "The year of the earliest row, for dates without one"),
-      file_only("fit", "difference", "Running totals to turn into changes from row to row"),
-      file_only("fit", "sum", "Add up the rows that share a date")};
+      file_only("fit", "difference", "Running totals to turn into changes from row to row")};
+  for (Option& each : series_options()) options.push_back(std::move(each));
   for (Option& each : options) each = each.in_table("fit");
   return options;
 }

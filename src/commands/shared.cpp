@@ -4,6 +4,7 @@
 
 #include "base/limits.hpp"
 #include "sensitivity/sampling/ranges.hpp"
+#include "table/cells/words.hpp"
 
 namespace episteer::commands {
 
@@ -51,6 +52,25 @@ std::vector<Option> with_model_options(std::vector<Option> own) {
   }
   own.push_back(integer("threads", {1, limits::threads}, "Use at most this many threads"));
   return own;
+}
+
+std::vector<Option> option::series_options() {
+  return {
+      text("time", "COL", "The column of times, or several such as Year,Week; found by default"),
+      choice("time_unit", {table::unit_names.begin(), table::unit_names.end()},
+             "What plain numbers in the time column count"),
+      choice("weeks", {"iso", "cdc"},
+             "Whether numbered weeks begin on Monday (ISO) or Sunday (MMWR)"),
+      integer("year", {1, 9999}, "The year of the earliest row, for times without one"),
+      text("date_order", "ORDER", "dmy, mdy or ymd, for dates that read more than one way"),
+      text("where", "COL=VALUE", "Keep only these rows", Type::conditions).repeated(),
+      boolean("sum", "Add up the rows that share a date"),
+      boolean("count", "Take each row for one case, and give the column count"),
+      text("missing", "TEXT", "A further mark of an empty cell").repeated(),
+      text("decimal", "MARK", "The decimal mark: . or ,"),
+      text("separator", "CHAR", "What parts the cells: one character, tab or space"),
+      text("encoding", "NAME", "Such as windows-1251; UTF and Windows-1252 are found by default"),
+      text("sheet", "NAME", "The sheet of a workbook, by name or number")};
 }
 
 table::Format read_format(const Settings& settings) {

@@ -19,6 +19,8 @@ Option days();
 Option vary();
 Option spread();
 Option hold();
+/// How to read a series, for `data` and `fit`.
+std::vector<Option> series_options();
 
 }  // namespace option
 

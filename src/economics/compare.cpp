@@ -90,6 +90,30 @@ std::vector<StrategyRun> rank_plans(Comparison& comparison, const model::Model& 
   return runs;
 }
 
+/// Papers head their tables in many ways. Ratios and increments are results, and no inputs.
+table::RecordOptions columns_to_read(const TableOptions& options) {
+  return {
+      .format = options.format,
+      .texts = {"strategy"},
+      .numbers = {options.cost_column.empty() ? "cost" : options.cost_column,
+                  options.effect_column.empty() ? "effect" : options.effect_column},
+      .other_names = {{.name = "strategy",
+                       .with = {"strategy", "strategies", "intervention", "interventions",
+                                "scenario", "scenarios", "alternative", "option", "policy"},
+                       .without = {"cost", "costs", "effect", "effects"}},
+                      {.name = "cost",
+                       .with = {"cost", "costs"},
+                       .without = {"per", "ratio", "incremental", "change", "delta", "δ",
+                                   "effectiveness", "averted", "saved", "unit", "net"},
+                       .option = "cost_column"},
+                      {.name = "effect",
+                       .with = {"effect", "effects", "effectiveness", "averted", "prevented",
+                                "gained", "qaly", "qalys"},
+                       .without = {"per", "ratio", "incremental", "change", "delta", "δ", "cost",
+                                   "costs", "lost", "loss", "side", "adverse", "icer", "acer"},
+                       .option = "effect_column"}}};
+}
+
 }  // namespace
 
 Approach approach_of(const model::Model& model) {
@@ -136,10 +160,9 @@ Comparison compare(const model::Model& model, const Options& options) {
   return comparison;
 }
 
-Comparison compare_table(const std::string& path, const table::Format& format,
+Comparison compare_table(const std::string& path, const TableOptions& options,
                          std::optional<double> willingness_to_pay) {
-  table::Records records =
-      table::read_records(table::Input::file(path), {format, {"strategy"}, {"cost", "effect"}});
+  table::Records records = table::read_records(table::Input::file(path), columns_to_read(options));
   std::vector<Alternative> alternatives;
   std::set<std::string> names;
   for (const table::Record& row : records.rows) {

@@ -49,8 +49,14 @@ struct Comparison {
 /// with `none`.
 Comparison compare(const model::Model& model, const Options& options = {});
 
-/// Ranks the rows of a table with the columns strategy, cost and effect.
-Comparison compare_table(const std::string& path, const table::Format& format,
+struct TableOptions {
+  table::Format format;
+  std::string cost_column;  ///< Found by its heading if empty, as is the next.
+  std::string effect_column;
+};
+
+/// Ranks the rows of a table with columns for the strategy, its cost and its effect.
+Comparison compare_table(const std::string& path, const TableOptions& options,
                          std::optional<double> willingness_to_pay);
 
 /// Rejects a mistake in [compare] or [allocation].

@@ -40,8 +40,15 @@ table::SeriesOptions read_reading(const Entry& table) {
                                           .separator = text_of(table, "separator"),
                                           .decimal = text_of(table, "decimal"),
                                           .spelling = table::Spelling::model_file},
-                               .time = text_of(table, "time"),
-                               .date_order = text_of(table, "date_order")};
+                               .date_order = text_of(table, "date_order"),
+                               .time_unit = text_of(table, "time_unit"),
+                               .weeks = text_of(table, "weeks")};
+  std::vector<std::string> time;
+  for (const Entry& column : list_of(table, "time")) time.push_back(cell_text(column));
+  reading.time = join(time, ",");
+  for (const Entry& mark : list_of(table, "missing"))
+    reading.format.missing.push_back(cell_text(mark));
+  if (const Entry* count = table.find("count")) reading.count = count->as_boolean();
   for (const Entry& condition : items_of(table, "where")) {
     for (const Entry& value : condition.as_list()) {
       reading.where.push_back({condition.key, cell_text(value)});

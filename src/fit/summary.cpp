@@ -118,6 +118,7 @@ Result summarise(const Settings& settings, const Problem& problem, const Multist
                 .r_squared = squares.r_squared(),
                 .observations = squares.count,
                 .times = problem.observations.timeline.times,
+                .warnings = problem.observations.warnings,
                 .notes = problem.observations.notes};
   for (std::size_t j = 0; j < problem.unknowns.size(); ++j) {
     result.estimates.push_back(estimate_of(problem.unknowns[j], optimum.point[j]));

@@ -15,7 +15,7 @@ std::string Format::option(std::string_view key, std::string_view value) const {
   std::string flag = fmt::format("--{}", key);
   std::ranges::replace(flag, '_', '-');
   if (value.empty()) return flag;
-  const bool is_one_word = value.find_first_of(" ;|&()<>*?$'#") == std::string_view::npos;
+  const bool is_one_word = value.find_first_of(" ;|&()<>*?$'#[]~") == std::string_view::npos;
   return is_one_word ? fmt::format("{} {}", flag, value) : fmt::format("{} \"{}\"", flag, value);
 }
 

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace episteer::table {
 
@@ -19,6 +20,7 @@ struct Format {
   std::string separator;  ///< One character, or "tab" or "space".
   std::string decimal;    ///< "." or ",".
   Spelling spelling = Spelling::command_line;
+  std::vector<std::string> missing;  ///< Further marks of an empty cell, in a series.
 
   /// `--key value` or `key = "value"`; with no value, `--key` or `key = true`.
   [[nodiscard]] std::string option(std::string_view key, std::string_view value) const;

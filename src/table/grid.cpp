@@ -4,8 +4,10 @@
 
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "table/cells/words.hpp"
 #include "table/layout/cells.hpp"
+#include "table/layout/pairs.hpp"
 #include "table/limits.hpp"
 
 namespace episteer::table {
@@ -122,12 +124,7 @@ std::vector<double> values_of(File& file, const Block& block) {
   return to_numbers(file, cells);
 }
 
-}  // namespace
-
-Grid read_grid(const Input& input, const Format& format) {
-  File file(input, format);
-  const std::vector<SavedRow> rows = all_rows(file);
-  Block block = block_of_numbers(file, rows);
+Grid labelled_grid(File& file, Block block) {
   if (begins_with_numeric_header(block)) block.take_header();
   Grid grid;
   const bool lacks_corner = header_lacks_corner(block) && file.rows().separator() != ',';
@@ -139,8 +136,20 @@ Grid read_grid(const Input& input, const Format& format) {
   grid.rows = block.rows.size();
   grid.columns = block.end - block.first;
   grid.values = values_of(file, block);
-  grid.notes = file.notes();
   return grid;
+}
+
+}  // namespace
+
+Grid read_grid(const Input& input, const Format& format) {
+  File file(input, format);
+  const std::vector<SavedRow> rows = all_rows(file);
+  const Block block = block_of_numbers(file, rows);
+  std::optional<Grid> grid = read_pairs(file, block.header, block.rows, block.first, block.end);
+  if (!grid) grid = labelled_grid(file, block);
+  grid->notes = file.warnings();
+  add_distinct(grid->notes, file.notes());
+  return std::move(*grid);
 }
 
 }  // namespace episteer::table

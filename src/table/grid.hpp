@@ -19,7 +19,8 @@ struct Grid {
   std::vector<std::string> notes;          ///< Sentences on what was assumed or left out.
 };
 
-/// Rejects an empty cell, text among the numbers, and rows of unequal length.
+/// A matrix may also be rows of from, to and value. Rejects an empty cell, text among the numbers,
+/// and rows of unequal length.
 Grid read_grid(const Input& input, const Format& format = {});
 
 }  // namespace episteer::table

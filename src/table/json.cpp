@@ -13,7 +13,11 @@ Json to_json(const Series& series) {
   }
   Json columns = Json::object();
   for (const Column& column : series.columns) columns[column.name] = column.values;
-  return {{"time", std::move(time)}, {"columns", std::move(columns)}, {"notes", series.notes}};
+  return {{"time", std::move(time)},
+          {"columns", std::move(columns)},
+          {"notes", series.notes},
+          {"warnings", series.warnings},
+          {"time_unit", series.counts ? Json(name_of(*series.counts)) : Json()}};
 }
 
 }  // namespace episteer::table

@@ -10,6 +10,7 @@ constexpr std::size_t columns = 20'000;
 constexpr int lines = 2'000'000'000;
 constexpr std::size_t kept_cells = 20'000'000;  ///< After `where`, in the columns wanted.
 constexpr std::size_t kept_bytes = 256 << 20;
+constexpr std::size_t counted_times = 1'000'000;  ///< The steps that a line list may span.
 constexpr std::size_t small_table_cells =
     1'000'000;  ///< It bounds a matrix or a list of strategies.
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include <fmt/format.h>
 
+#include "base/text.hpp"
 #include "table/cells/words.hpp"
 #include "table/io/csv_writer.hpp"
 #include "table/layout/cells.hpp"
@@ -14,11 +16,43 @@
 namespace episteer::table {
 namespace {
 
-std::vector<std::size_t> columns_named(File& file, const Header& header,
-                                       const std::vector<std::string>& names) {
-  std::vector<std::size_t> columns(names.size());
-  std::ranges::transform(names, columns.begin(),
-                         [&](auto& name) { return column_named(file, header.names, name); });
+bool suits(std::string_view heading, const OtherNames& names) {
+  const std::vector<std::string> words = words_of(heading);
+  const auto has_any = [&](const std::vector<std::string>& wanted) {
+    return std::ranges::find_first_of(words, wanted) != words.end();
+  };
+  return has_any(names.with) && !has_any(names.without);
+}
+
+std::size_t column_known_as(File& file, const Header& header, const OtherNames& names) {
+  std::vector<std::string> found;
+  std::ranges::copy_if(header.names, std::back_inserter(found),
+                       [&](auto& heading) { return suits(heading, names); });
+  if (found.size() == 1) {
+    file.note(fmt::format("Took {} for the {}.", in_quotes(found[0]), names.name));
+    return column_named(file, header.names, found[0]);
+  }
+  std::string hint = fmt::format("head one column '{}'", names.name);
+  if (!names.option.empty())
+    hint =
+        "name it, as in " + file.format().option(names.option, found.empty() ? "COLUMN" : found[0]);
+  file.reject(
+      found.empty()
+          ? fmt::format("there is no column '{}' among {}", names.name, first_few(header.names))
+          : fmt::format("the {} could be any of {}", names.name, first_few(found)),
+      hint);
+}
+
+std::vector<std::size_t> columns_for(File& file, const Header& header,
+                                     const std::vector<std::string>& names,
+                                     const RecordOptions& options) {
+  std::vector<std::size_t> columns;
+  for (const std::string& name : names) {
+    const auto other = std::ranges::find(options.other_names, name, &OtherNames::name);
+    const bool is_named = other == options.other_names.end() || find_column(header.names, name);
+    columns.push_back(is_named ? column_named(file, header.names, name)
+                               : column_known_as(file, header, *other));
+  }
   return columns;
 }
 
@@ -43,9 +77,11 @@ void add_numbers(File& file, const Cells& cells, std::vector<Record>& records) {
 Records read_records(const Input& input, const RecordOptions& options) {
   File file(input, options.format);
   const Header header = find_header(file);
-  const std::vector<std::size_t> text_columns = columns_named(file, header, options.texts);
-  const std::vector<std::size_t> number_columns = columns_named(file, header, options.numbers);
-  std::vector<Cells> numbers(options.numbers.begin(), options.numbers.end());
+  const std::vector<std::size_t> text_columns = columns_for(file, header, options.texts, options);
+  const std::vector<std::size_t> number_columns =
+      columns_for(file, header, options.numbers, options);
+  std::vector<Cells> numbers;
+  for (const std::size_t column : number_columns) numbers.emplace_back(header.names[column]);
   std::vector<Record> records;
   Budget budget(file, limits::small_table_cells);
   for_each_row(file, header, {}, [&](const Row& row) {
@@ -61,7 +97,9 @@ Records read_records(const Input& input, const RecordOptions& options) {
     for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i].add(row, number_columns[i]);
   });
   for (const Cells& cells : numbers) add_numbers(file, cells, records);
-  return {std::move(records), file.notes()};
+  std::vector<std::string> notes = file.warnings();
+  add_distinct(notes, file.notes());
+  return {std::move(records), std::move(notes)};
 }
 
 }  // namespace episteer::table

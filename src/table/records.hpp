@@ -8,10 +8,19 @@
 
 namespace episteer::table {
 
+/// How to know a column that does not have the name asked for: "Total cost ($)" for "cost".
+struct OtherNames {
+  std::string name;
+  std::vector<std::string> with;     ///< Its heading has one of these words, folded,
+  std::vector<std::string> without;  ///< and none of these.
+  std::string option;                ///< The key by which the user can name it, if there is one.
+};
+
 struct RecordOptions {
   Format format;
   std::vector<std::string> texts;    ///< Columns to read as text.
   std::vector<std::string> numbers;  ///< Columns to read as numbers.
+  std::vector<OtherNames> other_names;
 };
 
 /// A row's cells, in the order asked for.

@@ -11,8 +11,12 @@
 
 #include "base/date.hpp"
 #include "base/text.hpp"
+#include "table/cells/number.hpp"
+#include "table/cells/time_words.hpp"
+#include "table/cells/words.hpp"
 #include "table/io/csv_writer.hpp"
 #include "table/layout/layout.hpp"
+#include "table/limits.hpp"
 
 namespace episteer::table {
 namespace {
@@ -43,6 +47,88 @@ class Groups {
   std::vector<std::size_t> starts_;
 };
 
+bool describes_case(std::string_view name) {
+  return is_serial_name(name) ||
+         is_one_of(folded(name), {"age", "age years", "age (years)", "edad", "idade", "alter"});
+}
+
+/// Whether the only numbers are such as a line list has: those of the cases, and their ages.
+bool lists_cases(const Header& header) {
+  bool has_any = false;
+  for (std::size_t i = 0; i < header.names.size(); ++i) {
+    if (header.count(i, Kind::number) == 0) continue;
+    if (!describes_case(header.names[i])) return false;
+    has_any = true;
+  }
+  return has_any;
+}
+
+void check_sums_make_sense(File& file, const Selection& selection) {
+  std::vector<std::string> names;
+  for (const Cells& cells : selection.values) {
+    if (describes_case(cells.name())) names.push_back(cells.name());
+  }
+  if (names.empty()) return;
+  const std::string option = file.format().option("count", "");
+  if (names.size() == selection.values.size()) {
+    file.reject(fmt::format("a sum of {} is no number of cases", first_few(names)),
+                fmt::format("if each row is one case, give {} in place of {}", option,
+                            file.format().option("sum", "")));
+  }
+  file.warn(fmt::format("A sum of {} is no number of cases. If each row is one case, give {}.",
+                        first_few(names), option));
+}
+
+double next_time(const Series& series, double time) {
+  if (!series.dated || series.unit == Unit::day) return time + 1;
+  if (series.unit == Unit::week) return time + 7;
+  // From the first day of a month or a year, this reaches into the next.
+  const Date within{static_cast<int>(time) + (series.unit == Unit::month ? 31 : 366)};
+  return within.serial - within.calendar().day + 1;
+}
+
+/// A line list has no row for a day without a case.
+void add_zero_counts(File& file, Series& series) {
+  Series filled{.columns = {{series.columns[0].name}}};
+  const auto add = [&](double time, double count, int line) {
+    if (filled.times.size() == limits::counted_times) {
+      file.reject({line}, fmt::format("the times span more than the limit of {} steps",
+                                      limits::counted_times));
+    }
+    filled.times.push_back(time);
+    filled.columns[0].values.push_back(count);
+    filled.lines.push_back(line);
+  };
+  for (std::size_t i = 0; i < series.times.size(); ++i) {
+    if (series.times[i] != std::floor(series.times[i])) {
+      file.reject({series.lines[i]},
+                  "cases can be counted only at dates, or at times that are whole numbers");
+    }
+    while (i > 0 && next_time(series, filled.times.back()) < series.times[i])
+      add(next_time(series, filled.times.back()), 0, series.lines[i]);
+    add(series.times[i], series.columns[0].values[i], series.lines[i]);
+  }
+  const std::vector<double>& counts = series.columns[0].values;
+  file.note(fmt::format(
+      "Counted {} as one case each, with 0 at the times between that have none.",
+      counted(static_cast<std::size_t>(std::reduce(counts.begin(), counts.end())), "row")));
+  series.times = std::move(filled.times);
+  series.columns = std::move(filled.columns);
+  series.lines = std::move(filled.lines);
+}
+
+/// The column after that of the years, if it counts on by one as weeks and months do.
+std::optional<std::size_t> finer_part(const SavedRow& one, const SavedRow& other,
+                                      std::size_t time) {
+  const std::optional<int> a = whole_number(one.text(time + 1));
+  const std::optional<int> b = whole_number(other.text(time + 1));
+  for (std::size_t i = 0; i < one.size(); ++i) {
+    if (one.kind(i) == Kind::text && one.text(i) != other.text(i)) return {};
+  }
+  const bool counts_on = a && b && std::abs(*a - *b) == 1 && *a >= 1 && *a <= 53;
+  return counts_on && year_of_heading(one.text(time)) ? std::optional(time + 1) : std::nullopt;
+}
+
 [[noreturn]] void reject_shared_time(File& file, const Header& header, const std::string& time,
                                      Position first, Position second) {
   if (first.line == second.line) {
@@ -53,7 +139,20 @@ class Groups {
   const Format& format = file.format();
   const std::string cause =
       fmt::format("lines {} and {} are both for {}", first.line, second.line, time);
-  if (one.texts == other.texts) file.reject(second, cause, "the rows are the same: remove one");
+  const std::string counting =
+      "if each row is one case, count them with " + format.option("count", "");
+  if (one.texts == other.texts)
+    file.reject(second, cause, "the rows are the same: remove one; or, " + counting);
+  if (lists_cases(header)) file.reject(second, cause, counting);
+  if (const std::optional<std::size_t> part = finer_part(one, other, first.index)) {
+    file.reject(
+        second, cause,
+        fmt::format("if {} is the week or the month, give {}; else keep the rows of one kind with "
+                    "{}, or add them up with {}",
+                    in_quotes(header.names[*part]),
+                    format.option("time", header.names[first.index] + ',' + header.names[*part]),
+                    format.where_option("COLUMN", "VALUE"), format.option("sum", "")));
+  }
   std::string choice = format.where_option("COLUMN", "VALUE");
   for (std::size_t i = header.names.size(); i-- > 0;) {
     const bool is_label = one.kind(i) == Kind::text || other.kind(i) == Kind::text;
@@ -62,8 +161,8 @@ class Groups {
     }
   }
   file.reject(second, cause,
-              fmt::format("keep the rows of one kind, as in {}, or add them up with {}", choice,
-                          format.option("sum", "")));
+              fmt::format("keep the rows of one kind, as in {}, or add them up with {}; {}", choice,
+                          format.option("sum", ""), counting));
 }
 
 void note_sums(File& file, const Groups& groups) {
@@ -80,7 +179,7 @@ void note_sums(File& file, const Groups& groups) {
 
 /// One value a time: the sum of those that its rows have.
 Column gather(File& file, const Cells& cells, const Groups& groups) {
-  const std::vector<double> numbers = to_numbers(file, cells);
+  const std::vector<double> numbers = to_numbers(file, cells, true);
   Column column{cells.name(), std::vector<double>(groups.size(), NAN)};
   Tally partial;
   for (std::size_t i = 0; i < groups.size(); ++i) {
@@ -177,6 +276,7 @@ std::string Series::time_text(std::size_t row) const {
 }
 
 Series read_series(const Input& input, const SeriesOptions& options) {
+  if (options.year && !Date::from({*options.year, 1, 1})) reject("the year is from 1 to 9999");
   File file(input, options.format);
   const Header header = find_header(file);
   const Selection selection = select(file, header, options);
@@ -184,29 +284,41 @@ Series read_series(const Input& input, const SeriesOptions& options) {
   const Times times = to_times(file, selection.time, options);
   const Groups groups(times.values);
 
-  Series series{selection.time.name(), times.dated, times.unit};
-  const Cells& placed = header.date_columns.empty() ? selection.time : selection.values[0];
+  Series series{.time_name = selection.time_name,
+                .dated = times.dated,
+                .unit = times.unit,
+                .counts = times.counts};
+  const Cells& placed = header.date_columns.empty() ? selection.time.cells : selection.values[0];
   for (std::size_t i = 0; i < groups.size(); ++i) {
     const std::span<const std::size_t> rows = groups[i];
     series.times.push_back(times.values[rows[0]]);
     series.lines.push_back(placed.position(rows[0]).line);
-    if (rows.size() > 1 && !options.sum) {
+    if (rows.size() > 1 && !options.sum && !options.count) {
       reject_shared_time(file, header, series.time_text(i), placed.position(rows[0]),
                          placed.position(rows[1]));
     }
   }
-  note_sums(file, groups);
+  if (options.sum && !options.count && options.columns.empty() &&
+      groups.size() < times.values.size())
+    check_sums_make_sense(file, selection);
+  if (!options.count) note_sums(file, groups);
   for (const Cells& cells : selection.values) series.columns.push_back(gather(file, cells, groups));
+  if (options.count) add_zero_counts(file, series);
   note_empty_cells(file, series);
   note_gaps(file, series);
   difference_totals(file, header, series, options);
   series.notes = file.notes();
+  series.warnings = file.warnings();
   return series;
 }
 
 std::vector<std::string> read_header(const Input& input, const Format& format) {
   File file(input, format);
   return selectable_names(file, find_header(file));
+}
+
+std::vector<std::string> column_names(const Input& input, const SeriesOptions& options) {
+  return options.count ? std::vector{std::string(count_name)} : read_header(input, options.format);
 }
 
 std::string to_csv(const Series& series) {

@@ -22,7 +22,7 @@ struct Condition {
 /// and spacing, though an exact match comes first.
 struct SeriesOptions {
   Format format;
-  std::string time;                  ///< The column of dates or days; found if empty.
+  std::string time;  ///< The column of times, or several as "Year,Week"; found if empty.
   std::vector<std::string> columns;  ///< If empty, every column of numbers.
   std::vector<Condition> where;
   std::string date_order;               ///< "dmy", "mdy" or "ymd"; found if empty.
@@ -30,7 +30,12 @@ struct SeriesOptions {
   std::vector<std::string> difference;  ///< Running totals to turn into changes from row to row.
   bool difference_all = false;          ///< `difference = true`: every column is a running total.
   bool sum = false;                     ///< Add up rows that share a time, rather than refuse them.
+  std::string time_unit;  ///< What plain numbers count, one of `unit_names`; found if empty.
+  std::string weeks;      ///< "iso" or "cdc"; found if empty.
+  bool count = false;     ///< Each row is one case, and the only column is `count_name`.
 };
+
+inline constexpr std::string_view count_name = "count";
 
 struct Column {
   std::string name;
@@ -41,11 +46,13 @@ struct Series {
   std::string time_name;
   bool dated = false;
   Unit unit = Unit::day;
+  std::optional<Unit> counts;  ///< What plain numbers count, from the heading or the option.
   /// Strictly rising: `Date::serial` if dated, else the plain numbers of the time column.
   std::vector<double> times;
-  std::vector<Column> columns;     ///< In the order asked for.
-  std::vector<int> lines;          ///< Where each row is in the file.
-  std::vector<std::string> notes;  ///< Sentences on what was assumed or left out.
+  std::vector<Column> columns;        ///< In the order asked for.
+  std::vector<int> lines;             ///< Where each row is in the file.
+  std::vector<std::string> notes;     ///< Sentences on what was assumed or left out.
+  std::vector<std::string> warnings;  ///< Sentences on readings that may well be wrong.
 
   /// The row's ISO date, or its number.
   [[nodiscard]] std::string time_text(std::size_t row) const;
@@ -57,6 +64,9 @@ Series read_series(const Input& input, const SeriesOptions& options = {});
 /// The names in the header, for `time` and `columns` to choose from. With dates across the header,
 /// they are "date" and "value".
 std::vector<std::string> read_header(const Input& input, const Format& format = {});
+
+/// The same for a series that is read with these options.
+std::vector<std::string> column_names(const Input& input, const SeriesOptions& options);
 
 std::string to_csv(const Series& series);
 Json to_json(const Series& series);

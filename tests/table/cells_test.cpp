@@ -155,9 +155,9 @@ TEST(Dates, CalendarYearsAreKnownByTheirHeading) {
   EXPECT_EQ(rows("Año,n\n2010,1\n2011,2\n"), "2010-01-01,1|2011-01-01,2");
   EXPECT_EQ(rows("Year,n\n0,1\n1,2\n"), "0,1|1,2");
   EXPECT_EQ(rows("time (days),n\n2010,1\n2011,2\n"), "2010,1|2011,2");
-  EXPECT_THAT(refusal("t,n\n2010,1\n2011,2\n"), HasSubstr("head the column 'year' or 'day'"));
+  EXPECT_THAT(refusal("t,n\n2010,1\n2011,2\n"), HasSubstr("--time-unit year or --time-unit day"));
   EXPECT_THAT(refusal("2010,1\n2010.5,2\n"), HasSubstr("calendar years or days"));
-  EXPECT_THAT(refusal("year,n\n2010,1\n2010.5,2\n"), HasSubstr("'2010.5' is not a whole year"));
+  EXPECT_EQ(rows("year,n\n2010,1\n2010.2,2\n"), "2010-01-01,1|2010-03-15,2");
 }
 
 TEST(Dates, OneCellSettlesTheOrderOfAll) {

@@ -64,6 +64,86 @@ TEST(Workbook, ReadsDatesTextsAndTheValuesOfFormulas) {
             "2024-03-02,900|2024-03-03,1.23");
 }
 
+std::string text_cell(std::string_view text) {
+  return fmt::format(R"(<c t="inlineStr"><is><t>{}</t></is></c>)", text);
+}
+
+/// A sheet with the heading "date", and a row for each pair of cells.
+std::string dated_rows(const std::vector<std::string>& cells, std::string_view heading = "n") {
+  std::string xml = "<row>" + text_cell("date") + text_cell(heading) + "</row>";
+  for (const std::string& pair : cells) xml += "<row>" + pair + "</row>";
+  return xml;
+}
+
+TEST(Workbook, CountsFrom1904WhateverTheFormat) {
+  EXPECT_EQ(rows(workbook({{"Data", dated_rows({"<c><v>42429</v></c><c><v>10</v></c>"})}},
+                          R"(date1904="true")")),
+            "2020-03-01,10");
+}
+
+TEST(Workbook, KnowsEachWayToSaveADate) {
+  const Parts styles = {
+      {"xl/styles.xml",
+       R"(<styleSheet><cellXfs><xf/><xf numFmtId="17"/><xf numFmtId="81"/></cellXfs></styleSheet>)"}};
+  for (const auto& [cell, unit] : {std::pair{R"(<c s="1"><v>43891</v></c>)", Unit::month},
+                                   {R"(<c r="a2" s="2"><v>43891</v></c>)", Unit::day},
+                                   {R"(<c t="d"><v>2020-03-01T00:00:00Z</v></c>)", Unit::day}}) {
+    const Series series = read_series(text(
+        workbook({{"Data", dated_rows({cell + std::string("<c><v>1</v></c>")})}}, "", styles)));
+    EXPECT_EQ(series.time_text(0), "2020-03-01") << cell;
+    EXPECT_EQ(series.unit, unit) << cell;
+  }
+}
+
+TEST(Workbook, DecodesEscapedText) {
+  const std::string heading = "New_x000D_\ncases _x005F_x0041_ <![CDATA[<5]]>_xD83D__xDE00_";
+  EXPECT_THAT(read_header(text(
+                  workbook({{"Data", dated_rows({"<c><v>1</v></c><c><v>2</v></c>"}, heading)}}))),
+              ElementsAre("date", "New\ncases _x0041_ <5😀"));
+}
+
+TEST(Workbook, TakesNoPlaceholderForAValue) {
+  const auto book = [](std::string_view second_value, std::string_view calculation) {
+    const std::string xml =
+        dated_rows({"<c><v>1</v></c><c><f>5-5</f><v>0</v></c>",
+                    fmt::format("<c><v>2</v></c><c><f>5+1</f><v>{}</v></c>", second_value)});
+    return workbook(
+        {{"Data", xml}}, "",
+        {{"xl/workbook.xml",
+          fmt::format(
+              R"(<workbook><sheets><sheet name="Data" r:id="Data"/></sheets><calcPr {}/></workbook>)",
+              calculation)}});
+  };
+  EXPECT_THAT(refusal(book("0", R"(fullCalcOnLoad="1")")),
+              HasSubstr("in a spreadsheet and save it"));
+  EXPECT_EQ(rows(book("6", R"(fullCalcOnLoad="1")")), "1,0|2,6");
+  EXPECT_EQ(rows(book("0", "")), "1,0|2,0");
+}
+
+TEST(Workbook, FollowsItsRelationshipsToEveryPart) {
+  const auto link = [](std::string_view type, std::string_view target) {
+    return fmt::format(
+        R"(<Relationship Id="{0}" Type="http://purl.oclc.org/ooxml/{0}" Target="{1}"/>)", type,
+        target);
+  };
+  std::string wide_sheet = "\xFF\xFE";
+  for (const char c : "<worksheet><sheetData>" + two_days + "</sheetData ></worksheet>")
+    wide_sheet += {c, '\0'};
+  const std::string bytes = zipped(
+      {{"_rels/.rels",
+        "<Relationships>" + link("officeDocument", "/b/book2.xml") + "</Relationships>"},
+       {"b/book2.xml",
+        R"(<workbook><sheets><sheet name="S" r:id="worksheet"/></sheets></workbook>)"},
+       {"b/_rels/book2.xml.rels", "<Relationships>" + link("worksheet", "../my%20sheet.xml") +
+                                      link("sharedStrings", "./t.xml") + link("styles", "/s.xml") +
+                                      "</Relationships>"},
+       {"my sheet.xml", wide_sheet},
+       {"b/t.xml", "<sst><si><t>when</t></si><si><t>cases</t><rPh><t>x</t></rPh></si></sst>"},
+       {"s.xml",
+        R"(<styleSheet><cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="15"/></cellXfs></styleSheet>)"}});
+  EXPECT_EQ(to_csv(read_series(text(bytes))), "when,cases\n2020-03-01,900\n2020-03-02,1.23\n");
+}
+
 TEST(Workbook, AsksWhichSheetOnlyIfSeveralHoldTables) {
   const std::string about = R"(<row><c t="inlineStr"><is><t>Read me</t></is></c></row>)";
   EXPECT_THAT(notes(workbook({{"About", about}, {"Data", two_days}})), HasSubstr("sheet 'Data'"));

@@ -55,7 +55,7 @@ TEST(Series, FindsTheTimeOrAsksForIt) {
   EXPECT_EQ(rows("at,day,n\na,1,5\na,2,7\nTotal,3,12\n"), "1,5|2,7");
   EXPECT_EQ(rows("dateRep,day,month,year\n43891,1,3,2020\n"), "2020-03-01,1,3,2020");
   EXPECT_THAT(read_header(text("name,n\nPlan 1,5\nPlan 2,6\n")), ElementsAre("name", "n"));
-  EXPECT_THAT(notes("week,n\n1,5\n2,7\n"), HasSubstr("a step of 1 is one day"));
+  EXPECT_THAT(notes("week,n\n1,5\n2,7\n"), HasSubstr("count weeks"));
   EXPECT_THAT(refusal("cases,deaths\n1,0\n5,0\n7,1\n"), HasSubstr("--time"));
   const std::string two = "onset,report,n\n2020-03-01,2020-03-04,1\n";
   EXPECT_THAT(refusal(two), AllOf(HasSubstr("different dates"), HasSubstr("--time onset")));

@@ -100,7 +100,7 @@ SourceLocation inside_quotes(const SourceLocation& key) {
 
 Columns read_columns(const Settings& settings) {
   const table::Input input = require_data(settings);
-  Arithmetic arithmetic(input.name, table::read_header(input, settings.reading.format));
+  Arithmetic arithmetic(input.name, table::column_names(input, settings.reading));
   expr::Nodes values;
   for (const SeriesSetting& series : settings.series) {
     values.push_back(arithmetic.add(series.name, inside_quotes(series.place)));

@@ -35,7 +35,9 @@ class Selection {
         times_(dates_),
         first_(std::ranges::lower_bound(dates_, settings.from) - dates_.begin()),
         end_(std::ranges::upper_bound(dates_, settings.to) - dates_.begin()),
-        kept_{.file = columns_.file, .notes = columns_.table.notes} {
+        kept_{.file = columns_.file,
+              .warnings = columns_.table.warnings,
+              .notes = columns_.table.notes} {
     for (const SeriesSetting& series : settings.series) {
       kept_.names.push_back(series.name);
       tallies_.push_back({uses(settings.model, series.expression, is_new)});

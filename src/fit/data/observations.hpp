@@ -19,6 +19,7 @@ struct Observations {
   Period spacing;  ///< The days or months by which the rows would go on.
   std::vector<std::string> names;
   std::vector<DataPoint> points;  ///< They are in the order of their rows.
+  std::vector<std::string> warnings;
   std::vector<std::string> notes;
 
   /// Returns a value for each row, which is NaN where the series has no point.

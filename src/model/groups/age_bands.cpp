@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <numeric>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -41,7 +42,53 @@ Assignment by_ages(const Model& model, const Entry& table, const std::vector<int
   return groups;
 }
 
+/// Programs number the columns of a matrix that has no labels: X1, X2 or 0, 1.
+bool only_number_bands(std::span<const std::string> labels) {
+  const int first = table::first_number_in(labels[0]).value_or(2);
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    if (table::first_number_in(labels[i]) != first + static_cast<int>(i)) return false;
+  }
+  return first <= 1;
+}
+
+void warn_of_order(Model& model, const Entry& table, std::span<const std::string> labels,
+                   const Assignment& groups) {
+  if (labels.empty() || only_number_bands(labels)) return;
+  std::vector<std::string> pairs;
+  for (std::size_t band = 0; band < labels.size(); ++band) {
+    pairs.push_back(
+        fmt::format("{} as {}", table::in_quotes(labels[band]), model.groups[groups[band]]));
+  }
+  model.warnings.push_back(
+      fmt::format("The labels in the file of {} are not the model's groups, so they were taken in "
+                  "order: {}. To match them by name, use the groups' names in the file.",
+                  table.key, list_in_words(pairs)));
+}
+
+bool rise_in_age(std::span<const std::string> labels) {
+  return !labels.empty() && table::first_number_in(labels[0]) &&
+         std::ranges::is_sorted(labels, {}, table::first_number_in);
+}
+
 }  // namespace
+
+std::vector<std::size_t> paired_labels(std::span<const std::string> labels,
+                                       std::span<const std::string> others) {
+  for (const bool by_age : {false, true}) {
+    std::vector<std::size_t> partners;
+    for (const std::string& label : labels) {
+      const auto partner = std::ranges::find_if(others, [&](const std::string& other) {
+        const std::optional<int> age = table::first_number_in(label);
+        return by_age ? age && age == table::first_number_in(other)
+                      : table::folded(label) == table::folded(other);
+      });
+      if (partner != others.end()) partners.push_back(partner - others.begin());
+    }
+    const std::size_t distinct = std::set(partners.begin(), partners.end()).size();
+    if (distinct == labels.size() && distinct == others.size()) return partners;
+  }
+  return {};
+}
 
 std::vector<int> first_ages(std::span<const std::string> labels) {
   std::vector<int> ages;
@@ -62,7 +109,7 @@ bool are_groups(const Model& model, std::span<const std::string> labels) {
          });
 }
 
-Assignment assign_bands(const Model& model, const Entry& table, std::span<const std::string> labels,
+Assignment assign_bands(Model& model, const Entry& table, std::span<const std::string> labels,
                         std::size_t count) {
   Assignment groups(count);
   if (are_groups(model, labels)) {
@@ -72,11 +119,18 @@ Assignment assign_bands(const Model& model, const Entry& table, std::span<const 
     return groups;
   }
   const Entry* bands = table.find("bands");
-  if (bands != nullptr && count != model.groups.size()) return by_counts(model, *bands, count);
+  if (bands != nullptr && count != model.groups.size()) {
+    groups = by_counts(model, *bands, count);
+    if (!rise_in_age(labels)) warn_of_order(model, table, labels, groups);
+    return groups;
+  }
   const std::vector<int> group_ages = first_ages(model.groups);
   const std::vector<int> band_ages = first_ages(labels);
   if (!group_ages.empty() && !band_ages.empty())
     return by_ages(model, table, group_ages, band_ages);
+  if (Assignment paired = paired_labels(labels, model.groups);
+      !paired.empty() && !only_number_bands(labels))
+    return paired;
   if (count != model.groups.size()) {
     reject(table.place,
            fmt::format("the file of '{}' has {}, for {}", table.key, counted(count, "band"),
@@ -90,6 +144,7 @@ Assignment assign_bands(const Model& model, const Entry& table, std::span<const 
                                     join(labels, ", ")));
   }
   std::iota(groups.begin(), groups.end(), 0);
+  warn_of_order(model, table, labels, groups);
   return groups;
 }
 

@@ -139,6 +139,27 @@ Vector merged_list(Model& model, const Entry& table, const List& list) {
   return (is_mean ? averaging(model, table, sums) : sums) * list.values;
 }
 
+/// Rows and columns may list the same bands in different orders. They then take the order in which
+/// ages rise, if either has it, and else that of the columns.
+table::Grid with_one_order(table::Grid grid) {
+  const bool rows_lead = !first_ages(grid.row_labels).empty();
+  const std::vector<std::size_t> from = rows_lead
+                                            ? paired_labels(grid.row_labels, grid.column_labels)
+                                            : paired_labels(grid.column_labels, grid.row_labels);
+  const table::Grid given = grid;
+  const std::size_t n = from.size();
+  for (std::size_t i = 0; i < n; ++i) {
+    if (rows_lead) {
+      grid.column_labels[i] = given.column_labels[from[i]];
+    } else {
+      grid.row_labels[i] = given.row_labels[from[i]];
+    }
+    for (std::size_t j = 0; j < n; ++j)
+      grid.values[i * n + j] = given.values[rows_lead ? i * n + from[j] : from[i] * n + j];
+  }
+  return grid;
+}
+
 /// A person meets all the bands of a group, and is an average member of their own.
 Matrix merged_matrix(Model& model, const Entry& table, const table::Grid& grid) {
   const auto& rows = grid.row_labels.empty() ? grid.column_labels : grid.row_labels;
@@ -178,9 +199,11 @@ Value read_array(Model& model, const Entry& table) {
     reject(file.place,
            fmt::format("this file has {} of {}, so it is neither a list nor a square matrix",
                        counted(grid.rows, "row"), counted(grid.columns, "number")),
-           "add column = \"name\" to take one column, or a list of names to add them up");
+           "add column = \"name\" to take one column, or a list of names to add them up; a matrix "
+           "is a square block of numbers, or rows of from,to,value");
   }
-  return as_value(model, merged_matrix(model, table, grid).values(), Value::Shape::matrix);
+  return as_value(model, merged_matrix(model, table, with_one_order(grid)).values(),
+                  Value::Shape::matrix);
 }
 
 }  // namespace episteer::model

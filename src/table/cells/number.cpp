@@ -1,6 +1,7 @@
 #include "table/cells/number.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -69,6 +70,40 @@ double take_sign(std::string_view& text) {
   return negative ? -1 : 1;
 }
 
+/// The digits and sign of a power written as ^4, ^{-4}, **4 or ⁴; else nothing.
+std::string power_in(std::string_view text) {
+  if (text.starts_with('^') || text.starts_with("**")) {
+    text = trim(text.substr(text[0] == '^' ? 1 : 2));
+    const bool is_enclosed = (text.starts_with('{') && text.ends_with('}')) ||
+                             (text.starts_with('(') && text.ends_with(')'));
+    return std::string(is_enclosed ? text.substr(1, text.size() - 2) : text);
+  }
+  constexpr std::array<std::string_view, 11> raised = {"⁰", "¹", "²", "³", "⁴", "⁵",
+                                                       "⁶", "⁷", "⁸", "⁹", "⁻"};
+  std::string power;
+  while (!text.empty()) {
+    const auto* found =
+        std::ranges::find_if(raised, [&](auto sign) { return text.starts_with(sign); });
+    if (found == raised.end()) return {};
+    power += "0123456789-"[found - raised.begin()];
+    text.remove_prefix(found->size());
+  }
+  return power;
+}
+
+/// 5.8e4 for 5.8×10^4, as papers print it. Other text stays as it is.
+std::string with_plain_exponent(std::string text) {
+  for (const std::string_view times : {"×", "x", "X", "*", "·", "⋅"}) {
+    const std::size_t at = text.find(times);
+    if (at == std::string::npos) continue;
+    const std::string_view rest = trim(std::string_view(text).substr(at + times.size()));
+    const std::string power = rest.starts_with("10") ? power_in(trim(rest.substr(2))) : "";
+    if (!power.empty())
+      return std::string(trim(std::string_view(text).substr(0, at))) + 'e' + power;
+  }
+  return text;
+}
+
 }  // namespace
 
 WrittenNumber parse_number(std::string_view cell) {
@@ -77,7 +112,7 @@ WrittenNumber parse_number(std::string_view cell) {
     const std::optional<double> whole = to_double(cell);
     return {whole, whole};
   }
-  const std::string plain = plain_spelling(cell);
+  const std::string plain = with_plain_exponent(plain_spelling(cell));
   if (!has_digit(plain)) return {};
   std::string_view text = plain;
   double divisor = take_sign(text);
@@ -90,6 +125,12 @@ WrittenNumber parse_number(std::string_view cell) {
     return size ? std::optional(*size / divisor) : std::nullopt;
   };
   return {value('.'), value(',')};
+}
+
+std::optional<int> whole_number(std::string_view cell) {
+  const std::optional<double> number = parse_number(cell).with_point;
+  if (!number || *number != std::floor(*number) || std::abs(*number) > 1e9) return {};
+  return static_cast<int>(*number);
 }
 
 }  // namespace episteer::table

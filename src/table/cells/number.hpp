@@ -17,8 +17,11 @@ struct WrittenNumber {
   }
 };
 
-/// Takes a sign, an exponent, digit groups (lakhs too), a currency symbol and a per cent sign.
-/// Values are finite.
+/// Takes a sign, an exponent (also as ×10^4), digit groups (lakhs too), a currency symbol and a per
+/// cent sign. Values are finite.
 WrittenNumber parse_number(std::string_view cell);
+
+/// The number of a year or a week, which a program may have saved as 2020.0.
+std::optional<int> whole_number(std::string_view cell);
 
 }  // namespace episteer::table

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 
 #include <fmt/format.h>
 
@@ -108,6 +109,29 @@ std::string folded(std::string_view text) {
   return result;
 }
 
+std::vector<std::string> words_of(std::string_view text) {
+  std::vector<std::string> words;
+  bool is_in_word = false;
+  for (const char c : folded(text)) {
+    const bool is_letter = is_ascii_letter(c) || !is_ascii(c);
+    if (is_letter && !is_in_word) words.emplace_back();
+    if (is_letter) words.back() += c;
+    is_in_word = is_letter;
+  }
+  return words;
+}
+
+bool has_word(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::ranges::any_of(words_of(text), [&](auto& word) { return is_one_of(word, words); });
+}
+
+std::optional<int> first_number_in(std::string_view label) {
+  label.remove_prefix(std::ranges::find_if(label, is_digit) - label.begin());
+  int number = 0;
+  const auto [end, fault] = std::from_chars(label.data(), label.data() + label.size(), number);
+  return fault == std::errc() ? std::optional(number) : std::nullopt;
+}
+
 bool is_missing(std::string_view cell) {
   if (cell.empty()) return true;
   if (is_digit(cell.front()) || cell.size() > 12) return false;
@@ -121,13 +145,8 @@ bool is_label_of_total(std::string_view cell) {
   if (cell.size() > 12 || has_digit(cell)) return false;
   if (cell.ends_with(':')) cell.remove_suffix(1);
   return is_one_of(folded(cell),
-                   {"total", "totals", "grand total", "sum", "all", "all ages", "world"});
-}
-
-bool is_time_name(std::string_view name) {
-  return is_one_of(folded(name.substr(0, name.find_first_of("(["))),
-                   {"date", "dates", "day", "days", "t", "time", "times", "timestamp", "datetime",
-                    "datum", "fecha", "data", "jour", "dia", "tag"});
+                   {"total", "totals", "grand total", "sum", "all", "all ages", "world", "totale",
+                    "gesamt", "summe", "итого", "всего", "合计", "总计", "合計"});
 }
 
 std::string in_quotes(std::string_view text) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <initializer_list>
 #include <optional>
@@ -24,12 +25,16 @@ std::string plain_spelling(std::string_view text);
 /// underscores.
 std::string folded(std::string_view text);
 
+/// The runs of letters in the text, folded.
+std::vector<std::string> words_of(std::string_view text);
+bool has_word(std::string_view text, std::initializer_list<std::string_view> words);
+/// 20 for "20-24", "[20,25)" and "X20.24".
+std::optional<int> first_number_in(std::string_view label);
+
 /// An empty cell, or a way to say that there is no value: NA, -, #N/A.
 bool is_missing(std::string_view cell);
 /// The label of a row that adds up the others.
 bool is_label_of_total(std::string_view cell);
-/// A name that a column of times goes by: "Date", "t", "time (days)".
-bool is_time_name(std::string_view name);
 
 /// For a message: in quotes, and cut short if it is long.
 std::string in_quotes(std::string_view text);
@@ -37,10 +42,17 @@ std::string in_quotes(std::string_view text);
 std::string first_few(std::span<const std::string> items);
 
 /// What a cell of time names. A week, a month or a year is dated by its first day.
-enum class Unit { day, week, month, year };
+enum class Unit { hour, day, week, month, year };
+
+inline constexpr std::array<std::string_view, 5> unit_names = {"hour", "day", "week", "month",
+                                                               "year"};
+constexpr std::string_view name_of(Unit unit) { return unit_names[static_cast<int>(unit)]; }
 
 /// Whether a number that should count days is more likely to be a calendar year.
 constexpr bool looks_like_year(double number) { return number >= 1900 && number <= 2100; }
+
+/// Whether a number that stands where a year may can be one.
+constexpr bool can_be_year(double number) { return number >= 1500 && number < 2200; }
 
 /// The columns with exactly this name; if there are none, those whose folded name matches.
 std::vector<std::size_t> matching_columns(std::span<const std::string> names,

@@ -4,26 +4,31 @@
 #include <string>
 #include <vector>
 
+#include "base/text.hpp"
+#include "table/cells/words.hpp"
+#include "table/cells/written_period.hpp"
+
 namespace episteer::table {
 namespace {
 
 using Layout = WrittenDate::Layout;
 constexpr int no_year = WrittenDate::no_year;
 
-/// In English, French, German, Spanish, Portuguese and Italian, as `folded` spells them.
+/// In English, French, German, Spanish, Portuguese, Italian, Dutch and Indonesian, as `folded`
+/// spells them.
 constexpr std::array<std::string_view, 12> month_names = {
-    " january janvier januar enero janeiro gennaio",
-    " february fevrier februar febrero fevereiro febbraio",
-    " march mars marz mrz marzo marco",
+    " january janvier januar enero janeiro gennaio januari",
+    " february fevrier februar febrero fevereiro febbraio februari",
+    " march mars marz mrz marzo marco maart mrt maret",
     " april avril abril aprile",
-    " may mai mayo maio maggio",
+    " may mai mayo maio maggio mei",
     " june juin juni junio junho giugno",
     " july juillet juli julio julho luglio",
-    " august aout agosto",
+    " august aout agosto augustus agustus",
     " september septembre septiembre setembro settembre",
     " october octobre oktober octubre outubro ottobre",
     " november novembre noviembre novembro",
-    " december decembre dezember diciembre dezembro dicembre"};
+    " december decembre dezember diciembre dezembro dicembre desember"};
 
 struct Field {
   int value = 0;
@@ -110,31 +115,32 @@ std::optional<WrittenDate> from_three(Field a, Field b, Field c) {
                      {a.value, b.value, full_year(c.value)}};
 }
 
-/// The Monday of an ISO 8601 week. Week 1 is the one with 4 January.
-std::optional<WrittenDate> from_week(int year, int week) {
-  const std::optional<Date> fourth = Date::from({year, 1, 4});
-  if (!fourth || week < 1 || week > 53) return {};
-  const int since_monday = (fourth->serial % 7 + 10) % 7;
-  const Date monday = *fourth + (7 * (week - 1) - since_monday);
-  if ((monday + 3).calendar().year != year) return {};
-  const CalendarDay day = monday.calendar();
-  return WrittenDate{Layout::year_first, {day.year, day.month, day.day}, Unit::week};
+/// A day of an ISO 8601 week, from 1 for its Monday.
+std::optional<WrittenDate> from_week(int year, int week, int weekday, Unit unit) {
+  const std::optional<Date> monday = first_day_of_week(year, week, Weeks::iso);
+  if (!monday || weekday < 1 || weekday > 7) return {};
+  const CalendarDay day = (*monday + (weekday - 1)).calendar();
+  return WrittenDate{Layout::year_first, {day.year, day.month, day.day}, unit};
+}
+
+/// Mar-20 or 20-Mar: a day without its year, or a month with one.
+WrittenDate day_or_month(Field month, Field number, std::string_view text) {
+  WrittenDate date = year_first(no_year, month.value, number.value);
+  date.may_be_month = number.digits == 2 && text.find('-') != std::string_view::npos;
+  date.has_day_first = is_digit(text.front());
+  return date.may_be_month && !date.read(DateOrder::ymd) ? date.as_month() : date;
 }
 
 std::optional<WrittenDate> from_two(Field a, Field b, std::string_view text) {
   if (b.is_year()) std::swap(a, b);
   if (a.is_year()) {
-    const bool is_week = b.is_short() && text.find('w') != std::string_view::npos;
-    if (is_week) return from_week(a.value, b.value);
+    const bool is_week = b.is_short() && has_word(text, {"w"});
+    if (is_week) return from_week(a.value, b.value, 1, Unit::week);
     if (b.digits != 2 && !b.is_month_name()) return {};
     return WrittenDate{Layout::year_first, {a.value, b.value, 1}, Unit::month};
   }
-  if (a.is_month_name() && b.is_short()) {
-    WrittenDate date = year_first(no_year, a.value, b.value);
-    date.may_be_month = b.digits == 2 && text.find('-') != std::string_view::npos;
-    return date.may_be_month && !date.read(DateOrder::ymd) ? date.as_month() : date;
-  }
-  if (a.is_short() && b.is_month_name()) return year_first(no_year, b.value, a.value);
+  if (a.is_month_name() && b.is_short()) return day_or_month(a, b, text);
+  if (a.is_short() && b.is_month_name()) return day_or_month(b, a, text);
   // 5-9 is an age group and 5.9 a number.
   const bool is_marked_as_date = text.find('/') != std::string_view::npos || text.ends_with('.');
   if (!a.is_short() || !b.is_short() || !is_marked_as_date) return {};
@@ -144,7 +150,8 @@ std::optional<WrittenDate> from_two(Field a, Field b, std::string_view text) {
 }  // namespace
 
 WrittenDate WrittenDate::as_month() const {
-  return {Layout::year_first, {full_year(fields[2]), fields[1], 1}, Unit::month};
+  return {
+      .fields = {full_year(fields[2]), fields[1], 1}, .unit = Unit::month, .has_short_year = true};
 }
 
 std::optional<Date> WrittenDate::read(DateOrder order) const {
@@ -170,12 +177,36 @@ std::optional<WrittenDate> parse_date(std::string_view cell) {
   const bool has_clock = take_clock(text);
   const std::vector<Field> fields = fields_of(text);
   std::optional<WrittenDate> date;
-  if (fields.size() == 3) date = from_three(fields[0], fields[1], fields[2]);
+  if (fields.size() == 3 && has_word(text, {"w"})) {
+    if (fields[0].is_year())
+      date = from_week(fields[0].value, fields[1].value, fields[2].value, Unit::day);
+  } else if (fields.size() == 3) {
+    date = from_three(fields[0], fields[1], fields[2]);
+    if (date) date->has_short_year = std::ranges::none_of(fields, &Field::is_year);
+  }
   if (fields.size() == 2) date = from_two(fields[0], fields[1], text);
   const auto is_real = [&](DateOrder order) { return date->read(order).has_value(); };
   if (!date || std::ranges::none_of(date_orders, is_real)) return {};
   date->has_clock = has_clock;
   return date;
+}
+
+std::optional<int> month_of_name(std::string_view cell) {
+  if (cell.ends_with('.')) cell.remove_suffix(1);
+  if (cell.size() > 36 || cell.find(' ') != std::string_view::npos) return {};
+  return month_named(folded(cell));
+}
+
+int earliest_short_year(const std::set<int>& years) {
+  int earliest = *years.begin();
+  int before = *years.rbegin() - 100;
+  int longest_gap = 0;
+  for (const int year : years) {
+    if (year - before > longest_gap) earliest = year;
+    longest_gap = std::max(longest_gap, year - before);
+    before = year;
+  }
+  return earliest;
 }
 
 std::optional<Date> date_of_serial(double serial) {

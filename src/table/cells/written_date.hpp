@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <set>
 #include <string_view>
 
 #include "base/date.hpp"
@@ -25,8 +26,10 @@ struct WrittenDate {
   Layout layout = Layout::year_first;
   std::array<int, 3> fields{};
   Unit unit = Unit::day;
-  bool may_be_month = false;  ///< Mar-20, which is how a spreadsheet writes March 2020.
-  bool has_clock = false;     ///< With a time of day other than midnight.
+  bool may_be_month = false;    ///< Mar-20, which is how a spreadsheet writes March 2020.
+  bool has_day_first = false;   ///< 20-Mar, which may be March 2020 too.
+  bool has_short_year = false;  ///< Its century was guessed.
+  bool has_clock = false;       ///< With a time of day other than midnight.
 
   [[nodiscard]] bool has_year() const { return fields[0] != no_year && fields[2] != no_year; }
   /// The month that Mar-20 stands for, if its number is a year.
@@ -37,6 +40,12 @@ struct WrittenDate {
 
 /// Nothing unless the cell is a real day in some order.
 std::optional<WrittenDate> parse_date(std::string_view cell);
+
+/// The number of the month that the whole cell names.
+std::optional<int> month_of_name(std::string_view cell);
+
+/// Of years without their century, the one after the longest gap: 98 of 98, 99, 00 and 01.
+int earliest_short_year(const std::set<int>& years);
 
 /// The day that a spreadsheet means by a number. Nothing before March 1900, where spreadsheets
 /// disagree, or after the year 9999.

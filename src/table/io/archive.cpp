@@ -3,6 +3,7 @@
 #include "table/io/archive.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 #include <zip.h>
@@ -111,11 +112,15 @@ bool Part::read(std::string& text) {
 XmlBatches::XmlBatches(const Archive& archive, const std::string& part, std::size_t most_bytes,
                        std::string_view parent, std::string_view child)
     : archive_(&archive), part_(archive, part, most_bytes) {
+  read_more();
+  if (text_.starts_with("\xFF\xFE") || text_.starts_with("\xFE\xFF") || text_.find('\0') < 2) {
+    decoder_.emplace().decode(std::exchange(text_, {}), false, text_);
+  }
   while (opening_tag(text_, parent).empty()) read_more();
   const std::string_view tag = opening_tag(text_, parent);
   const std::string_view prefix = tag.substr(1, tag.find(parent) - 1);
   child_start_ = fmt::format("<{}{}", prefix, child);
-  parent_end_ = fmt::format("</{}{}>", prefix, parent);
+  parent_end_ = fmt::format("</{}{}", prefix, parent);
   at_end_ = tag.ends_with("/>");
   text_.erase(0, tag.data() + tag.size() - text_.data());
 }
@@ -140,7 +145,9 @@ void XmlBatches::read_more() {
     archive_->reject_large(
         fmt::format("a row is longer than the limit of {} MB", limits::row_bytes >> 20));
   }
-  if (!part_.read(text_)) archive_->reject_damaged("a part of it ends early");
+  std::string block;
+  if (!part_.read(decoder_ ? block : text_)) archive_->reject_damaged("a part of it ends early");
+  if (decoder_) decoder_->decode(block, false, text_);
 }
 
 }  // namespace episteer::table

@@ -2,9 +2,11 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "table/io/encoding.hpp"
 #include "table/io/input.hpp"
 
 struct zip;
@@ -65,6 +67,7 @@ class XmlBatches {
 
   const Archive* archive_;
   Part part_;
+  std::optional<Decoder> decoder_;  ///< For a part in UTF-16.
   std::string text_;
   std::string child_start_;
   std::string parent_end_;

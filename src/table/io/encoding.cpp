@@ -19,7 +19,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-constexpr std::string_view replacement_character = "\xEF\xBF\xBD";
+constexpr std::string_view replacement_bytes = "\xEF\xBF\xBD";
 constexpr std::size_t longest_character = 4;
 
 /// The name of the 16- or 32-bit encoding that the file begins in; else empty. Without a mark,
@@ -77,23 +77,47 @@ std::size_t valid_utf8_prefix(std::string_view bytes) {
   return bytes.size() - rest.size();
 }
 
-/// Moves what it can from `bytes` to `text`. What is no character becomes U+FFFD.
-void convert(iconv_t converter, std::string_view& bytes, bool is_last, std::string& text) {
+/// Moves what it can from `bytes` to `text`. What is no character becomes U+FFFD, a whole code unit
+/// at a time, so that the rest stays in step. Returns whether there was any such.
+bool convert(iconv_t converter, std::size_t unit_bytes, std::string_view& bytes, bool is_last,
+             std::string& text) {
   std::array<char, 4096> buffer;
+  const auto run = [&](char** in, std::size_t* in_left) {
+    char* out = buffer.data();
+    std::size_t out_left = buffer.size();
+    const int fault = iconv(converter, in, in_left, &out, &out_left) == SIZE_MAX ? errno : 0;
+    text.append(buffer.data(), out);
+    return fault;
+  };
+  bool is_broken = false;
   while (!bytes.empty()) {
     char* in = const_cast<char*>(bytes.data());  // iconv only reads it.
     std::size_t in_left = bytes.size();
-    char* out = buffer.data();
-    std::size_t out_left = buffer.size();
-    const int fault = iconv(converter, &in, &in_left, &out, &out_left) == SIZE_MAX ? errno : 0;
-    text.append(buffer.data(), out);
+    const int fault = run(&in, &in_left);
     bytes.remove_prefix(bytes.size() - in_left);
-    if (fault == EINVAL && !is_last) return;
+    if (fault == EINVAL && !is_last) break;
     if (fault != 0 && fault != E2BIG && !bytes.empty()) {
-      text += replacement_character;
-      bytes.remove_prefix(1);
+      text += replacement_bytes;
+      bytes.remove_prefix(std::min(unit_bytes, bytes.size()));
+      is_broken = true;
     }
   }
+  // Some converters hold a letter back, in case an accent follows it.
+  if (is_last) run(nullptr, nullptr);
+  return is_broken;
+}
+
+/// The bytes that a digit takes. The first one written may bring a byte-order mark with it.
+std::size_t bytes_of_digit(const std::string& encoding) {
+  iconv_t converter = iconv_open(encoding.c_str(), "UTF-8");
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return 1;
+  std::string written;
+  for (std::string_view digit : {"0", "0"}) {
+    written.clear();
+    convert(converter, 1, digit, false, written);
+  }
+  iconv_close(converter);
+  return written.size() == 2 || written.size() == 4 ? written.size() : 1;
 }
 
 }  // namespace
@@ -105,7 +129,12 @@ std::string to_utf8(std::string_view bytes) {
 }
 
 Decoder::Decoder(const std::string& encoding) {
-  if (!encoding.empty()) converter_ = open(encoding);
+  if (!encoding.empty()) use(encoding);
+}
+
+void Decoder::use(const std::string& encoding) {
+  converter_ = open(encoding);
+  unit_bytes_ = bytes_of_digit(encoding);
 }
 
 void Decoder::Closer::operator()(void* converter) const { iconv_close(converter); }
@@ -121,12 +150,12 @@ Decoder::Converter Decoder::open(const std::string& encoding) {
 
 void Decoder::decode(std::string_view block, bool is_last, std::string& text) {
   if (at_start_ && !converter_) {
-    if (const std::string wide = wide_encoding(block); !wide.empty()) converter_ = open(wide);
+    if (const std::string wide = wide_encoding(block); !wide.empty()) use(wide);
   }
   const std::size_t first = text.size();
   std::string_view bytes = waiting_.empty() ? block : waiting_.append(block);
   if (converter_) {
-    convert(converter_.get(), bytes, is_last, text);
+    met_broken_character_ |= convert(converter_.get(), unit_bytes_, bytes, is_last, text);
   } else {
     copy_utf8(bytes, is_last, text);
   }
@@ -149,7 +178,7 @@ void Decoder::copy_utf8(std::string_view& bytes, bool is_last, std::string& text
     if (bytes.empty() || (bytes.size() < longest_character && !is_last)) return;
     if (!code_page_) code_page_ = open("WINDOWS-1252");
     std::string_view stray = bytes.substr(0, 1);
-    convert(code_page_.get(), stray, true, text);
+    convert(code_page_.get(), 1, stray, true, text);
     bytes.remove_prefix(1);
     guessed_code_page_ = true;
   }

@@ -90,12 +90,32 @@ std::vector<std::string> File::notes() const {
   return all;
 }
 
+void File::warn(std::string sentence) { add_distinct(warnings_, {&sentence, 1}); }
+
+std::vector<std::string> File::warnings() const {
+  std::vector<std::string> all = rows_->warnings();
+  add_distinct(all, warnings_);
+  return all;
+}
+
+bool File::is_marked_missing(std::string_view cell) const {
+  return std::ranges::any_of(format_.missing, [&](const std::string& mark) {
+    // A program that saves -99 as -99.0 means the same mark.
+    const std::optional<double> number = episteer::parse_number(mark);
+    return number ? number == episteer::parse_number(cell) : folded(mark) == folded(cell);
+  });
+}
+
 void File::read_head() {
   constexpr std::size_t most_rows = 200;
   constexpr std::size_t most_bytes = 8 << 20;
   std::size_t bytes = 0;
   for (Row row; head_.size() < most_rows && bytes < most_bytes && rows_->next(row);) {
-    head_.emplace_back(row);
+    SavedRow& saved = head_.emplace_back(row);
+    for (std::size_t i = 0; i < saved.size(); ++i) {
+      if (saved.kinds[i] == Kind::text && is_marked_missing(saved.texts[i]))
+        saved.kinds[i] = Kind::missing;
+    }
     for (const Cell cell : row.cells) bytes += sizeof(std::string) + cell.text.size();
   }
   rows_->rewind();

@@ -55,6 +55,12 @@ class File {
 
   void note(std::string sentence);
   [[nodiscard]] std::vector<std::string> notes() const;
+  /// For a reading that may well be wrong, which the user should see before any result.
+  void warn(std::string sentence);
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+  /// Whether the cell is one that the user has named as a mark of an empty cell.
+  [[nodiscard]] bool is_marked_missing(std::string_view cell) const;
 
  private:
   void read_head();
@@ -65,6 +71,7 @@ class File {
   std::unique_ptr<Rows> rows_;
   std::vector<SavedRow> head_;
   std::vector<std::string> notes_;
+  std::vector<std::string> warnings_;
 };
 
 /// Counts the rows that had one thing in common, for a note.

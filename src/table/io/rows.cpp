@@ -5,6 +5,7 @@
 #include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
+#include "table/cells/written_period.hpp"
 
 namespace episteer::table {
 
@@ -12,7 +13,7 @@ Kind kind_of(std::string_view cell) {
   if (is_missing(cell)) return Kind::missing;
   if (Date::from_iso(cell)) return Kind::date;
   if (parse_number(cell).is_number()) return Kind::number;
-  return parse_date(cell) ? Kind::date : Kind::text;
+  return parse_date(cell) || parse_period(cell) ? Kind::date : Kind::text;
 }
 
 bool Row::is_empty() const {

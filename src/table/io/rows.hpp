@@ -17,6 +17,7 @@ struct Cell {
   bool is_typed = false;  ///< A workbook's number, whose decimal mark is always a point.
 };
 
+/// A date may also be a numbered period, such as "Week 3" or 2005/06.
 enum class Kind { missing, number, date, text };
 Kind kind_of(std::string_view cell);
 constexpr bool is_value(Kind kind) { return kind == Kind::number || kind == Kind::date; }
@@ -50,6 +51,10 @@ class Rows {
   [[nodiscard]] virtual char separator() const = 0;
   /// Sentences on what was assumed so far.
   [[nodiscard]] virtual std::vector<std::string> notes() const = 0;
+  /// Sentences on what may have gone wrong so far.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
+  /// How much later than usual the file's serial numbers for dates begin.
+  [[nodiscard]] virtual int days_before_serials() const { return 0; }
 };
 
 /// The input must be one that can be read again: a regular file, or bytes in memory.

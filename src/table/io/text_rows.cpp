@@ -56,6 +56,8 @@ class TextRows final : public Rows {
       unread_.remove_prefix(*length);
       line_ += static_cast<int>(std::ranges::count(last_row_, '\n'));
       check_limits(row);
+      if (line_ > row.line + 1 && swallowing_line_ == 0 && swallows_rows(row))
+        swallowing_line_ = row.line;
       if (!row.is_empty()) return true;
     }
     return false;
@@ -92,7 +94,36 @@ class TextRows final : public Rows {
                     format_.option("encoding", "windows-1251"))};
   }
 
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    std::vector<std::string> all;
+    if (decoder_.met_broken_character()) {
+      all.emplace_back(
+          "Some bytes are no character of the file's encoding, and were read as \uFFFD.");
+    }
+    if (swallowing_line_ > 0) {
+      all.push_back(fmt::format(
+          "A quote on line {} is closed only on a later line, so what look like rows of data were "
+          "read as the text of one cell. If they are rows, remove the quote.",
+          swallowing_line_));
+    }
+    return all;
+  }
+
  private:
+  /// Two stray quotes, such as ditto marks, make one cell of all the rows between them.
+  [[nodiscard]] bool swallows_rows(const Row& row) const {
+    return std::ranges::any_of(row.cells, [&](Cell cell) {
+      const std::vector<std::string> lines = split(cell.text, '\n');
+      return std::ranges::any_of(lines, [&](const std::string& line) {
+        const std::vector<std::string> cells = split(line, separator());
+        return cells.size() > 1 && cells.size() == row.cells.size() &&
+               std::ranges::any_of(cells,
+                                   [](auto& text) { return is_value(kind_of(trim(text))); }) &&
+               last_row_.find('\n' + line) != std::string_view::npos;
+      });
+    });
+  }
+
   void read_block() {
     if (unread_.size() > limits::row_bytes) {
       reject(SourceLocation::in_line(input_.name,
@@ -127,6 +158,7 @@ class TextRows final : public Rows {
   std::string_view unread_;  ///< The end of `text_`.
   std::string_view last_row_;
   int line_ = 1;
+  int swallowing_line_ = 0;
   bool at_end_ = false;
 };
 

@@ -14,65 +14,74 @@
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
 #include "table/io/archive.hpp"
+#include "table/io/package.hpp"
 #include "table/io/rows.hpp"
 #include "table/limits.hpp"
 
 namespace episteer::table {
 namespace {
 
-using Node = pugi::xml_node;
+using package::child;
+using package::is_named;
+using package::Node;
+using package::parse;
+using package::Relationship;
 
-bool is_named(std::string_view name, std::string_view local_name) {
-  return name.substr(name.find(':') + 1) == local_name;
-}
-
-Node child(Node parent, std::string_view name) {
-  return parent.find_child([&](Node node) { return is_named(node.name(), name); });
-}
-
-/// Returns the first element.
-Node parse(const Archive& archive, const std::string& xml, pugi::xml_document& document) {
-  constexpr unsigned options =
-      pugi::parse_default | pugi::parse_fragment | pugi::parse_ws_pcdata_single;
-  if (!document.load_buffer(xml.data(), xml.size(), options)) {
-    archive.reject_damaged("its XML is not well formed");
-  }
-  return document.find_child([](Node node) { return node.type() == pugi::node_element; });
-}
-
-/// Plain text, or runs in several fonts.
+/// Plain text, or runs in several fonts. Phonetic runs are only a guide to reading it.
 std::string text_of(Node item) {
-  std::string text = child(item, "t").child_value();
+  std::string text = package::text_in(child(item, "t"));
   for (const Node run : item) {
-    if (is_named(run.name(), "r")) text += child(run, "t").child_value();
+    if (is_named(run.name(), "r")) text += package::text_in(child(run, "t"));
   }
   return text;
 }
 
-/// Whether a number format shows a day or a year, outside its "quoted" and [bracketed] parts.
-bool shows_date(std::string_view code) {
+/// What a number format makes of a number.
+enum class Shown { number, month, day };
+
+/// Goes by the letters outside its "quoted" and [bracketed] parts.
+Shown shown_by_code(std::string_view code) {
+  std::string letters;
   for (std::size_t i = 0; i < code.size(); ++i) {
     if (code[i] == '"' || code[i] == '[') {
       i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());
-    } else if (code[i] == '\\' || code[i] == '_') {
+    } else if (code[i] == '\\' || code[i] == '_' || code[i] == '*') {
       ++i;
-    } else if (std::string_view("dDyY").find(code[i]) != std::string_view::npos) {
-      return true;
+    } else {
+      letters += code[i];
     }
   }
-  return false;
+  letters = lower_case(letters);
+  const auto has = [&](std::string_view part) { return letters.find(part) != std::string::npos; };
+  if (has("#") || has("standard") || has("general")) return Shown::number;
+  if (has("d")) return Shown::day;
+  if (has("mmm") || (has("y") && has("m"))) return Shown::month;
+  return has("y") ? Shown::day : Shown::number;
 }
 
-bool is_built_in_date_format(int id) {
-  return (id >= 14 && id <= 17) || id == 22 || (id >= 27 && id <= 31) || id == 36 ||
-         (id >= 50 && id <= 58);
+/// The formats of section 18.8.30, with those for Chinese, Japanese, Korean and Thai.
+Shown shown_by_id(int id) {
+  if (id == 17 || id == 74) return Shown::month;
+  const bool is_date = (id >= 14 && id <= 16) || id == 22 || (id >= 27 && id <= 31) ||
+                       (id >= 34 && id <= 36) || (id >= 50 && id <= 58) || (id >= 71 && id <= 73) ||
+                       id == 77 || id == 81;
+  return is_date ? Shown::day : Shown::number;
+}
+
+/// The part that the first link of this type leads to; with no such link, the usual one if it is
+/// there.
+std::string part_of_type(const Archive& archive, const std::vector<Relationship>& links,
+                         std::string_view type, const std::string& usual) {
+  const auto link = std::ranges::find(links, type, &Relationship::type);
+  const std::string& part = link == links.end() ? usual : link->part;
+  return archive.has(part) ? part : "";
 }
 
 /// "C7" is in column 2.
 std::size_t column_index(std::string_view reference) {
   std::size_t number = 0;
-  for (const char c : reference.substr(0, 4)) {
-    if (c >= 'A' && c <= 'Z') number = number * 26 + (c - 'A' + 1);
+  for (const char c : lower_case(reference.substr(0, 5))) {
+    if (is_ascii_letter(c)) number = number * 26 + (c - 'a' + 1);
   }
   return number - 1;
 }
@@ -86,32 +95,41 @@ struct Sheet {
 /// What the sheets of a workbook share.
 struct Workbook {
   Workbook(const Archive& archive, const std::string& name) {
-    if (!archive.has("xl/workbook.xml")) {
+    const std::string part = part_of_type(archive, package::relationships(archive, ""),
+                                          "officeDocument", "xl/workbook.xml");
+    pugi::xml_document document;
+    const Node root = part.empty() || part.ends_with(".bin")
+                          ? Node()
+                          : parse(archive, archive.read(part), document);
+    if (!is_named(root.name(), "workbook")) {
       reject(fmt::format("{} is a zip file, but not an xlsx workbook", name),
              "unpack it, or if it is a spreadsheet, save it as xlsx or CSV");
     }
-    read_sheets(archive);
+    constexpr int from_1900_to_1904 = 1462;
+    days_before_serials =
+        child(root, "workbookPr").attribute("date1904").as_bool() ? from_1900_to_1904 : 0;
+    awaits_calculation = child(root, "calcPr").attribute("fullCalcOnLoad").as_bool();
+    const std::vector<Relationship> links = package::relationships(archive, part);
+    read_sheets(archive, root, links);
     check_sheets(archive);
-    if (archive.has("xl/sharedStrings.xml")) read_texts(archive);
-    if (archive.has("xl/styles.xml")) read_styles(archive);
+    read_texts(archive, part_of_type(archive, links, "sharedStrings", "xl/sharedStrings.xml"));
+    read_styles(archive, part_of_type(archive, links, "styles", "xl/styles.xml"));
   }
 
-  void read_sheets(const Archive& archive) {
-    pugi::xml_document document;
-    std::map<std::string, std::string> parts;
-    for (const Node link : parse(archive, archive.read("xl/_rels/workbook.xml.rels"), document)) {
-      const std::string target = link.attribute("Target").value();
-      if (!std::string_view(link.attribute("Type").value()).ends_with("/worksheet")) continue;
-      parts[link.attribute("Id").value()] = target[0] == '/' ? target.substr(1) : "xl/" + target;
-    }
-    const Node root = parse(archive, archive.read("xl/workbook.xml"), document);
-    counts_from_1904 = child(root, "workbookPr").attribute("date1904").as_bool();
+  void read_sheets(const Archive& archive, Node root, const std::vector<Relationship>& links) {
+    std::map<std::string_view, const Relationship*> link_of;
+    for (const Relationship& link : links) link_of[link.id] = &link;
     for (const Node sheet : child(root, "sheets")) {
+      if (!is_named(sheet.name(), "sheet")) continue;
       const auto is_id = [](pugi::xml_attribute key) { return is_named(key.name(), "id"); };
-      const auto part = parts.find(sheet.find_attribute(is_id).value());
-      if (part == parts.end()) continue;  // A chart.
+      const std::string name = package::unescaped(sheet.attribute("name").value());
       const std::string_view state = sheet.attribute("state").as_string("visible");
-      sheets.push_back({sheet.attribute("name").value(), part->second, state != "visible"});
+      const auto link = link_of.find(sheet.find_attribute(is_id).value());
+      if (link == link_of.end() && state == "visible")
+        archive.reject_damaged(fmt::format("its sheet {} is missing", in_quotes(name)));
+      if (link == link_of.end() || link->second->type != "worksheet")
+        continue;  // A chart, or macros.
+      sheets.push_back({name, link->second->part, state != "visible"});
     }
   }
 
@@ -125,8 +143,9 @@ struct Workbook {
     if (parts.size() < sheets.size()) archive.reject_damaged("two of its sheets share one part");
   }
 
-  void read_texts(const Archive& archive) {
-    XmlBatches batches(archive, "xl/sharedStrings.xml", limits::texts_bytes, "sst", "si");
+  void read_texts(const Archive& archive, const std::string& part) {
+    if (part.empty()) return;
+    XmlBatches batches(archive, part, limits::texts_bytes, "sst", "si");
     pugi::xml_document document;
     for (std::string batch; batches.next(batch);) {
       for (Node item = parse(archive, batch, document); item; item = item.next_sibling()) {
@@ -135,24 +154,27 @@ struct Workbook {
     }
   }
 
-  void read_styles(const Archive& archive) {
+  void read_styles(const Archive& archive, const std::string& part) {
+    if (part.empty()) return;
     pugi::xml_document document;
-    const Node root = parse(archive, archive.read("xl/styles.xml"), document);
-    std::map<int, bool> custom;
+    const Node root = parse(archive, archive.read(part), document);
+    std::map<int, Shown> custom;
     for (const Node format : child(root, "numFmts")) {
       custom[format.attribute("numFmtId").as_int()] =
-          shows_date(format.attribute("formatCode").value());
+          shown_by_code(format.attribute("formatCode").value());
     }
     for (const Node style : child(root, "cellXfs")) {
+      if (!is_named(style.name(), "xf")) continue;
       const int id = style.attribute("numFmtId").as_int();
-      is_date_style.push_back(custom.contains(id) ? custom[id] : is_built_in_date_format(id));
+      styles.push_back(custom.contains(id) ? custom[id] : shown_by_id(id));
     }
   }
 
   std::vector<Sheet> sheets;
   std::vector<std::string> texts;
-  std::vector<bool> is_date_style;
-  bool counts_from_1904 = false;
+  std::vector<Shown> styles;
+  int days_before_serials = 0;
+  bool awaits_calculation = false;  ///< Its writer asks for every formula to be worked out anew.
 };
 
 class SheetRows final : public Rows {
@@ -160,14 +182,20 @@ class SheetRows final : public Rows {
   SheetRows(const Input& input, const Format& format)
       : name_(input.name), archive_(input), workbook_(archive_, input.name) {
     sheet_ = format.sheet.empty() ? only_table(format) : named_sheet(format.sheet);
+    has_hidden_rows_ = has_bare_formulas_ = false;
+    has_placeholders_ = workbook_.awaits_calculation && formulas_are_all_zero();
     SheetRows::rewind();
   }
 
   bool next(Row& row) override {
     while (const Node node = next_node()) {
-      line_ = node.attribute("r").as_int(std::min(line_, limits::lines) + 1);
+      if (!is_named(node.name(), "row")) continue;
+      // Later steps know a row by its line, so no two may share one.
+      line_ = std::clamp(node.attribute("r").as_int(), std::min(line_, limits::lines) + 1,
+                         limits::lines + 1);
       row.line = line_;
-      if (!is_named(node.name(), "row") || !read_cells(node, row)) continue;
+      if (!read_cells(node, row)) continue;
+      has_hidden_rows_ |= node.attribute("hidden").as_bool();
       check_size(row);
       return true;
     }
@@ -189,10 +217,24 @@ class SheetRows final : public Rows {
   [[nodiscard]] char separator() const override { return no_separator; }
 
   [[nodiscard]] std::vector<std::string> notes() const override {
-    if (!sheet_was_guessed_) return {};
-    return {fmt::format("Read the sheet {}, the only one with a table.",
-                        in_quotes(workbook_.sheets[sheet_].name))};
+    std::vector<std::string> all;
+    if (sheet_was_guessed_) {
+      all.push_back(fmt::format("Read the sheet {}, the only one with a table.",
+                                in_quotes(workbook_.sheets[sheet_].name)));
+    }
+    if (has_hidden_rows_)
+      all.emplace_back("Rows that the sheet hides or filters out were read too.");
+    return all;
   }
+
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    if (!has_bare_formulas_) return {};
+    return {
+        "Some formulas were never worked out. To use them, open the file in a spreadsheet and save "
+        "it."};
+  }
+
+  [[nodiscard]] int days_before_serials() const override { return workbook_.days_before_serials; }
 
  private:
   [[nodiscard]] std::size_t named_sheet(const std::string& wanted) const {
@@ -233,6 +275,18 @@ class SheetRows final : public Rows {
     return values > 2;
   }
 
+  /// Programs that write formulas but cannot work them out save 0 for each.
+  bool formulas_are_all_zero() {
+    SheetRows::rewind();
+    while (const Node row = next_node()) {
+      for (const Node cell : row) {
+        const std::string_view value = child(cell, "v").child_value();
+        if (child(cell, "f") && !value.empty() && value != "0") return false;
+      }
+    }
+    return true;
+  }
+
   Node next_node() {
     node_ = node_.next_sibling();
     while (!node_ && batches_->next(batch_)) node_ = parse(archive_, batch_, document_);
@@ -244,6 +298,7 @@ class SheetRows final : public Rows {
     made_texts_.clear();
     std::size_t index = 0;
     for (const Node cell : node) {
+      if (!is_named(cell.name(), "c")) continue;
       if (const pugi::xml_attribute reference = cell.attribute("r")) {
         index = column_index(reference.value());
       }
@@ -274,25 +329,32 @@ class SheetRows final : public Rows {
 
   Cell read_cell(Node cell) {
     const std::string_view type = cell.attribute("t").as_string("n");
-    const pugi::xml_text value = child(cell, "v").text();
-    if (type == "inlineStr") return made(text_of(child(cell, "is")));
-    if (value.empty()) {
-      // A formula that was never worked out is no number, yet it must not pass for an empty cell.
-      const Node formula = child(cell, "f");
-      return formula && type == "n" ? made(fmt::format("={}", formula.child_value())) : Cell{};
+    const Node saved = child(cell, "v");
+    const pugi::xml_text value = saved.text();
+    if (const Node text = child(cell, "is")) return made(text_of(text));
+    // A formula that was never worked out is no number, yet it must not pass for an empty cell.
+    const bool lacks_value = value.empty() ? type == "n" || !saved : has_placeholders_;
+    if (const Node formula = lacks_value ? child(cell, "f") : Node()) {
+      has_bare_formulas_ = true;
+      return made(fmt::format("={}", formula.child_value()));
     }
+    if (value.empty()) return {};
     if (type == "s") {
       if (value.as_ullong() >= workbook_.texts.size()) archive_.reject_damaged("a text is missing");
       return {trim_cell(workbook_.texts[value.as_ullong()])};
     }
     if (type == "b") return {value.as_bool() ? "TRUE" : "FALSE"};
+    if (type != "n") return made(package::text_in(saved));
     const std::size_t style = cell.attribute("s").as_uint();
-    if (type == "n" && style < workbook_.is_date_style.size() && workbook_.is_date_style[style]) {
-      const double serial = episteer::parse_number(trim(value.get())).value_or(0) +
-                            (workbook_.counts_from_1904 ? 1462 : 0);
-      if (const std::optional<Date> date = date_of_serial(serial)) return made(date->iso());
+    const Shown shown = style < workbook_.styles.size() ? workbook_.styles[style] : Shown::number;
+    if (shown != Shown::number) {
+      const double serial = episteer::parse_number(trim(value.get())).value_or(NAN);
+      if (const std::optional<Date> date = date_of_serial(serial + days_before_serials())) {
+        const bool is_month = shown == Shown::month && date->calendar().day == 1;
+        return made(date->iso().substr(0, is_month ? 7 : 10));
+      }
     }
-    return {trim_cell(value.get()), type == "n"};
+    return {trim_cell(value.get()), true};
   }
 
   Cell made(std::string text) { return {trim_cell(made_texts_.emplace_back(std::move(text)))}; }
@@ -302,6 +364,9 @@ class SheetRows final : public Rows {
   Workbook workbook_;
   std::size_t sheet_ = 0;
   bool sheet_was_guessed_ = false;
+  bool has_placeholders_ = false;
+  bool has_bare_formulas_ = false;
+  bool has_hidden_rows_ = false;
   std::optional<XmlBatches> batches_;
   std::string batch_;
   pugi::xml_document document_;

@@ -88,7 +88,9 @@ char settle_mark(File& file, const Cells& cells, std::size_t ambiguous) {
                   format.option("decimal", ",")));
 }
 
-[[noreturn]] void reject_text(File& file, const Cells& cells, std::size_t i) {
+}  // namespace
+
+void reject_text(File& file, const Cells& cells, std::size_t i, bool may_be_empty) {
   const std::string_view text = cells[i].text;
   const std::string cause =
       fmt::format("{} in {} is not a number", in_quotes(text), in_quotes(cells.name()));
@@ -96,13 +98,15 @@ char settle_mark(File& file, const Cells& cells, std::size_t ambiguous) {
     file.reject(cells.position(i),
                 fmt::format("{} with the decimal mark '{}'", cause, file.format().decimal));
   }
-  file.reject(cells.position(i), cause,
-              text.starts_with('=')
-                  ? "open the file in a spreadsheet and save it, so that its formulas have values"
-                  : "correct the cell, or empty it");
+  std::string hint = "correct the cell, or empty it";
+  if (text.starts_with('=')) {
+    hint = "open the file in a spreadsheet and save it, so that its formulas have values";
+  } else if (may_be_empty && text.size() <= 24 && (!has_digit(text) || text.starts_with('<'))) {
+    hint = fmt::format("if it marks an empty cell, give {}; else correct it",
+                       file.format().option("missing", text));
+  }
+  file.reject(cells.position(i), cause, hint);
 }
-
-}  // namespace
 
 void Budget::spend(Cell cell) {
   bytes_ += cell.text.size();
@@ -112,7 +116,7 @@ void Budget::spend(Cell cell) {
                hint_);
 }
 
-std::vector<double> to_numbers(File& file, const Cells& cells) {
+std::vector<double> to_numbers(File& file, const Cells& cells, bool may_be_empty) {
   const std::string& given = file.format().decimal;
   std::optional<char> settled;
   std::vector<double> values(cells.size(), NAN);
@@ -128,7 +132,7 @@ std::vector<double> to_numbers(File& file, const Cells& cells) {
       mark = *settled;
     }
     const std::optional<double> value = mark == '.' ? number.with_point : number.with_comma;
-    if (!value) reject_text(file, cells, i);
+    if (!value) reject_text(file, cells, i, may_be_empty);
     values[i] = *value;
     if (cell.text.ends_with('%')) {
       file.note(fmt::format("Read the percentages in {} as shares of 1.", in_quotes(cells.name())));

@@ -67,8 +67,13 @@ class Budget {
   std::size_t bytes_ = 0;
 };
 
+/// Rejects a cell that should be a number, and says what to do about it.
+[[noreturn]] void reject_text(File& file, const Cells& cells, std::size_t i,
+                              bool may_be_empty = false);
+
 /// The column's numbers, with NaN for a missing one. Rejects other text, and numbers such as 1,234
-/// where nothing shows what the mark means.
-std::vector<double> to_numbers(File& file, const Cells& cells);
+/// where nothing shows what the mark means. `may_be_empty` is whether to offer the option
+/// `missing`.
+std::vector<double> to_numbers(File& file, const Cells& cells, bool may_be_empty = false);
 
 }  // namespace episteer::table

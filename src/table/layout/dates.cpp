@@ -63,9 +63,12 @@ class DateReader {
     }
   }
 
-  DateColumn read() {
-    if (!options_.year) recognise_months();
+  DateColumn read(bool names_months) {
+    if (are_months(names_months)) {
+      for (WrittenDate& date : written_) date = date.may_be_month ? date.as_month() : date;
+    }
     Dates dates = options_.date_order.empty() ? in_found_order() : in_given_order();
+    if (std::ranges::all_of(written_, &WrittenDate::has_short_year)) settle_century(dates);
     check_not_half_swapped(dates);
     if (!std::ranges::all_of(written_, &WrittenDate::has_year)) add_years(dates);
     if (std::ranges::any_of(written_, &WrittenDate::has_clock)) {
@@ -74,6 +77,10 @@ class DateReader {
     const auto all_name = [&](Unit unit) {
       return std::ranges::count(written_, unit, &WrittenDate::unit) == std::ssize(written_);
     };
+    if (!options_.weeks.empty() &&
+        std::ranges::count(written_, Unit::week, &WrittenDate::unit) > 0) {
+      reject_at(0, "is in a column that mixes weeks and dates", "write all the cells in one way");
+    }
     if (!all_name(Unit::day)) file_.note("Dated each month or week by its first day.");
     for (const Unit unit : {Unit::week, Unit::month}) {
       if (all_name(unit)) return {std::move(dates), unit};
@@ -90,14 +97,62 @@ class DateReader {
     return file_.format().option("date_order", key_of(order));
   }
 
-  /// Jan-20, Feb-20 are months; Jan-20, Jan-21 are days.
-  void recognise_months() {
-    const auto are_days = [](const WrittenDate& a, const WrittenDate& b) {
-      return a.fields[1] == b.fields[1] && a.fields[2] != b.fields[2];
-    };
-    if (written_.size() < 2 || std::ranges::adjacent_find(written_, are_days) != written_.end())
-      return;
-    for (WrittenDate& date : written_) date = date.may_be_month ? date.as_month() : date;
+  /// Jan-20, Feb-20 are months; Jan-20, Jan-21 are days. 20-Jan is more often a day, so it takes
+  /// more to make it a month.
+  [[nodiscard]] bool are_months(bool names_months) const {
+    const auto doubtful = std::ranges::find_if(written_, &WrittenDate::may_be_month);
+    if (doubtful == written_.end()) return false;
+    if (names_months && !options_.time_unit.empty()) return true;
+    if (std::ranges::count(written_, Unit::month, &WrittenDate::unit) > 0) return true;
+    std::set<int> months;
+    for (std::size_t i = 0; i < written_.size(); ++i) {
+      const auto [year, month, number] = written_[i].fields;
+      if (i > 0 && month == written_[i - 1].fields[1] && number != written_[i - 1].fields[2])
+        return false;
+      months.insert(12 * number + month - 1);
+    }
+    if (!options_.year && !doubtful->has_day_first) return written_.size() > 1 || names_months;
+    const int first_year = *months.begin() / 12;
+    if (options_.year && *options_.year % 100 != first_year) return false;
+    const bool are_consecutive = *months.rbegin() - *months.begin() + 1 == std::ssize(months);
+    const bool passes_new_year = *months.rbegin() / 12 > first_year;
+    return names_months ||
+           (are_consecutive && months.size() > 2 && (passes_new_year || options_.year));
+  }
+
+  /// Years of two digits run from 1950 to 2049, unless the option says otherwise or that would tear
+  /// the column in two.
+  void settle_century(Dates& dates) {
+    std::set<int> years;
+    for (const Date date : dates) years.insert(date.calendar().year % 100);
+    const int earliest = earliest_short_year(years);
+    const auto later = years.lower_bound(50);
+    const bool is_torn = earliest < 50 && later != years.end() && *later - *std::prev(later) <= 10;
+    if (options_.year && *options_.year % 100 != earliest) {
+      reject_at(0,
+                fmt::format("is in a column whose earliest year ends in {:02}, which {} does not",
+                            earliest, *options_.year));
+    }
+    for (std::size_t i = 0; i < dates.size() && (options_.year || is_torn); ++i) {
+      const CalendarDay day = dates[i].calendar();
+      const int year = options_.year.value_or(1900 + earliest) + (day.year - earliest) % 100;
+      const std::optional<Date> date = Date::from({year, day.month, day.day});
+      if (!date) reject_at(i, fmt::format("is not a day of the year {}", year));
+      dates[i] = *date;
+    }
+    constexpr int first_doubtful_year = 2030;
+    const auto [first, last] = std::ranges::minmax(dates);
+    const std::string reading =
+        fmt::format("The years have two digits, and were read as running from {} to {}",
+                    first.iso(), last.iso());
+    if (!options_.year && last.calendar().year >= first_doubtful_year) {
+      file_.warn(fmt::format(
+          "{}, which may lie in the future. For another century, give the year of the earliest "
+          "row, as in {}.",
+          reading, file_.format().option("year", std::to_string(first.calendar().year - 100))));
+    } else if (is_torn) {
+      file_.note(reading + '.');
+    }
   }
 
   [[nodiscard]] Reading read_in(DateOrder order) const {
@@ -167,7 +222,8 @@ class DateReader {
     return std::ranges::all_of(file_.head(), [&](const SavedRow& row) {
       const std::size_t column = cells_.position(0).index;
       const bool is_data = row.kind(column) == Kind::date && row.count(Kind::number) > 0;
-      return !is_data || parse_date(row.text(column))->read(order).has_value();
+      const std::optional<WrittenDate> date = parse_date(row.text(column));
+      return !is_data || !date || date->read(order).has_value();
     });
   }
 
@@ -220,9 +276,13 @@ class DateReader {
       reject_at(yearless - written_.begin(), "has no year, though other dates do", "add its year");
     }
     if (!options_.year) {
-      reject_at(
-          0, "has no year",
-          "give the year of the earliest row, as in " + file_.format().option("year", "2020"));
+      std::string hint =
+          "give the year of the earliest row, as in " + file_.format().option("year", "2020");
+      if (std::ranges::all_of(written_, &WrittenDate::may_be_month)) {
+        hint += fmt::format("; or, if {:02} is the year, {}", written_[0].fields[2],
+                            file_.format().option("time_unit", "month"));
+      }
+      reject_at(0, "has no year", hint);
     }
     std::vector<int> years(dates.size());
     for (std::size_t i = 1; i < dates.size(); ++i) {
@@ -252,8 +312,9 @@ class DateReader {
 
 }  // namespace
 
-DateColumn to_dates(File& file, const Cells& cells, const SeriesOptions& options) {
-  return DateReader(file, cells, options).read();
+DateColumn to_dates(File& file, const Cells& cells, const SeriesOptions& options,
+                    bool names_months) {
+  return DateReader(file, cells, options).read(names_months);
 }
 
 }  // namespace episteer::table

@@ -6,27 +6,16 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "table/cells/time_words.hpp"
 #include "table/cells/words.hpp"
+#include "table/cells/written_date.hpp"
+#include "table/cells/written_period.hpp"
 #include "table/layout/layout.hpp"
 
 namespace episteer::table {
 namespace {
 
 using Head = std::span<const SavedRow>;
-
-/// The columns of `row` that hold dates, if it has several and the next row has numbers for them.
-std::vector<std::size_t> dates_across(const SavedRow& row, const SavedRow& next) {
-  std::vector<std::size_t> columns;
-  std::size_t numbers = 0;
-  for (std::size_t i = 0; i < row.size(); ++i) {
-    if (row.kind(i) != Kind::date) continue;
-    if (next.kind(i) == Kind::date) return {};
-    columns.push_back(i);
-    numbers += next.kind(i) == Kind::number;
-  }
-  const bool is_header = columns.size() > 1 + row.count(Kind::number) && numbers > 0;
-  return is_header ? columns : std::vector<std::size_t>();
-}
 
 /// What the rows of data have in common.
 class RowPattern {
@@ -189,6 +178,35 @@ Header numbered_columns(File& file, const RowPattern& pattern) {
   return header;
 }
 
+Header header_across(File& file, const TimesAcross& across) {
+  Header header = header_at(file, across.row);
+  header.date_columns = across.columns;
+  header.unit_across = across.unit;
+  for (const std::size_t column : across.columns) {
+    const std::optional<int> year = year_of_heading(header.names[column]);
+    if (year && across.unit == Unit::year) header.names[column] = std::to_string(*year);
+  }
+  return header;
+}
+
+/// Where the cells were told apart, the fault is in how their numbers are written.
+[[noreturn]] void reject_without_values(File& file) {
+  const Head head = file.head();
+  constexpr std::string_view cause = "there are no rows of numbers or dates in this file";
+  const SavedRow& last = head.back();
+  for (std::size_t i = 1; head.size() > 1 && i < last.size(); ++i) {
+    if (!has_digit(last.text(i))) continue;
+    file.reject(last.position(i),
+                fmt::format("{} is not a number, and {}", in_quotes(last.text(i)), cause),
+                "write numbers without units or words, as in 58000 or 5.8e4");
+  }
+  file.reject(head[0].position(0), cause,
+              head.size() > 1
+                  ? "if its cells are not being told apart, give their separator, as in " +
+                        file.format().option("separator", ":")
+                  : "");
+}
+
 }  // namespace
 
 std::size_t Header::count(std::size_t column, Kind kind) const {
@@ -198,22 +216,18 @@ std::size_t Header::count(std::size_t column, Kind kind) const {
 
 Header find_header(File& file) {
   const Head head = file.head();
-  const bool dates_run_down = head.back().kind(0) == Kind::date;
-  for (std::size_t i = 0; i + 1 < head.size() && !dates_run_down; ++i) {
-    std::vector<std::size_t> date_columns = dates_across(head[i], head[i + 1]);
-    if (date_columns.empty()) continue;
-    Header header = header_at(file, i);
-    header.date_columns = std::move(date_columns);
-    return header;
+  if (const std::optional<TimesAcross> across = find_times_across(head))
+    return header_across(file, *across);
+  // "Month,2019,2020" above "Jan,5,6" is a header, though it has numbers.
+  for (std::size_t i = 0; i + 1 < head.size(); ++i) {
+    if (head[i].count(Kind::number) == 0) continue;
+    if (head[i].kind(0) == Kind::text && !month_of_name(head[i].text(0)) &&
+        month_of_name(head[i + 1].text(0)) && read_time_words(head[i].text(0)).unit == Unit::month)
+      return header_at(file, i);
+    break;
   }
   const RowPattern pattern(head);
-  if (pattern.width() == 0) {
-    file.reject(head[0].position(0), "there are no rows of numbers or dates in this file",
-                head.size() > 1
-                    ? "if its cells are not being told apart, give their separator, as in " +
-                          file.format().option("separator", ":")
-                    : "");
-  }
+  if (pattern.width() == 0) reject_without_values(file);
   const std::optional<std::size_t> index = header_index(head, pattern);
   return index ? header_at(file, *index) : numbered_columns(file, pattern);
 }
