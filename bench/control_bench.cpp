@@ -41,9 +41,9 @@ Timed run(const model::Model& model, control::Method method = control::Method::n
 
 void print_run(const std::string& name, const model::Model& model) {
   const auto [result, seconds] = run(model);
-  fmt::print("{:<12}{:>8}{:>14.7g}{:>11}{:>12}{:>10.0f}{:>12.2f}  {}\n", name, model.days,
+  fmt::print("{:<12}{:>8}{:>14.7g}{:>11}{:>12}{:>10.0f}{:>12.2f}  {}\n", name, model.duration,
              result.objective, result.evidence.intervals, result.evidence.iterations, 1e3 * seconds,
-             1e3 * seconds / model.days, result.failure);
+             1e3 * seconds / model.duration, result.failure);
 }
 
 void print_heading(std::string_view title) {
@@ -69,7 +69,7 @@ bool compare_with_sweep(const Paper& paper, std::uint64_t stream) {
   int beaten = 0;
   std::vector<double> seconds;
   for (int i = 0; i < variations_each; ++i) {
-    const std::vector<Entry> changes = vary(paper, base.days, random);
+    const std::vector<Entry> changes = vary(paper, base.duration, random);
     const model::Model model = base.with(changes);
     const Timed ours = run(model);
     const control::Result theirs = run(model, control::Method::sweep).result;

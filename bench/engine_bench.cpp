@@ -59,7 +59,7 @@ class Benchmark {
       : model_(model::load(path)),
         beta_(model_.constants(model::Entry::of("free", "beta"))[0]),
         initial_(model_.initial_values()),
-        days_(linalg::linspace(0, model_.days, model_.days + 1)),
+        days_(linalg::linspace(0, model_.duration, model_.duration + 1)),
         simulator_(model_, model_.graph, {.free = {beta_.node}}),
         exact_(by_boost(beta_.value, exact_rtol)),
         boost_error_(error_of(by_boost(beta_.value, boost_rtol), exact_)) {
@@ -97,7 +97,7 @@ class Benchmark {
         const bool daily = output == "I";
         const solve::Ensemble ensemble = ensemble_of(output);
         const auto work = [&](int) {
-          run(ensemble, daily ? days_ : Vector{model_.days}, members, 1);
+          run(ensemble, daily ? days_ : Vector{model_.duration}, members, 1);
         };
         const double seconds = cpu_seconds(1, work) / members;
         fmt::print("  {:7} {:16} {:8.0f} solves a second {:8.2f} x Boost's\n",
@@ -111,7 +111,7 @@ class Benchmark {
     const solve::Ensemble ensemble = ensemble_of("peak(I)");
     const auto wall_seconds = [&](std::size_t members, int threads) {
       const auto start = std::chrono::steady_clock::now();
-      run(ensemble, {model_.days}, members, threads);
+      run(ensemble, {model_.duration}, members, threads);
       return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     };
     const double one = wall_seconds(200'000, 1);
@@ -147,7 +147,7 @@ class Benchmark {
   }
 
   Matrix by_episteer() const {
-    return simulator_.run({model_.days, rtol_}, {&beta_.value, 1}).compartments(days_);
+    return simulator_.run({model_.duration, rtol_}, {&beta_.value, 1}).compartments(days_);
   }
 
   [[nodiscard]] double draw_beta(std::size_t member) const {
@@ -164,7 +164,7 @@ class Benchmark {
            int threads) const {
     with_threads(threads, [&] {
       const auto failures = ensemble.run(
-          {.run = {model_.days, rtol_}, .times = times, .count = members},
+          {.run = {model_.duration, rtol_}, .times = times, .count = members},
           [&](std::size_t member, std::span<double> free) { free[0] = draw_beta(member); },
           [](std::size_t, std::span<const double>) {});
       if (!failures.empty()) throw ComputeError(failures[0].cause);

@@ -42,7 +42,7 @@ int main(int argc, char** argv) {
   std::size_t steps = 0;
   const std::clock_t start = std::clock();
   while (std::clock() - start < CLOCKS_PER_SEC) {
-    steps += simulator.run({model.days}).trajectory().knots().size() - 1;
+    steps += simulator.run({model.duration}).trajectory().knots().size() - 1;
   }
   const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
   fmt::print("| {} | {} | {:.1f} |\n", groups, groups * groups,

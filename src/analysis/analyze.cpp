@@ -133,13 +133,15 @@ class Analyser {
 
   void find_periodic_threshold() {
     std::string warning =
-        "The rates change from day to day, so neither R0 on one day nor its mean tells whether the "
-        "disease can persist.";
+        std::string(model_.axis.counts_days()
+                        ? "The rates change from day to day, so neither R0 on one day"
+                        : "The rates change over time, so neither R0 at one time") +
+        " nor its mean tells whether the disease can persist.";
     result_.periodic = periodic_r0(model_, *evaluator_);
     if (result_.periodic) {
-      warning +=
-          fmt::format(" The R0 that does, over a whole cycle of {} days, is {}.",
-                      rounded(result_.periodic->period), rounded(result_.periodic->value, 6));
+      warning += fmt::format(" The R0 that does, over a whole cycle of {}, is {}.",
+                             model_.axis.span(rounded(result_.periodic->period)),
+                             rounded(result_.periodic->value, 6));
     }
     result_.warnings.push_back(std::move(warning));
   }

@@ -79,7 +79,7 @@ Model Model::load(const std::string& path_or_example, const ModelOptions& option
 Simulation simulate(const Model& model, const SimulateOptions& options) {
   const Call call(
       "simulate", model,
-      {{"step", if_given(std::min(options.step, limits::days))}, {"output", options.outputs}});
+      {{"step", if_given(std::min(options.step, limits::duration))}, {"output", options.outputs}});
   return {call.json["time"], call.json["compartments"], call.json["outputs"], call.outcome.warnings,
           json_text(call.json)};
 }

@@ -2,11 +2,8 @@
 
 #include <charconv>
 #include <chrono>
-#include <cmath>
 
 #include <fmt/format.h>
-
-#include "base/text.hpp"
 
 namespace episteer {
 
@@ -38,12 +35,6 @@ CalendarDay Date::calendar() const {
 std::string Date::iso() const {
   const auto [year, month, day] = calendar();
   return fmt::format("{:04}-{:02}-{:02}", year, month, day);
-}
-
-std::string time_text(std::optional<Date> start, double time) {
-  constexpr double farthest = 1e6;
-  const bool has_date = start && time == std::floor(time) && std::abs(time) < farthest;
-  return has_date ? (*start + static_cast<int>(time)).iso() : "day " + rounded(time);
 }
 
 }  // namespace episteer

@@ -30,7 +30,4 @@ struct Date {
   friend Date operator+(Date date, int days) { return {date.serial + days}; }
 };
 
-/// The date of a time in days since the start, or "day 12" where there is no calendar.
-std::string time_text(std::optional<Date> start, double time);
-
 }  // namespace episteer

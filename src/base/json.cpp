@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/progress.hpp"
+#include "base/time_axis.hpp"
 
 namespace episteer {
 namespace {
@@ -53,5 +54,7 @@ std::string json_text(const Json& json) {
   text += "\n";
   return text;
 }
+
+Json start_json(const TimeAxis& axis) { return axis.start ? Json(axis.date_at(0).iso()) : Json(); }
 
 }  // namespace episteer

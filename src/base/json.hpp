@@ -13,4 +13,8 @@ using Json = nlohmann::ordered_json;
 /// Indented, with each list of plain values on one line.
 std::string json_text(const Json& json);
 
+struct TimeAxis;
+/// The date of t = 0, or null.
+Json start_json(const TimeAxis& axis);
+
 }  // namespace episteer

@@ -16,7 +16,7 @@ constexpr std::size_t scenarios = 200;
 constexpr std::size_t model_nodes = 5'000'000;   ///< Operations, after groups are expanded.
 constexpr std::size_t graph_nodes = 20'000'000;  ///< With derivatives.
 constexpr int threads = 1024;
-constexpr double days = 1e7;
+constexpr double duration = 1e7;  ///< In the model's unit.
 constexpr std::size_t solver_steps = 2'000'000;
 constexpr std::size_t output_values = 20'000'000;  ///< Rows times columns of one simulation.
 

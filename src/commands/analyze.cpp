@@ -24,7 +24,7 @@ std::optional<model::Range> diagram_range(const model::Model& model, const Setti
 }
 
 analysis::Options analysis_options(const model::Model& model, const Settings& settings) {
-  return {.at = model.day(*settings.find("at")),
+  return {.at = model.time_of(*settings.find("at")),
           .bifurcation = settings.entry("bifurcation"),
           .range = diagram_range(model, settings),
           .thresholds = settings.list("threshold")};
@@ -60,7 +60,7 @@ Command analyze_command() {
                text("threshold", "PARAM", "Find the value of this that brings R0 to 1")
                    .repeated()
                    .in_table("analyze", "thresholds"),
-               text("at", "DAY", "Take parameters that change on this day or date")
+               text("at", "TIME", "Take parameters that change at this time or date")
                    .by_default(0)
                    .in_table("analyze"),
                json(), latex(), plot(), force()}),

@@ -52,7 +52,7 @@ Command sensitivity_command() {
                integer("samples", {1, sensitivity::most_samples},
                        "1000 for PRCC and 8192 for Sobol by default; fewer for a slow model")
                    .in_table("sensitivity"),
-               vary(), spread(), days(), seed(), json(), latex(), plot(), force()}),
+               vary(), spread(), days(), duration(), seed(), json(), latex(), plot(), force()}),
           .tables = {"sensitivity"},
           .examples = {"sensitivity sevir --output \"peak(I_h)\" --plot tornado.svg",
                        "sensitivity seihr --method sobol --vary beta=0.5:1 --vary gamma=0.5:1"},

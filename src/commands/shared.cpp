@@ -20,6 +20,9 @@ Option option::seed() {
   return integer("seed", {0, 0x1p64}, "Seed of the random numbers").by_default(1);
 }
 Option option::days() { return text("days", "N", "Run for this many days, or to this date"); }
+Option option::duration() {
+  return text("duration", "T", "Run for this long, in the model's time unit, or to this date");
+}
 Option option::vary() {
   return text(
              "vary", "NAME=LO:HI",
@@ -34,15 +37,16 @@ Option option::spread() {
       .in_table("sensitivity");
 }
 Option option::hold() {
-  return number("hold", "DAYS", {0}, "Let the controls change only every so many days")
+  return number("hold", "T", {0}, "Let the controls change only at these intervals of time")
       .in_table("control");
 }
 
 std::vector<Option> with_model_options(std::vector<Option> own) {
   using namespace option;
-  own.push_back(text("set", "NAME=VALUE",
-                     "Change a parameter, an initial value, a control's baseline, start or days")
-                    .repeated());
+  own.push_back(
+      text("set", "NAME=VALUE",
+           "Change a parameter, an initial value, a control's baseline, start or duration")
+          .repeated());
   own.push_back(text("scenario", "NAME", "Use one of the file's [scenarios]"));
   own.push_back(text("fitted", "FILE", "Use the estimates that 'fit --json' printed"));
   // A script can then pass one set of options to every command.

@@ -16,6 +16,7 @@ Option plot();
 Option force();
 Option seed();
 Option days();
+Option duration();
 Option vary();
 Option spread();
 Option hold();

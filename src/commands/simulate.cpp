@@ -54,8 +54,9 @@ Command simulate_command() {
           .summary = "Solve the model, and print it as CSV",
           .operand = "MODEL",
           .options = with_model_options(
-              {days(),
-               number("step", "DT", {0, limits::days, true}, "Days between rows")
+              {days(), duration(),
+               number("step", "DT", {0, limits::duration, true},
+                      "Time between rows, in the model's unit")
                    .by_default(simulation::SimulationOptions().step),
                number("rtol", "X", {1e-14, 0.1},
                       "Relative tolerance; the default gives six digits of each peak"),

@@ -33,9 +33,11 @@ model::Entry chosen_sweep(const model::Model& model, const Settings& settings) {
 
 sensitivity::SweepOptions sweep_options(const Settings& common, const model::Entry& table) {
   const Settings settings = common.with_table(table);
-  // The model has the caller's days already.
+  const std::optional<model::Entry> duration =
+      duration_override(settings.in_file("days"), settings.in_file("duration"));
+  // The model has the caller's duration already.
   return {table.key, read_vary(settings), settings.entry("output"),
-          settings.given("days") ? std::nullopt : settings.entry("days")};
+          settings.given("days") || settings.given("duration") ? std::nullopt : duration};
 }
 
 Outcome run_sweep(const model::Model& model, const Settings& settings) {
@@ -80,26 +82,26 @@ void study_sweeps(const model::Model& model, const Settings& settings, ReportBui
 
 Command sweep_command() {
   using namespace option;
-  return {
-      .name = "sweep",
-      .summary = "Compute an output as one or two parameters vary",
-      .operand = "MODEL",
-      .options = with_model_options(
-          {text("vary", "NAME=LO:HI:N", "Once or twice; also NAME=LO:HI:N:log, or NAME=A,B,C")
-               .repeated()
-               .in_table("sweeps.NAME"),
-           text("output", "EXPR", "Such as \"peak(I)\", or I for whole curves; R0 by default")
-               .in_table("sweeps.NAME"),
-           days().in_table("sweeps.NAME"), text("sweep", "NAME", "Run the file's [sweeps.NAME]"),
-           boolean("csv", "Print every value as CSV"), json(), latex(), plot(), force()}),
-      .tables = {"sweeps"},
-      .examples = {"sweep seihr --vary beta=0.01:0.2:40 --vary gamma=0.2:1:40 --plot r0.svg",
-                   "sweep seihr --vary M=0.1,0.3,0.5 --output I --csv"},
-      .needs = {solve::Capability::batches},
-      .uses_cluster = true,
-      .run = run_sweep,
-      .check = check_sweeps,
-      .study_step = study_sweeps};
+  return {.name = "sweep",
+          .summary = "Compute an output as one or two parameters vary",
+          .operand = "MODEL",
+          .options = with_model_options(
+              {text("vary", "NAME=LO:HI:N", "Once or twice; also NAME=LO:HI:N:log, or NAME=A,B,C")
+                   .repeated()
+                   .in_table("sweeps.NAME"),
+               text("output", "EXPR", "Such as \"peak(I)\", or I for whole curves; R0 by default")
+                   .in_table("sweeps.NAME"),
+               days().in_table("sweeps.NAME"), duration().in_table("sweeps.NAME"),
+               text("sweep", "NAME", "Run the file's [sweeps.NAME]"),
+               boolean("csv", "Print every value as CSV"), json(), latex(), plot(), force()}),
+          .tables = {"sweeps"},
+          .examples = {"sweep seihr --vary beta=0.01:0.2:40 --vary gamma=0.2:1:40 --plot r0.svg",
+                       "sweep seihr --vary M=0.1,0.3,0.5 --output I --csv"},
+          .needs = {solve::Capability::batches},
+          .uses_cluster = true,
+          .run = run_sweep,
+          .check = check_sweeps,
+          .study_step = study_sweeps};
 }
 
 }  // namespace episteer::commands

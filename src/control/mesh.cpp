@@ -8,10 +8,10 @@
 namespace episteer::control {
 namespace {
 
-Vector held_knots(double days, double hold) {
+Vector held_knots(double duration, double hold) {
   Vector knots;
-  for (std::size_t k = 0; k * hold < days * (1 - 1e-9); ++k) knots.push_back(k * hold);
-  knots.push_back(days);
+  for (std::size_t k = 0; k * hold < duration * (1 - 1e-9); ++k) knots.push_back(k * hold);
+  knots.push_back(duration);
   return knots;
 }
 
@@ -42,35 +42,36 @@ Mesh make_mesh(const Problem& problem, Vector knots, bool linear, std::span<cons
           std::lerp(mesh.knots[k], mesh.knots[k + 1], static_cast<double>(part) / parts));
     }
   }
-  const double apart = 1e-11 * problem.days;
+  const double apart = 1e-11 * problem.duration;
   merge_in(mesh.samples, problem.jumps, apart);
   merge_in(mesh.samples, inner_times, apart);
   merge_in(mesh.samples, problem.landmarks, apart);
-  merge_in(mesh.samples, further, 1e-6 * problem.days);
+  merge_in(mesh.samples, further, 1e-6 * problem.duration);
   return mesh;
 }
 
 Mesh first_mesh(const Problem& problem, double hold) {
-  const double days = problem.days;
+  const double duration = problem.duration;
   if (hold > 0) {
-    Mesh mesh = make_mesh(problem, held_knots(days, hold), false);
-    merge_in(mesh.samples, linalg::linspace(0, days, 101), days / 200);
+    Mesh mesh = make_mesh(problem, held_knots(duration, hold), false);
+    merge_in(mesh.samples, linalg::linspace(0, duration, 101), duration / 200);
     return mesh;
   }
   // Constant pieces suit a bang-bang control, but cannot follow a bound that moves with the state.
   const bool bang_bang = std::ranges::any_of(problem.controls, &ControlVariable::linear);
   const bool linear = problem.features.is_ode() && (!bang_bang || problem.has_mixed_constraint());
 
-  Vector knots{0, days};
-  merge_in(knots, problem.jumps, 1e-9 * days);
+  Vector knots{0, duration};
+  merge_in(knots, problem.jumps, 1e-9 * duration);
   if (linear) {
     Vector just_before = problem.jumps;  // So that the controls can jump with the model.
-    for (double& time : just_before) time = std::max(time - 1e-7 * days, 0.0);
-    merge_in(knots, just_before, 1e-9 * days);
+    for (double& time : just_before) time = std::max(time - 1e-7 * duration, 0.0);
+    merge_in(knots, just_before, 1e-9 * duration);
   }
   constexpr double days_apart = 10, fewest = 40, most = 400;  // Enough to tell starts apart.
-  const auto count = static_cast<std::size_t>(std::clamp(days / days_apart, fewest, most));
-  merge_in(knots, linalg::linspace(0, days, count + 1), 0.3 * days / count);
+  const auto count = static_cast<std::size_t>(
+      std::clamp(problem.axis.in_days(duration) / days_apart, fewest, most));
+  merge_in(knots, linalg::linspace(0, duration, count + 1), 0.3 * duration / count);
   return make_mesh(problem, std::move(knots), linear);
 }
 

@@ -31,7 +31,7 @@ constexpr std::array shapes{Shape{0.5, 0.5}, Shape{0, 0}, Shape{1, 1}, Shape{1, 
 Matrix start_of(const Shape& shape, const Problem& problem, const Mesh& mesh) {
   Matrix controls(mesh.values(), problem.controls.size());
   for (std::size_t k = 0; k < controls.rows(); ++k) {
-    const double share = time_of_value(mesh, k) < problem.days / 2 ? shape.early : shape.late;
+    const double share = time_of_value(mesh, k) < problem.duration / 2 ? shape.early : shape.late;
     for (std::size_t j = 0; j < controls.columns(); ++j) {
       const ControlVariable& variable = problem.controls[j];
       const bool rises = variable.off < (variable.low + variable.high) / 2;

@@ -28,8 +28,8 @@ MeshSolver choose_solver(const Problem& problem) {
 /// The nearest that the free controls can come to a guess.
 MeshControls project_guess(const Problem& problem, const solve::InputSignal& guess, double hold) {
   Vector knots = guess.times;
-  std::erase_if(knots, [&](double time) { return time >= problem.days; });
-  knots.push_back(problem.days);
+  std::erase_if(knots, [&](double time) { return time >= problem.duration; });
+  knots.push_back(problem.duration);
   const Mesh own = make_mesh(problem, knots, guess.linear);
   Matrix controls(own.values(), problem.controls.size());
   for (std::size_t k = 0; k < controls.rows(); ++k) {
@@ -115,10 +115,10 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
   const ControlVerifier verifier(model, problem, result.free);
   if (problem.controls.empty()) {
     const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.features.is_ode(),
-                                linalg::linspace(0, problem.days, 201));
+                                linalg::linspace(0, problem.duration, 201));
     record_verification(verifier.run(mesh, Matrix(mesh.values(), 0)), mesh, result);
     result.converged = true;
-    if (!result.feasible) result.failure = unmet_constraints(result);
+    if (!result.feasible) result.failure = unmet_constraints(problem.axis, result);
     return result;
   }
   Hamiltonian hamiltonian(problem);

@@ -36,7 +36,7 @@ struct Options {
   /// Further starts, each like Result::controls. The result is never worse than one of them that
   /// the free controls can imitate and that meets the constraints.
   std::vector<solve::InputSignal> guesses;
-  double hold = 0;  ///< The days for which each value is held; 0 lets controls change at any time.
+  double hold = 0;  ///< How long each value is held; 0 lets controls change at any time.
   Method method = Method::newton;
   bool coarse = false;  ///< J to about 1% will do, as it must for a large problem.
 };

@@ -23,8 +23,10 @@ void check_options(const model::Model& model, const Options& options) {
            "add one, such as:  [objective]  burden = \"I\"");
   }
   constexpr double most_held_periods = 20'000;
-  if (!(options.hold >= 0) || (options.hold > 0 && model.days > most_held_periods * options.hold)) {
-    reject("a hold must be a positive number of days, and at least 1/20000 of the horizon");
+  if (!(options.hold >= 0) ||
+      (options.hold > 0 && model.duration > most_held_periods * options.hold)) {
+    reject("a hold must be a positive number of " + model.axis.word() +
+           "s, and at least 1/20000 of the horizon");
   }
   for (const solve::InputSignal& guess : options.guesses) {
     if (!fits(guess, model)) {

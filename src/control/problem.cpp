@@ -44,7 +44,7 @@ double constraint_scale(const model::Model& model, const model::Constraint& cons
   const double largest_state = linalg::max_abs(values);
   for (const auto& control : model.controls) values.push_back(control.range.high);
   for (const Node side : {constraint.limit, constraint.quantity}) {
-    for (const double time : linalg::linspace(0, model.days, 9)) {
+    for (const double time : linalg::linspace(0, model.duration, 9)) {
       const double size = std::abs(value_at(model, side, time, values));
       if (size > 0 && std::isfinite(size)) return size;
     }
@@ -104,7 +104,7 @@ void add_integrals(Problem& problem) {
       reject("optimal control cannot use " + std::string(expr::function_name(op)) +
                  "(...) in the objective or a constraint",
              "a constraint such as \"H <= 5000\" holds at all times, so it caps the peak; "
-             "for a daily amount, use the flow itself");
+             "for an amount in each unit of time, use the flow itself");
     }
     replace(problem, {*found}, {value});
   }
@@ -199,7 +199,8 @@ Problem make_problem(const model::Model& model, std::span<const std::size_t> fre
   solve::require(model, solve::Capability::optimal_control, "optimal control");
   Problem problem{.graph = model.graph,
                   .time = model.time,
-                  .days = model.days,
+                  .axis = model.axis,
+                  .duration = model.duration,
                   .order = model.order_value(),
                   .features = model.features(),
                   .states = model.states(),
@@ -221,8 +222,8 @@ Problem make_problem(const model::Model& model, std::span<const std::size_t> fre
   add_integrals(problem);
   const solve::Breakpoints breakpoints(problem.graph, roots(problem), problem.time, {},
                                        problem.variables());
-  problem.jumps = breakpoints.find(problem.days);
-  problem.landmarks = breakpoints.find_with_critical_points(problem.days, {});
+  problem.jumps = breakpoints.find(problem.duration);
+  problem.landmarks = breakpoints.find_with_critical_points(problem.duration, {});
   drop_unused_states(problem);
   add_hamiltonian(problem);
   classify(problem);

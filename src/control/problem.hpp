@@ -41,7 +41,8 @@ struct Constraint {
 struct Problem {
   expr::Graph graph;
   Node time;
-  double days = 0;
+  TimeAxis axis;
+  double duration = 0;
   double order = 1;
   model::Features features;
 
@@ -58,7 +59,7 @@ struct Problem {
   Node running;
   Node final_cost;
   std::vector<Constraint> constraints;  ///< One for each constraint of the model.
-  Vector jumps;      ///< Times within (0, days) at which an expression jumps, ascending.
+  Vector jumps;      ///< Times within (0, duration) at which an expression jumps, ascending.
   Vector landmarks;  ///< The jumps, and the times at which a smooth input changes fastest.
 
   Nodes costates;    ///< A symbol for each state.

@@ -76,7 +76,7 @@ std::vector<IntervalError> interval_errors(const Problem& problem, const Mesh& m
     const double visible = (mesh.linear ? visible_in_lines : visible_in_steps) *
                            std::clamp(peak, 1e-3 * variable.range(), variable.range());
     const double finest =
-        problem.days /
+        problem.duration /
         (variable.linear && !mesh.linear ? plotted_intervals_with_switches : plotted_intervals);
     for (std::size_t k = 0; k < intervals.size(); ++k) {
       const double width = mesh.knots[k + 1] - mesh.knots[k];
@@ -130,7 +130,7 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
   std::size_t count = intervals.size();
   for (const std::size_t k : order) {
     if (count >= most) break;
-    if (mesh.knots[k + 1] - mesh.knots[k] < narrowest_interval * problem.days) continue;
+    if (mesh.knots[k + 1] - mesh.knots[k] < narrowest_interval * problem.duration) continue;
     // The error in J goes as h⁵ for linear pieces and as h³ for constant ones.
     const double for_objective =
         target > 0 ? std::pow(intervals[k].in_objective / target, mesh.linear ? 0.2 : 0.33) : 2;

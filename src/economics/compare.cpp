@@ -61,7 +61,7 @@ std::vector<StrategyRun> rank_strategies(Comparison& comparison, const model::Mo
       return control::simulation_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost},
                                     strategy.result);
     };
-    const double harm = set_up().solution().outputs(std::array{model.days}).values(0, 0);
+    const double harm = set_up().solution().outputs(std::array{model.duration}).values(0, 0);
     if (!std::isfinite(harm)) {
       throw ComputeError(
           fmt::format("{} is not finite under the strategy {}", measure.harm_name, name));

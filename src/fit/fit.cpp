@@ -18,10 +18,10 @@ class Fitting {
  public:
   Fitting(const model::Model& model, const Options& options)
       : options_(options),
-        start_(model.start),
+        start_(model.axis.start),
         settings_(read_settings(model, options)),
         problem_(make_problem(settings_, read_observations(settings_))),
-        future_(problem_.observations.continued(options.forecast, problem_.model.start)),
+        future_(problem_.observations.continued(options.forecast, problem_.model.axis)),
         priors_(read_priors(settings_.priors, problem_.model, problem_.unknowns)),
         ordinary_(fit_at_order_one(settings_, problem_, options)),
         found_(find_optimum()),
@@ -79,7 +79,7 @@ class Fitting {
                       "try more --starts.",
                       found_.starts));
     }
-    if (settings_.model.start != start_ && estimates_initial_value()) {
+    if (settings_.model.axis.start != start_ && estimates_initial_value()) {
       warn(
           "The initial values were estimated for the scenario's start date. Used without the "
           "scenario, they apply to another day.");
@@ -183,13 +183,15 @@ class Fitting {
   void add_holdout() {
     result_.holdout = hold_out(settings_, problem_.observations, options_);
     if (!result_.holdout)
-      warn("The fit without the held-out days did not converge, so it has no score.");
+      warn(fmt::format("The fit without the held-out {}s did not converge, so it has no score.",
+                       result_.axis.word()));
   }
 
   void add_solver_warnings() {
-    const solve::Solution solution =
-        problem_.predictor.solution(optimum().point, result_.times.back());
-    for (const std::string& warning : solution.warnings()) warn("At the estimates: " + warning);
+    for (const std::string& warning :
+         problem_.predictor.warnings(problem_.model, optimum().point, result_.times.back())) {
+      warn("At the estimates: " + warning);
+    }
   }
 
   const Options& options_;

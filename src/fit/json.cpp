@@ -49,6 +49,14 @@ Json estimate_json(const Result& result, std::size_t j) {
                          ? Json()
                          : Json(estimate.at_bound == Bound::lower ? "lower" : "upper");
   json["identified"] = estimate.identified;
+  if (&estimate == result.start()) {
+    const auto date = [&](double time) {
+      return std::isfinite(time) ? start_json({result.axis.unit, result.axis.start, time}) : Json();
+    };
+    json["date"] = date(estimate.value);
+    json["lower_date"] = date(estimate.interval.lower);
+    json["upper_date"] = date(estimate.interval.upper);
+  }
   json["intervals"] = Json::object();
   for (const Intervals& set : result.intervals) {
     json["intervals"][name_of(set.method)] = ends(set.of_estimates[j]);
@@ -107,7 +115,7 @@ Json forecast_json(const Result& result) {
 }
 
 Json holdout_json(const Holdout& holdout) {
-  Json json{{"days", holdout.days}, {"time", holdout.times}};
+  Json json{{"days", holdout.span}, {"time", holdout.times}};
   for (const Holdout::Score& score : holdout.series) {
     json["series"][score.name] = with_band({{"mae", number(score.error)},
                                             {"naive_mae", number(score.naive_error)},
@@ -210,11 +218,16 @@ Change stored_change(const std::string& name, const Json& json, const std::strin
   return change;
 }
 
-Result stored_values(const Json& json, const std::string& path) {
-  Result result{.converged = true};
+Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
+  if (json.contains("time_unit") && json["time_unit"] != name_of(unit)) {
+    reject(fmt::format("{} holds a fit with the time unit {}, but this model counts {}s", path,
+                       json["time_unit"].dump(), name_of(unit)),
+           "its rates would be misread: fit again");
+  }
+  Result result{.axis = {unit}, .converged = true};
   if (const Json& start = json.at("start"); !start.is_null()) {
-    result.start = Date::from_iso(start.get<std::string>());
-    if (!result.start) reject_damaged(path, "its start is not a date");
+    result.axis.start = Date::from_iso(start.get<std::string>());
+    if (!result.axis.start) reject_damaged(path, "its start is not a date");
   }
   for (const auto& item : json.at("estimates").items()) {
     result.estimates.push_back(
@@ -240,7 +253,8 @@ Json to_json(const Result& result) {
             {"name", text_or_null(result.name)},
             {"data", result.data},
             {"scenario", text_or_null(result.scenario)},
-            {"start", result.start ? Json(result.start->iso()) : Json()},
+            {"start", start_json(result.axis)},
+            {"time_unit", result.axis.word()},
             {"converged", result.converged},
             {"starts", result.starts},
             {"starts_agreeing", result.starts_agreeing},
@@ -252,6 +266,7 @@ Json to_json(const Result& result) {
             {"aic", number(result.aic)}};
   add_estimates(result, json);
   json["time"] = result.times;
+  if (result.row_period) json["period_start"] = result.shown_at(result.times);
   for (const FittedSeries& series : result.series)
     json["series"][series.name] = series_json(series);
   add_extras(result, json);
@@ -260,9 +275,9 @@ Json to_json(const Result& result) {
   return json;
 }
 
-std::vector<model::Entry> read_overrides(const std::string& path) {
+std::vector<model::Entry> read_overrides(const std::string& path, TimeUnit unit) {
   try {
-    std::vector<model::Entry> entries = overrides(stored_values(parse_stored(path), path));
+    std::vector<model::Entry> entries = overrides(stored_values(parse_stored(path), path, unit));
     for (model::Entry& entry : entries) set_place(entry, SourceLocation::in_line(path, "", 0, 0));
     return entries;
   } catch (const Json::exception& error) {
@@ -275,9 +290,17 @@ std::vector<Entry> overrides(const Result& result) {
   if (!result.converged) throw ComputeError("the fit did not converge, so it has no values to use");
   std::vector<Entry> entries;
   entries.reserve(result.changes.size() + result.estimates.size());
-  for (const Change& change : result.changes) entries.push_back(to_entry(change, result.start));
+  const Estimate* start = result.start();
+  // The estimate counts from the start that the fit had, whatever the file says later.
+  if (start && result.axis.start) entries.push_back(Entry::of("start", *result.axis.start));
+  const auto moved = [&](double time) {
+    return Entry::of("at", start ? time - start->value : time);
+  };
+  for (const Change& change : result.changes)
+    entries.push_back(to_entry(change, result.axis, moved));
   for (const Estimate& estimate : result.estimates) {
-    entries.push_back(Entry::of(estimate.name, estimate.value));
+    entries.push_back(
+        Entry::of(&estimate == start ? model::keys::start_shift : estimate.name, estimate.value));
   }
   return entries;
 }

@@ -24,8 +24,8 @@ struct Options {
   std::size_t chains = 4;
   std::size_t draws = 2000;  ///< Kept from each chain, after as many of warm-up.
 
-  double forecast = 0;  ///< Days past the last row.
-  double holdout = 0;   ///< Days at the end of the data that a second fit must predict unseen.
+  double forecast = 0;  ///< The time past the last row.
+  double holdout = 0;   ///< The time at the end of the data that a second fit must predict unseen.
 };
 
 }  // namespace episteer::fit

@@ -1,5 +1,6 @@
 #include "fit/result.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace episteer::fit {
@@ -13,6 +14,21 @@ const std::vector<std::string>& loss_names() {
 std::string_view name_of(IntervalMethod method) {
   constexpr std::array names{"hessian", "profile", "bootstrap", "mcmc"};
   return names.at(static_cast<std::size_t>(method));
+}
+
+const Estimate* Result::start() const {
+  const auto found = std::ranges::find(estimates, "start", &Estimate::name);
+  return found == estimates.end() ? nullptr : &*found;
+}
+
+Vector Result::shown_at(Vector row_times) const {
+  if (!row_period) return row_times;
+  for (double& time : row_times) {
+    // Each period ends where the next begins, whatever day the model starts on.
+    const TimeAxis from_row{TimeUnit::day, axis.date_at(time)};
+    time = axis.time_of(from_row.date_at(from_row.time_at(-1, *row_period)));
+  }
+  return row_times;
 }
 
 }  // namespace episteer::fit

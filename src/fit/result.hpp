@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/date.hpp"
+#include "base/time_axis.hpp"
 #include "numerics/stats/sample.hpp"
 
 namespace episteer::fit {
@@ -129,7 +129,7 @@ struct Holdout {
     double coverage = NAN;     ///< The share of observations within the band.
   };
 
-  double days = 0;
+  double span = 0;
   Vector times;
   std::vector<Score> series;
 };
@@ -149,7 +149,7 @@ struct Result {
   std::string model;  ///< The model file's name.
   std::string data;
   std::string scenario;
-  std::optional<Date> start;
+  TimeAxis axis;  ///< All times are on it, and an estimate of the start does not move it.
   double level = 0.95;
 
   bool converged = false;  ///< If not, the values are no answer and have no intervals.
@@ -171,6 +171,8 @@ struct Result {
 
   Vector times;
   Vector forecast_times;
+  /// Set where each row is shown as the week, month or year that it counts.
+  std::optional<TimeUnit> row_period;
   std::vector<FittedSeries> series;
 
   std::vector<Profile> profiles;  ///< None, or one for each estimate.
@@ -181,6 +183,11 @@ struct Result {
 
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
+
+  /// The estimate of the start, as a time on the axis; null if there is none.
+  [[nodiscard]] const Estimate* start() const;
+  /// When each of these rows is shown: at its time, or at the beginning of its `row_period`.
+  [[nodiscard]] Vector shown_at(Vector row_times) const;
 };
 
 }  // namespace episteer::fit

@@ -66,27 +66,30 @@ table::SeriesOptions read_reading(const Entry& table) {
   return reading;
 }
 
-Period read_period(const Entry& entry) {
+Period read_period(const Entry& entry, const TimeAxis& axis) {
   if (entry.kind == Entry::Kind::text) {
     if (entry.as_choice({"since_previous", "month"}) == 0) return {Period::Kind::since_previous};
     return {Period::Kind::months, 1};
   }
-  if (!(entry.as_number() > 0)) reject(entry.place, "the period must be more than 0 days");
-  return {Period::Kind::days, entry.number};
+  if (!(entry.as_number() > 0))
+    reject(entry.place, "the period must be more than " + axis.span("0"));
+  return {Period::Kind::fixed, entry.number, axis.unit};
 }
 
 void read_rows(const Entry& table, Settings& settings) {
   const Model& model = settings.model;
-  if (const Entry* from = table.find("from")) settings.from = model.day(*from);
+  if (const Entry* from = table.find("from")) settings.from = model.time_of(*from);
   if (const Entry* to = table.find("to")) {
-    settings.to = model.day(*to);
+    settings.to = model.time_of(*to);
     if (settings.to < settings.from) reject(to->place, "'to' comes before 'from'");
   }
-  for (const Entry& day : list_of(table, "exclude")) settings.excluded.push_back(model.day(day));
+  for (const Entry& row : list_of(table, "exclude"))
+    settings.excluded.push_back(model.time_of(row));
   for (const std::string_view key : {"from", "to", "exclude"}) {
     for (const Entry& time : list_of(table, key)) settings.written_times.push_back(time);
   }
-  if (const Entry* period = table.find("period")) settings.period = read_period(*period);
+  if (const Entry* period = table.find("period"))
+    settings.period = read_period(*period, model.axis);
 }
 
 SeriesSetting read_series(const Entry& line) {
@@ -114,7 +117,7 @@ ChangeSetting read_change(const Model& model, const Entry& line) {
     change.linear = shape && shape->as_choice({"step", "linear"}) == 1;
   }
   for (const Entry& at : times_of_change(line)) {
-    const double time = model.day(at);
+    const double time = model.time_of(at);
     if (!change.times.empty() && time <= change.times.back()) {
       reject(at.place, "changes must be in order, with no repeats");
     }
@@ -125,6 +128,13 @@ ChangeSetting read_change(const Model& model, const Entry& line) {
            fmt::format("these changes pass the limit of {} estimates", limits::estimates));
   }
   return change;
+}
+
+/// A start that an earlier fit moved is the guess, so that the estimate is from the written one.
+void free_start_if_asked(const Entry& table, Model& model) {
+  if (std::ranges::count(list_of(table, "estimate"), "start", &Entry::text) == 0) return;
+  model = model.with(std::vector{Entry::of(model::keys::start_shift, 0.0),
+                                 Entry::of(model::keys::free_start, model.axis.shift)});
 }
 
 void read_estimation(const Entry& table, Settings& settings) {
@@ -182,6 +192,7 @@ Settings read_settings(const Model& model, const Options& options) {
     settings.data =
         Entry::of("data", options.data, SourceLocation::in_argument("--data", options.data));
   }
+  free_start_if_asked(table, settings.model);
   read_rows(table, settings);
   read_estimation(table, settings);
   return settings;

@@ -25,10 +25,11 @@ struct SeriesSetting {
 
 /// How far back from its row a `new(...)` reaches.
 struct Period {
-  enum class Kind { commonest, days, months, since_previous };
+  enum class Kind { commonest, fixed, months, since_previous };
 
   Kind kind = Kind::commonest;
   double length = 0;
+  TimeUnit unit = TimeUnit::day;  ///< Of a fixed length.
 };
 
 struct ChangeSetting {

@@ -14,7 +14,7 @@ namespace episteer::fit {
 std::vector<model::Entry> overrides(const Result& result);
 
 /// From the JSON that `fit --json` printed, or from a study's results.json. Rejects any other
-/// file, one of a later version, and a fit that did not converge.
-std::vector<model::Entry> read_overrides(const std::string& path);
+/// file, one of a later version, a fit that did not converge, and one in another time unit.
+std::vector<model::Entry> read_overrides(const std::string& path, TimeUnit unit = TimeUnit::day);
 
 }  // namespace episteer::fit

@@ -106,7 +106,7 @@ Result summarise(const Settings& settings, const Problem& problem, const Multist
                 .model = problem.model.file->name,
                 .data = problem.observations.file,
                 .scenario = settings.scenario,
-                .start = problem.model.start,
+                .axis = problem.model.axis,
                 .level = level,
                 .converged = optimum.converged,
                 .starts = found.starts,
@@ -120,12 +120,15 @@ Result summarise(const Settings& settings, const Problem& problem, const Multist
                 .times = problem.observations.timeline.times,
                 .warnings = problem.observations.warnings,
                 .notes = problem.observations.notes};
+  if (!result.axis.counts_days()) result.row_period = problem.observations.counted_period;
   for (std::size_t j = 0; j < problem.unknowns.size(); ++j) {
     result.estimates.push_back(estimate_of(problem.unknowns[j], optimum.point[j]));
   }
+  // The times of changes count from the written start.
+  Vector values = problem.unknowns.values(optimum.point);
+  if (problem.unknowns.start) values[*problem.unknowns.start] = 0;
   for (const Change& change : problem.changes) {
-    result.changes.push_back(evaluated(change, problem.model, problem.unknowns.nodes(),
-                                       problem.unknowns.values(optimum.point)));
+    result.changes.push_back(evaluated(change, problem.model, problem.unknowns.nodes(), values));
   }
   for (std::size_t k = 0; k < settings.series.size(); ++k) {
     checkpoint();

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "base/time_axis.hpp"
 
 namespace episteer::model {
 namespace {
@@ -21,22 +22,18 @@ namespace {
 }
 
 /// For a key that papers use for the length of a run; else empty.
-std::string days_hint(const Entry& item) {
-  constexpr std::pair<std::string_view, double> units[] = {
-      {"year", 365}, {"month", 365.0 / 12}, {"week", 7}};
-  constexpr std::string_view ends[] = {"t",     "tf",     "t_f",     "tend",     "t_end",  "tmax",
-                                       "t_max", "tfinal", "t_final", "duration", "horizon"};
+std::string duration_hint(const Entry& item) {
+  constexpr std::string_view ends[] = {"t",    "tf",    "t_f",    "tend",    "t_end",
+                                       "tmax", "t_max", "tfinal", "t_final", "horizon"};
   if (item.kind != Entry::Kind::number) return {};
   const std::string key = lower_case(item.key);
-  for (const auto& [unit, days] : units) {
-    if (key != std::string(unit) + "s") continue;
-    return fmt::format(
-        "with rates per day, write days = {0:.0f}; with rates per {1}, write days = {2} and leave "
-        "out 'start', so that one \"day\" stands for a {1}",
-        item.number * days, unit, item.number);
+  for (const std::string& unit : time_unit_names()) {
+    if (key != unit + "s") continue;
+    return fmt::format("with rates per {0}, write time_unit = \"{0}\" and duration = {1}", unit,
+                       item.number);
   }
   if (std::ranges::count(ends, key) == 0) return {};
-  return fmt::format("for the length of the run, in the unit of the rates, write days = {}",
+  return fmt::format("for the length of the run, in the unit of the rates, write duration = {}",
                      item.number);
 }
 
@@ -130,7 +127,7 @@ const Entry& Entry::require(std::string_view name) const {
 void Entry::allow_keys(const std::vector<std::string>& names) const {
   for (const Entry& item : as_table()) {
     if (std::ranges::find(names, item.key) != names.end()) continue;
-    std::string hint = std::ranges::count(names, "days") > 0 ? days_hint(item) : "";
+    std::string hint = std::ranges::count(names, "duration") > 0 ? duration_hint(item) : "";
     if (hint.empty()) hint = suggest(item.key, names);
     reject(item.key_place,
            fmt::format("unknown key '{}'{}", item.key, key.empty() ? "" : " in '" + key + "'"),

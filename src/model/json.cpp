@@ -7,11 +7,9 @@
 namespace episteer::model {
 
 Json to_json(const Model& model) {
-  Json json{{"title", model.title},
-            {"start", model.start ? Json(model.start->iso()) : Json()},
-            {"days", model.days},
-            {"order", model.order_value()},
-            {"groups", model.groups}};
+  Json json{{"title", model.title},           {"start", start_json(model.axis)},
+            {"time_unit", model.axis.word()}, {"days", model.duration},
+            {"order", model.order_value()},   {"groups", model.groups}};
   for (const char* key : {"compartments", "parameters", "definitions", "equations"}) {
     json[key] = Json::object();
   }

@@ -166,6 +166,7 @@ void Model::substitute(expr::NodeSpan from, expr::NodeSpan to, std::vector<Node*
 
 std::vector<Constant> Model::constants(const Entry& name) const {
   std::vector<Constant> all = parameters;
+  if (free_start) all.push_back({"start", *free_start, expr::evaluate(graph, *free_start)});
   for (const Compartment& compartment : compartments) all.push_back(compartment.initial);
   for (const Control& control : controls) {
     const double baseline = expr::evaluate(graph, control.node);
@@ -213,13 +214,13 @@ Range Model::range(const Entry& pair) const {
   return bounds;
 }
 
-double Model::day(const Entry& day_or_date) const {
-  if (!day_or_date.is_date()) return number(day_or_date);
-  if (!start) {
-    reject(day_or_date.place, "a date needs the date on which the model starts",
+double Model::time_of(const Entry& time_or_date) const {
+  if (!time_or_date.is_date()) return number(time_or_date);
+  if (!axis.start) {
+    reject(time_or_date.place, "a date needs the date on which the model starts",
            "add a line such as start = 2020-03-01 above the first [table]");
   }
-  return day_or_date.as_date() - *start;
+  return axis.time_of(time_or_date.as_date());
 }
 
 }  // namespace episteer::model

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/time_axis.hpp"
 #include "expr/graph.hpp"
 #include "expr/parse/lower.hpp"
 #include "model/entry.hpp"
@@ -107,19 +108,30 @@ enum class Role {
   listing,    ///< A part of the others, listed again under its name.
 };
 
+/// Keys of overrides that no name in a file can hide.
+namespace keys {
+
+constexpr const char* duration = "--duration";
+constexpr const char* start_shift = "start@shift";  ///< Sets `TimeAxis::shift`.
+constexpr const char* free_start = "start@free";    ///< Sets `Model::free_start`, with this guess.
+
+}  // namespace keys
+
 /// A checked model with its groups expanded. Pass it as a constant; `with` makes a changed one.
 struct Model {
   std::shared_ptr<const File> file;
   std::vector<Entry> overrides;  ///< Weakest first.
 
   std::string title;
-  std::optional<Date> start;
-  double days = 0;
+  TimeAxis axis;
+  double duration = 0;
   std::vector<std::string> groups;
 
   Graph graph;
   Node time;
   Node order = expr::one;
+  /// Set while a fit estimates the start: how long after `axis.start` t = 0 falls.
+  std::optional<Node> free_start;
   Node r0;  ///< The symbol that `R0` stands for in an output, where the file does not define it.
 
   std::vector<Compartment> compartments;  ///< In file order, each with its groups together.
@@ -138,7 +150,7 @@ struct Model {
   std::vector<std::string> warnings;
 
   /// The model with further overrides: a scenario's items, fitted values or `--set`. An entry's key
-  /// is a constant's, a control's or a whole parameter's name, `start` or `days`. Its value is
+  /// is a constant's, a control's or a whole parameter's name, `start` or `duration`. Its value is
   /// whatever the file could have there, such as the table {value = [...], at = [...]}.
   /// The new model has a graph of its own: do not carry nodes over.
   [[nodiscard]] Model with(std::span<const Entry> further) const;
@@ -176,12 +188,14 @@ struct Model {
   [[nodiscard]] double number(const Entry& expression) const;
   /// [low, high], each a number or an expression in the parameters.
   [[nodiscard]] Range range(const Entry& pair) const;
-  /// Days since the start, from a number of days or a date.
-  [[nodiscard]] double day(const Entry& day_or_date) const;
+  /// The value of t, from a number or a date.
+  [[nodiscard]] double time_of(const Entry& time_or_date) const;
 };
 
 /// Reads a model file, or the built-in example of that name.
 std::shared_ptr<const File> open(const std::string& path_or_example);
+
+TimeUnit time_unit_of(const File& file);
 
 /// Rejects a later format, and a top-level key that is neither the model's nor one of `further`.
 void check_top_level_keys(const File& file, std::span<const std::string> further);

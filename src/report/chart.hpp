@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "base/date.hpp"
+#include "base/time_axis.hpp"
 #include "numerics/linalg/matrix.hpp"
 
 /// What a figure shows. Sizes, ranges, ticks, colours and legends follow from the data.
@@ -21,14 +21,15 @@ enum class Scale {
 struct Axis {
   std::string label;
   Scale scale = Scale::linear;
-  std::optional<Date> day_zero;  ///< If given, values are days since then, and ticks are dates.
-  std::optional<double> min;     ///< By default the range fits the data.
+  std::optional<TimeAxis> calendar;  ///< If given, values are its times, and ticks are dates.
+  std::optional<double> min;         ///< By default the range fits the data.
   std::optional<double> max;
 };
 
-/// Days, or dates if day zero has one.
-inline Axis time_axis(std::optional<Date> day_zero) {
-  return {.label = day_zero ? "Date" : "Day", .day_zero = day_zero};
+/// The unit's numbers, or dates if there is a start. Dates are too coarse for hours.
+inline Axis time_axis(const TimeAxis& time) {
+  if (!time.start || time.unit == TimeUnit::hour) return {.label = time.heading()};
+  return {.label = time.unit == TimeUnit::year ? "Year" : "Date", .calendar = time};
 }
 
 enum class Style {

@@ -35,10 +35,10 @@ std::vector<Output> quantities(const Model& model, expr::Graph& graph, const Ban
   return all;
 }
 
-linalg::Vector each_day(double days) {
+linalg::Vector whole_times(double duration) {
   linalg::Vector times;
-  for (double day = 0; day < days; ++day) times.push_back(day);
-  times.push_back(days);
+  for (double time = 0; time < duration; ++time) times.push_back(time);
+  times.push_back(duration);
   return times;
 }
 
@@ -49,7 +49,7 @@ void check_size(std::size_t samples, std::size_t times, std::size_t quantities) 
   if (std::uint64_t{times} * quantities > most_cells) {
     reject(fmt::format("bands for {} quantities at {} times are more than the limit of {} values",
                        quantities, times, most_cells),
-           "ask for a longer step, or fewer days");
+           "ask for a longer step, or a shorter run");
   }
 }
 
@@ -83,7 +83,7 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
   expr::Graph graph = model.graph;
   const std::vector<Output> wanted = quantities(model, graph, options);
   const expr::Nodes outputs = expr::nodes_of(wanted, &Output::node);
-  const linalg::Vector times = options.times.empty() ? each_day(model.days) : options.times;
+  const linalg::Vector times = options.times.empty() ? whole_times(model.duration) : options.times;
   check_size(options.samples, times.size(), outputs.size());
 
   const Uncertainty uncertainty = uncertainty_of(model, graph, outputs, options.uncertainty);
@@ -105,7 +105,7 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
                [&](std::size_t, const linalg::Matrix& block) { add_block(cells, block); });
 
   Bands result{uncertainty.factors, options.samples, failures.count,
-               options.seed,        model.start,     times};
+               options.seed,        model.axis,      times};
   result.notes = uncertainty.notes;
   result.warnings = uncertainty.warnings;
   if (result.failed > 0) {

@@ -13,7 +13,7 @@ struct BandOptions {
   std::size_t samples = 1000;
   std::uint64_t seed = 1;
   UncertaintyOptions uncertainty;
-  linalg::Vector times;  ///< Ascending. By default each day, to the model's last.
+  linalg::Vector times;  ///< Ascending. By default each whole time, to the model's end.
   double rtol = 0;       ///< As in solve::RunOptions.
   solve::Method method = solve::Method::automatic;
   /// Expressions. By default the definitions and flows. The compartments are always included.
@@ -35,7 +35,7 @@ struct Bands {
   std::size_t samples = 0;
   std::size_t failed = 0;  ///< Samples that were left out; a warning says why.
   std::uint64_t seed = 1;
-  std::optional<Date> start;
+  TimeAxis axis;
   linalg::Vector times;
   std::vector<Band> compartments;
   std::vector<Band> outputs;

@@ -54,7 +54,7 @@ double cost_of_solution(const Model& model, expr::NodeSpan free) {
   const double operations = expr::reachable(model.graph, model.rates()).size();
   const bool is_fractional = model.features(free).is_fractional();
   try {
-    const solve::Solution solution = solve::Simulator(model, model.graph, {}).run({model.days});
+    const solve::Solution solution = solve::Simulator(model, model.graph, {}).run({model.duration});
     const double work = operations * solution.trajectory().knots().size();
     if (is_fractional) return per_fractional_operation_and_step * work;
     const bool is_stiff = solution.backend().method == solve::Method::stiff;

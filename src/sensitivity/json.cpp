@@ -7,8 +7,6 @@
 namespace episteer::sensitivity {
 namespace {
 
-Json start_json(std::optional<Date> start) { return start ? Json(start->iso()) : Json(); }
-
 Json prcc_json(const Index& index) {
   return {{"prcc", index.prcc.value},
           {"lower", index.prcc.lower},
@@ -116,7 +114,8 @@ Json to_json(std::span<const Factor> factors) {
 Json to_json(const Result& result) {
   Json json{{"method", result.method == Method::prcc ? "prcc" : "sobol"},
             {"seed", result.seed},
-            {"start", start_json(result.start)}};
+            {"start", start_json(result.axis)},
+            {"time_unit", result.axis.word()}};
   json.update(ranking_json(result.rankings.front(), result.method));
   json["further"] = Json::array();
   for (const Ranking& ranking : std::span(result.rankings).subspan(1)) {
@@ -126,7 +125,9 @@ Json to_json(const Result& result) {
 }
 
 Json to_json(const Sweep& sweep) {
-  Json json{{"output", sweep.output}, {"start", start_json(sweep.start)}};
+  Json json{{"output", sweep.output},
+            {"start", start_json(sweep.axis)},
+            {"time_unit", sweep.axis.word()}};
   for (const SweepAxis& axis : sweep.axes) json["grid"][axis.name] = axis.values;
   for (const SweepAxis& axis : sweep.axes) json["nominal"][axis.name] = axis.nominal;
   if (sweep.is_r0) json["points_below_one"] = sweep.points_below_one;
@@ -142,7 +143,8 @@ Json to_json(const Bands& bands) {
             {"failed", bands.failed},
             {"seed", bands.seed},
             {"ranges", to_json(bands.factors)},
-            {"start", start_json(bands.start)},
+            {"start", start_json(bands.axis)},
+            {"time_unit", bands.axis.word()},
             {"time", bands.times},
             {"compartments", medians_json(bands.compartments)},
             {"outputs", medians_json(bands.outputs)}};

@@ -137,17 +137,18 @@ std::vector<std::string> notes_on_r0(const Model& model, const Graph& graph, Nod
   if (!needs_r0(model, graph, outputs) || std::ranges::none_of(model.rates(), reads_time)) {
     return {};
   }
-  return {"Some rates change over time, so R0 here is that of day 0, not of later days."};
+  return {fmt::format("Some rates change over time, so R0 here is that of {}, not of later {}s.",
+                      model.axis.point("0"), model.axis.word())};
 }
 
-std::vector<double> times_until(double days, std::size_t most) {
-  const bool has_enough_days = days > most - 1.0;
-  const double step = has_enough_days ? std::ceil(days / most) : days / most;
+std::vector<double> times_until(double duration, std::size_t most) {
+  const bool is_long = duration > most - 1.0;
+  const double step = is_long ? std::ceil(duration / most) : duration / most;
   std::vector<double> times;
-  for (double k = 1; k * step < days * (1 - 1e-9); ++k) {
-    times.push_back(has_enough_days ? k * step : k * days / most);
+  for (double k = 1; k * step < duration * (1 - 1e-9); ++k) {
+    times.push_back(is_long ? k * step : k * duration / most);
   }
-  times.push_back(days);
+  times.push_back(duration);
   return times;
 }
 

@@ -24,8 +24,8 @@ std::vector<model::Constant> parameters_used(const model::Model& model, const ex
 std::vector<std::string> notes_on_r0(const model::Model& model, const expr::Graph& graph,
                                      expr::NodeSpan outputs);
 
-/// At most `most` evenly spaced times after 0, whole days if there are enough, and the last day.
-std::vector<double> times_until(double days, std::size_t most);
+/// At most `most` evenly spaced times after 0, whole ones if there are enough, and the end.
+std::vector<double> times_until(double duration, std::size_t most);
 
 /// R0 and the total of infections, as far as the model has them; else the last values of its
 /// first compartments. They are added to `graph`, a copy of the model's.

@@ -116,7 +116,7 @@ void rank_by_sobol(const Experiment& experiment, Ranking& ranking) {
   ranking.indices = estimator.indices();
 }
 
-void warn_if_not_monotone(Ranking& ranking) {
+void warn_if_not_monotone(const TimeAxis& axis, Ranking& ranking) {
   std::vector<std::string> turning;
   for (std::size_t j = 0; j < ranking.factors.size(); ++j) {
     const auto non_monotone = [&](const Indices& at) {
@@ -138,10 +138,13 @@ void warn_if_not_monotone(Ranking& ranking) {
   ranking.warnings.push_back(
       fmt::format("{}{} is not monotone enough for PRCC: {}. A PRCC near 0 may hide a strong "
                   "effect; use the method sobol.",
-                  ranking.times.empty() ? "" : "On some days, ", ranking.output, evidence));
+                  ranking.times.empty() ? ""
+                  : axis.counts_days()  ? "On some days, "
+                                        : "At some times, ",
+                  ranking.output, evidence));
 }
 
-void warn_if_constant(Ranking& ranking, bool is_solved) {
+void warn_if_constant(const TimeAxis& axis, Ranking& ranking, bool is_solved) {
   const auto is_clear = [](const Indices& at) {
     return at.sd > solver_accuracy * std::abs(at.mean);
   };
@@ -149,7 +152,7 @@ void warn_if_constant(Ranking& ranking, bool is_solved) {
     ranking.warnings.push_back(
         fmt::format("{} does not vary: it is {}{} in every sample, so there is nothing to rank.",
                     ranking.output, rounded(ranking.indices.back().mean),
-                    ranking.times.empty() ? "" : " on the last day"));
+                    ranking.times.empty() ? "" : " " + axis.at_end()));
   } else if (is_solved && std::ranges::none_of(ranking.indices, is_clear)) {
     ranking.warnings.push_back(
         fmt::format("{} varies by less than a millionth, so its indices may reflect the solver's "
@@ -197,21 +200,22 @@ Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& 
   }
   check_samples(method, ranking.samples, ranking.factors.size());
   if (changes_over_time(model, graph, output.node)) {
-    ranking.times = times_until(model.days, most_times);
+    ranking.times = times_until(model.duration, most_times);
   }
 
-  const Experiment experiment{uncertainty,
-                              Response(model, graph, outputs, uncertainty.constants()),
-                              {.label = "Sensitivity of " + output.name, .options = {model.days}},
-                              options.seed};
+  const Experiment experiment{
+      uncertainty,
+      Response(model, graph, outputs, uncertainty.constants()),
+      {.label = "Sensitivity of " + output.name, .options = {model.duration}},
+      options.seed};
   if (method == Method::sobol) {
     rank_by_sobol(experiment, ranking);
   } else {
     rank_by_prcc(experiment, ranking);
-    warn_if_not_monotone(ranking);
+    warn_if_not_monotone(model.axis, ranking);
   }
   sort_factors(method, ranking);
-  warn_if_constant(ranking, needs_solution(model, graph, outputs));
+  warn_if_constant(model.axis, ranking, needs_solution(model, graph, outputs));
   return ranking;
 }
 
@@ -231,7 +235,7 @@ Result rank_parameters(const Model& model, const Options& options) {
   const std::vector<model::Output> outputs = options.outputs.empty()
                                                  ? default_outputs(model, graph)
                                                  : outputs_of(model, graph, options.outputs);
-  Result result{options.method, options.seed, model.start};
+  Result result{options.method, options.seed, model.axis};
   for (const model::Output& output : outputs) {
     result.rankings.push_back(rank(model, graph, output, options));
     if (!options.outputs.empty()) continue;

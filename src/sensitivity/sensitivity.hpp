@@ -34,7 +34,7 @@ struct Ranking {
 struct Result {
   Method method = Method::prcc;
   std::uint64_t seed = 1;
-  std::optional<Date> start;
+  TimeAxis axis;
   std::vector<Ranking> rankings;  ///< At least one.
 };
 

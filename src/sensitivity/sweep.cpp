@@ -41,10 +41,10 @@ void add_axis(const Model& model, const Entry& varied, expr::Nodes& taken, Plan&
 }
 
 /// Each day; or each half, quarter and so on where that is too coarse to draw.
-linalg::Vector curve_times(double days) {
-  double steps = std::ceil(days);
+linalg::Vector curve_times(const Model& model) {
+  double steps = std::ceil(model.axis.in_days(model.duration));
   while (steps < least_steps) steps *= 2;
-  linalg::Vector times = times_until(days, std::min(steps, most_steps));
+  linalg::Vector times = times_until(model.duration, std::min(steps, most_steps));
   times.insert(times.begin(), 0);
   return times;
 }
@@ -57,8 +57,8 @@ std::uint64_t point_count(const Sweep& sweep) {
 
 std::size_t value_count(const Sweep& sweep) { return std::max<std::size_t>(sweep.times.size(), 1); }
 
-Model with_days(const Model& model, const SweepOptions& options) {
-  return options.days ? model.with({&*options.days, 1}) : model;
+Model with_duration(const Model& model, const SweepOptions& options) {
+  return options.duration ? model.with({&*options.duration, 1}) : model;
 }
 
 Plan plan_of(const Model& model, const SweepOptions& options) {
@@ -70,9 +70,9 @@ Plan plan_of(const Model& model, const SweepOptions& options) {
   Plan plan{{options.name, output.as_text()}, model.graph};
   plan.output = model.scalar(plan.graph, output);
   plan.sweep.is_r0 = plan.output == model.r0 || trim(output.text) == "R0";
-  plan.sweep.start = model.start;
+  plan.sweep.axis = model.axis;
   plan.sweep.notes = notes_on_r0(model, plan.graph, {&plan.output, 1});
-  if (changes_over_time(model, plan.graph, plan.output)) plan.sweep.times = curve_times(model.days);
+  if (changes_over_time(model, plan.graph, plan.output)) plan.sweep.times = curve_times(model);
 
   expr::Nodes taken;
   for (const Entry& varied : options.vary) add_axis(model, varied, taken, plan);
@@ -109,7 +109,7 @@ linalg::Vector Sweep::point(std::size_t row) const {
 }
 
 Sweep sweep(const Model& model, const SweepOptions& options) {
-  const Model swept = with_days(model, options);
+  const Model swept = with_duration(model, options);
   Plan plan = plan_of(swept, options);
   Sweep& result = plan.sweep;
   result.values = linalg::Matrix(point_count(result), value_count(result));
@@ -123,7 +123,7 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
   const Runs runs{.label = "Sweep",
                   .count = result.values.rows(),
                   .times = result.times,
-                  .options = {.end = swept.days},
+                  .options = {.end = swept.duration},
                   .keep_gaps = true};
   const Response response(swept, plan.graph, {plan.output}, plan.free);
   warn_of_gaps(response.run(runs, draw, collect), result);
@@ -133,7 +133,7 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
 }
 
 void check_options(const Model& model, const SweepOptions& options) {
-  plan_of(with_days(model, options), options);
+  plan_of(with_duration(model, options), options);
 }
 
 }  // namespace episteer::sensitivity

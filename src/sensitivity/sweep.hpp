@@ -11,8 +11,8 @@ struct SweepOptions {
   /// One or two. Each key names a constant. Its value is a list of values, or text: "LO:HI:N",
   /// "LO:HI:N:log" or "A,B,C".
   std::vector<model::Entry> vary;
-  std::optional<model::Entry> output;  ///< By default R0.
-  std::optional<model::Entry> days;    ///< In place of the model's.
+  std::optional<model::Entry> output;    ///< By default R0.
+  std::optional<model::Entry> duration;  ///< In place of the model's.
 };
 
 struct SweepAxis {
@@ -27,7 +27,7 @@ struct Sweep {
   std::string output;
   bool is_r0 = false;
   std::vector<SweepAxis> axes;
-  std::optional<Date> start;
+  TimeAxis axis;
   linalg::Vector times;  ///< Empty unless the output changes over time.
   /// A row for each point of the grid, the first axis outermost; one column, or one for each time.
   /// NaN where the output could not be computed, and then a warning says why.

@@ -23,7 +23,7 @@ namespace {
 using model::Output;
 
 /// Nothing where the file does not make clear what an infection is; `analyze` says why.
-std::optional<Output> daily_infections(const model::Model& model, expr::Graph& graph) {
+std::optional<Output> infections_per_unit(const model::Model& model, expr::Graph& graph) {
   if (model.infected().empty() || model.names.contains("new_infections")) return {};
   try {
     return Output{"new_infections",
@@ -38,7 +38,7 @@ std::vector<Output> choose_outputs(const model::Model& model, expr::Graph& graph
   std::vector<Output> outputs = model.definitions;
   for (const model::Schedule& schedule : model.schedules)
     outputs.push_back({schedule.name, schedule.node});
-  if (const auto infections = daily_infections(model, graph)) outputs.push_back(*infections);
+  if (const auto infections = infections_per_unit(model, graph)) outputs.push_back(*infections);
   for (const model::Entry& expression : options.outputs) {
     for (Output& output : model.outputs(graph, expression)) {
       if (std::ranges::count(outputs, output.name, &Output::name) == 0) outputs.push_back(output);
@@ -59,8 +59,8 @@ void warn_of_gaps(Simulation& simulation) {
         std::ranges::find_if(output.values, [](double x) { return !std::isfinite(x); });
     if (gap == output.values.end()) continue;
     simulation.warnings.push_back(
-        fmt::format("{} has no finite value on day {}; such cells are left empty.", output.name,
-                    rounded(simulation.times[gap - output.values.begin()])));
+        fmt::format("{} has no finite value {}; such cells are left empty.", output.name,
+                    simulation.axis.at(rounded(simulation.times[gap - output.values.begin()]))));
   }
 }
 
@@ -84,35 +84,41 @@ Json by_name(const std::vector<Curve>& curves) {
 }  // namespace
 
 linalg::Vector row_times(const model::Model& model, double step) {
-  const double rows = std::ceil(model.days / step * (1 - 1e-12));
+  const double rows = std::ceil(model.duration / step * (1 - 1e-12));
   if (rows * static_cast<double>(model.compartments.size() + model.definitions.size() + 1) >
       limits::output_values) {
     reject(fmt::format("{} rows are too many to print", rounded(rows)), "take a longer --step");
   }
   // Dividing gives 0.3 where multiplying would give 0.30000000000000004.
-  const double per_day = std::round(1 / step);
-  const bool divides_day = std::abs(per_day * step - 1) < 1e-12;
-  linalg::Vector times(static_cast<std::size_t>(rows) + 1, model.days);
+  const double per_unit = std::round(1 / step);
+  const bool divides_unit = std::abs(per_unit * step - 1) < 1e-12;
+  linalg::Vector times(static_cast<std::size_t>(rows) + 1, model.duration);
   for (std::size_t k = 0; k + 1 < times.size(); ++k) {
-    times[k] = divides_day ? static_cast<double>(k) / per_day : static_cast<double>(k) * step;
+    times[k] = divides_unit ? static_cast<double>(k) / per_unit : static_cast<double>(k) * step;
   }
   return times;
 }
 
 double plot_step(const model::Model& model) {
   constexpr double fewest_points = 150;
-  return std::pow(10, std::floor(std::log10(model.days / fewest_points)));
+  constexpr double most_points = 10'000;
+  const double step = std::floor(std::log10(model.duration / fewest_points));
+  if (model.axis.unit <= TimeUnit::day) return std::pow(10, step);
+  // An outbreak takes days or weeks, however long the unit is.
+  const double fine = std::max(std::floor(std::log10(model.axis.one_day())),
+                               std::ceil(std::log10(model.duration / most_points)));
+  return std::pow(10, std::min(step, fine));
 }
 
 Simulation simulate(const model::Model& model, const SimulationOptions& options) {
-  Simulation result{model.start, row_times(model, options.step)};
+  Simulation result{model.axis, row_times(model, options.step)};
   expr::Graph graph = model.graph;
   const std::vector<Output> outputs = choose_outputs(model, graph, options);
   solve::Request request;
   for (const Output& output : outputs)
     request.outputs.push_back(with_r0_value(model, graph, output.node));
   const solve::Solution solution =
-      solve::Simulator(model, graph, request).run({model.days, options.rtol, options.method});
+      solve::Simulator(model, graph, request).run({model.duration, options.rtol, options.method});
 
   const linalg::Matrix states = solution.compartments(result.times);
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
@@ -139,15 +145,14 @@ linalg::Matrix Simulation::states() const {
 std::string to_csv(const Simulation& simulation) {
   table::CsvWriter csv;
   csv.text("time");
-  if (simulation.start) csv.text("date");
+  if (simulation.axis.start) csv.text("date");
   for (const Curve& curve : simulation.compartments) csv.text(curve.name);
   for (const Curve& curve : simulation.outputs) csv.text(curve.name);
   csv.end_row();
   for (std::size_t k = 0; k < simulation.times.size(); ++k) {
     checkpoint();
     csv.number(simulation.times[k]);
-    if (simulation.start)
-      csv.text((*simulation.start + static_cast<int>(simulation.times[k])).iso());
+    if (simulation.axis.start) csv.text(simulation.axis.date_text(simulation.times[k]));
     for (const Curve& curve : simulation.compartments) csv.number(curve.values[k]);
     for (const Curve& curve : simulation.outputs) csv.number(curve.values[k]);
     csv.end_row();
@@ -161,7 +166,8 @@ Json to_json(const Simulation& simulation) {
     peaks[sum] = {{"peak", value}, {"day", day}, {"final", last}};
   }
   return {{"time", simulation.times},
-          {"start", simulation.start ? Json(simulation.start->iso()) : Json()},
+          {"start", start_json(simulation.axis)},
+          {"time_unit", simulation.axis.word()},
           {"compartments", by_name(simulation.compartments)},
           {"outputs", by_name(simulation.outputs)},
           {"infected", std::move(peaks)},

@@ -7,7 +7,7 @@
 namespace episteer::simulation {
 
 struct SimulationOptions {
-  double step = 1;  ///< Days between rows. The last day always has a row.
+  double step = 1;  ///< The time between rows. The end always has a row.
   double rtol = 0;
   solve::Method method = solve::Method::automatic;
   std::vector<model::Entry> outputs;  ///< Expressions, beside the model's own outputs.
@@ -27,7 +27,7 @@ struct InfectedPeak {
 };
 
 struct Simulation {
-  std::optional<Date> start;
+  TimeAxis axis;
   linalg::Vector times;
   std::vector<Curve> compartments;
   /// The definitions, the changing parameters, `new_infections`, and those that were asked for.
@@ -40,7 +40,7 @@ struct Simulation {
   [[nodiscard]] linalg::Matrix states() const;
 };
 
-/// 0, step, 2 step, ... and the last day.
+/// 0, step, 2 step, ... and the end.
 linalg::Vector row_times(const model::Model& model, double step);
 
 /// A step that gives a smooth curve of a few hundred points.

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/time_axis.hpp"
 #include "expr/graph.hpp"
 #include "numerics/linalg/matrix.hpp"
 
@@ -34,6 +35,7 @@ struct Equations {
   Nodes driven;      ///< Given for each run as functions of time, by an InputSignal.
   bool sensitivities = false;
 
+  TimeAxis axis;                   ///< Messages name times by this.
   std::vector<std::string> names;  ///< Messages call the states by these.
   std::vector<bool> can_regrow;  ///< Whether a tiny value of each state may matter later, as for I.
   std::map<Node, std::string> labels;  ///< For messages: the flow that has each rate.

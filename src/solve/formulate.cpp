@@ -43,7 +43,8 @@ Equations formulate(const model::Model& model, const Graph& graph, const Request
                       .compartments = model.compartments.size(),
                       .parameters = request.free,
                       .driven = request.driven,
-                      .sensitivities = request.sensitivities};
+                      .sensitivities = request.sensitivities,
+                      .axis = model.axis};
   const bool lists_infected = !model.infected().empty();
   for (const model::Compartment& compartment : model.compartments) {
     add_state(equations, compartment.symbol, compartment.rate, compartment.initial.node,

@@ -92,9 +92,10 @@ std::optional<std::string> describe_sliding(const System& system,
     const SwitchingSurface& surface = system.locked.surfaces[sliding - change.modes.begin()];
     const std::string condition = brief_text(system.equations.graph, surface.written);
     return fmt::format(
-        "from day {} the run stays on the threshold of {}, as both sides push it back; there, "
+        "from {} the run stays on the threshold of {}, as both sides push it back; there, "
         "whatever the condition chooses is the blend of its two values that holds the run in place",
-        rounded(change.time, 4), condition.empty() ? "a condition" : condition);
+        system.equations.axis.point(rounded(change.time, 4)),
+        condition.empty() ? "a condition" : condition);
   }
   return std::nullopt;
 }

@@ -29,7 +29,7 @@ class Solution {
   /// A row for each time, a column for each compartment.
   [[nodiscard]] linalg::Matrix compartments(std::span<const double> times) const;
 
-  /// `new(x)` at times[k] covers the period from period_starts[k], by default a day before, and
+  /// `new(x)` at times[k] covers the period from period_starts[k], by default one unit before, and
   /// from no earlier than 0. A reduced output, such as peak(I), is the same at every time.
   [[nodiscard]] Samples outputs(std::span<const double> times,
                                 std::span<const double> period_starts = {}) const;

@@ -216,16 +216,19 @@ void note_empty_cells(File& file, const Series& series) {
 
 void note_gaps(File& file, const Series& series) {
   if (!series.dated) return;
+  // Months and years differ in length, which is no gap.
+  const Unit unit = series.unit >= Unit::month ? series.unit : Unit::day;
+  const double days = unit == Unit::day ? 1 : unit == Unit::year ? 365.25 : 365.25 / 12;
   std::map<double, std::size_t> steps;
   for (std::size_t i = 1; i < series.times.size(); ++i)
-    ++steps[series.times[i] - series.times[i - 1]];
+    ++steps[std::round((series.times[i] - series.times[i - 1]) / days)];
   if (steps.size() < 2) return;
   const double shortest = steps.begin()->first;
   const double longest = steps.rbegin()->first;
   if (shortest >= 28 && longest <= 31) return;    // Calendar months.
   if (shortest >= 365 && longest <= 366) return;  // Calendar years.
-  file.note(fmt::format("The rows are from {} to {} days apart, with {} longer than the shortest.",
-                        shortest, longest,
+  file.note(fmt::format("The rows are from {} to {} {}s apart, with {} longer than the shortest.",
+                        shortest, longest, name_of(unit),
                         counted(series.times.size() - 1 - steps.begin()->second, "gap")));
 }
 

@@ -33,6 +33,10 @@ struct SeriesOptions {
   std::string time_unit;  ///< What plain numbers count, one of `unit_names`; found if empty.
   std::string weeks;      ///< "iso" or "cdc"; found if empty.
   bool count = false;     ///< Each row is one case, and the only column is `count_name`.
+
+  /// These two have no key. They are set by a reader that has a model.
+  bool expects_years = false;        ///< Numbers that could be calendar years or days are years.
+  bool keeps_decimal_years = false;  ///< 2000.25 stays a number, and is not rounded to a date.
 };
 
 inline constexpr std::string_view count_name = "count";

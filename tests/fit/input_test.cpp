@@ -75,7 +75,7 @@ TEST(Rows, YearsAreNeverTakenForDays) {
   };
   EXPECT_THAT(error("days = 5"),
               testing::AllOf(HasSubstr("no start date"), HasSubstr("start = 2011-01-01"),
-                             HasSubstr("number the rows 0, 1, 2")));
+                             HasSubstr("time_unit = \"year\"")));
   EXPECT_THAT(error("start = 2011-01-01\ndays = 5"), HasSubstr("seems to count years"));
   for (const std::string keys : {"to = 2012", "exclude = [2012]", "changes.b = [2012]"}) {
     EXPECT_THAT(error("start = 2011-01-01\ndays = 1000", keys), HasSubstr("such as 2012-01-01"));

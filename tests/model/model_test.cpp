@@ -87,7 +87,7 @@ TEST(Model, AScenarioIsWeakerThanSet) {
       with(parse(sir + "[scenarios]\nlate = { gamma = 0.5, days = 99 }"), {"gamma=1"});
   const Model late = model.under_scenario(Entry::of("scenario", "late"));
   EXPECT_EQ(value_at(late, "gamma"), 1);
-  EXPECT_EQ(late.days, 99);
+  EXPECT_EQ(late.duration, 99);
 }
 
 TEST(Model, FamiliarNamesMeanWhatTheFileSays) {

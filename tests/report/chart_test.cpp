@@ -108,11 +108,12 @@ TEST(Ticks, AreRoundAndReadable) {
 }
 
 TEST(Ticks, FallOnTheFirstOfTheMonthAndNameNewYears) {
-  const std::vector<Tick> ticks = date_ticks(0, 400, 5, march_2020);
+  const std::vector<Tick> ticks = date_ticks(0, 400, 5, {.start = march_2020});
   EXPECT_THAT(labels(ticks), ElementsAre("Apr", "Jul", "Oct", "Jan", "Apr"));
   EXPECT_EQ(ticks[0].value, 31);
   EXPECT_EQ(ticks[0].year + "," + ticks[1].year + "," + ticks[3].year, "2020,,2021");
-  EXPECT_THAT(labels(date_ticks(0, 14, 2, march_2020)), ElementsAre("1 Mar", "8 Mar", "15 Mar"));
+  EXPECT_THAT(labels(date_ticks(0, 14, 2, {.start = march_2020})),
+              ElementsAre("1 Mar", "8 Mar", "15 Mar"));
 }
 
 TEST(Geometry, ThinningKeepsAPeakOnePointWide) {
@@ -190,7 +191,7 @@ TEST(XyChart, IsTidyAtAnyMagnitude) {
     const auto axis = [&] { return Axis{"Label", static_cast<Scale>(random.below(3))}; };
     XyChart chart{.x = axis(), .y = axis(), .series = {{"a", values(), values()}}};
     if (trial % 3 == 0) {
-      chart.x = time_axis(march_2020 + static_cast<int>(random.below(365)));
+      chart.x = time_axis({.start = march_2020 + static_cast<int>(random.below(365))});
       chart.series[0].x = linspace(0, std::pow(10, random.uniform(-1, 7)), 3);
     }
     expect_tidy(chart);
@@ -203,7 +204,7 @@ TEST(PanelGrid, IsTidyWithFewPanelsOrMany) {
     for (int i = 0; i < count; ++i) {
       grid.panels.push_back(
           {.title = "A panel with a rather long title",
-           .x = time_axis(march_2020),
+           .x = time_axis({.start = march_2020}),
            .y = {"People"},
            .series = {{"Run " + std::to_string(i), {0, 300}, {0, std::pow(7, i - 9)}}}});
     }
@@ -221,7 +222,8 @@ TEST(Charts, SurviveEmptyConstantAndNonFiniteData) {
         const Axis axis{"Label", scale};
         expect_tidy(
             XyChart{.x = axis, .y = axis, .series = {{"a", x, y}}, .bands = {{"b", x, x, y}}});
-        expect_tidy(XyChart{.x = time_axis(march_2020), .series = {{"a", x, y, Style::points}}});
+        expect_tidy(
+            XyChart{.x = time_axis({.start = march_2020}), .series = {{"a", x, y, Style::points}}});
         expect_tidy(BarChart{axis, {"a", "b"}, {{"", x, y, y}}});
         Field field{axis, axis, axis, x, x, {y.size(), y.size()}, Reference{1, "level"}};
         for (std::size_t i = 0; i < y.size(); ++i)

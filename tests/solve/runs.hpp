@@ -24,7 +24,7 @@ struct Study {
         values.push_back(constant.value);
       }
     }
-    options.end = model.days;
+    options.end = model.duration;
   }
 
   [[nodiscard]] solve::Solution run() const {

@@ -68,10 +68,10 @@ TEST(Simulator, GivesSixDigitsOfEachPeakInTheExamples) {
   for (const char* name : {"svfpeaitrd", "seaijhrd", "sevir", "seihr"}) {
     const model::Model model = model::load(name);
     const Simulator simulator(model, model.graph, {});
-    const Vector times = linalg::linspace(0, model.days, 1001);
-    const Matrix exact = simulator.run({model.days, 1e-13}).compartments(times);
+    const Vector times = linalg::linspace(0, model.duration, 1001);
+    const Matrix exact = simulator.run({model.duration, 1e-13}).compartments(times);
     for (const Method method : {Method::automatic, Method::stiff}) {
-      const Solution solution = simulator.run({.end = model.days, .method = method});
+      const Solution solution = simulator.run({.end = model.duration, .method = method});
       EXPECT_LT(error_of_peaks(solution.compartments(times), exact), 5e-7) << name;
       EXPECT_THAT(solution.warnings(), IsEmpty()) << name;
     }

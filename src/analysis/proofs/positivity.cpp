@@ -43,7 +43,7 @@ std::optional<Vector> falling_state(const Model& model, std::size_t empty) {
       const double share = std::pow(random.uniform(), 3) / static_cast<double>(initial.size());
       values.push_back(i == empty ? 0 : (total > 0 ? total : 1) * share);
     }
-    values.push_back(trial == 0 ? 0 : random.uniform(0, model.days));
+    values.push_back(trial == 0 ? 0 : random.uniform(0, model.duration));
     for (const model::Control& control : model.controls) {
       values.push_back(random.below(2) == 0 ? control.range.low : control.range.high);
     }

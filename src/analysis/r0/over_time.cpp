@@ -14,9 +14,10 @@ namespace {
 Vector sample_times(const Model& model, const System& system) {
   const std::size_t m = system.infected.size();
   const double most = std::clamp(30'000.0 / static_cast<double>(m * m), 6.0, 1000.0);
-  const double stride = std::ceil(model.days / most);
-  const double count = model.days < 10 ? std::min(most, 100.0) : std::ceil(model.days / stride);
-  return linalg::linspace(0, model.days, static_cast<std::size_t>(count) + 1);
+  const double days = model.axis.in_days(model.duration);
+  const double stride = std::ceil(days / most);
+  const double count = days < 10 ? std::min(most, 100.0) : std::ceil(days / stride);
+  return linalg::linspace(0, model.duration, static_cast<std::size_t>(count) + 1);
 }
 
 using OfTime = std::function<double(double)>;
@@ -137,7 +138,7 @@ Curve effective_reproduction(const Model& model, const R0Evaluator& evaluator) {
 
   // As outputs of the run, the rates are blended where it slides along the threshold of a rule.
   const solve::Solution run =
-      solve::Simulator(model, graph, {joined(f.nodes, v.nodes)}).run({.end = model.days});
+      solve::Simulator(model, graph, {joined(f.nodes, v.nodes)}).run({.end = model.duration});
   return trace(sample_times(model, system), [&](double t) {
     const Matrix outputs = run.outputs({&t, 1}).values;
     const auto rates = outputs.row(0);

@@ -15,11 +15,14 @@ namespace {
 Setup read_setup(const Settings& settings) {
   Setup setup{model::open(settings.operand())};
   if (const model::Entry* name = settings.given("scenario")) setup.scenario = *name;
-  if (settings.given("fitted")) setup.fitted = fit::read_overrides(settings.text("fitted"));
+  if (settings.given("fitted"))
+    setup.fitted = fit::read_overrides(settings.text("fitted"), model::time_unit_of(*setup.file));
   for (const model::Entry& assignment : settings.list("set")) {
     setup.set.push_back(model::parse_assignment("--set", assignment.text));
   }
-  if (const model::Entry* days = settings.given("days")) setup.set.push_back(*days);
+  if (auto duration = duration_override(settings.given("days"), settings.given("duration"))) {
+    setup.set.push_back(*std::move(duration));
+  }
   return setup;
 }
 

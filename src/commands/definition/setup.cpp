@@ -4,6 +4,16 @@
 
 namespace episteer::commands {
 
+std::optional<model::Entry> duration_override(const model::Entry* days,
+                                              const model::Entry* duration) {
+  if (duration == nullptr) return days ? std::optional(*days) : std::nullopt;
+  if (days != nullptr)
+    reject(duration->place, "both days and duration are given", "keep one of them");
+  model::Entry entry = *duration;
+  entry.key = model::keys::duration;
+  return entry;
+}
+
 std::shared_ptr<const LoadedModel> load(const Setup& setup) {
   std::vector<std::string> tables;
   for (const Command& command : all_commands()) {

@@ -19,6 +19,10 @@ struct LoadedModel {
   model::Model model;
 };
 
+/// The override for whichever of these two options is not null. Rejects both together.
+std::optional<model::Entry> duration_override(const model::Entry* days,
+                                              const model::Entry* duration);
+
 /// Checks the tables of every command too, so that a slip shows whichever command is run.
 std::shared_ptr<const LoadedModel> load(const Setup& setup);
 

@@ -33,7 +33,7 @@ Vector step_ends(const Problem& problem, const Mesh& mesh) {
   }
   // The costates are singular on the last day, as the states are on the first.
   for (const double share : {0.75, 0.95}) {
-    times.push_back(std::lerp(mesh.knots[mesh.intervals() - 1], problem.days, share));
+    times.push_back(std::lerp(mesh.knots[mesh.intervals() - 1], problem.duration, share));
   }
   std::ranges::sort(times);
   return times;
@@ -65,7 +65,7 @@ Scheme::Scheme(solve::caputo::System system, const Problem& problem, const Mesh&
   drive_.times.pop_back();
   double time = 0;
   for (const double until : step_ends(problem, mesh)) {
-    if (until - time <= 1e-12 * problem.days) continue;
+    if (until - time <= 1e-12 * problem.duration) continue;
     const auto next_knot = std::ranges::upper_bound(mesh.knots, (time + until) / 2);
     steps_.push_back({time, until, static_cast<std::size_t>(next_knot - mesh.knots.begin() - 1)});
     time = until;

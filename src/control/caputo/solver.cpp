@@ -203,7 +203,7 @@ class Optimizer {
   void raise_gradient_scales(double allowance, Adjoint& adjoint) const {
     const std::vector<ControlVariable>& controls = problem_.controls;
     for (std::size_t k = 0; k < mesh_.values(); ++k) {
-      const double share = allowance * mesh_.weight(k) / problem_.days / controls.size();
+      const double share = allowance * mesh_.weight(k) / problem_.duration / controls.size();
       for (std::size_t j = 0; j < controls.size(); ++j)
         adjoint.gradient_scales(k, j) += share / (controls[j].range() * controls[j].range());
     }
@@ -215,7 +215,7 @@ class Optimizer {
       const ControlVariable& variable = problem_.controls[j];
       for (std::size_t k = 0; variable.costless && k < mesh_.values(); ++k) {
         const double curvature =
-            weight * mesh_.weight(k) / problem_.days / (variable.range() * variable.range());
+            weight * mesh_.weight(k) / problem_.duration / (variable.range() * variable.range());
         const double offset = iterate.run.controls(k, j) - variable.off;
         iterate.terms.value += curvature * offset * offset / 2;
         iterate.adjoint.gradient(k, j) += curvature * offset;

@@ -78,7 +78,7 @@ void Barrier::set_barrier_parameter(double mu, const DiscreteTrajectory& traject
                                                                    : 1.0 / penalty_weights_.size();
     mu_[i] = std::max(mu, least_constraint_mu) * merit_scale_ * term.share * weight;
   }
-  const double daily = merit_scale_ / nlp_.problem.days / nlp_.controls;
+  const double daily = merit_scale_ / nlp_.problem.duration / nlp_.controls;
   for (std::size_t k = 0; k < nlp_.stages(); ++k) {
     for (std::size_t j = 0; j < nlp_.controls; ++j) {
       const double range = nlp_.problem.controls[j].range();
@@ -148,7 +148,7 @@ double Barrier::merit(const DiscreteTrajectory& trajectory) const {
 
 QuadraticTerm Barrier::proximal_term(std::size_t stage, std::size_t control, double value) const {
   const ControlVariable& variable = nlp_.problem.controls[control];
-  const double share = nlp_.mesh.weight(stage) / nlp_.problem.days / nlp_.controls;
+  const double share = nlp_.mesh.weight(stage) / nlp_.problem.duration / nlp_.controls;
   const double curvature = (variable.costless ? costless_epsilon : least_epsilon) *
                            objective_scale_ * share / (variable.range() * variable.range());
   return {curvature * (value - variable.off), curvature};

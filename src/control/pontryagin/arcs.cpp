@@ -59,13 +59,13 @@ class ArcFinder {
     const std::vector<Segment> segments = lasting_segments();
     for (std::size_t i = 0; i < segments.size(); ++i) {
       const Segment& segment = segments[i];
-      Arc arc{
-          .control = variable_.index,
-          .kind = segment.kind,
-          .from = i == 0 ? 0 : arcs.back().to,
-          .to = i + 1 == segments.size() ? problem_.days : switching_time(segment, segments[i + 1]),
-          .first_value = level(segment, false),
-          .last_value = level(segment, true)};
+      Arc arc{.control = variable_.index,
+              .kind = segment.kind,
+              .from = i == 0 ? 0 : arcs.back().to,
+              .to = i + 1 == segments.size() ? problem_.duration
+                                             : switching_time(segment, segments[i + 1]),
+              .first_value = level(segment, false),
+              .last_value = level(segment, true)};
       if (!segment.at_bound() && is_constrained(segment)) arc.kind = Kind::constrained;
       if (arc.kind == Kind::singular && problem_.features.is_ode())
         arc.legendre_clebsch = legendre_clebsch(segment);
@@ -76,7 +76,7 @@ class ArcFinder {
  private:
   /// Where value k takes over from the one before.
   [[nodiscard]] double start_of(std::size_t k) const {
-    if (k == 0 || k == values_.size()) return k == 0 ? 0 : problem_.days;
+    if (k == 0 || k == values_.size()) return k == 0 ? 0 : problem_.duration;
     return mesh_.linear ? (mesh_.knots[k - 1] + mesh_.knots[k]) / 2 : mesh_.knots[k];
   }
 
@@ -138,7 +138,7 @@ class ArcFinder {
   /// Whether a path constraint holds the control between its bounds.
   [[nodiscard]] bool is_constrained(const Segment& segment) const {
     const auto [begin, end] = samples_of(interior(segment));
-    const double share = (start_of(segment.end) - start_of(segment.begin)) / problem_.days;
+    const double share = (start_of(segment.end) - start_of(segment.begin)) / problem_.duration;
     double total = 0;
     for (std::size_t i = 0; i < problem_.constraints.size(); ++i) {
       for (auto k = begin; k < end && !problem_.constraints[i].terminal; ++k)
@@ -177,14 +177,14 @@ std::string name_of(Arc::Kind kind) {
 }
 
 Vector knots_for_arcs(const Problem& problem, const Mesh& mesh, std::span<const Arc> arcs) {
-  Vector knots{0, problem.days};
-  merge_in(knots, problem.jumps, 1e-9 * problem.days);
-  for (const Arc& arc : arcs) merge_in(knots, {&arc.to, 1}, 1e-6 * problem.days);
+  Vector knots{0, problem.duration};
+  merge_in(knots, problem.jumps, 1e-9 * problem.duration);
+  for (const Arc& arc : arcs) merge_in(knots, {&arc.to, 1}, 1e-6 * problem.duration);
   for (const double knot : mesh.knots) {
-    double apart = 1e-4 * problem.days;
+    double apart = 1e-4 * problem.duration;
     for (const Arc& arc : arcs) {
       if (arc.kind != Kind::singular || knot < arc.from || knot > arc.to) continue;
-      apart = std::max(apart, std::min((arc.to - arc.from) / 16, problem.days / 60));
+      apart = std::max(apart, std::min((arc.to - arc.from) / 16, problem.duration / 60));
     }
     merge_in(knots, {&knot, 1}, apart);
   }

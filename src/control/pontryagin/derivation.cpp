@@ -32,9 +32,9 @@ std::string unused_letter(const model::Model& model, std::initializer_list<const
   return std::string(*letters.begin()) + "0";
 }
 
-Formula at_end(const Formula& quantity) {
-  return expr::call(quantity,
-                    std::array{Formula{"days", "t_f", "<msub><mi>t</mi><mi>f</mi></msub>"}});
+Formula at_end(const TimeAxis& axis, const Formula& quantity) {
+  return expr::call(quantity, std::array{Formula{axis.counts_days() ? "days" : "duration", "t_f",
+                                                 "<msub><mi>t</mi><mi>f</mi></msub>"}});
 }
 
 /// A right-sided Riemann-Liouville operator, from t to the last day.
@@ -204,13 +204,13 @@ class Deriver {
     if (model_.features().is_ode()) {
       result_.adjoint_equations.push_back(
           equation(expr::time_derivative(costate), formula(derivative(state, -1))));
-      result_.transversality.push_back(equation(at_end(costate), last));
+      result_.transversality.push_back(equation(at_end(model_.axis, costate), last));
       return;
     }
     result_.adjoint_equations.push_back(
         equation(right_sided("D", formula(model_.order), costate), formula(derivative(state, 1))));
-    result_.transversality.push_back(
-        equation(right_sided("I", formula(1 - graph_(model_.order)), at_end(costate)), last));
+    result_.transversality.push_back(equation(
+        right_sided("I", formula(1 - graph_(model_.order)), at_end(model_.axis, costate)), last));
   }
 
   Characterisation characterise(const model::Control& control) {

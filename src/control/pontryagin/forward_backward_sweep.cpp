@@ -169,9 +169,9 @@ class Sweep {
 }  // namespace
 
 Mesh sweep_mesh(const Problem& problem) {
-  const double steps =
-      std::clamp(sweep_steps_a_day * problem.days, fewest_sweep_steps, most_sweep_steps);
-  const Vector times = linalg::linspace(0, problem.days, static_cast<std::size_t>(steps) + 1);
+  const double steps = std::clamp(sweep_steps_a_day * problem.axis.in_days(problem.duration),
+                                  fewest_sweep_steps, most_sweep_steps);
+  const Vector times = linalg::linspace(0, problem.duration, static_cast<std::size_t>(steps) + 1);
   return {.knots = times, .samples = times, .linear = true};
 }
 

@@ -95,7 +95,7 @@ class Rollout {
     const double start = trajectory_.times.back();
     const double error = try_step(start, end - start);
     // No step is accurate across a jump in the state's own rate, but a very short one is harmless.
-    const bool shortest = end - start < shortest_step * nlp_.problem.days;
+    const bool shortest = end - start < shortest_step * nlp_.problem.duration;
     if (error <= tolerance_ || (shortest && std::isfinite(error))) {
       accept_step(end, shortest ? 0 : error);
       return true;

@@ -36,7 +36,7 @@ Transcription::Transcription(const Problem& of, const Mesh& on, Functions compil
 /// A path constraint is imposed at the end of every cell, and at the start if it may have jumped
 /// there.
 void Transcription::add_point_terms(std::size_t cell, bool starts_stage) {
-  const double share = (mesh.samples[cell + 1] - mesh.samples[cell]) / problem.days;
+  const double share = (mesh.samples[cell + 1] - mesh.samples[cell]) / problem.duration;
   const bool controls_jump = cell == 0 || (starts_stage && !mesh.linear);
   const bool model_jumps = std::ranges::binary_search(problem.jumps, mesh.samples[cell]);
   const bool last = cell + 1 == cells();
@@ -57,7 +57,7 @@ void Transcription::add_point_terms(std::size_t cell, bool starts_stage) {
 }
 
 double Transcription::inside(std::size_t cell, double time) const {
-  const double margin = 1e-13 * problem.days;
+  const double margin = 1e-13 * problem.duration;
   return std::min(std::max(time, mesh.samples[cell] + margin), mesh.samples[cell + 1] - margin);
 }
 

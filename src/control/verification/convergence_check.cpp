@@ -25,7 +25,8 @@ std::string failed_check(const Problem& problem, const MeshSolution& solution,
     return fmt::format("its controls had not settled after {}",
                        counted(evidence.iterations, "iteration"));
   }
-  if (!result.feasible) return "it ended outside a constraint. " + unmet_constraints(result);
+  if (!result.feasible)
+    return "it ended outside a constraint. " + unmet_constraints(problem.axis, result);
   // The sweep's J comes from the trapezoidal rule, and it stops short by design.
   const double tolerance = swept || problem.coarse ? coarse_tolerance : convergence_tolerance;
   constexpr double coarse_violation = 0.05;
@@ -59,13 +60,13 @@ void note_local_optima(double scale, Result& result) {
 
 }  // namespace
 
-std::string unmet_constraints(const Result& result) {
+std::string unmet_constraints(const TimeAxis& axis, const Result& result) {
   std::vector<std::string> sentences;
   for (const ConstraintOutcome& constraint : result.constraints) {
     if (constraint.met) continue;
-    sentences.push_back(fmt::format("Constraint '{}' reaches {} on day {}, against a limit of {}.",
+    sentences.push_back(fmt::format("Constraint '{}' reaches {} {}, against a limit of {}.",
                                     constraint.name, rounded(constraint.reached),
-                                    rounded(std::round(100 * constraint.day) / 100),
+                                    axis.at(rounded(std::round(100 * constraint.day) / 100)),
                                     rounded(constraint.limit)));
   }
   return join(sentences, " ");
@@ -74,7 +75,7 @@ std::string unmet_constraints(const Result& result) {
 void check_convergence(const Problem& problem, const MeshSolution& solution, Result& result) {
   if (solution.converged && !solution.feasible && !result.feasible) {
     result.failure = "No controls were found that meet the constraints. These come nearest: " +
-                     unmet_constraints(result);
+                     unmet_constraints(problem.axis, result);
     return;
   }
   const std::string reason = failed_check(problem, solution, result);

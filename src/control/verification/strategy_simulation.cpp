@@ -29,7 +29,7 @@ void StrategySimulation::substitute(expr::NodeSpan from, expr::NodeSpan to) {
 StrategySimulation driven_simulation(const model::Model& model, const expr::Graph& graph,
                                      expr::NodeSpan outputs, std::span<const std::size_t> free) {
   StrategySimulation simulation{
-      model, {.outputs = {outputs.begin(), outputs.end()}}, {.end = model.days}};
+      model, {.outputs = {outputs.begin(), outputs.end()}}, {.end = model.duration}};
   simulation.model.graph = graph;
   expr::Nodes fixed;
   expr::Nodes values;

@@ -90,7 +90,7 @@ solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::
                          mesh.linear};
   if (free_.size() < model_.controls.size()) {
     Vector times = mesh.knots;
-    for (double& time : times) time = std::min(time + 1e-9 * model_.days, model_.days);
+    for (double& time : times) time = std::min(time + 1e-9 * model_.duration, model_.duration);
     const Matrix outputs = solution.outputs(times).values;
     for (std::size_t k = 0; k < times.size(); ++k)
       std::ranges::copy(outputs.row(k).last(model_.controls.size()), all.values.row(k).begin());
@@ -102,12 +102,12 @@ solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::
 }
 
 Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) const {
-  const solve::RunOptions options{.end = model_.days,
+  const solve::RunOptions options{.end = model_.duration,
                                   .rtol = problem_.features.is_ode() ? verifying_rtol : 0,
                                   .forcing = drive(mesh, controls)};
   Verification verified{.solution = simulator_.run(options)};
   verified.controls = all_controls(mesh, options.forcing, verified.solution);
-  const Matrix totals = verified.solution.outputs({&model_.days, 1}).values;
+  const Matrix totals = verified.solution.outputs({&model_.duration, 1}).values;
   verified.burden = totals(0, Column::burden);
   verified.cost = totals(0, Column::cost);
   const bool counts_infections = setup_.request.outputs[Column::infections] != expr::zero;

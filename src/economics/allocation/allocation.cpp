@@ -18,10 +18,11 @@ using expr::Nodes;
 /// Plans keep their campaign alive, so that they can be run again on other parameters.
 using SharedCampaign = std::shared_ptr<const Campaign>;
 
-linalg::Vector daily_times(double days) {
+linalg::Vector daily_times(const model::Model& model) {
+  const double days = model.axis.in_days(model.duration);
   constexpr double fewest = 50;
   constexpr double most = 2000;
-  return linalg::linspace(0, days,
+  return linalg::linspace(0, model.duration,
                           static_cast<std::size_t>(std::clamp(std::ceil(days), fewest, most)) + 1);
 }
 
@@ -70,7 +71,7 @@ control::StrategySimulation rule_simulation(const Campaign& campaign, const Rule
 
 Allocation run_rules(const SharedCampaign& campaign) {
   const std::vector<Rule>& rules = campaign->rules;
-  Allocation allocation{campaign->model, daily_times(campaign->model.days), campaign->tracked_name};
+  Allocation allocation{campaign->model, daily_times(campaign->model), campaign->tracked_name};
   allocation.rules.resize(rules.size());
   Progress progress("Running priority rules", rules.size() + 1);
   parallel_for(rules.size() + 1, [&](std::size_t i) {

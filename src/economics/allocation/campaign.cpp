@@ -59,7 +59,7 @@ Nodes by_group(Model& model, const Entry& entry) {
 double at_full_state(const Model& model, Node node) {
   linalg::Vector values = model.initial_values();
   for (double& value : values) value += 1;
-  return control::value_at(model, node, model.days, std::move(values));
+  return control::value_at(model, node, model.duration, std::move(values));
 }
 
 /// Finds whom the control takes from. One that takes regardless of how many are left must be kept

@@ -63,6 +63,16 @@ Nodes rationed(Graph& graph, Node available, const Nodes& claims) {
   return expr::nodes_of(claims, [&](Node claim) { return share * claim; });
 }
 
+/// The rate that would give these doses within a day. A run of a few "days" is likely to be in a
+/// longer unit that its file does not state, so there a share of the run stands for the day.
+Term within_a_day(const Campaign& campaign, Term doses) {
+  const model::Model& model = campaign.model;
+  constexpr double fewest_days = 10;
+  constexpr double days_in_short_run = 365;
+  const bool is_short = model.axis.in_days(model.duration) < fewest_days;
+  return doses / (is_short ? model.duration / days_in_short_run : model.axis.one_day());
+}
+
 /// Replaces nodes in the campaign's model and in its own expressions.
 void replace(Campaign& campaign, const Nodes& from, const Nodes& to) {
   Campaign::Outcomes& outcomes = campaign.outcomes;
@@ -82,13 +92,15 @@ Nodes controls_under(const Campaign& campaign, const Rule& rule, Graph& graph) {
   Term left = at_least_zero(graph(campaign.supply));
   for (const std::vector<std::size_t>& tier : rule.tiers) {
     Nodes remaining;
-    for (const std::size_t g : tier) remaining.push_back(campaign.groups[g].remaining);
+    for (const std::size_t g : tier)
+      remaining.push_back(within_a_day(campaign, graph(campaign.groups[g].remaining)));
     Nodes doses = rationed(graph, left, remaining);
     Nodes unmet;
     for (std::size_t k = 0; k < tier.size(); ++k) {
       const Campaign::Group& group = campaign.groups[tier[k]];
-      const Term demand =
-          lesser(lesser(capacity(campaign, group, graph), group.eligible), group.remaining);
+      const Term demand = lesser(
+          lesser(capacity(campaign, group, graph), within_a_day(campaign, graph(group.eligible))),
+          remaining[k]);
       doses[k] = lesser(demand, doses[k]);
       unmet.push_back(demand - doses[k]);
     }
@@ -108,7 +120,7 @@ Nodes kept_within_limits(const Campaign& campaign, Graph& graph) {
   Nodes claims;
   for (const Campaign::Group& group : campaign.groups) {
     const Term room = lesser(graph(group.eligible), group.remaining);
-    claims.push_back(lesser(room / taper_days, group.doses));
+    claims.push_back(lesser(within_a_day(campaign, room) / taper_days, group.doses));
   }
   Nodes controls = rationed(graph, at_least_zero(graph(campaign.supply)), claims);
   for (std::size_t g = 0; g < controls.size(); ++g)
@@ -122,7 +134,7 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
   Graph& graph = model.graph;
   model.constraints.clear();
   // A group may fill up at any time, and the optimiser's fixed steps must be able to follow that.
-  const double taper_days = model.days / 100;
+  const double taper = model.duration / 100;
   Nodes controls;
   Nodes values;
   Term left = at_least_zero(graph(campaign.supply));
@@ -138,7 +150,7 @@ Campaign by_shares(const Campaign& campaign, const Rule& rule) {
 
     const Split offer = tight_smooth_min(left, capacity(campaign, group, graph));
     const Term room = smooth_min(graph(group.eligible), graph(group.remaining)).granted;
-    const Split doses = smooth_min(offer.granted * control.node, room / taper_days);
+    const Split doses = smooth_min(offer.granted * control.node, room / taper);
     values.push_back(control_for(group, doses.granted, graph));
     left = offer.refused + offer.granted * (1 - graph(control.node)) + doses.refused;
   }

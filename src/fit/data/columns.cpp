@@ -107,6 +107,8 @@ Columns read_columns(const Settings& settings) {
   }
   if (arithmetic.needed().empty()) reject(settings.series[0].place, "this series uses no column");
   table::SeriesOptions reading = settings.reading;
+  reading.expects_years = settings.model.axis.unit == TimeUnit::year;
+  reading.keeps_decimal_years = true;
   // The columns that only the weights use are no running totals.
   if (std::exchange(reading.difference_all, false)) reading.difference = arithmetic.needed();
   expr::Nodes weights;

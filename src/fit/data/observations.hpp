@@ -19,6 +19,8 @@ struct Observations {
   Period spacing;  ///< The days or months by which the rows would go on.
   std::vector<std::string> names;
   std::vector<DataPoint> points;  ///< They are in the order of their rows.
+  /// Set if each row names such a period, and is fitted at the end of it.
+  std::optional<TimeUnit> counted_period;
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
 
@@ -27,9 +29,9 @@ struct Observations {
                               double DataPoint::*field = &DataPoint::value) const;
   /// The rows up to this time.
   [[nodiscard]] Observations until(double time) const;
-  /// The rows that would follow the last one within so many days; at least one, unless
-  /// `days` is 0.
-  [[nodiscard]] Timeline continued(double days, std::optional<Date> start) const;
+  /// The rows that would follow the last one within this span; at least one, unless the span
+  /// is 0.
+  [[nodiscard]] Timeline continued(double span, const TimeAxis& axis) const;
 };
 
 /// Rejects data that leave a series without a point, or that the loss cannot take.

@@ -1,53 +1,142 @@
+#include "fit/data/time_alignment.hpp"
+
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "base/text.hpp"
-#include "fit/data/columns.hpp"
 
 namespace episteer::fit {
 namespace {
 
-[[noreturn]] void reject_years(const Settings& settings, const Columns& columns,
-                               std::string_view obstacle) {
-  const table::Series& table = columns.table;
-  const std::string start = settings.model.start ? settings.model.start->iso() : table.time_text(0);
-  reject(settings.place,
-         fmt::format("'{}' in {} holds calendar years, but {}", table.time_name, columns.file,
-                     obstacle),
-         fmt::format("either work in days: start = {}, 'days' long enough for the data, and rates "
-                     "per day (a rate per year / 365); or keep rates per year: leave out 'start', "
-                     "and number the rows 0, 1, 2, ... in place of the years",
-                     start));
+bool states_unit(const model::Model& model) { return model.section("time_unit") != nullptr; }
+
+TimeUnit time_unit_of(table::Unit unit) {
+  switch (unit) {
+    case table::Unit::hour:
+      return TimeUnit::hour;
+    case table::Unit::day:
+      break;
+    case table::Unit::week:
+      return TimeUnit::week;
+    case table::Unit::month:
+      return TimeUnit::month;
+    case table::Unit::year:
+      return TimeUnit::year;
+  }
+  return TimeUnit::day;
 }
 
-void check_counts_in_days(const Settings& settings, const Columns& columns) {
+[[noreturn]] void reject_years(const Settings& settings, const Columns& columns, int first_year,
+                               std::string_view obstacle) {
   const model::Model& model = settings.model;
-  if (!model.start) reject_years(settings, columns, "the model has no start date");
-  if (model.days < 365) {
+  const int year = model.axis.start ? model.axis.start->calendar().year : first_year;
+  reject(settings.place,
+         fmt::format("'{}' in {} holds calendar years, but {}", columns.table.time_name,
+                     columns.file, obstacle),
+         states_unit(model)
+             ? fmt::format("add start = {} at the top of the model file", year)
+             : fmt::format("with rates per year, write time_unit = \"year\", start = {0} and "
+                           "'duration' in place of 'days'; with rates per day, write start = "
+                           "{0}-01-01 and 'days' long enough for the data",
+                           year));
+}
+
+void check_calendar_years(const Settings& settings, const Columns& columns, int first_year) {
+  const model::Model& model = settings.model;
+  if (!model.axis.start) reject_years(settings, columns, first_year, "the model has no start date");
+  if (!states_unit(model) && model.duration < 365) {
     reject_years(
-        settings, columns,
+        settings, columns, first_year,
         fmt::format("days = {} is less than one of them, so the model seems to count years",
-                    rounded(model.days)));
+                    rounded(model.duration)));
   }
-  for (const Entry& time : settings.written_times) {
-    if (time.is_date() || !table::looks_like_year(model.day(time))) continue;
-    reject(time.place, fmt::format("this is day {} of the model, not a year", model.day(time)),
-           fmt::format("write a date, such as {:.0f}-01-01", model.day(time)));
+  for (const Entry& entry : settings.written_times) {
+    const double time = model.time_of(entry);
+    if (entry.is_date() || !table::looks_like_year(time)) continue;
+    reject(entry.place,
+           fmt::format("this is {} of the model, not a {}year", model.axis.point(rounded(time)),
+                       model.axis.unit == TimeUnit::year ? "calendar " : ""),
+           fmt::format("write a date, such as {:.0f}-01-01", time));
   }
+}
+
+RowTimes from_dates(const Settings& settings, const Columns& columns) {
+  const table::Series& table = columns.table;
+  const std::optional<Date> start = settings.model.axis.start;
+  RowTimes rows{table.times, TimeUnit::day};
+  if (table.unit != table::Unit::day) rows.named_period = time_unit_of(table.unit);
+  if (table.unit == table::Unit::year) {
+    check_calendar_years(settings, columns, Date{static_cast<int>(table.times[0])}.calendar().year);
+  }
+  if (!start) {
+    reject(settings.place, columns.file + " has dates, but the model has no start date",
+           fmt::format("add start = {} at the top of the model file, or whichever date is t = 0",
+                       table.time_text(0)));
+  }
+  for (double& count : rows.counts) count -= start->serial;
+  return rows;
+}
+
+/// Such as 2000.25, which is the first instant of April.
+RowTimes from_decimal_years(const Settings& settings, const Columns& columns) {
+  RowTimes rows{columns.table.times, TimeUnit::year};
+  check_calendar_years(settings, columns, static_cast<int>(rows.counts.front()));
+  const Date start = *settings.model.axis.start;
+  const int year = start.calendar().year;
+  const double into_year = TimeAxis{TimeUnit::year, Date::from({year, 1, 1})}.time_of(start);
+  for (double& count : rows.counts) count = (count - year) - into_year;
+  rows.notes.push_back(fmt::format(
+      "Each decimal year is taken as an instant, such as {}.25 for the beginning of 1 April.",
+      year));
+  return rows;
+}
+
+RowTimes from_numbers(const Settings& settings, const Columns& columns) {
+  const table::Series& table = columns.table;
+  const TimeAxis& axis = settings.model.axis;
+  const TimeUnit unit = table.counts ? time_unit_of(*table.counts) : axis.unit;
+  if (unit == TimeUnit::year && table.times.front() >= 1000 && table.times.back() <= 9999) {
+    return from_decimal_years(settings, columns);
+  }
+  RowTimes rows{table.times, unit};
+  if (unit == axis.unit) return rows;
+  if (states_unit(settings.model) || axis.start || !settings.reading.time_unit.empty()) {
+    rows.notes.push_back(
+        fmt::format("The rows' {}s are counted from the model's start, and were converted to {}s.",
+                    name_of(unit), axis.word()));
+    return rows;
+  }
+  rows.unit = axis.unit;
+  rows.warnings.push_back(fmt::format(
+      "The numbers in '{0}' seem to count {1}s, but the model does not state its unit, so they are "
+      "used as they stand. That is right only if its rates are per {1}. Add time_unit = \"{1}\" or "
+      "time_unit = \"day\" at the top of the model file, to say what the rates are per.",
+      table.time_name, name_of(unit)));
+  return rows;
 }
 
 }  // namespace
 
-Vector model_times(const Settings& settings, const Columns& columns) {
-  Vector times = columns.table.times;
-  if (!columns.table.dated) return times;
-  if (columns.table.unit == table::Unit::year) check_counts_in_days(settings, columns);
-  if (!settings.model.start) {
-    reject(settings.place, columns.file + " has dates, but the model has no start date",
-           fmt::format("add start = {} at the top of the model file, or whichever date is t = 0",
-                       columns.table.time_text(0)));
-  }
-  for (double& time : times) time -= settings.model.start->serial;
-  return times;
+RowTimes row_times(const Settings& settings, const Columns& columns) {
+  return columns.table.dated ? from_dates(settings, columns) : from_numbers(settings, columns);
+}
+
+void check_reach(const Settings& settings, const Columns& columns, const Timeline& timeline) {
+  const model::Model& model = settings.model;
+  const double first = timeline.times.front();
+  const double last = timeline.times.back();
+  // Rates per year would be run 365 times too long. A fit may well outlast `days` by less.
+  const bool spans_years = last > 365 && last > 100 * model.duration;
+  const bool holds_years = !columns.table.dated && first > 10 * model.duration &&
+                           table::looks_like_year(first) && table::looks_like_year(last);
+  if (states_unit(model) || (!spans_years && !holds_years)) return;
+  reject(settings.place,
+         fmt::format("the data in {} run to t = {}, but days = {}, so the model seems to count a "
+                     "longer unit than days",
+                     columns.file, rounded(last), rounded(model.duration)),
+         "with rates per year, write time_unit = \"year\" and 'duration' in place of 'days', and "
+         "give a 'start'; with rates per day, write time_unit = \"day\"");
 }
 
 }  // namespace episteer::fit

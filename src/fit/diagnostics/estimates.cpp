@@ -29,6 +29,14 @@ std::string bound_warning(const Unknown& unknown, const Estimate& estimate) {
       estimate.name, is_lower ? "lower" : "upper", rounded(limit), is_lower ? "less" : "more");
 }
 
+std::string start_bound_warning(const Estimate& start) {
+  return start.at_bound == Bound::lower
+             ? "The start ran to the earliest time that was tried, so the data set no limit on it. "
+               "If the outbreak is older still, write an earlier 'start'."
+             : "The start ran to the first row that shows the outbreak, and the data ask for a "
+               "later one. The initial values may be too large.";
+}
+
 std::string imprecision_warning(const Unknown& unknown, const Estimate& estimate) {
   if (estimate.value > 1e4 * unknown.typical) {
     return fmt::format(
@@ -133,7 +141,9 @@ void diagnose_estimates(const Problem& problem, const Optimum& optimum,
       result.warnings.push_back(estimate.name +
                                 " is not identifiable: it has no effect on the fitted series.");
     } else if (estimate.at_bound != Bound::none) {
-      result.warnings.push_back(bound_warning(problem.unknowns[j], estimate));
+      result.warnings.push_back(j == problem.unknowns.start
+                                    ? start_bound_warning(estimate)
+                                    : bound_warning(problem.unknowns[j], estimate));
     } else if (estimate.identified && identifiability.relative_error(j) > 1) {
       result.warnings.push_back(imprecision_warning(problem.unknowns[j], estimate));
     }

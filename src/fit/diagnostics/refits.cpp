@@ -47,8 +47,8 @@ std::optional<Holdout> hold_out(const Settings& settings, const Observations& ob
   const Observations seen = observations.until(all.times.back() - options.holdout);
   for (std::size_t k = 0; k < seen.names.size(); ++k) {
     if (!std::isnan(last_value(seen, k))) continue;
-    reject(fmt::format("holding out {} days leaves nothing of '{}' to fit",
-                       rounded(options.holdout), seen.names[k]));
+    reject(fmt::format("holding out {} leaves nothing of '{}' to fit",
+                       settings.model.axis.span(rounded(options.holdout)), seen.names[k]));
   }
   const Problem problem = make_problem(settings, seen);
   const Optimum optimum = multistart(problem, options).best;

@@ -175,8 +175,7 @@ class Multistart {
     const Timeline& timeline = problem_.observations.timeline;
     std::string cause = "a series or its derivative is not a finite number";
     try {
-      std::ignore = problem_.predictor.solution(problem_.unknowns.guess(), timeline.times.back())
-                        .outputs(timeline.times, timeline.period_starts);
+      std::ignore = problem_.predictor.solved(problem_.unknowns.guess(), timeline);
     } catch (const ComputeError& error) {
       cause = error.what();
     }

@@ -6,6 +6,7 @@
 #include "base/progress.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
+#include "fit/estimate/start.hpp"
 #include "solve/ensemble.hpp"
 
 namespace episteer::fit {
@@ -20,8 +21,9 @@ constexpr double shortest_run = 1e-6;  ///< The solvers need a span, even for da
 /// Caputo model a tenth as many, since its steps cost at least ten times as much.
 constexpr std::size_t most_fast_equations = 600;
 
-Nodes series_nodes(const Model& model, expr::Graph& graph,
-                   const std::vector<SeriesSetting>& series) {
+/// Adds the series to the model, and puts it on the clock of the rows.
+Nodes series_nodes(Model& model, const std::vector<SeriesSetting>& series, double lead) {
+  expr::Graph& graph = model.graph;
   Nodes nodes;
   for (const SeriesSetting& line : series) {
     nodes.push_back(model.scalar(graph, line.expression));
@@ -31,6 +33,7 @@ Nodes series_nodes(const Model& model, expr::Graph& graph,
              "write its formula under [definitions]; `episteer analyze` prints it");
     }
   }
+  if (model.free_start) hold_until_start(model, nodes, lead);
   return nodes;
 }
 
@@ -52,14 +55,15 @@ kernel::Function compile_constraints(const Model& model, expr::Graph& graph,
 Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& series,
                      Unknowns unknowns, double last_time)
     : unknowns_(std::move(unknowns)),
-      graph_(model.graph),
-      outputs_(series_nodes(model, graph_, series)),
+      lead_(unknowns_.start ? -unknowns_[*unknowns_.start].range.low : 0),
+      model_(model),
+      outputs_(series_nodes(model_, series, lead_)),
       fractional_(model.features(unknowns_.nodes()).is_fractional()),
       slow_(model.compartments.size() * (1 + unknowns_.size()) >
             most_fast_equations / (fractional_ ? 10 : 1)),
-      constraints_(compile_constraints(model, graph_, unknowns_.nodes())),
-      plain_(model, graph_, {.outputs = outputs_, .free = unknowns_.nodes()}),
-      with_sensitivities_(model, graph_,
+      constraints_(compile_constraints(model_, model_.graph, unknowns_.nodes())),
+      plain_(model_, model_.graph, {.outputs = outputs_, .free = unknowns_.nodes()}),
+      with_sensitivities_(model_, model_.graph,
                           {.outputs = outputs_, .free = unknowns_.nodes(), .sensitivities = true}) {
   if (fractional_) return;
   // A trial point that needs far more steps than the guess is not worth following.
@@ -78,7 +82,7 @@ double Predictor::error(Accuracy accuracy) const {
 }
 
 solve::RunOptions Predictor::run_options(const Timeline& timeline, Accuracy accuracy) const {
-  return {.end = std::max(timeline.times.back(), shortest_run),
+  return {.end = std::max(timeline.times.back() + lead_, shortest_run),
           .rtol = fractional_ && accuracy != Accuracy::rough ? 0 : error(accuracy),
           .most_steps = accuracy == Accuracy::rough ? most_steps_ : 10 * most_steps_};
 }
@@ -89,7 +93,27 @@ bool Predictor::is_feasible(std::span<const double> values) const {
 }
 
 solve::Solution Predictor::solution(std::span<const double> point, double end) const {
-  return plain_.run({.end = std::max(end, shortest_run)}, unknowns_.values(point));
+  return plain_.run({.end = std::max(end + lead_, shortest_run)}, unknowns_.values(point));
+}
+
+Timeline Predictor::on_clock(Timeline timeline) const {
+  for (double& time : timeline.times) time += lead_;
+  for (double& time : timeline.period_starts) time = std::max(time + lead_, 0.0);
+  return timeline;
+}
+
+Matrix Predictor::solved(std::span<const double> point, const Timeline& timeline) const {
+  const auto [times, period_starts] = on_clock(timeline);
+  return solution(point, timeline.times.back()).outputs(times, period_starts).values;
+}
+
+std::vector<std::string> Predictor::warnings(const Model& model, std::span<const double> point,
+                                             double end) const {
+  if (!unknowns_.start) return solution(point, end).warnings();
+  const Vector values = unknowns_.values(point);
+  return solve::Simulator(model, model.graph, {.free = unknowns_.nodes()})
+      .run({.end = std::max(end - values[*unknowns_.start], shortest_run)}, values)
+      .warnings();
 }
 
 std::optional<solve::Samples> Predictor::sample(const solve::Simulator& simulator,
@@ -98,9 +122,9 @@ std::optional<solve::Samples> Predictor::sample(const solve::Simulator& simulato
   checkpoint();
   const Vector values = unknowns_.values(point);
   if (!is_feasible(values)) return {};
+  const auto [times, period_starts] = on_clock(timeline);
   try {
-    return simulator.run(run_options(timeline, accuracy), values)
-        .outputs(timeline.times, timeline.period_starts);
+    return simulator.run(run_options(timeline, accuracy), values).outputs(times, period_starts);
   } catch (const ComputeError&) {
     return {};
   }
@@ -123,7 +147,7 @@ std::optional<solve::Samples> Predictor::with_gradients(std::span<const double> 
   return samples;
 }
 
-std::vector<Matrix> Predictor::ensemble(const Model& model, const std::vector<Vector>& points,
+std::vector<Matrix> Predictor::ensemble(const std::vector<Vector>& points,
                                         const Timeline& timeline) const {
   std::vector<Vector> members;
   for (const Vector& point : points) {
@@ -137,12 +161,14 @@ std::vector<Matrix> Predictor::ensemble(const Model& model, const std::vector<Ve
     runs.emplace_back(timeline.times.size(), outputs_.size(),
                       Vector(outputs.begin(), outputs.end()));
   };
+  const Timeline rows = on_clock(timeline);
   const solve::EnsembleOptions options{
       .run = run_options(timeline, fractional_ ? Accuracy::rough : Accuracy::normal),
-      .times = timeline.times,
-      .period_starts = timeline.period_starts,
+      .times = rows.times,
+      .period_starts = rows.period_starts,
       .count = members.size()};
-  const solve::Ensemble solver(model, graph_, {.outputs = outputs_, .free = unknowns_.nodes()});
+  const solve::Ensemble solver(model_, model_.graph,
+                               {.outputs = outputs_, .free = unknowns_.nodes()});
   std::ignore = solver.run(options, draw, collect);
   return runs;
 }

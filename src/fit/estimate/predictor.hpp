@@ -28,22 +28,26 @@ class Predictor {
                                                              Accuracy accuracy) const;
 
   /// Throws the solver's ComputeError, and takes as many steps as the solver needs.
-  [[nodiscard]] solve::Solution solution(std::span<const double> point, double end) const;
+  [[nodiscard]] Matrix solved(std::span<const double> point, const Timeline& timeline) const;
+  /// What the solver has to say of a run of `model`, which is the one that this was made from.
+  [[nodiscard]] std::vector<std::string> warnings(const model::Model& model,
+                                                  std::span<const double> point, double end) const;
 
   /// Solves many points at once, in order, and leaves out those that fail.
-  [[nodiscard]] std::vector<Matrix> ensemble(const model::Model& model,
-                                             const std::vector<Vector>& points,
+  [[nodiscard]] std::vector<Matrix> ensemble(const std::vector<Vector>& points,
                                              const Timeline& timeline) const;
 
   /// The approximate relative error of an expected value.
   [[nodiscard]] double error(Accuracy accuracy) const;
   /// Whether runs cost so much that the defaults should ask for few of them.
   [[nodiscard]] bool is_slow() const { return slow_; }
-  [[nodiscard]] const expr::Graph& graph() const { return graph_; }
+  [[nodiscard]] const expr::Graph& graph() const { return model_.graph; }
   [[nodiscard]] const expr::Nodes& outputs() const { return outputs_; }
 
  private:
   [[nodiscard]] solve::RunOptions run_options(const Timeline& timeline, Accuracy accuracy) const;
+  [[nodiscard]] Timeline on_clock(Timeline timeline) const;
+  [[nodiscard]] solve::Solution solution(std::span<const double> point, double end) const;
   [[nodiscard]] bool is_feasible(std::span<const double> values) const;
   [[nodiscard]] std::optional<solve::Samples> sample(const solve::Simulator& simulator,
                                                      std::span<const double> point,
@@ -51,7 +55,8 @@ class Predictor {
                                                      Accuracy accuracy) const;
 
   Unknowns unknowns_;
-  expr::Graph graph_;
+  double lead_;         ///< The solver's clock begins this long before the rows' time 0.
+  model::Model model_;  ///< On that clock, and with the series in its graph.
   expr::Nodes outputs_;
   bool fractional_;
   bool slow_;

@@ -80,7 +80,11 @@ Problem make_problem(const Settings& settings, Observations observations) {
   const double last_time = observations.timeline.times.back();
   std::vector<Change> changes = plan_changes(settings, last_time, observations.notes);
   model::Model model = with_changes(settings.model, changes);
-  Unknowns unknowns = find_unknowns(settings, model);
+  Unknowns unknowns = find_unknowns(settings, model, observations);
+  if (unknowns.start && model.features(unknowns.nodes()).is_fractional()) {
+    reject(settings.place, "the start of a model of fractional order cannot be estimated",
+           "estimate its initial values instead");
+  }
   check_size(settings.place, observations.points.size(), unknowns.size());
   Likelihood likelihood(settings.loss, observations.points, settings.series.size());
   Predictor predictor(model, settings.series, unknowns, last_time);

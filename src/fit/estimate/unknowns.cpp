@@ -5,11 +5,11 @@
 
 #include <fmt/format.h>
 
-#include "base/limits.hpp"
 #include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "fit/estimate/start.hpp"
 #include "model/overrides.hpp"
 
 namespace episteer::fit {
@@ -167,14 +167,13 @@ std::vector<Change> plan_changes(const Settings& settings, double last_time,
   return changes;
 }
 
-Entry to_entry(const Change& change, std::optional<Date> start) {
+Entry to_entry(const Change& change, const TimeAxis& axis,
+               const std::function<Entry(double)>& moved) {
   const std::vector<Entry> values = mapped(change.values, by_group);
   std::vector<Entry> times;
   for (const double time : change.times) {
-    const bool is_date =
-        start && time == std::floor(time) && std::abs(time) <= episteer::limits::days;
-    times.push_back(is_date ? Entry::of("at", *start + static_cast<int>(time))
-                            : Entry::of("at", time));
+    const bool is_date = axis.start && axis.time_of(axis.date_at(time)) == time;
+    times.push_back(is_date ? Entry::of("at", axis.date_at(time)) : moved(time));
   }
   return Entry::table(change.name, {Entry::list("value", values), Entry::list("at", times),
                                     Entry::of("shape", change.linear ? "linear" : "step")});
@@ -182,19 +181,29 @@ Entry to_entry(const Change& change, std::optional<Date> start) {
 
 Model with_changes(const Model& model, const std::vector<Change>& changes) {
   if (changes.empty()) return model;
+  const auto moved = [&](double time) {
+    return model.free_start ? Entry::of("at", exact_number(time) + " - start")
+                            : Entry::of("at", time);
+  };
   return model.with(
-      mapped(changes, [&](const Change& each) { return to_entry(each, model.start); }));
+      mapped(changes, [&](const Change& each) { return to_entry(each, model.axis, moved); }));
 }
 
-Unknowns find_unknowns(const Settings& settings, const Model& changed) {
+Unknowns find_unknowns(const Settings& settings, const Model& changed,
+                       const Observations& observations) {
   Unknowns unknowns;
   const auto is_known = [&](const Constant& constant) {
     return std::ranges::count(unknowns.nodes(), constant.node) > 0;
   };
   const auto add = [&](const Entry& name) {
     for (const Constant& constant : changed.constants(name)) {
-      if (!is_known(constant))
+      if (is_known(constant)) continue;
+      if (constant.node == changed.free_start) {
+        unknowns.start = unknowns.size();
+        unknowns.items.push_back(unknown_start(changed, observations));
+      } else {
         unknowns.items.push_back(make_unknown(changed, constant, name.place));
+      }
     }
   };
   for (const Entry& name : settings.estimate) add(name);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fit/settings.hpp"
+#include "fit/data/observations.hpp"
 #include "numerics/optim/box.hpp"
 
 namespace episteer::fit {
@@ -24,6 +24,7 @@ struct Unknown {
 
 struct Unknowns {
   std::vector<Unknown> items;
+  std::optional<std::size_t> start;  ///< Which of them is the start, if any is.
 
   [[nodiscard]] std::size_t size() const { return items.size(); }
   const Unknown& operator[](std::size_t j) const { return items[j]; }
@@ -44,12 +45,15 @@ std::vector<Change> plan_changes(const Settings& settings, double last_time,
                                  std::vector<std::string>& notes);
 
 /// An override that makes the parameter follow the change. With a start, it names dates, and so
-/// means the same under a scenario that starts on another day.
-Entry to_entry(const Change& change, std::optional<Date> start);
+/// means the same under a scenario that starts on another day. Where a fit moves the start, each
+/// other time is given to `moved`, for its entry.
+Entry to_entry(const Change& change, const TimeAxis& axis,
+               const std::function<Entry(double)>& moved);
 model::Model with_changes(const model::Model& model, const std::vector<Change>& changes);
 
 /// What `estimate` and `changes` name, in a model that has the changes.
-Unknowns find_unknowns(const Settings& settings, const model::Model& changed);
+Unknowns find_unknowns(const Settings& settings, const model::Model& changed,
+                       const Observations& observations);
 
 /// The value of the constant at which the model's order is 1, if it is the order or a bound of it
 /// makes it so.

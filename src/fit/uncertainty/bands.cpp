@@ -54,9 +54,7 @@ class PredictionBands {
  private:
   [[nodiscard]] Matrix central_run() const {
     if (!forecasts_) return optimum_.expected;
-    Matrix all = problem_.predictor.solution(optimum_.point, timeline_.times.back())
-                     .outputs(timeline_.times, timeline_.period_starts)
-                     .values;
+    Matrix all = problem_.predictor.solved(optimum_.point, timeline_);
     std::ranges::copy(optimum_.expected.values(), all.values().begin());
     return all;
   }
@@ -70,7 +68,7 @@ class PredictionBands {
 
   void run(const std::vector<Draw>& draws) {
     dispersions_ = mapped(draws, &Draw::dispersions);
-    runs_ = problem_.predictor.ensemble(problem_.model, mapped(draws, &Draw::point), timeline_);
+    runs_ = problem_.predictor.ensemble(mapped(draws, &Draw::point), timeline_);
   }
 
   /// Keeps the runs only if nearly all of them explain the data about as well as they should.

@@ -13,25 +13,34 @@ namespace episteer::fit {
 namespace {
 
 /// The time of a change may itself be an estimate, so the schedules are those of the fitted model.
-Vector period_starts(const Problem& problem, const Optimum& optimum) {
+Vector period_starts(const Problem& problem, const Optimum& optimum, double start) {
   if (problem.model.schedules.empty()) return {0};
   std::vector<Entry> estimates;
   for (std::size_t j = 0; j < problem.unknowns.size(); ++j) {
     const Unknown& unknown = problem.unknowns[j];
-    estimates.push_back(Entry::of(unknown.constant.name, unknown.value(optimum.point[j])));
+    const bool is_start = j == problem.unknowns.start;
+    estimates.push_back(Entry::of(is_start ? model::keys::free_start : unknown.constant.name,
+                                  unknown.value(optimum.point[j])));
   }
   const model::Model fitted = problem.model.with(estimates);
   constexpr std::size_t most_periods = 60;
   std::set<double> times{0};
   for (const model::Schedule& schedule : fitted.schedules) {
-    for (const double time : schedule.times) {
-      if (time > 0 && time <= problem.observations.timeline.times.back()) times.insert(time);
+    // The first value holds from the start, wherever that has moved to.
+    for (const double time : std::span(schedule.times).subspan(start == 0 ? 0 : 1)) {
+      if (time > 0 && time + start <= problem.observations.timeline.times.back())
+        times.insert(time);
     }
   }
   return times.size() > most_periods ? Vector{0} : Vector(times.begin(), times.end());
 }
 
-Interval over_draws(const analysis::Reproduction& r0, const Unknowns& unknowns,
+/// Rounding in the sum must not take a change off its date.
+double on_written_axis(double time, double start) {
+  return start == 0 ? time : round_to_digits(time + start, 12);
+}
+
+Interval over_draws(const std::function<double(const Vector&)>& r0, const Unknowns& unknowns,
                     const std::vector<Draw>& draws, double level) {
   Vector values;
   for (const Draw& draw : draws) {
@@ -62,21 +71,30 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
     at_bound |= optimum.point[j] == lower[j] || optimum.point[j] == upper[j];
   }
   try {
-    const Vector times = period_starts(problem, optimum);
+    const Vector best = unknowns.values(optimum.point);
+    const double start = unknowns.start ? best[*unknowns.start] : 0;
+    const Vector times = period_starts(problem, optimum, start);
     std::vector<PeriodR0> periods(times.size());
     parallel_for(times.size(), [&](std::size_t k) {
       const analysis::Reproduction r0(problem.model, unknowns.nodes(), times[k]);
-      analysis::Reproduction::Slope at = r0.with_gradient(unknowns.values(optimum.point));
+      analysis::Reproduction::Slope at = r0.with_gradient(best);
+      // A later period stays on its date, which is times[k] only at the estimated start.
+      const bool holds_start = unknowns.start && k > 0;
+      if (holds_start) at.gradient[*unknowns.start] = 0;
+      const auto r0_of = [&](Vector values) {
+        if (holds_start) values[*unknowns.start] = start;
+        return r0(values);
+      };
       for (std::size_t j = 0; j < unknowns.size(); ++j) {
         at.gradient[j] *= unknowns[j].slope(optimum.point[j]);
       }
       const double error = fisher.standard_error(at.gradient);
       // At a bound R0 may be next to 0, where its logarithm says nothing.
       const bool on_logarithm = !at_bound || at.value > 1;
-      periods[k] = {times[k], at.value,
+      periods[k] = {k == 0 ? start : on_written_axis(times[k], start), at.value,
                     few.empty()
                         ? wald_interval(at.value, error, multiplier, {0, HUGE_VAL}, on_logarithm)
-                        : over_draws(r0, unknowns, few, level)};
+                        : over_draws(r0_of, unknowns, few, level)};
     });
     return periods;
   } catch (const Error& error) {

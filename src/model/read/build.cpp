@@ -34,26 +34,6 @@ void check_outline(const Entry& root) {
   }
 }
 
-const Entry* setting(Scope& scope, std::string_view key) {
-  const Entry* given = scope.overrides.find(key);
-  return given != nullptr ? given : scope.model.section(key);
-}
-
-void read_horizon(Scope& scope) {
-  Model& model = scope.model;
-  if (const Entry* start = setting(scope, "start")) model.start = start->as_date();
-  const Entry* days = setting(scope, "days");
-  if (days == nullptr) {
-    reject(model.file->root.place, "the file does not say how long the model runs",
-           "add a line such as days = 160 above the first [table]");
-  }
-  model.days = model.day(*days);
-  if (!(model.days > 0 && model.days <= limits::days)) {
-    reject(days->place,
-           fmt::format("'days' must be above 0, and at most {}", rounded(limits::days)));
-  }
-}
-
 void read_groups(Model& model, const Entry& list) {
   if (list.as_list().empty() || list.as_list().size() > limits::groups) {
     reject(list.place, fmt::format("'groups' must list from 1 to {} names", limits::groups));
@@ -160,7 +140,7 @@ void read_order(Scope& scope, const Entry& entry) {
 
 void check_overrides(const Scope& scope) {
   const Model& model = scope.model;
-  std::vector<std::string> names{"start", "days"};
+  std::vector<std::string> names{"start", model.axis.counts_days() ? "days" : "duration"};
   for (const Constant& parameter : model.parameters) names.push_back(parameter.name);
   for (const Schedule& schedule : model.schedules) names.push_back(base_name(schedule.name));
   for (const Compartment& compartment : model.compartments) names.push_back(compartment.name);
@@ -179,11 +159,11 @@ void check_top_level_keys(const File& file, std::span<const std::string> further
                        format->number, current_format),
            "upgrade episteer");
   }
-  std::vector<std::string> keys{"format",       "title",          "about",        "infected",
-                                "start",        "days",           "order",        "groups",
-                                "compartments", "parameters",     "definitions",  "flows",
-                                "equations",    "new_infections", "disease_free", "controls",
-                                "objective",    "constraints",    "strategies",   "scenarios"};
+  std::vector<std::string> keys{
+      "format",     "title",          "about",        "infected",   "start",       "days",
+      "order",      "groups",         "compartments", "parameters", "definitions", "flows",
+      "equations",  "new_infections", "disease_free", "controls",   "objective",   "constraints",
+      "strategies", "scenarios",      "time_unit",    "duration"};
   keys.insert(keys.end(), further.begin(), further.end());
   file.root.allow_keys(keys);
 }
@@ -200,7 +180,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
 
   const Entry* title = model.section("title");
   model.title = title != nullptr ? title->as_text() : model.file->name;
-  read_horizon(scope);
+  read_time_axis(scope);
   if (const Entry* groups = model.section("groups")) read_groups(model, *groups);
   define_all_names(scope);
   read_ranges(scope);
@@ -214,6 +194,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   read_strategies(model, model.section("strategies"));
   check_overrides(scope);
   warn_of_transposed_matrices(model);
+  warn_of_calendar_years(model);
   return model;
 }
 

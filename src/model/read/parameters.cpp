@@ -42,7 +42,7 @@ Nodes read_times(Scope& scope, const Entry& at) {
   Nodes times;
   double previous = -HUGE_VAL;
   for (const Entry& item : at.as_list()) {
-    times.push_back(item.is_date() ? model.graph.constant(model.day(item))
+    times.push_back(item.is_date() ? time_of_date(model, model.time_of(item))
                                    : single(scope.lower(item), item));
     const double time = expr::evaluate(model.graph, times.back());
     if (!(time > previous))

@@ -183,7 +183,10 @@ Node single(const Value& value, const Entry& entry) {
 
 std::optional<Value> built_in_name(const Model& model, Graph& graph, std::string_view name) {
   if (name == "t") return Value{{model.time}};
-  if (name == "days") return Value{{graph.constant(model.days)}};
+  if (name == "duration" || (name == "days" && model.axis.counts_days())) {
+    return Value{{graph.constant(model.duration)}};
+  }
+  if (name == "start" && model.free_start) return Value{{*model.free_start}};
   if (name == "pi") return Value{{graph.named("pi", graph.constant(std::numbers::pi))}};
   return {};
 }
@@ -197,6 +200,7 @@ void reject_unknown_name(const expr::Step& name, std::span<const std::string> kn
   if (!hint.starts_with("did") && !hint.starts_with("to")) {
     hint = "give it a value under [parameters], or a formula under [definitions]";
   }
+  if (name.name == "days") hint = "the length of a run that is not in days is called duration";
   if (name.name == "e") hint = "write exp(x) for e^x";
   if (name.name == "R0") hint = "the model's own R0 can be asked for only as an output";
   reject(name.place, fmt::format("unknown name '{}'", name.name), hint);

@@ -69,7 +69,7 @@ std::vector<Output> elements(const Model& model, const std::string& name, const 
 /// Rejects a value by group, where one number is needed.
 Node single(const Value& value, const Entry& entry);
 
-/// t, days and pi, which a file need not define.
+/// t, duration, days and pi, which a file need not define.
 std::optional<Value> built_in_name(const Model& model, Graph& graph, std::string_view name);
 
 [[noreturn]] void reject_unknown_name(const expr::Step& name, std::span<const std::string> known);

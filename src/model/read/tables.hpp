@@ -5,6 +5,12 @@
 /// The tables of a model file. `declare_` functions only announce names; the others need them all.
 namespace episteer::model {
 
+/// Reads `time_unit`, `start` and the duration, before any table.
+void read_time_axis(Scope& scope);
+/// The time of a date, from `Model::time_of`. It stays on that date while a fit moves the start.
+Node time_of_date(Model& model, double time);
+void warn_of_calendar_years(Model& model);
+
 void declare_compartments(Scope& scope, const Entry& table);
 void declare_parameters(Scope& scope, const Entry& table);
 void declare_flows(Scope& scope, const Entry& table);

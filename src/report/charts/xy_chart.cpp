@@ -18,7 +18,7 @@ AxisScale x_scale(const XyChart& chart) {
   Extent extent = extent_of(chart, &Series::x);
   for (const Band& band : chart.bands) extent.include(band.x);
   // A date outside the run is of no interest, but a threshold outside the data is.
-  if (!chart.x.day_zero) {
+  if (!chart.x.calendar) {
     for (const Reference& reference : chart.vertical) extent.include(reference.value);
   }
   const bool has_point_at_end = std::ranges::any_of(chart.series, [&](const Series& series) {

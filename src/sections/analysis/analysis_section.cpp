@@ -77,7 +77,7 @@ report::Section analysis_section(const model::Model& model, const analysis::Anal
   if (analysis.r0) add_r0(section, model, analysis);
   add_region(section, analysis.region, !analysis.system.infected.empty());
   add_equilibria(section, model, analysis);
-  if (analysis.bifurcation) add_bifurcation(section, analysis);
+  if (analysis.bifurcation) add_bifurcation(section, model, analysis);
   if (analysis.global) add_global_stability(section, analysis);
   for (const std::string& note : analysis.notes) {
     section.add(report::Callout{report::Tone::note, note});

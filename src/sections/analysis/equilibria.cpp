@@ -195,7 +195,7 @@ std::string equilibria_finding(const model::Model& model, const Analysis& analys
   const auto& list = is_plain ? analysis.equilibria.others : analysis.equilibria.endemic;
   const char* kind = is_plain ? "isolated" : "endemic";
   const std::string when =
-      analysis.changing ? " for the rates of " + time_text(model.start, analysis.day) : "";
+      analysis.changing ? " for the rates of " + model.axis.text(analysis.day) : "";
   if (list.empty()) return fmt::format("No {} equilibrium was found{}.", kind, when);
   std::vector<std::string> parts;
   for (const Equilibrium& each : list) {
@@ -217,7 +217,7 @@ std::string equilibria_finding(const model::Model& model, const Analysis& analys
                      join(parts, "; one "));
 }
 
-report::Table special_table(const Analysis& analysis) {
+report::Table special_table(const TimeAxis& axis, const Analysis& analysis) {
   const Bifurcation& bifurcation = *analysis.bifurcation;
   report::Table table{"bifurcations", "Special points", {"Kind", bifurcation.parameter, "R0"}};
   if (bifurcation.threshold) {
@@ -226,7 +226,7 @@ report::Table special_table(const Analysis& analysis) {
   for (const Bifurcation::SpecialPoint& point : bifurcation.special) {
     std::string kind = event_name(point.kind);
     if (point.kind == analysis::Branch::Event::hopf && analysis.features.is_ode()) {
-      kind += fmt::format(", period {} days", readable(point.period));
+      kind += ", period " + axis.span(readable(point.period));
     }
     table.rows.push_back({kind, {point.value, 7}, {point.r0, 7}});
   }
@@ -257,7 +257,8 @@ void add_equilibria(report::Section& section, const model::Model& model, const A
   add_polynomial(section, analysis.formulas.polynomial);
 }
 
-void add_bifurcation(report::Section& section, const Analysis& analysis) {
+void add_bifurcation(report::Section& section, const model::Model& model,
+                     const Analysis& analysis) {
   const Bifurcation& bifurcation = *analysis.bifurcation;
   section.add(report::Heading{"Bifurcation in " + bifurcation.parameter});
   if (const auto& threshold = bifurcation.threshold) {
@@ -274,7 +275,7 @@ void add_bifurcation(report::Section& section, const Analysis& analysis) {
         "disease-free state is not an isolated equilibrium.",
         bifurcation.parameter)});
   }
-  if (!bifurcation.special.empty()) section.add(special_table(analysis));
+  if (!bifurcation.special.empty()) section.add(special_table(model.axis, analysis));
   if (!bifurcation.diagram) return;
   const auto [low, high] = bifurcation.diagram->window;
   section.add(report::Paragraph{

@@ -89,14 +89,14 @@ report::Figure elasticity_figure(const std::vector<analysis::NamedValue>& larges
 }
 
 report::Figure reproduction_figure(const model::Model& model, const analysis::Analysis& analysis) {
-  report::XyChart chart{.x = report::time_axis(model.start),
+  report::XyChart chart{.x = report::time_axis(model.axis),
                         .y = {.label = "Reproduction number", .min = 0},
                         .series = {{"R(t)", analysis.effective.times, analysis.effective.values}},
                         .horizontal = {{1, "threshold"}}};
   if (analysis.changing) {
     auto [periods, daily] = *analysis.changing;
     periods.values.push_back(periods.values.back());
-    periods.times.push_back(std::max(model.days, periods.times.back()));
+    periods.times.push_back(std::max(model.duration, periods.times.back()));
     chart.series.push_back(daily.times.empty()
                                ? report::Series{"R0", periods.times, periods.values, Style::steps}
                                : report::Series{"R0", daily.times, daily.values, Style::dashed});
@@ -105,7 +105,8 @@ report::Figure reproduction_figure(const model::Model& model, const analysis::An
     std::ranges::reverse(chart.series);
   }
   return {"reproduction",
-          "R(t): the cases that one case would cause if the state and rates of that day held.",
+          "R(t): the cases that one case would cause if the state and rates of that " +
+              model.axis.instant() + " held.",
           std::move(chart)};
 }
 

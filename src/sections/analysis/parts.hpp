@@ -12,7 +12,8 @@ void add_r0(report::Section& section, const model::Model& model,
 /// The equilibria with their eigenvalues and Routh-Hurwitz conditions.
 void add_equilibria(report::Section& section, const model::Model& model,
                     const analysis::Analysis& analysis);
-void add_bifurcation(report::Section& section, const analysis::Analysis& analysis);
+void add_bifurcation(report::Section& section, const model::Model& model,
+                     const analysis::Analysis& analysis);
 
 report::Figure elasticity_figure(const std::vector<analysis::NamedValue>& largest_first);
 /// R(t), with R0 if that changes too.

@@ -44,12 +44,14 @@ std::string r0_finding(const model::Model& model, const Analysis& analysis) {
   values.push_back(r0);
   const auto [least, most] = std::ranges::minmax(values);
   std::string finding = fmt::format(
-      "R0 changes in time, between {} and {}, so no one day's value describes the epidemic. It is "
+      "R0 changes in time, between {} and {}, so no one {}'s value describes the epidemic. It is "
       "{} with the rates of {}",
-      readable(least), readable(most), readable(r0), time_text(model.start, analysis.day));
+      readable(least), readable(most), model.axis.instant(), readable(r0),
+      model.axis.text(analysis.day));
   if (const auto& periodic = analysis.periodic) {
-    return finding + fmt::format(". Over its cycle of {} days, the seasonal R0 is {}.",
-                                 readable(periodic->period), readable(periodic->value));
+    return finding + fmt::format(". Over its cycle of {}, the seasonal R0 is {}.",
+                                 model.axis.span(readable(periodic->period)),
+                                 readable(periodic->value));
   }
   if (!daily.times.empty()) {
     const double sum = std::accumulate(daily.values.begin(), daily.values.end(), 0.0);
@@ -59,24 +61,26 @@ std::string r0_finding(const model::Model& model, const Analysis& analysis) {
   }
   return finding + fmt::format(", and {} in the last period, from {}.",
                                readable(periods.values.back()),
-                               time_text(model.start, periods.times.back()));
+                               model.axis.text(periods.times.back()));
 }
 
 void add_periods(report::Section& section, const model::Model& model, const Analysis& analysis) {
   const auto& [periods, daily] = *analysis.changing;
   if (periods.times.size() > 1) {
     report::Table table{"r0_periods", "R0 with the rates of each period", {"From", "R0"}};
-    if (!daily.times.empty()) table.caption = "R0 on each day that a changing parameter names";
+    if (!daily.times.empty())
+      table.caption = fmt::format("R0 {} that a changing parameter names",
+                                  model.axis.counts_days() ? "on each day" : "at each time");
     for (std::size_t k = 0; k < periods.times.size(); ++k) {
-      table.rows.push_back({time_text(model.start, periods.times[k]), {periods.values[k], 6}});
+      table.rows.push_back({model.axis.text(periods.times[k]), {periods.values[k], 6}});
     }
     section.add(std::move(table));
   }
   section.add(report::Callout{
       report::Tone::note,
-      fmt::format("What follows holds the rates at their values on {}; `analyze --at` chooses "
-                  "another day.",
-                  time_text(model.start, analysis.day))});
+      fmt::format("What follows holds the rates at their values {}; `analyze --at` chooses "
+                  "another {}.",
+                  model.axis.on(analysis.day), model.axis.instant())});
 }
 
 void add_new_infections(report::Section& section, const R0Summary& r0) {
@@ -272,7 +276,7 @@ void add_effective(report::Section& section, const model::Model& model, const An
       std::ranges::adjacent_find(values, [](double a, double b) { return a >= one && b < one; });
   if (fall != values.end()) {
     const double day = times[fall - values.begin() + 1];
-    text += fmt::format("; it first falls through 1 by {}", time_text(model.start, day));
+    text += fmt::format("; it first falls through 1 by {}", model.axis.text(day));
   }
   if (!analysis.changing && values.front() > 1.01 * analysis.r0->value) {
     text += ". It can exceed R0, since the run does not start from the disease-free state";
@@ -288,9 +292,8 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
   section.findings.push_back(r0_finding(model, analysis));
   section.add(report::Heading{"Reproduction number"});
   if (analysis.changing) add_periods(section, model, analysis);
-  section.add(
-      report::Facts{{{analysis.changing ? "R0 on " + time_text(model.start, analysis.day) : "R0",
-                      {r0.value, 7}}}});
+  section.add(report::Facts{
+      {{analysis.changing ? "R0 " + model.axis.on(analysis.day) : "R0", {r0.value, 7}}}});
   add_formulas(section, analysis.formulas);
   add_new_infections(section, r0);
   add_matrices(section, analysis);

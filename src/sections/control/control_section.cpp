@@ -28,10 +28,11 @@ report::Table totals_table(const Result& result, const std::optional<Result>& un
 }
 
 report::Table arcs_table(const model::Model& model, const Result& result) {
-  report::Table table{.file = "control_arcs",
-                      .caption = "Arcs of the controls that enter linearly.",
-                      .header = {"Control", "Arc", "From day", "To day", "First value",
-                                 "Last value", "Legendre-Clebsch"}};
+  report::Table table{
+      .file = "control_arcs",
+      .caption = "Arcs of the controls that enter linearly.",
+      .header = {"Control", "Arc", "From " + model.axis.word(), "To " + model.axis.word(),
+                 "First value", "Last value", "Legendre-Clebsch"}};
   for (const control::Arc& arc : result.arcs) {
     const bool singular = arc.kind == control::Arc::Kind::singular;
     const char* check = !arc.legendre_clebsch   ? "undecided"
@@ -144,7 +145,7 @@ report::Section control_section(const model::Model& model,
   section.findings = control_findings(model, result, uncontrolled);
   if (result.hold > 0) {
     section.add(report::Paragraph{
-        fmt::format("The controls change only every {} days.", rounded(result.hold))});
+        fmt::format("The controls change only every {}.", model.axis.span(rounded(result.hold)))});
   }
   section.add(totals_table(result, uncontrolled));
   if (!infections_note.empty()) section.add(report::Callout{.text = infections_note});

@@ -43,7 +43,7 @@ report::Section derivation_section(const model::Model& model,
            derivation.adjoint_equations);
   add_part(section,
            fractional ? "The transversality conditions, with right-sided fractional integrals:"
-                      : "The transversality conditions, on the last day:",
+                      : "The transversality conditions, " + model.axis.at_end() + ":",
            derivation.transversality);
   add_part(section,
            "Each constraint has a multiplier: a constant for a total, and otherwise a function of "

@@ -26,7 +26,7 @@ PanelGrid with_and_without(const model::Model& model, const std::vector<simulati
                            const Result& result, const std::optional<Result>& uncontrolled) {
   PanelGrid grid;
   for (const simulation::Total& total : totals) {
-    report::XyChart panel{.title = total.title, .x = report::time_axis(model.start)};
+    report::XyChart panel{.title = total.title, .x = report::time_axis(model.axis)};
     if (uncontrolled) {
       panel.series.push_back({"Without control", uncontrolled->paths.times,
                               total.of(uncontrolled->paths.states), report::Style::dashed,
@@ -63,7 +63,7 @@ report::Series control_series(const Result& result, std::size_t control) {
           .style = drive.linear ? report::Style::line : report::Style::steps};
 }
 
-std::string crop_idle_time(PanelGrid& grid) {
+std::string crop_idle_time(const TimeAxis& axis, PanelGrid& grid) {
   double settled = 0;
   double end = 0;
   for (const report::XyChart& panel : grid.panels) {
@@ -75,17 +75,17 @@ std::string crop_idle_time(PanelGrid& grid) {
   const double shown = std::ceil(1.1 * settled);
   if (shown == 0 || shown > end / 2) return {};
   for (report::XyChart& panel : grid.panels) panel.x.max = shown;
-  return fmt::format(" The first {} of {} days are shown; after that they stay level.",
-                     rounded(shown), rounded(end));
+  return fmt::format(" The first {} of {} are shown; after that they stay level.", rounded(shown),
+                     axis.span(rounded(end)));
 }
 
 report::Figure controls_figure(const model::Model& model, const Result& result) {
   PanelGrid grid;
   for (const std::size_t i : result.free) {
-    grid.panels.push_back(control_panel(model.controls[i], report::time_axis(model.start)));
+    grid.panels.push_back(control_panel(model.controls[i], report::time_axis(model.axis)));
     grid.panels.back().series = {control_series(result, i)};
   }
-  const std::string cropped = crop_idle_time(grid);
+  const std::string cropped = crop_idle_time(model.axis, grid);
   return {"controls", "The optimal controls." + cropped, std::move(grid)};
 }
 
@@ -111,7 +111,7 @@ report::Figure costates_figure(const model::Model& model, const Result& result) 
   // The groups of one name share a panel.
   const auto add = [&](const std::string& title, const std::string& name, Vector values) {
     if (grid.panels.empty() || grid.panels.back().title != title) {
-      grid.panels.push_back({.title = title, .x = report::time_axis(model.start)});
+      grid.panels.push_back({.title = title, .x = report::time_axis(model.axis)});
     }
     grid.panels.back().series.push_back({group_in(name), paths.times, std::move(values)});
   };

@@ -16,7 +16,7 @@ using report::readable;
 
 constexpr std::size_t most_described = 6;
 
-std::string day(double time) { return rounded(std::round(time * 1e4) / 1e4, 4); }
+std::string switch_time(double time) { return rounded(std::round(time * 1e4) / 1e4, 4); }
 
 /// With enough digits to tell the two apart, as far as the solver's six allow.
 std::string from_to(double from, double to, int digits) {
@@ -42,21 +42,24 @@ std::string overall_finding(const Result& result, const std::optional<Result>& u
   return text + ".";
 }
 
-std::string arc_in_words(const control::Arc& arc) {
+std::string arc_in_words(const TimeAxis& axis, const control::Arc& arc) {
   using enum control::Arc::Kind;
   if (arc.kind == lower || arc.kind == upper) {
-    return fmt::format("stays at {} until day {}", readable(arc.first_value), day(arc.to));
+    return fmt::format("stays at {} until {}", readable(arc.first_value),
+                       axis.point(switch_time(arc.to)));
   }
-  return fmt::format("follows {} from {} to {} until day {}",
-                     arc.kind == singular ? "a singular arc" : "a constraint",
-                     readable(arc.first_value, 2), readable(arc.last_value, 2), day(arc.to));
+  return fmt::format(
+      "follows {} from {} to {} until {}", arc.kind == singular ? "a singular arc" : "a constraint",
+      readable(arc.first_value, 2), readable(arc.last_value, 2), axis.point(switch_time(arc.to)));
 }
 
 /// Describes a control that is not constant, and does not come in arcs.
 class ControlProfile {
  public:
-  ControlProfile(const model::Range& range, const Vector& times, const Vector& values)
-      : range_(range),
+  ControlProfile(const TimeAxis& axis, const model::Range& range, const Vector& times,
+                 const Vector& values)
+      : axis_(axis),
+        range_(range),
         times_(times),
         values_(values),
         least_(std::ranges::min(values)),
@@ -70,14 +73,14 @@ class ControlProfile {
       clauses.push_back(at_upper_bound());
     } else if (level(peak_) != level(values_.front()) && level(peak_) != level(values_.back())) {
       clauses.push_back(
-          fmt::format("peaks at {} on day {}", level(peak_), day_of(last_above(peak_))));
+          fmt::format("peaks at {} {}", level(peak_), axis_.at(time_of(last_above(peak_)))));
     }
     if (values_.back() != range_.high) clauses.push_back(ending());
     return list_in_words(clauses);
   }
 
  private:
-  [[nodiscard]] std::string day_of(std::size_t k) const {
+  [[nodiscard]] std::string time_of(std::size_t k) const {
     if (times_[k] < 10) return rounded(times_[k], 2);
     return times_.back() < 100 ? rounded(times_[k], 3) : rounded(std::round(times_[k]));
   }
@@ -97,11 +100,13 @@ class ControlProfile {
     const std::size_t first = std::ranges::find(values_, peak_) - values_.begin();
     const std::size_t last = last_above(peak_);
     const std::string bound = fmt::format("is at its upper bound of {}", readable(peak_, 3));
-    if (day_of(first) == day_of(last)) return fmt::format("{} on day {}", bound, day_of(first));
+    if (time_of(first) == time_of(last))
+      return fmt::format("{} {}", bound, axis_.at(time_of(first)));
     const bool stays = std::ranges::min(std::span(values_).subspan(first, last - first)) >=
                        peak_ - 0.005 * (peak_ - least_);
-    return fmt::format("{}{}{} until day {}", bound, stays ? "" : " at times",
-                       first == 0 ? "" : " from day " + day_of(first), day_of(last));
+    return fmt::format("{}{}{} until {}", bound, stays ? "" : " at times",
+                       first == 0 ? "" : " from " + axis_.point(time_of(first)),
+                       axis_.point(time_of(last)));
   }
 
   [[nodiscard]] std::string ending() const {
@@ -109,9 +114,10 @@ class ControlProfile {
         peak_ > 0 && least_ >= 0 ? last_above(0.01 * peak_) + 1 : times_.size();
     if (faded >= times_.size() || times_[faded] > 0.95 * times_.back())
       return "ends at " + level(values_.back());
-    return "is below 1% of its peak from day " + day_of(faded);
+    return "is below 1% of its peak from " + axis_.point(time_of(faded));
   }
 
+  TimeAxis axis_;
   model::Range range_;
   const Vector& times_;
   const Vector& values_;
@@ -119,27 +125,28 @@ class ControlProfile {
   double peak_;
 };
 
-std::string profile_in_words(const model::Range& range, const Vector& times, const Vector& values) {
+std::string profile_in_words(const TimeAxis& axis, const model::Range& range, const Vector& times,
+                             const Vector& values) {
   const auto [least, peak] = std::ranges::minmax(values);
   if (readable(least, 3) == readable(peak, 3))
     return fmt::format("stays at {} throughout", readable(peak, 3));
   if (peak - range.low <= 1e-9 * (range.high - range.low)) {
     return fmt::format("is hardly used: it never exceeds {}", readable(peak, 3));
   }
-  return ControlProfile(range, times, values).in_words();
+  return ControlProfile(axis, range, times, values).in_words();
 }
 
 std::string control_finding(const model::Model& model, const Result& result, std::size_t index) {
   const model::Control& control = model.controls[index];
   std::vector<std::string> arcs;
   for (const control::Arc& arc : result.arcs) {
-    if (arc.control == index) arcs.push_back(arc_in_words(arc));
+    if (arc.control == index) arcs.push_back(arc_in_words(model.axis, arc));
   }
   return fmt::format("Control {}{} {}.", control.name,
                      control.about.empty() ? "" : " (" + control.about + ")",
                      !arcs.empty() && arcs.size() <= most_described
                          ? join(arcs, ", then ")
-                         : profile_in_words(control.range, result.controls.times,
+                         : profile_in_words(model.axis, control.range, result.controls.times,
                                             result.controls.values.column(index)));
 }
 

@@ -11,7 +11,7 @@ report::Series control_series(const control::Result& result, std::size_t control
 
 /// If all that happens in the panels is over early in the run, ends their time axes there, and
 /// returns a sentence for the caption. Otherwise returns nothing.
-std::string crop_idle_time(report::PanelGrid& grid);
+std::string crop_idle_time(const TimeAxis& axis, report::PanelGrid& grid);
 
 report::Figure controls_figure(const model::Model& model, const control::Result& result);
 

@@ -67,8 +67,9 @@ report::XyChart doses_panel(const Allocation& allocation, const Plan& plan) {
   constexpr std::size_t most_layers = 8;
   const std::vector<std::string>& groups = allocation.model.groups;
   const std::size_t pooled = (groups.size() + most_layers - 1) / most_layers;
-  report::XyChart panel{
-      .title = plan.name, .x = report::time_axis(allocation.model.start), .y = {"Doses a day"}};
+  report::XyChart panel{.title = plan.name,
+                        .x = report::time_axis(allocation.model.axis),
+                        .y = {"Doses " + allocation.model.axis.per_unit()}};
   linalg::Vector top(allocation.times.size());
   for (std::size_t first = 0; first < groups.size(); first += pooled) {
     const std::size_t last = std::min(first + pooled, groups.size()) - 1;
@@ -91,7 +92,7 @@ report::Figure doses_figure(const Allocation& allocation) {
 }
 
 report::Figure epidemic_figure(const Allocation& allocation) {
-  report::XyChart chart{.x = report::time_axis(allocation.model.start),
+  report::XyChart chart{.x = report::time_axis(allocation.model.axis),
                         .y = {allocation.tracked_name}};
   for (const Plan* plan : allocation.plans())
     chart.series.push_back({plan->name, allocation.times, plan->tracked});
@@ -100,7 +101,11 @@ report::Figure epidemic_figure(const Allocation& allocation) {
 }
 
 report::Table schedule_table(const Allocation& allocation, const Plan& plan) {
-  report::Table table{"doses_" + plan.name, "Doses a day under " + plan.name, {"time"}, {}, true};
+  report::Table table{"doses_" + plan.name,
+                      fmt::format("Doses {} under {}", allocation.model.axis.per_unit(), plan.name),
+                      {"time"},
+                      {},
+                      true};
   table.header.insert(table.header.end(), allocation.model.groups.begin(),
                       allocation.model.groups.end());
   for (std::size_t k = 0; k < allocation.times.size(); ++k) {
@@ -115,7 +120,9 @@ report::Table schedule_table(const Allocation& allocation, const Plan& plan) {
 report::Section allocation_section(const Allocation& allocation) {
   report::Section section{"Whom to vaccinate first", {}, findings(allocation)};
   section.add(report::Paragraph{
-      "Every plan has the same daily supply and the same cap on coverage. A rule serves its groups "
+      std::string("Every plan has the same ") +
+      (allocation.model.axis.counts_days() ? "daily " : "") +
+      "supply and the same cap on coverage. A rule serves its groups "
       "in order, and moves on when one is done. The optimal allocation may share the doses in any "
       "way, so as to make the objective J least; it need not be the best on the other outcomes."});
   section.add(plans_table(allocation));

@@ -13,8 +13,10 @@ namespace {
 
 bool has_optimum(const economics::ScenarioOutcome& outcome) { return outcome.optimum.has_value(); }
 
-/// Scenarios may start on different dates, so all are drawn against days since their own start.
-report::Axis days_axis() { return report::time_axis({}); }
+/// Scenarios may start on different dates, so all are drawn against the time since their own start.
+report::Axis elapsed_axis(const model::Model& model) {
+  return report::time_axis({model.axis.unit});
+}
 
 report::Table outcome_table(const model::Model& model, const economics::Scenarios& scenarios) {
   const bool optimised = std::ranges::any_of(scenarios.outcomes, has_optimum);
@@ -73,14 +75,15 @@ std::string bring_base_forward(report::PanelGrid& grid) {
 report::Figure controls_figure(const model::Model& model, const economics::Scenarios& scenarios) {
   report::PanelGrid grid;
   for (std::size_t j = 0; j < model.controls.size(); ++j) {
-    report::XyChart panel = control_panel(model.controls[j], days_axis());
+    report::XyChart panel = control_panel(model.controls[j], elapsed_axis(model));
     for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
       if (!outcome.optimum) continue;
       panel.series.push_back(styled(control_series(*outcome.optimum, j), scenarios, outcome));
     }
     grid.panels.push_back(std::move(panel));
   }
-  std::string caption = "The optimal controls under each scenario." + crop_idle_time(grid);
+  std::string caption =
+      "The optimal controls under each scenario." + crop_idle_time(model.axis, grid);
   caption += bring_base_forward(grid);
   return {"scenario_controls", caption, std::move(grid)};
 }
@@ -88,7 +91,7 @@ report::Figure controls_figure(const model::Model& model, const economics::Scena
 report::Figure infected_figure(const model::Model& model, const economics::Scenarios& scenarios) {
   const simulation::Total infected = simulation::all_infected(model);
   report::XyChart baseline{.title = model.controls.empty() ? "" : "Controls at their baselines",
-                           .x = days_axis(),
+                           .x = elapsed_axis(model),
                            .y = {infected.title, report::Scale::automatic}};
   report::XyChart optimal{.title = "Optimal controls", .x = baseline.x, .y = baseline.y};
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {

@@ -22,7 +22,7 @@ report::Chart as_chart(std::vector<XyChart> panels) {
 }
 
 XyChart over_time(const fit::Result& result, std::string title) {
-  return {.title = std::move(title), .x = report::time_axis(result.start)};
+  return {.title = std::move(title), .x = report::time_axis(result.axis)};
 }
 
 void add_prediction(XyChart& chart, const report::Series& line, const fit::Band& band) {
@@ -44,6 +44,12 @@ void mark_changes(const fit::Result& result, XyChart& chart) {
   }
 }
 
+report::Axis start_axis(const fit::Result& result) {
+  report::Axis axis = report::time_axis(result.axis);
+  axis.label = "start";
+  return axis;
+}
+
 XyChart histogram(const fit::Marginal& marginal) {
   report::Series bars{"", marginal.histogram.edges, marginal.histogram.shares, Style::steps, 0};
   bars.y.push_back(0);
@@ -62,7 +68,7 @@ void add_rows(report::Table& table, const fit::Result& result, const fit::Fitted
   };
   for (std::size_t i = 0; i < times.size(); ++i) {
     table.rows.push_back({series.name, times[i],
-                          result.start ? time_text(result.start, times[i]) : "",
+                          result.axis.start ? result.axis.text(times[i]) : "",
                           is_forecast ? NAN : series.observed[i], band.expected[i],
                           at(band.lower, i), at(band.upper, i)});
   }
@@ -75,16 +81,30 @@ std::string fit_file(const fit::Result& result, std::string_view part) {
   return part.empty() ? name : fmt::format("{}_{}", name, part);
 }
 
+std::string row_text(const fit::Result& result, double time) {
+  if (!result.row_period) return result.axis.text(time);
+  const std::string date = result.axis.date_at(result.shown_at({time}).front()).iso();
+  if (result.row_period == TimeUnit::week) return "the week of " + date;
+  return date.substr(0, result.row_period == TimeUnit::year ? date.find('-') : date.rfind('-'));
+}
+
+std::string start_text(const fit::Result& result, double time) {
+  if (!result.axis.start) return result.axis.point(rounded(time, 4));
+  return TimeAxis{result.axis.unit, result.axis.start, time}.date_text(0);
+}
+
 std::string percent_level(const fit::Result& result) { return rounded(100 * result.level) + "%"; }
 
 report::Figure fit_figure(const fit::Result& result) {
   std::vector<XyChart> panels;
   for (const fit::FittedSeries& series : result.series) {
     XyChart chart = over_time(result, series.name);
-    chart.series.push_back(observations(result.times, series.observed));
-    add_prediction(chart, {.name = "Model", .x = result.times, .colour = 0}, series.fitted);
+    chart.series.push_back(observations(result.shown_at(result.times), series.observed));
+    add_prediction(chart, {.name = "Model", .x = result.shown_at(result.times), .colour = 0},
+                   series.fitted);
     if (!result.forecast_times.empty()) {
-      add_prediction(chart, {.name = "Forecast", .x = result.forecast_times, .colour = 1},
+      add_prediction(chart,
+                     {.name = "Forecast", .x = result.shown_at(result.forecast_times), .colour = 1},
                      series.forecast);
     }
     mark_changes(result, chart);
@@ -97,6 +117,9 @@ report::Figure fit_figure(const fit::Result& result) {
         fmt::format(" If the model and its noise are right, the band holds {} of observations.",
                     percent_level(result));
   }
+  if (result.row_period)
+    caption +=
+        fmt::format(" Each {}'s count is drawn at its beginning.", name_of(*result.row_period));
   if (!panels.front().vertical.empty()) caption += " Vertical lines mark the changes.";
   return {fit_file(result, ""), caption, as_chart(std::move(panels))};
 }
@@ -106,8 +129,10 @@ report::Figure residual_figure(const fit::Result& result) {
   for (const fit::FittedSeries& series : result.series) {
     XyChart chart = over_time(result, result.series.size() > 1 ? series.name : "");
     chart.y.label = "Residual";
-    chart.series = {
-        {.x = result.times, .y = series.residuals, .style = Style::points, .colour = 0}};
+    chart.series = {{.x = result.shown_at(result.times),
+                     .y = series.residuals,
+                     .style = Style::points,
+                     .colour = 0}};
     chart.horizontal = {{0}};
     panels.push_back(chart);
     chart.x = {"Fitted value"};
@@ -137,7 +162,7 @@ report::Figure r0_figure(const fit::Result& result) {
   }
   band.x = line.x;
   XyChart chart{
-      .x = report::time_axis(result.start), .y = {"R0"}, .series = {line}, .horizontal = {{1}}};
+      .x = report::time_axis(result.axis), .y = {"R0"}, .series = {line}, .horizontal = {{1}}};
   const bool has_band = linalg::all_finite(band.upper);
   if (has_band) chart.bands = {band};
   return {fit_file(result, "r0"),
@@ -157,6 +182,7 @@ report::Figure profile_figure(const fit::Result& result) {
          .y = {"Rise in deviance"},
          .series = {{.x = profile.values, .y = profile.rises, .colour = 0}},
          .horizontal = {{profile.threshold, percent_level(result)}}});
+    if (&result.estimates[j] == result.start()) panels.back().x = start_axis(result);
   }
   return {
       fit_file(result, "profiles"),
@@ -166,20 +192,26 @@ report::Figure profile_figure(const fit::Result& result) {
 }
 
 report::Figure posterior_figure(const fit::Result& result) {
+  std::vector<XyChart> panels;
+  for (const fit::Marginal& each : result.posterior->marginals) {
+    panels.push_back(histogram(each));
+    if (each.name == "start") panels.back().x = start_axis(result);
+  }
   return {fit_file(result, "posterior"),
           fmt::format("Posterior distributions, with their {} intervals.", percent_level(result)),
-          as_chart(mapped(result.posterior->marginals, histogram))};
+          as_chart(std::move(panels))};
 }
 
 report::Figure holdout_figure(const fit::Result& result) {
   const fit::Holdout& holdout = *result.holdout;
+  const Vector rows = result.shown_at(holdout.times);
   std::vector<XyChart> panels;
   for (const fit::Holdout::Score& score : holdout.series) {
     XyChart chart = over_time(result, score.name);
-    chart.series.push_back(observations(holdout.times, score.observed));
-    add_prediction(chart, {.name = "Forecast", .x = holdout.times, .colour = 1}, score.predicted);
-    chart.series.push_back({"Last value", holdout.times,
-                            Vector(holdout.times.size(), score.last_value), Style::dashed, 2});
+    chart.series.push_back(observations(rows, score.observed));
+    add_prediction(chart, {.name = "Forecast", .x = rows, .colour = 1}, score.predicted);
+    chart.series.push_back(
+        {"Last value", rows, Vector(rows.size(), score.last_value), Style::dashed, 2});
     panels.push_back(std::move(chart));
   }
   return {fit_file(result, "holdout"),

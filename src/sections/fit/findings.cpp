@@ -46,7 +46,20 @@ std::string reproduction(const fit::Result& result) {
   if (least.value == most.value) return opening + ".";
   return fmt::format("{} at the start only: it changes, between {} and {}, and is {} from {}.",
                      opening, readable(least.value), readable(most.value), readable(last.value),
-                     time_text(result.start, last.time));
+                     result.axis.text(last.time));
+}
+
+std::string start_finding(const fit::Result& result, const fit::Estimate& start) {
+  if (!start.identified) return "The data do not determine when the outbreak started.";
+  std::string text = fmt::format("The fit puts the start of the outbreak {} {}",
+                                 result.axis.start || result.axis.counts_days() ? "on" : "at",
+                                 start_text(result, start.value));
+  if (start.interval.lower < start.interval.upper) {
+    text += fmt::format(" ({} interval {} to {})", percent_level(result),
+                        start_text(result, start.interval.lower),
+                        start_text(result, start.interval.upper));
+  }
+  return text + ".";
 }
 
 std::string order_finding(const fit::Result& result) {
@@ -68,14 +81,14 @@ std::string forecast(const fit::Result& result, const fit::FittedSeries& series)
       band.lower.empty() ? fit::Interval{} : fit::Interval{band.lower.back(), band.upper.back()};
   return fmt::format("If nothing changes, '{}' is forecast at {} for {}.", series.name,
                      with_interval(result, band.expected.back(), interval),
-                     time_text(result.start, result.forecast_times.back()));
+                     row_text(result, result.forecast_times.back()));
 }
 
-std::string holdout_finding(const fit::Holdout& holdout, const fit::Holdout::Score& score) {
+std::string holdout_finding(const fit::Result& result, const fit::Holdout::Score& score) {
   return fmt::format(
-      "Fitted without the last {} days, the model forecasts '{}' {} carrying the last value "
+      "Fitted without the last {}, the model forecasts '{}' {} carrying the last value "
       "forward: mean absolute error {} against {}.",
-      readable(holdout.days), score.name,
+      result.axis.span(readable(result.holdout->span)), score.name,
       score.error < score.naive_error ? "better than" : "no better than", readable(score.error),
       readable(score.naive_error));
 }
@@ -86,13 +99,14 @@ std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
   std::vector<std::string> findings{quality(result)};
   if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
+  if (result.start()) findings.push_back(start_finding(result, *result.start()));
   if (result.ordinary) findings.push_back(order_finding(result));
   // With many series, the tables say it better.
   if (result.series.size() > 3) return findings;
   for (std::size_t k = 0; k < result.series.size(); ++k) {
     if (!result.forecast_times.empty()) findings.push_back(forecast(result, result.series[k]));
     if (result.holdout && !std::isnan(result.holdout->series[k].error)) {
-      findings.push_back(holdout_finding(*result.holdout, result.holdout->series[k]));
+      findings.push_back(holdout_finding(result, result.holdout->series[k]));
     }
   }
   return findings;

@@ -22,6 +22,21 @@ std::vector<Cell> with_ends(std::vector<Cell> row, const fit::Interval& interval
   return row;
 }
 
+/// A value of an estimate, which for the start is a date.
+Cell value_cell(const fit::Result& result, const fit::Estimate& estimate, double value,
+                Cell as_number) {
+  const bool is_date = &estimate == result.start() && result.axis.start && std::isfinite(value);
+  return is_date ? Cell(start_text(result, value)) : std::move(as_number);
+}
+
+std::vector<Cell> with_ends(const fit::Result& result, const fit::Estimate& estimate,
+                            std::vector<Cell> row, const fit::Interval& interval) {
+  const std::vector<Cell> ends = with_ends({}, interval);
+  row.push_back(value_cell(result, estimate, interval.lower, ends[0]));
+  row.push_back(value_cell(result, estimate, interval.upper, ends[1]));
+  return row;
+}
+
 std::string in_words(fit::IntervalMethod method) {
   constexpr std::array words{"the Hessian", "the profile likelihood", "the bootstrap",
                              "the posterior"};
@@ -31,10 +46,10 @@ std::string in_words(fit::IntervalMethod method) {
 report::Paragraph introduction(const fit::Result& result) {
   constexpr std::array methods{"least squares", "least squares on logarithms", "Poisson likelihood",
                                "negative binomial likelihood"};
-  std::string text = fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
-                                 result.data.substr(result.data.rfind('/') + 1),
-                                 time_text(result.start, result.times.front()),
-                                 time_text(result.start, result.times.back()));
+  std::string text =
+      fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
+                  result.data.substr(result.data.rfind('/') + 1),
+                  row_text(result, result.times.front()), row_text(result, result.times.back()));
   if (!result.scenario.empty()) text += fmt::format(", under the scenario '{}'", result.scenario);
   text += fmt::format(", by {}.", methods.at(static_cast<std::size_t>(result.loss_kind)));
   if (result.starts > 1) {
@@ -50,9 +65,16 @@ std::string remark(const fit::Result& result, const fit::Estimate& estimate) {
     for (std::size_t k = 0; k < change.times.size(); ++k) {
       const std::string period = fmt::format("{}@{}", change.name, k + 1);
       if (estimate.name != period && !estimate.name.starts_with(period + "[")) continue;
-      remarks.push_back((change.linear ? "on " : "from ") +
-                        time_text(result.start, change.times[k]));
+      const bool from_start = k == 0 && result.start() != nullptr;
+      remarks.push_back(
+          change.linear ? result.axis.on(change.times[k])
+                        : "from " + (from_start ? "the start" : result.axis.text(change.times[k])));
     }
+  }
+  if (&estimate == result.start() && result.axis.start) {
+    remarks.push_back(
+        fmt::format("{} {} {}", result.axis.span(rounded(std::abs(estimate.value), 4)),
+                    estimate.value < 0 ? "before" : "after", result.axis.start->iso()));
   }
   if (estimate.at_bound == fit::Bound::lower) remarks.emplace_back("at its lower bound");
   if (estimate.at_bound == fit::Bound::upper) remarks.emplace_back("at its upper bound");
@@ -66,9 +88,12 @@ Table estimates_table(const fit::Result& result) {
                           in_words(result.intervals.back().method)),
               {"Name", "Estimate", "Lower", "Upper", "Guess", "Remark"}};
   for (const fit::Estimate& estimate : result.estimates) {
-    table.rows.push_back(
-        with_ends({estimate.name, {estimate.value, estimate_digits}}, estimate.interval));
-    table.rows.back().insert(table.rows.back().end(), {estimate.guess, remark(result, estimate)});
+    const Cell value =
+        value_cell(result, estimate, estimate.value, {estimate.value, estimate_digits});
+    table.rows.push_back(with_ends(result, estimate, {estimate.name, value}, estimate.interval));
+    table.rows.back().insert(
+        table.rows.back().end(),
+        {value_cell(result, estimate, estimate.guess, estimate.guess), remark(result, estimate)});
   }
   return table;
 }
@@ -110,8 +135,11 @@ Table r0_table(const fit::Result& result) {
               fmt::format("R0 by period, with {} intervals", percent_level(result)),
               {"From", "R0", "Lower", "Upper"}};
   for (const fit::PeriodR0& r0 : result.r0) {
+    const bool is_fitted = result.start() != nullptr && table.rows.empty();
     table.rows.push_back(
-        with_ends({time_text(result.start, r0.time), {r0.value, estimate_digits}}, r0.interval));
+        with_ends({is_fitted ? start_text(result, r0.time) : result.axis.text(r0.time),
+                   {r0.value, estimate_digits}},
+                  r0.interval));
   }
   return table;
 }
@@ -122,8 +150,9 @@ Table intervals_table(const fit::Result& result) {
               {"Name", "From", "Lower", "Upper"}};
   for (std::size_t j = 0; j < result.estimates.size(); ++j) {
     for (const fit::Intervals& set : result.intervals) {
-      table.rows.push_back(
-          with_ends({result.estimates[j].name, in_words(set.method)}, set.of_estimates[j]));
+      table.rows.push_back(with_ends(result, result.estimates[j],
+                                     {result.estimates[j].name, in_words(set.method)},
+                                     set.of_estimates[j]));
     }
   }
   return table;
@@ -148,6 +177,10 @@ void add_posterior(const fit::Result& result, report::Section& section) {
       fmt::format("Posterior: {} chains of {} draws{}", posterior.chains, posterior.chain_length,
                   posterior.converged ? "" : ", which did not converge"),
       {"Name", "Mean", "SD", "Median", "R-hat", "Effective size", "Prior"}};
+  if (result.start() && result.axis.start) {
+    table.caption +=
+        fmt::format(". The start is in {}s after {}", result.axis.word(), result.axis.start->iso());
+  }
   Table draws{.file = fit_file(result, "draws"), .caption = "Posterior draws", .csv_only = true};
   const auto if_converged = [&](double value) { return posterior.converged ? value : NAN; };
   for (const fit::Marginal& marginal : posterior.marginals) {
@@ -175,7 +208,7 @@ Table forecast_table(const fit::Result& result) {
   for (const fit::FittedSeries& series : result.series) {
     const fit::Band& band = series.forecast;
     for (std::size_t i = (count - 1) % stride; i < count; i += stride) {
-      table.rows.push_back({series.name, time_text(result.start, result.forecast_times[i]),
+      table.rows.push_back({series.name, row_text(result, result.forecast_times[i]),
                             band.expected[i], band.lower.empty() ? NAN : band.lower[i],
                             band.upper.empty() ? NAN : band.upper[i]});
     }

@@ -26,9 +26,10 @@ std::string outline(const Model& model) {
     text += fmt::format(" in each of {} ({})", counted(model.groups.size(), "group"),
                         join(model.groups, ", "));
   }
-  text += fmt::format(", and runs for {} days", rounded(model.days));
-  if (model.start) text += " from " + model.start->iso();
-  text += ".";
+  text += ", and runs for " + model.axis.span(rounded(model.duration));
+  if (model.axis.start) text += " from " + model.axis.date_text(0);
+  text +=
+      model.axis.counts_days() ? "." : fmt::format(". Its rates are per {}.", model.axis.word());
   if (const model::Entry* infected = model.section("infected")) {
     text += fmt::format(" Infected: {}.",
                         list_in_words(mapped(infected->as_list(), &model::Entry::text)));
@@ -84,8 +85,7 @@ std::string meaning(const Model& model, const model::Constant& constant) {
       continue;
     if (!expr::depends_on(model.graph, schedule.node, {&constant.node, 1})) continue;
     const double day = schedule.times.at(std::stoul(constant.name.substr(at + 1)) - 1);
-    parts.push_back(
-        fmt::format("{} {}", schedule.linear ? "on" : "from", time_text(model.start, day)));
+    parts.push_back(schedule.linear ? model.axis.on(day) : "from " + model.axis.text(day));
     break;
   }
   return join(parts, "; ");
@@ -107,7 +107,8 @@ void add_constants(report::Section& section, const Model& model, report::Table t
 report::Table control_table(const Model& model) {
   const expr::Graph& graph = model.graph;
   report::Table table{.caption = "Controls",
-                      .header = {"Control", "Range", "Baseline", "Off", "Cost a day", "Meaning"}};
+                      .header = {"Control", "Range", "Baseline", "Off",
+                                 "Cost " + model.axis.per_unit(), "Meaning"}};
   for (const model::Control& control : model.controls) {
     if (!is_shown(model, control.name)) continue;
     table.rows.push_back(

@@ -19,15 +19,15 @@ report::Figure panels(const Bands& bands, std::span<const Band> shown, const std
     const auto& q = band.quantiles;
     grid.panels.push_back(
         {.title = band.name,
-         .x = report::time_axis(bands.start),
+         .x = report::time_axis(bands.axis),
          .series = {{.name = "Median", .x = bands.times, .y = band.median(), .colour = 0}},
          .bands = {{"Central 50% and 95%", bands.times, q[0], q[4], 0},
                    {"", bands.times, q[1], q[3], 0}}});
   }
-  return {
-      "bands_" + what,
-      fmt::format("The {}: median, with the central 50% and 95% of the samples on each day.", what),
-      grid};
+  return {"bands_" + what,
+          fmt::format("The {}: median, with the central 50% and 95% of the samples {}.", what,
+                      bands.axis.counts_days() ? "on each day" : "at each time"),
+          grid};
 }
 
 void add_columns(const Band& band, report::Table& table) {
@@ -59,9 +59,10 @@ report::Table bands_table(const Bands& bands) {
 report::Section bands_section(const Bands& bands) {
   report::Section section{.title = "Uncertainty", .warnings = bands.warnings};
   section.add(report::Paragraph{fmt::format(
-      "The model was run for a Latin hypercube of {} samples. Quantiles are taken day by day, so "
+      "The model was run for a Latin hypercube of {} samples. Quantiles are taken {}, so "
       "the median is not itself a run, and its peak is usually lower than that of a typical run.",
-      report::readable(bands.samples, 15))});
+      report::readable(bands.samples, 15),
+      bands.axis.counts_days() ? "day by day" : "at each time")});
   if (!bands.notes.empty())
     section.add(report::Callout{report::Tone::note, join(bands.notes, " ")});
   section.add(panels(bands, bands.compartments, "compartments"));

@@ -22,7 +22,7 @@ constexpr std::size_t most_named = 3;
 constexpr double least_share_named = 0.01;
 constexpr std::size_t most_bars = 25;
 constexpr std::size_t most_curves = 8;
-constexpr std::size_t days_in_table = 5;
+constexpr std::size_t times_in_table = 5;
 
 Cell in_thousandths(double value) {
   const double size = std::abs(value);
@@ -52,7 +52,7 @@ class Layout {
   Layout(const Ranking& ranking, const sensitivity::Result& result, std::string file)
       : ranking_(ranking),
         is_prcc_(result.method == Method::prcc),
-        start_(result.start),
+        axis_(result.axis),
         file_(std::move(file)),
         order_(ranking.order) {}
 
@@ -71,8 +71,8 @@ class Layout {
       return;
     }
     section.add(curves());
-    section.add(table_of_days());
-    section.add(table_of_all_days());
+    section.add(table_of_times());
+    section.add(table_of_all_times());
     section.add(ranges_table(ranking_.factors, file_ + "_ranges"));
   }
 
@@ -134,7 +134,7 @@ class Layout {
     const Indices& last = ranking_.indices.back();
     const std::string spread =
         fmt::format("Over the samples, {}{} has mean {} and standard deviation {}.",
-                    ranking_.output, ranking_.times.empty() ? "" : " on the last day",
+                    ranking_.output, ranking_.times.empty() ? "" : " " + axis_.at_end(),
                     report::readable(last.mean), report::readable(last.sd));
     if (is_prcc_) {
       return fmt::format(
@@ -182,7 +182,7 @@ class Layout {
   }
 
   [[nodiscard]] report::Figure curves() const {
-    report::XyChart chart{.x = report::time_axis(start_),
+    report::XyChart chart{.x = report::time_axis(axis_),
                           .y = {.label = fmt::format("{} for {}", index_name(), ranking_.output)},
                           .horizontal = {{0}}};
     for (const std::size_t j : strongest(most_curves)) {
@@ -236,13 +236,15 @@ class Layout {
     return table;
   }
 
-  [[nodiscard]] report::Table table_of_days() const {
-    report::Table table{
-        "", fmt::format("{} for {} on some days.", index_name(), ranking_.output), {"Parameter"}};
+  [[nodiscard]] report::Table table_of_times() const {
+    report::Table table{"",
+                        fmt::format("{} for {} {}.", index_name(), ranking_.output,
+                                    axis_.counts_days() ? "on some days" : "at some times"),
+                        {"Parameter"}};
     for (const std::size_t j : order_) table.rows.push_back({name(j)});
-    for (std::size_t column = 1; column <= days_in_table; ++column) {
-      const std::size_t t = (column * ranking_.times.size() - 1) / days_in_table;
-      table.header.push_back("Day " + rounded(ranking_.times[t]));
+    for (std::size_t column = 1; column <= times_in_table; ++column) {
+      const std::size_t t = (column * ranking_.times.size() - 1) / times_in_table;
+      table.header.push_back(axis_.heading() + " " + rounded(ranking_.times[t]));
       for (std::size_t row = 0; row < order_.size(); ++row) {
         table.rows[row].push_back(
             in_thousandths(main_index(ranking_.indices[t], order_[row]).value));
@@ -251,10 +253,11 @@ class Layout {
     return table;
   }
 
-  [[nodiscard]] report::Table table_of_all_days() const {
+  [[nodiscard]] report::Table table_of_all_times() const {
     report::Table table{.file = file_,
-                        .caption = "The indices on every sampled day.",
-                        .header = {"Day", "Parameter"},
+                        .caption = axis_.counts_days() ? "The indices on every sampled day."
+                                                       : "The indices at every sampled time.",
+                        .header = {axis_.heading(), "Parameter"},
                         .csv_only = true};
     add_index_header(table.header);
     for (std::size_t t = 0; t < ranking_.times.size(); ++t) {
@@ -268,7 +271,7 @@ class Layout {
 
   const Ranking& ranking_;
   bool is_prcc_;
-  std::optional<Date> start_;
+  TimeAxis axis_;
   std::string file_;
   std::span<const std::size_t> order_;
 };

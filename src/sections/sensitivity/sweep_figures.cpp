@@ -109,7 +109,7 @@ report::ContourChart contours(const Sweep& sweep) {
 
 /// A curve for each value of the last axis.
 report::XyChart family(const Sweep& sweep, std::size_t first_row) {
-  report::XyChart chart{.x = report::time_axis(sweep.start), .y = {sweep.output}};
+  report::XyChart chart{.x = report::time_axis(sweep.axis), .y = {sweep.output}};
   const SweepAxis& axis = sweep.axes.back();
   for (const std::size_t i : report::spread_indices(axis.values.size(), most_lines)) {
     const std::span<const double> curve = sweep.values.row(first_row + i);

@@ -92,7 +92,10 @@ report::Table list_table(const Sweep& sweep) {
   if (sweep.times.empty()) {
     table.header.push_back(sweep.output);
   } else {
-    table.header.insert(table.header.end(), {"Highest sampled", "On day", "On the last day"});
+    const bool in_days = sweep.axis.counts_days();
+    table.header.insert(table.header.end(),
+                        {"Highest sampled", (in_days ? "On " : "At ") + sweep.axis.word(),
+                         in_days ? "On the last day" : "At the end"});
   }
   for (const std::size_t row : report::spread_indices(sweep.values.rows(), 2 * most_rows)) {
     const std::span<const double> values = sweep.values.row(row);

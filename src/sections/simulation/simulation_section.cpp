@@ -16,7 +16,7 @@ report::PanelGrid panels(const simulation::Simulation& simulation,
   for (const simulation::Total& total : totals) {
     grid.panels.push_back(
         {.title = total.title,
-         .x = report::time_axis(simulation.start),
+         .x = report::time_axis(simulation.axis),
          .series = {{.x = simulation.times, .y = total.of(states), .colour = 0}}});
   }
   return grid;
@@ -41,15 +41,17 @@ report::Figure groups_figure(const model::Model& model, const simulation::Simula
 
 std::string peak_in_words(const simulation::Simulation& simulation,
                           const simulation::InfectedPeak& peak) {
+  const TimeAxis& axis = simulation.axis;
   if (peak.day == 0) {
-    return fmt::format("never exceeds its initial {}, and is {} on the last day",
-                       report::readable(peak.value, 3), report::readable(peak.last, 3));
+    return fmt::format("never exceeds its initial {}, and is {} {}",
+                       report::readable(peak.value, 3), report::readable(peak.last, 3),
+                       axis.at_end());
   }
   if (peak.day == simulation.times.back())
-    return "is still rising on the last day, at " + report::readable(peak.value, 3);
-  return fmt::format(
-      "peaks at about {} on day {}{}", report::roughly(peak.value), rounded(peak.day, 5),
-      simulation.start ? " (" + (*simulation.start + static_cast<int>(peak.day)).iso() + ")" : "");
+    return fmt::format("is still rising {}, at {}", axis.at_end(), report::readable(peak.value, 3));
+  return fmt::format("peaks at about {} {}{}", report::roughly(peak.value),
+                     axis.at(rounded(peak.day, 5)),
+                     axis.start ? " (" + axis.date_text(peak.day) + ")" : "");
 }
 
 std::string peak_finding(const model::Model& model, const simulation::Simulation& simulation) {

@@ -158,9 +158,9 @@ std::string explain_stall(const FailurePoint& where) {
   }
   const std::size_t i = fastest(where, slopes);
   const bool grows = slopes[i] * where.state[i] > 0;
-  return fmt::format("{} {} at t = {}: it is {}, and changes by {} a day", equations.names[i],
+  return fmt::format("{} {} at t = {}: it is {}, and changes by {} {}", equations.names[i],
                      grows ? "blows up" : "changes too fast to follow", rounded(t),
-                     rounded(where.state[i], 3), rounded(slopes[i], 3));
+                     rounded(where.state[i], 3), rounded(slopes[i], 3), equations.axis.per_unit());
 }
 
 void refuse_duplicate_surfaces(Dynamics& dynamics, double t, std::span<const double> y) {

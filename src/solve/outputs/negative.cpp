@@ -74,11 +74,10 @@ std::vector<std::string> NegativeCheck::warnings(const Equations& equations,
   std::vector<std::string> warnings;
   for (const Undershoot& undershoot :
        std::span(undershoots).first(std::min(undershoots.size(), most_warnings))) {
-    warnings.push_back(
-        fmt::format("{} goes negative on day {} and falls to about {}{}",
-                    equations.names[undershoot.compartment], rounded(undershoot.time, 4),
-                    rounded(undershoot.lowest, 3),
-                    largest_drain(equations, run, undershoot.compartment, undershoot.time)));
+    warnings.push_back(fmt::format(
+        "{} goes negative {} and falls to about {}{}", equations.names[undershoot.compartment],
+        equations.axis.at(rounded(undershoot.time, 4)), rounded(undershoot.lowest, 3),
+        largest_drain(equations, run, undershoot.compartment, undershoot.time)));
   }
   if (undershoots.size() > most_warnings) {
     warnings.push_back(

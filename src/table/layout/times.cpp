@@ -209,9 +209,19 @@ class TimeReader {
       return date_periods(file_, time_, std::move(periods), unit_, options_);
     }
     const auto has_four_digits = [](double number) { return number >= 1000 && number < 9999; };
-    if (unit_ == Unit::year && std::ranges::all_of(numbers, has_four_digits))
+    if (!unit_ && options_.expects_years && std::ranges::all_of(numbers, looks_like_year))
+      unit_ = Unit::year;
+    if (unit_ == Unit::year && std::ranges::all_of(numbers, has_four_digits) &&
+        !stay_numbers(numbers))
       return from_years(numbers);
     return as_they_stand(std::move(numbers));
+  }
+
+  /// Whole years name years, and the middles of months name months. Any others are instants.
+  [[nodiscard]] bool stay_numbers(const std::vector<double>& years) const {
+    const double into_month = 12 * years.front() - std::floor(12 * years.front());
+    const bool name_months = std::abs(into_month - 0.5) < 0.1 && as_months(years);
+    return options_.keeps_decimal_years && !name_months && !std::ranges::all_of(years, is_whole);
   }
 
   /// 202013, or 2020.13 under a heading that names weeks or months.

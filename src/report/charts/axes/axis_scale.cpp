@@ -56,8 +56,9 @@ void AxisScale::fit_linear(const Extent& extent, Ends ends) {
   high_ = extent.high;
   if (is_flat(low_, high_)) {
     const bool is_zero = std::abs(high_) < 1e9 * tiny;
+    const double least = has_dates() ? axis_.calendar->one_day() : 1;
     const double margin =
-        is_zero || has_dates() ? std::max(1.0, 1e-6 * std::abs(high_)) : std::abs(high_) / 2;
+        is_zero || has_dates() ? std::max(least, 1e-6 * std::abs(high_)) : std::abs(high_) / 2;
     low_ -= is_zero && ends == Ends::from_zero ? clearance : margin;
     high_ += margin;
     return;
@@ -92,7 +93,7 @@ double AxisScale::share(double value) const {
 
 std::vector<Tick> AxisScale::ticks(int count) const {
   count = std::max(count, 1);
-  if (has_dates()) return date_ticks(low_, high_, count, *axis_.day_zero);
+  if (has_dates()) return date_ticks(low_, high_, count, *axis_.calendar);
   return is_log() ? log_ticks(low_, high_, count) : linear_ticks(low_, high_, count);
 }
 

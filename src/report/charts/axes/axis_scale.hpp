@@ -44,7 +44,7 @@ class AxisScale {
   [[nodiscard]] double low() const { return low_; }
   [[nodiscard]] double high() const { return high_; }
   [[nodiscard]] bool is_log() const { return axis_.scale == Scale::log; }
-  [[nodiscard]] bool has_dates() const { return axis_.day_zero.has_value(); }
+  [[nodiscard]] bool has_dates() const { return axis_.calendar.has_value(); }
 
   void hide_label() { axis_.label.clear(); }
 
@@ -64,6 +64,6 @@ class AxisScale {
 
 std::vector<Tick> linear_ticks(double low, double high, int count);
 std::vector<Tick> log_ticks(double low, double high, int count);
-std::vector<Tick> date_ticks(double low, double high, int count, Date day_zero);
+std::vector<Tick> date_ticks(double low, double high, int count, const TimeAxis& time);
 
 }  // namespace episteer::report

@@ -89,6 +89,21 @@ std::vector<Tick> named(std::vector<Tick> ticks, Date day_zero, bool by_year) {
   return ticks;
 }
 
+/// The ends and the ticks are in days since day zero.
+std::vector<Tick> calendar_ticks(double low, double high, int count, Date day_zero) {
+  const double least = (high - low) / count;
+  for (const int days : {1, 2, 4, 7, 14}) {
+    if (days >= least) return named(day_ticks(low, high, days, day_zero), day_zero, false);
+  }
+  int months = 12 * static_cast<int>(round_step(std::max(1.0, least / 366)));
+  for (const int fewer : {6, 3, 2, 1}) {
+    if (31 * fewer >= least) months = fewer;
+  }
+  std::vector<Tick> ticks = month_ticks(low, high, months, day_zero);
+  if (ticks.size() < 2) return calendar_ticks(low, high, count + 1, day_zero);
+  return named(std::move(ticks), day_zero, months >= 12);
+}
+
 }  // namespace
 
 std::vector<Tick> linear_ticks(double low, double high, int count) {
@@ -124,23 +139,18 @@ std::vector<Tick> log_ticks(double low, double high, int count) {
   return ticks;
 }
 
-std::vector<Tick> date_ticks(double low, double high, int count, Date day_zero) {
+std::vector<Tick> date_ticks(double low, double high, int count, const TimeAxis& time) {
   constexpr double year_1 = -719162;
   constexpr double year_9999 = 2932532;
-  if (high - low < 1 || day_zero.serial + low < year_1 || day_zero.serial + high > year_9999) {
+  const double first = time.count_at(low, TimeUnit::day);
+  const double last = time.count_at(high, TimeUnit::day);
+  const Date day_zero = *time.start;
+  if (last - first < 1 || day_zero.serial + first < year_1 || day_zero.serial + last > year_9999) {
     return linear_ticks(low, high, count);
   }
-  const double least = (high - low) / count;
-  for (const int days : {1, 2, 4, 7, 14}) {
-    if (days >= least) return named(day_ticks(low, high, days, day_zero), day_zero, false);
-  }
-  int months = 12 * static_cast<int>(round_step(std::max(1.0, least / 366)));
-  for (const int fewer : {6, 3, 2, 1}) {
-    if (31 * fewer >= least) months = fewer;
-  }
-  std::vector<Tick> ticks = month_ticks(low, high, months, day_zero);
-  if (ticks.size() < 2) return date_ticks(low, high, count + 1, day_zero);
-  return named(std::move(ticks), day_zero, months >= 12);
+  std::vector<Tick> ticks = calendar_ticks(first, last, count, day_zero);
+  for (Tick& tick : ticks) tick.value = time.time_at(tick.value, TimeUnit::day);
+  return ticks;
 }
 
 }  // namespace episteer::report
