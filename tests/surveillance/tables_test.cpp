@@ -57,6 +57,7 @@ TEST(WeeklyFit, IsTheSameHoweverTheWeeksAreWritten) {
   EXPECT_NEAR(r0, 2, 0.005);
   for (const nlohmann::json& fitted :
        {fit(weekly("S.No,Year,Week,cases", "{0},2020,{0},{1}")),
+        fit(weekly("Week,cases", "{0},{1}")), fit(weekly("t,cases", "{0},{1}"), "--time-unit week"),
         fit(weekly("year_week,cases", "2020-{0:02},{1}")),
         fit(weekly("Week,cases", "{0},{1}"), "--year 2020 --weeks iso"),
         fit(weekly("a,b,cases", "2020,{0},{1}"), "--time a,b --time-unit week"),

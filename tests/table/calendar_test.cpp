@@ -50,6 +50,8 @@ TEST(Weeks, AreTheSameHoweverTheyAreWritten) {
               "week,n|202002,3|202001,2|201952,1",
               "week,n|2019.52,1|2020.01,2|2020.02,3",
               "SE,n|201952,1|202001,2|202002,3",
+              "semaine,n|2019-S52,1|2020-S01,2|2020-S02,3",
+              "Current MMWR Year,Week,n|2019,W52,1|2020,W1,2|2020,W2,3",
               "x,n|KW 52/2019,1|KW 1/2020,2|KW 2/2020,3",
               "时间,n|2019年第52周,1|2020年第1周,2|2020年第2周,3",
               "REGION,YEAR,WEEK,n|National,2019,52,1|National,2020,1,2|National,2020,2,3",
@@ -169,6 +171,8 @@ TEST(Months, AreTheSameHoweverTheyAreWritten) {
        "period,n|201911,1|201912,2|202001,3", "period,n|2019M11,1|2019M12,2|2020M01,3",
        "时间,n|2019年11月,1|2019年12月,2|2020年1月,3",
        "年份,月份,n|2019年,11月,1|2019年,12月,2|2020年,1月,3", "x,n|19-Nov,1|19-Dec,2|20-Jan,3",
+       "Year,Month,n|2019,11 - Nov,1|2019,12 - Dec,2|2020,01 - Jan,3",
+       "Год;Месяц;n|2019;Ноябрь;1|2019;декабрь;2|2020;январь;3",
        "year,n|2019.833,1|2019.917,2|2020,3",
        "Financial year,Month,n|2019-20,Nov,1|2019-20,Dec,2|2019-20,Jan,3"},
       expected);
@@ -183,12 +187,12 @@ TEST(Months, AreTheSameHoweverTheyAreWritten) {
 
 TEST(Years, AreTheSameHoweverTheyAreWritten) {
   const std::string expected = "2005-01-01,1|2006-01-01,2";
-  expect_all(
-      {"Entity,Code,Year,n|A,ALA,2005,1|A,ALA,2006,2", "Year,n|2005/06,1|2006/07,2",
-       "x,n|2005-2006,1|2006-2007,2", "Year,n|200506,1|200607,2",
-       "Year,n,weeks|2005,1,52|2006,2,52", "Country,2005,2006|n,1,2|m,5,7",
-       "Country,2005 [YR2005],2006 [YR2006]|n,1,2", "Source,WDI|Country,X2006,X2005|m,,|n,2,1"},
-      expected);
+  expect_all({"Entity,Code,Year,n|A,ALA,2005,1|A,ALA,2006,2", "Year,n|2005/06,1|2006/07,2",
+              "x,n|2005-2006,1|2006-2007,2", "Year,n|200506,1|200607,2", "Year,n|2005/6,1|2006/7,2",
+              "x,n|FY2005/06,1|FY2006/07,2", "Year,n,weeks|2005,1,52|2006,2,52",
+              "Country,2005,2006|n,1,2|m,5,7", "Country,2005 [YR2005],2006 [YR2006]|n,1,2",
+              "Source,WDI|Country,X2006,X2005|m,,|n,2,1"},
+             expected);
   EXPECT_EQ(rows(csv("Country,Code,2005,2006|Aland,A,1,2|Bland,B,5,7"),
                  {.where = {{"Country", "Aland"}}}),
             expected);

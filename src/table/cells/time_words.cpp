@@ -27,7 +27,8 @@ constexpr std::array<std::string_view, 5> unit_words = {
 constexpr std::string_view qualifiers =
     " epi epid epidem epidemic epidemiologic epidemiological epidemiologica epidemiologico "
     "epidemiologique iso mmwr cdc calendar kalender calendario fiscal financial flu influenza "
-    "surveillance study time no nr num number numero index id of the de del da do di la report "
+    "surveillance current study time no nr num number numero index id of the de del da do di la "
+    "report "
     "reporting reported notification notificacao notificacion melde onset diagnosis st nd rd th "
     "º ° ª 第 份 次 度 发病 报告 疫学 차 ";
 

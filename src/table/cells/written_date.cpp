@@ -14,21 +14,21 @@ namespace {
 using Layout = WrittenDate::Layout;
 constexpr int no_year = WrittenDate::no_year;
 
-/// In English, French, German, Spanish, Portuguese, Italian, Dutch and Indonesian, as `folded`
-/// spells them.
+/// In English, French, German, Spanish, Portuguese, Italian, Dutch, Indonesian and Russian, as
+/// `folded` spells them.
 constexpr std::array<std::string_view, 12> month_names = {
-    " january janvier januar enero janeiro gennaio januari",
-    " february fevrier februar febrero fevereiro febbraio februari",
-    " march mars marz mrz marzo marco maart mrt maret",
-    " april avril abril aprile",
-    " may mai mayo maio maggio mei",
-    " june juin juni junio junho giugno",
-    " july juillet juli julio julho luglio",
-    " august aout agosto augustus agustus",
-    " september septembre septiembre setembro settembre",
-    " october octobre oktober octubre outubro ottobre",
-    " november novembre noviembre novembro",
-    " december decembre dezember diciembre dezembro dicembre desember"};
+    " january janvier januar enero janeiro gennaio januari январь",
+    " february fevrier februar febrero fevereiro febbraio februari февраль",
+    " march mars marz mrz marzo marco maart mrt maret март",
+    " april avril abril aprile апрель",
+    " may mai mayo maio maggio mei май",
+    " june juin juni junio junho giugno июнь",
+    " july juillet juli julio julho luglio июль",
+    " august aout agosto augustus agustus август",
+    " september septembre septiembre setembro settembre сентябрь",
+    " october octobre oktober octubre outubro ottobre октябрь",
+    " november novembre noviembre novembro ноябрь",
+    " december decembre dezember diciembre dezembro dicembre desember декабрь"};
 
 struct Field {
   int value = 0;
@@ -193,6 +193,12 @@ std::optional<WrittenDate> parse_date(std::string_view cell) {
 
 std::optional<int> month_of_name(std::string_view cell) {
   if (cell.ends_with('.')) cell.remove_suffix(1);
+  if (const std::optional<int> number = first_number_in(cell)) {
+    const std::vector<std::string> words = words_of(cell);
+    const bool is_one_number = std::ranges::count_if(cell, is_digit) <= 2 && is_digit(cell[0]);
+    return is_one_number && words.size() == 1 && month_named(words[0]) == number ? number
+                                                                                 : std::nullopt;
+  }
   if (cell.size() > 36 || cell.find(' ') != std::string_view::npos) return {};
   return month_named(folded(cell));
 }

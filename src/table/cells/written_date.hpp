@@ -41,7 +41,7 @@ struct WrittenDate {
 /// Nothing unless the cell is a real day in some order.
 std::optional<WrittenDate> parse_date(std::string_view cell);
 
-/// The number of the month that the whole cell names.
+/// The number of the month that the whole cell names: "March", or "03 - Mar".
 std::optional<int> month_of_name(std::string_view cell);
 
 /// Of years without their century, the one after the longest gap: 98 of 98, 99, 00 and 01.

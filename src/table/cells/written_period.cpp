@@ -37,7 +37,10 @@ std::optional<Unit> unit_of_label(std::string_view text, const std::vector<Digit
   const std::string label = join(words_of(text), " ");
   const bool has_year = runs.size() == 2;
   if (label == "se" || (label == "w" && (has_year || runs[0].count == 2))) return Unit::week;
+  // With one digit, these may be semesters.
+  if ((label == "sem" || (label == "s" && has_year)) && runs.back().count == 2) return Unit::week;
   if (label == "m" && has_year) return Unit::month;
+  if (label == "fy") return Unit::year;
   const TimeWords words = read_time_words(label);
   return words.strength == TimeWords::Strength::whole ? words.unit : std::nullopt;
 }
@@ -57,7 +60,7 @@ std::optional<WrittenPeriod> labelled_number(std::string_view text, Digits digit
 
 std::optional<WrittenPeriod> year_and_number(Digits a, Digits b, std::optional<Unit> unit) {
   const bool is_next_year =
-      b.count == 4 ? b.value == a.value + 1 : b.count == 2 && b.value == (a.value + 1) % 100;
+      b.value == (b.count == 4 ? a.value + 1 : (a.value + 1) % 100) && b.count != 3;
   if (a.is_year() && is_next_year && unit.value_or(Unit::year) == Unit::year) {
     return WrittenPeriod{a.value, b.value, b.count == 4 ? Unit::year : unit, true};
   }

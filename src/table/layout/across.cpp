@@ -43,7 +43,7 @@ Columns years_across(const SavedRow& row) {
     columns.push_back(i);
   }
   // With no label before them, they could be a first row of data.
-  return directions.size() == 1 && (columns[0] > 0 || columns.size() > 3) ? columns : Columns();
+  return directions.size() == 1 && (columns[0] > 0 || columns.size() > 2) ? columns : Columns();
 }
 
 bool names_time(std::string_view name) {

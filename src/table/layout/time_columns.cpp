@@ -218,7 +218,7 @@ class TimeFinder {
     };
     if (std::ranges::any_of(header_.sample, is_period)) return false;
     const std::optional<TimePart> part = read_time_part(header_, column);
-    return !part || !part->is_season;
+    return !part || part->has_own_year || part->strength != Strength::whole;
   }
 
   [[nodiscard]] bool holds_numbers(std::size_t column) const {

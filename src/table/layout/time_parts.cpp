@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 
+#include "base/text.hpp"
 #include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
@@ -42,7 +43,11 @@ std::optional<double> number_of_part(std::string_view cell) {
   const WrittenNumber number = parse_number(cell);
   if (number.is_number()) return number.with_point ? number.with_point : number.with_comma;
   if (const std::optional<WrittenPeriod> period = parse_period(cell)) return period->number;
-  return month_of_name(cell);
+  // The heading must say what the letter of W1 or D1 stands for.
+  const bool is_lettered = cell.size() > 1 && cell.size() <= 4 &&
+                           is_one_of(lower_case(cell.substr(0, 1)), {"d", "j", "w", "s", "m"}) &&
+                           std::ranges::all_of(cell.substr(1), is_digit);
+  return is_lettered ? first_number_in(cell) : month_of_name(cell);
 }
 
 std::optional<TimePart> read_time_part(const Header& header, std::size_t column) {

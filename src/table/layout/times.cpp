@@ -183,7 +183,8 @@ class TimeReader {
     if (const std::optional<int> month = month_of_name(text))
       return {.number = *month, .unit = Unit::month};
     if (const std::optional<WrittenPeriod> period = parse_period(text)) return *period;
-    const std::optional<int> number = whole_number(text);
+    const bool is_lettered = unit_ && !parse_number(text).is_number() && number_of_part(text);
+    const std::optional<int> number = is_lettered ? first_number_in(text) : whole_number(text);
     if (!number) reject_at(i, "is not a date", "write it as the other cells of its column are");
     return period_of_number(*number).value_or(WrittenPeriod{.number = *number});
   }
