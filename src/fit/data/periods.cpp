@@ -148,6 +148,9 @@ std::string in_words(const Period& period, const TimeAxis& axis) {
   const bool is_week = period.kind == Period::Kind::fixed &&
                        convert_span(period.length, period.unit, TimeUnit::week) == 1;
   if (is_week && !axis.counts_days()) return "the week up to its row";
+  const double months = convert_span(period.length, period.unit, TimeUnit::month);
+  if (period.unit == TimeUnit::year && std::abs(months - 1) < 1e-6)
+    return "the month up to its row";
   const std::string unit =
       period.kind == Period::Kind::months ? "calendar month" : name_of(period.unit);
   return "the " + (period.length == 1 ? unit : rounded(period.length) + " " + unit + "s") +

@@ -127,7 +127,10 @@ void check_reach(const Settings& settings, const Columns& columns, const Timelin
   const double first = timeline.times.front();
   const double last = timeline.times.back();
   // Rates per year would be run 365 times too long. A fit may well outlast `days` by less.
-  const bool spans_years = last > 365 && last > 100 * model.duration;
+  // Plain numbers are in the unit of the rates, whatever that is.
+  const bool is_converted = columns.table.dated || !settings.reading.time_unit.empty() ||
+                            (columns.table.counts > table::Unit::day && model.axis.start);
+  const bool spans_years = is_converted && last > 365 && last > 100 * model.duration;
   const bool holds_years = !columns.table.dated && first > 10 * model.duration &&
                            table::looks_like_year(first) && table::looks_like_year(last);
   if (states_unit(model) || (!spans_years && !holds_years)) return;
