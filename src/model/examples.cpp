@@ -1,5 +1,7 @@
 #include "model/examples.hpp"
 
+#include <algorithm>
+
 #include "base/embedded.hpp"
 
 namespace episteer::model {
@@ -15,6 +17,10 @@ std::vector<std::string> example_names() {
     if (!file.name.ends_with(model_extension)) continue;
     names.emplace_back(file.name.substr(0, file.name.size() - model_extension.size()));
   }
+  // The models in days come first, and then the starters in other units.
+  std::ranges::stable_partition(names, [](const std::string& name) {
+    return example_text(name)->find("\ntime_unit") == std::string_view::npos;
+  });
   return names;
 }
 
