@@ -25,6 +25,9 @@ class Analyser {
     result_.order = model.order_value();
     result_.features = model.features();
     result_.system = live_system(model, result_.day);
+    result_.is_forced = is_forced(model, model.graph, result_.system.rates);
+    if (result_.is_forced)
+      result_.period = find_period(model, model.graph, result_.system.rates, result_.day);
   }
 
   Analysis run() {
@@ -36,7 +39,11 @@ class Analyser {
       find_thresholds();
       follow_time();
     }
-    find_states();
+    if (result_.is_forced) {
+      describe_forced_states();
+    } else {
+      find_states();
+    }
     warn_of_persistence();
     prove_properties();
     return std::move(result_);
@@ -88,7 +95,7 @@ class Analyser {
 
   void find_settled_r0() {
     settled_r0_ = result_.r0->value;
-    if (result_.r0->origin != Origin::initial_state) return;
+    if (result_.r0->origin != Origin::initial_state || result_.is_forced) return;
     try {
       settled_r0_ = R0Evaluator(model_, {}, result_.day, WhenClosed::settled_state).at().r0;
     } catch (const ComputeError&) {
@@ -122,7 +129,8 @@ class Analyser {
 
   void follow_time() {
     result_.changing = changing_r0(model_, *evaluator_);
-    if (result_.changing && !result_.changing->daily.times.empty()) find_periodic_threshold();
+    if (has_forced_threshold() || (result_.changing && !result_.changing->daily.times.empty()))
+      find_periodic_threshold();
     if (has_many_infected()) return;
     try {
       result_.effective = effective_reproduction(model_, *evaluator_);
@@ -131,19 +139,59 @@ class Analyser {
     }
   }
 
+  [[nodiscard]] bool has_forced_threshold() const {
+    return result_.is_forced &&
+           (std::ranges::binary_search(evaluator_->dependencies(), model_.time) ||
+            disease_free_state_moves(model_, *evaluator_));
+  }
+
   void find_periodic_threshold() {
     std::string warning =
         std::string(model_.axis.counts_days()
                         ? "The rates change from day to day, so neither R0 on one day"
                         : "The rates change over time, so neither R0 at one time") +
         " nor its mean tells whether the disease can persist.";
-    result_.periodic = periodic_r0(model_, *evaluator_);
-    if (result_.periodic) {
-      warning += fmt::format(" The R0 that does, over a whole cycle of {}, is {}.",
-                             model_.axis.span(rounded(result_.periodic->period)),
-                             rounded(result_.periodic->value, 6));
+    if (result_.period) {
+      try {
+        result_.periodic = periodic_r0(model_, *evaluator_, *result_.period);
+        warning += fmt::format(" The R0 that does, over a whole cycle of {}, is {}.",
+                               model_.axis.span(rounded(result_.periodic->period)),
+                               rounded(result_.periodic->value, 6));
+      } catch (const ComputeError& error) {
+        warning += fmt::format(" The seasonal R0, which would, is left out: {}.", error.what());
+      }
+    } else if (result_.is_forced) {
+      warning += " No period was found in which they repeat, so there is no seasonal R0.";
+    }
+    if (result_.periodic && !result_.period->switches.empty()) {
+      warning += fmt::format(" For it, whatever changes only once stays as it is {}.",
+                             model_.axis.on(result_.period->held_at));
     }
     result_.warnings.push_back(std::move(warning));
+  }
+
+  /// With the rates of one instant held, the model would have equilibria that it does not have.
+  void describe_forced_states() {
+    result_.equilibria.method =
+        "The rates keep changing, so no equilibrium is sought: one for the rates of a single "
+        "instant would not be a state of this model. To study the model without its forcing, set "
+        "the amplitude to 0, or the parameter to a constant.";
+    const bool repeats_each_unit = result_.period && std::abs(result_.period->length - 1) < 1e-9;
+    if (repeats_each_unit && model_.section("time_unit") == nullptr) {
+      result_.notes.emplace_back(
+          "The rates repeat every day. If they are per year, the numbers here hold with \"year\" "
+          "for "
+          "\"day\": write time_unit = \"year\", and `duration` in place of `days`.");
+    }
+    if (options_.bifurcation) {
+      result_.warnings.emplace_back("There is no bifurcation diagram, as the rates keep changing.");
+    }
+    if (!evaluator_) return;
+    DiseaseFree& free = result_.equilibria.disease_free.emplace();
+    free.state = evaluator_->full_state(evaluator_->at());
+    free.is_equilibrium = !disease_free_state_moves(model_, *evaluator_);
+    free.is_decided = result_.periodic || !has_forced_threshold();
+    free.stable = (result_.periodic ? result_.periodic->value : result_.r0->value) < 1;
   }
 
   /// Where there are several routes, the rate of one may be unable to bring R0 down to 1.

@@ -36,6 +36,8 @@ struct Analysis {
   ClosedForm formulas;
   std::vector<Threshold> thresholds;
   std::optional<ChangingR0> changing;
+  bool is_forced = false;  ///< The rates never settle, so no equilibrium is sought.
+  std::optional<Period> period;
   std::optional<PeriodicR0> periodic;
   Curve effective;
 

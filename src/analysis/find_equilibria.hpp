@@ -10,6 +10,7 @@ struct DiseaseFree : Equilibrium {
   bool stable;
   bool is_equilibrium;  ///< If not, the eigenvalues are those of F - V.
   bool is_isolated;
+  bool is_decided = true;  ///< Under forcing, `stable` needs the seasonal R0.
 };
 
 /// The states at which a model can rest, counters left out.

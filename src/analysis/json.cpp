@@ -60,10 +60,10 @@ Json equilibria_json(const System& system, const std::vector<Equilibrium>& equil
 
 Json disease_free_json(const Analysis& analysis) {
   const auto& state = analysis.equilibria.disease_free;
-  if (!state) return {};
+  if (!state || (analysis.is_forced && !state->is_equilibrium)) return {};
   constexpr std::array origins{"equilibrium", "equilibrium_on_totals", "initial_state", "file"};
   Json json = equilibrium_json(analysis.system, *state);
-  json["stable"] = state->stable;
+  json["stable"] = state->is_decided ? Json(state->stable) : Json();
   json["origin"] = origins.at(static_cast<std::size_t>(analysis.r0->origin));
   return json;
 }
@@ -163,15 +163,24 @@ void add_claims(Json& json, const Analysis& analysis) {
 
 void add_time(Json& json, const Analysis& analysis) {
   if (analysis.changing) {
-    const auto& [periods, daily] = *analysis.changing;
+    const auto& [periods, daily, mean] = *analysis.changing;
     for (std::size_t k = 0; periods.times.size() > 1 && k < periods.times.size(); ++k) {
       json["r0_periods"].push_back({{"from", periods.times[k]}, {"r0", periods.values[k]}});
     }
-    if (!daily.times.empty()) json["r0_over_time"] = curve_json(daily);
+    if (!daily.times.empty()) {
+      json["r0_over_time"] = curve_json(daily);
+      json["r0_over_time"]["mean"] = mean;
+    }
   }
   if (const auto& periodic = analysis.periodic) {
     json["r0_seasonal"] = {{"r0", periodic->value}, {"period", periodic->period}};
+    if (!periodic->cycle_mean.empty()) {
+      json["disease_free_cycle"] = {{"start", by_name(periodic->cycle_start)},
+                                    {"mean", by_name(periodic->cycle_mean)}};
+    }
   }
+  if (analysis.is_forced)
+    json["forcing"] = {{"period", analysis.period ? Json(analysis.period->length) : Json()}};
   if (!analysis.effective.times.empty()) json["rt"] = curve_json(analysis.effective);
 }
 
@@ -190,10 +199,10 @@ Json to_json(const Analysis& analysis) {
   }
   const Equilibria& equilibria = analysis.equilibria;
   json["disease_free"] = disease_free_json(analysis);
-  json["endemic"] =
-      equilibria.searched ? equilibria_json(analysis.system, equilibria.endemic) : Json();
+  const bool is_listed = equilibria.searched || analysis.is_forced;
+  json["endemic"] = is_listed ? equilibria_json(analysis.system, equilibria.endemic) : Json();
   json["other_equilibria"] =
-      equilibria.searched ? equilibria_json(analysis.system, equilibria.others) : Json();
+      is_listed ? equilibria_json(analysis.system, equilibria.others) : Json();
   json["search"] = equilibria.method;
   json["conserved"] = equilibria.totals;
   json["order"] = analysis.order;

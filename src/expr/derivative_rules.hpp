@@ -25,6 +25,9 @@ Value chain_rule(Op op, T y, T a, T b, T da, T db, T dc) {
     case Op::sin: return a.apply(Op::cos) * da;
     case Op::cos: return -a.apply(Op::sin) * da;
     case Op::tanh: return (1 - y * y) * da;
+    case Op::gamma_function: return y * b.apply(Op::polygamma, a) * da;  // Here b is 0.
+    case Op::polygamma: return T{a + 1}.apply(Op::polygamma, b) * db;
+    case Op::mod: return da - T{a / b}.apply(Op::floor) * db;
     case Op::add: return da + db;
     case Op::subtract: return da - db;
     case Op::multiply: return da * b + a * db;
@@ -37,7 +40,7 @@ Value chain_rule(Op op, T y, T a, T b, T da, T db, T dc) {
     case Op::choose: return a.apply(Op::choose, db, dc);
     case Op::constant: case Op::symbol: case Op::less: case Op::less_equal: case Op::equal:
     case Op::cumulative: case Op::per_period: case Op::peak: case Op::peak_day:
-    case Op::final_value: break;
+    case Op::final_value: case Op::floor: case Op::ceil: break;
   }
   // clang-format on
   return {};

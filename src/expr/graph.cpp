@@ -29,6 +29,9 @@ std::string_view function_name(Op op) {
     case Op::sin: return "sin";
     case Op::cos: return "cos";
     case Op::tanh: return "tanh";
+    case Op::floor: return "floor";
+    case Op::ceil: return "ceil";
+    case Op::gamma_function: return "gamma_function";
     case Op::cumulative: return "cumulative";
     case Op::per_period: return "new";
     case Op::peak: return "peak";
@@ -36,6 +39,8 @@ std::string_view function_name(Op op) {
     case Op::final_value: return "final";
     case Op::min: return "min";
     case Op::max: return "max";
+    case Op::mod: return "mod";
+    case Op::polygamma: return "polygamma";
     case Op::choose: return "if";
     case Op::constant: case Op::symbol: case Op::named: case Op::negate: case Op::add:
     case Op::subtract: case Op::multiply: case Op::divide: case Op::power: case Op::less:
@@ -116,7 +121,8 @@ std::optional<Node> Graph::simplified(Op op, Node a, Node b, Node c) {
     case Op::constant: case Op::symbol: case Op::named: case Op::abs: case Op::exp: case Op::log:
     case Op::sqrt: case Op::sin: case Op::cos: case Op::tanh: case Op::cumulative:
     case Op::per_period: case Op::peak: case Op::peak_day: case Op::final_value: case Op::min:
-    case Op::max: case Op::less: case Op::less_equal: case Op::equal: break;
+    case Op::max: case Op::less: case Op::less_equal: case Op::equal: case Op::floor: case Op::ceil:
+    case Op::mod: case Op::gamma_function: case Op::polygamma: break;
       // clang-format on
   }
   return {};

@@ -44,6 +44,21 @@ Interval wave(Op op, Interval a) {
   return {reaches(crest + pi) ? -1 : ends.low, reaches(crest) ? 1 : ends.high};
 }
 
+Interval remainder_of(Interval a, Interval b) {
+  if (b.holds(0)) return {std::min(b.low, 0.0), std::max(b.high, 0.0)};
+  const bool is_one_tooth = b.is_point() && std::floor(a.low / b.low) == std::floor(a.high / b.low);
+  if (is_one_tooth && std::isfinite(a.low)) return at_corners(Op::mod, a, b);
+  return hull({0, b.low, b.high});
+}
+
+/// For x > 0, Γ falls to one minimum and then rises. Elsewhere it has poles.
+Interval gamma_of(Interval a) {
+  constexpr double lowest_at = 1.4616321449683623;
+  if (a.low < 0 && !a.is_point()) return {};
+  const Interval ends = at_corners(Op::gamma_function, a, {});
+  return {a.holds(lowest_at) ? std::tgamma(lowest_at) : ends.low, ends.high};
+}
+
 }  // namespace
 
 Interval enclose(Op op, Interval a, Interval b, Interval c) {
@@ -61,6 +76,12 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
       return wave(op, a);
     case Op::divide:
       return quotient(a, b);
+    case Op::mod:
+      return remainder_of(a, b);
+    case Op::gamma_function:
+      return gamma_of(a);
+    case Op::polygamma:
+      return a.is_point() && (b.low > 0 || b.is_point()) ? at_corners(op, a, b) : Interval{};
     case Op::equal:
       if (a.high < b.low || b.high < a.low) return {0, 0};
       return {a.is_point() && b.is_point() ? 1.0 : 0.0, 1};
@@ -70,6 +91,7 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     // clang-format off
     case Op::named: case Op::negate: case Op::exp: case Op::log: case Op::sqrt: case Op::tanh:
     case Op::multiply: case Op::min: case Op::max: case Op::less: case Op::less_equal:
+    case Op::floor: case Op::ceil:
       return at_corners(op, a, b);
     case Op::constant: case Op::symbol: case Op::cumulative: case Op::per_period: case Op::peak:
     case Op::peak_day: case Op::final_value: break;

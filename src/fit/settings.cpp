@@ -5,66 +5,16 @@
 #include "base/text.hpp"
 #include "fit/fit.hpp"
 #include "fit/limits.hpp"
+#include "model/read/reading.hpp"
 
 namespace episteer::fit {
 namespace {
 
 using model::Model;
 
-/// A cell's text may be written as a number or a date.
-std::string cell_text(const Entry& entry) {
-  if (entry.kind == Entry::Kind::number) return exact_number(entry.number);
-  if (entry.kind == Entry::Kind::date) return entry.as_date().iso();
-  if (entry.kind == Entry::Kind::boolean) return entry.as_boolean() ? "true" : "false";
-  return entry.as_text();
-}
-
-std::string text_of(const Entry& table, std::string_view key) {
-  const Entry* entry = table.find(key);
-  return entry ? cell_text(*entry) : "";
-}
-
-std::span<const Entry> list_of(const Entry& table, std::string_view key) {
-  const Entry* entry = table.find(key);
-  return entry ? entry->as_list() : std::span<const Entry>{};
-}
-
-std::span<const Entry> items_of(const Entry& table, std::string_view key) {
-  const Entry* entry = table.find(key);
-  return entry ? entry->as_table() : std::span<const Entry>{};
-}
-
-table::SeriesOptions read_reading(const Entry& table) {
-  table::SeriesOptions reading{.format = {.sheet = text_of(table, "sheet"),
-                                          .encoding = text_of(table, "encoding"),
-                                          .separator = text_of(table, "separator"),
-                                          .decimal = text_of(table, "decimal"),
-                                          .spelling = table::Spelling::model_file},
-                               .date_order = text_of(table, "date_order"),
-                               .time_unit = text_of(table, "time_unit"),
-                               .weeks = text_of(table, "weeks")};
-  std::vector<std::string> time;
-  for (const Entry& column : list_of(table, "time")) time.push_back(cell_text(column));
-  reading.time = join(time, ",");
-  for (const Entry& mark : list_of(table, "missing"))
-    reading.format.missing.push_back(cell_text(mark));
-  if (const Entry* count = table.find("count")) reading.count = count->as_boolean();
-  for (const Entry& condition : items_of(table, "where")) {
-    for (const Entry& value : condition.as_list()) {
-      reading.where.push_back({condition.key, cell_text(value)});
-    }
-  }
-  for (const Entry& column : list_of(table, "difference")) {
-    if (column.kind == Entry::Kind::boolean) {
-      reading.difference_all = column.as_boolean();
-    } else {
-      reading.difference.push_back(column.as_text());
-    }
-  }
-  if (const Entry* year = table.find("year")) reading.year = year->as_integer(1, 9999);
-  if (const Entry* sum = table.find("sum")) reading.sum = sum->as_boolean();
-  return reading;
-}
+using model::items_of;
+using model::list_of;
+using model::text_of;
 
 Period read_period(const Entry& entry, const TimeAxis& axis) {
   if (entry.kind == Entry::Kind::text) {
@@ -185,7 +135,7 @@ Settings read_settings(const Model& model, const Options& options) {
                     .scenario = text_of(table, "scenario"),
                     .data_from_options = !options.data.empty(),
                     .source = text_of(table, "source"),
-                    .reading = read_reading(table),
+                    .reading = model::read_series_options(table),
                     .place = table.key_place};
   if (const Entry* data = table.find("data")) settings.data = *data;
   if (settings.data_from_options) {

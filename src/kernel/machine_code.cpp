@@ -25,6 +25,9 @@ constexpr x86::Base outputs_base = x86::r14;
 /// The immediate operand of vcmp.
 enum Predicate : std::uint8_t { is_equal = 0, is_less = 1, is_less_equal = 2, is_unequal = 4 };
 
+/// The immediate operand of vroundpd. Bit 3 keeps it from raising the flag for an inexact result.
+enum Rounding : std::uint8_t { downwards = 9, upwards = 10 };
+
 /// Writes one function. Vector registers go by their numbers, and the last is for scratch.
 class Emitter {
  public:
@@ -96,14 +99,17 @@ class Emitter {
       case Op::negate: return on_sign_bit(x86::vxorpd);
       case Op::abs: return on_sign_bit(x86::vandnpd);
       case Op::sqrt: return square_root();
+      case Op::floor: return round(downwards);
+      case Op::ceil: return round(upwards);
       case Op::less: return compare(is_less);
       case Op::less_equal: return compare(is_less_equal);
       case Op::equal: return compare(is_equal);
       case Op::choose: return choose();
       case Op::exp: case Op::log: case Op::sin: case Op::cos: case Op::tanh: case Op::power:
+      case Op::gamma_function: case Op::polygamma:
         return call(op);
       case Op::constant: case Op::symbol: case Op::cumulative: case Op::per_period: case Op::peak:
-      case Op::peak_day: case Op::final_value: break;
+      case Op::peak_day: case Op::final_value: case Op::mod: break;
     }
     // clang-format on
     throw std::logic_error("a tape holds an operation that is no instruction");
@@ -130,6 +136,14 @@ class Emitter {
     const int a = registers_.operand(0);
     const int to = registers_.result();
     out_.vector(x86::vsqrt, to, out_.doubles == 1 ? a : 0, {a});  // Only vsqrtsd has two sources.
+    return to;
+  }
+
+  int round(Rounding direction) {
+    const int a = registers_.operand(0);
+    const int to = registers_.result();
+    out_.vector(x86::vroundpd, to, 0, {a});
+    out_.bytes({direction});
     return to;
   }
 

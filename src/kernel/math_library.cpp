@@ -32,15 +32,50 @@ std::uintptr_t select(Op op, OfOne exp, OfOne log, OfOne sin, OfOne cos, OfOne t
     case Op::sqrt: case Op::cumulative: case Op::per_period: case Op::peak: case Op::peak_day:
     case Op::final_value: case Op::add: case Op::subtract: case Op::multiply: case Op::divide:
     case Op::min: case Op::max: case Op::less: case Op::less_equal: case Op::equal:
-    case Op::choose: break;
+    case Op::choose: case Op::floor: case Op::ceil: case Op::mod: case Op::gamma_function:
+    case Op::polygamma: break;
   }
   // clang-format on
   return 0;
 }
 
+template <Op op>
+double of_one(double a, double b) {
+  return expr::apply(op, a, b);
+}
+
+#ifdef __x86_64__
+using Four [[gnu::vector_size(32)]] = double;
+using Eight [[gnu::vector_size(64)]] = double;
+
+template <Op op>
+[[gnu::target("avx2")]] Four of_four(Four a, Four b) {
+  for (int i = 0; i < 4; ++i) a[i] = expr::apply(op, a[i], b[i]);
+  return a;
+}
+
+template <Op op>
+[[gnu::target("avx512f")]] Eight of_eight(Eight a, Eight b) {
+  for (int i = 0; i < 8; ++i) a[i] = expr::apply(op, a[i], b[i]);
+  return a;
+}
+#endif
+
+/// For a function that the C library does not have for vectors.
+template <Op op>
+std::uintptr_t lane_by_lane(std::size_t doubles) {
+#ifdef __x86_64__
+  if (doubles == 4) return reinterpret_cast<std::uintptr_t>(&of_four<op>);
+  if (doubles == 8) return reinterpret_cast<std::uintptr_t>(&of_eight<op>);
+#endif
+  return doubles == 1 ? reinterpret_cast<std::uintptr_t>(&of_one<op>) : 0;
+}
+
 }  // namespace
 
 std::uintptr_t library_function(Op op, std::size_t doubles) {
+  if (op == Op::gamma_function) return lane_by_lane<Op::gamma_function>(doubles);
+  if (op == Op::polygamma) return lane_by_lane<Op::polygamma>(doubles);
   if (doubles == 1) return select<Unary, Binary>(op, ::exp, ::log, ::sin, ::cos, ::tanh, ::pow);
 #ifdef EPISTEER_HAS_LIBMVEC
   if (doubles == 4) {

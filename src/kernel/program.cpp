@@ -35,6 +35,10 @@ template <std::size_t Width>
       case sin: execute<sin, Width>(next, slots); break;
       case cos: execute<cos, Width>(next, slots); break;
       case tanh: execute<tanh, Width>(next, slots); break;
+      case floor: execute<floor, Width>(next, slots); break;
+      case ceil: execute<ceil, Width>(next, slots); break;
+      case gamma_function: execute<gamma_function, Width>(next, slots); break;
+      case polygamma: execute<polygamma, Width>(next, slots); break;
       case add: execute<add, Width>(next, slots); break;
       case subtract: execute<subtract, Width>(next, slots); break;
       case multiply: execute<multiply, Width>(next, slots); break;
@@ -47,7 +51,7 @@ template <std::size_t Width>
       case equal: execute<equal, Width>(next, slots); break;
       case choose: execute<choose, Width>(next, slots); break;
       case constant: case symbol: case cumulative: case per_period: case peak: case peak_day:
-      case final_value: break;  // `record` puts none of these on a tape.
+      case final_value: case mod: break;  // `record` puts none of these on a tape.
     }
     // clang-format on
   }

@@ -60,6 +60,7 @@ class Numbering {
 
   std::optional<Id> apply_identity(Op op, Id a, Id b, Id c) {
     if (op == Op::named) return a;
+    if (op == Op::mod) return as_remainder(a, b);
     if (op == Op::choose && is_constant(a)) return is(a, 0) ? c : b;
     if (op == Op::add && is(a, 0)) return b;
     if ((op == Op::add || op == Op::subtract) && is(b, 0)) return a;
@@ -68,6 +69,14 @@ class Numbering {
     if (op == Op::divide && is(b, 1)) return a;
     if (op == Op::power && is_constant(b)) return as_product(a, list_[b].number);
     return std::nullopt;
+  }
+
+  /// Follows `expr::modulo`.
+  Id as_remainder(Id a, Id b) {
+    const Id whole = make(Op::multiply, b, make(Op::floor, make(Op::divide, a, b)));
+    const Id rest = make(Op::subtract, a, whole);
+    const Id has_wrong_sign = make(Op::less, make(Op::multiply, rest, b), constant(0));
+    return make(Op::choose, has_wrong_sign, constant(0), rest);
   }
 
   /// Writes a small whole power as products, by repeated squaring.

@@ -29,6 +29,8 @@ inline constexpr Opcode vload{0x10}, vstore{0x11}, vsqrt{0x51}, vadd{0x58}, vmul
     vmin{0x5D}, vdiv{0x5E}, vmax{0x5F}, vcmp{0xC2};
 inline constexpr Opcode vmovapd{0x28, false}, vandpd{0x54, false}, vandnpd{0x55, false},
     vxorpd{0x57, false}, vblendmpd{0x65, false, 2}, vblendvpd{0x4B, false, 3};
+/// With AVX-512 the same bytes are vrndscalepd, which rounds alike.
+inline constexpr Opcode vroundpd{0x09, false, 3};
 
 /// The values are the bits z and aaa of the last byte of an EVEX prefix.
 enum class Mask : std::uint8_t { none = 0, k1 = 0x01, k1_zeroing = 0x81 };

@@ -9,7 +9,7 @@ namespace episteer::model {
 /// What a model's dynamics can have beyond smooth ordinary differential equations. A model with a
 /// new feature is refused until a solver in solve/backend.cpp lists it.
 enum class Feature {
-  switches,          ///< A rate holds a comparison, so it can jump.
+  switches,          ///< A rate holds a comparison, floor, ceil or mod, so it can jump.
   fractional_order,  ///< The derivatives are Caputo derivatives.
 };
 

@@ -25,7 +25,14 @@ Json to_json(const Model& model) {
   for (const Schedule& schedule : model.schedules) define(schedule.name, schedule.node);
   for (const Output& definition : model.definitions) define(definition.name, definition.node);
   const auto text = [&](Node node) { return expr::to_text(model.graph, node); };
-  for (const Schedule& schedule : model.schedules) json["periods"][schedule.name] = schedule.times;
+  for (const Schedule& schedule : model.schedules) {
+    json["periods"][schedule.name] = schedule.times;
+    if (schedule.repeat) json["repeat"][schedule.name] = *schedule.repeat;
+    if (schedule.file.empty()) continue;
+    json["tables"][schedule.name] = {{"file", schedule.file},
+                                     {"values", schedule.values},
+                                     {"shape", schedule.linear ? "linear" : "step"}};
+  }
   for (const Control& control : model.controls) {
     json["controls"][control.name] = {{"range", {control.range.low, control.range.high}},
                                       {"baseline", text(model.graph.operands(control.node)[0])},

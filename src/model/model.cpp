@@ -44,7 +44,10 @@ expr::Value lower(const Model& model, Graph& graph, const Entry& entry) {
     for (const auto& [key, value] : model.names) known.push_back(key);
     reject_unknown_name(name, known);
   };
-  return expr::lower(graph, expr::parse(entry.as_text(), entry.place), resolve, model.groups);
+  const expr::Syntax syntax = expr::parse(entry.as_text(), entry.place);
+  expr::refuse_calls_of_own_names(syntax,
+                                  [&](const auto& name) { return model.names.contains(name); });
+  return expr::lower(graph, syntax, resolve, model.groups);
 }
 
 /// Whether `name` is the constant's own, or leaves out its period, its group or both.
@@ -124,7 +127,7 @@ double Model::order_value() const { return expr::evaluate(graph, order); }
 
 Features Model::features(expr::NodeSpan varied) const {
   Features found;
-  if (expr::uses(graph, expressions({Role::dynamics}), expr::is_comparison))
+  if (expr::uses(graph, expressions({Role::dynamics}), expr::can_jump))
     found.add(Feature::switches);
   // The varied nodes may belong to a larger copy of the graph, so they are only compared.
   const Nodes in_order = expr::reachable(graph, {&order, 1});

@@ -45,12 +45,18 @@ struct Compartment {
   Constant initial;  ///< Its node prints as S(0).
 };
 
-/// A parameter that changes in time. The first value also holds before the first time.
+/// A parameter that changes in time. Unless it repeats, the first value also holds before the first
+/// time.
 struct Schedule {
   std::string name;
   Node node;  ///< Named; an expression in t and the constants name@1, name@2, ...
   std::vector<double> times;
   bool linear;
+  std::optional<double> repeat;  ///< The length of a cycle that begins at the first time.
+  /// A table's values are data and not constants, so they have no names.
+  std::string file;
+  std::vector<double> values;  ///< Only for a table.
+  std::string about;
 };
 
 /// One arrow. A flow of the file gives one for each of its sources, in each group.

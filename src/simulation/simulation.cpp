@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/structure/forcing.hpp"
 #include "analysis/structure/populations.hpp"
 #include "base/limits.hpp"
 #include "base/progress.hpp"
@@ -102,7 +103,12 @@ linalg::Vector row_times(const model::Model& model, double step) {
 double plot_step(const model::Model& model) {
   constexpr double fewest_points = 150;
   constexpr double most_points = 10'000;
-  const double step = std::floor(std::log10(model.duration / fewest_points));
+  double step = std::floor(std::log10(model.duration / fewest_points));
+  // At whole times, a wave of period 1 would look constant.
+  if (const auto period = analysis::find_period(model, model.graph, model.rates(), 0)) {
+    step = std::min(step, std::max(std::floor(std::log10(period->length / 5)),
+                                   std::ceil(std::log10(model.duration / most_points))));
+  }
   if (model.axis.unit <= TimeUnit::day) return std::pow(10, step);
   // An outbreak takes days or weeks, however long the unit is.
   const double fine = std::max(std::floor(std::log10(model.axis.one_day())),

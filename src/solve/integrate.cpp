@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "solve/ode/diagnosis.hpp"
+#include "solve/ode/moving_stairs.hpp"
 #include "solve/ode/time_segments.hpp"
 #include "solve/steppers/step_budget.hpp"
 #include "solve/steppers/steppers.hpp"
@@ -87,8 +88,11 @@ class Integrator {
   }
 
   void enter_next_segment() {
+    std::optional<StairCrossing> crossing;
+    if (system_.stairs) crossing.emplace(dynamics_, now(), state());
     segments_.next_segment();
     switches_.enter_segment(segments_.inputs(), now(), state());
+    if (crossing) crossing->shift_sensitivities(step_.end_state);
   }
 
   const System& system_;

@@ -49,6 +49,11 @@ class Expr : public testing::Test {
                             positive.apply(Op::power, b.apply(Op::tanh)),
                             a.apply(Op::min, b),
                             a.apply(Op::max, b),
+                            (a + 0.123).apply(Op::floor) * b,
+                            (a + 0.123).apply(Op::ceil) * b,
+                            (b + 0.123).apply(Op::mod, positive),
+                            (a.apply(Op::tanh) + 2).apply(Op::gamma_function),
+                            graph(one).apply(Op::polygamma, positive),
                             a.apply(Op::less, one).apply(Op::choose, b, positive)};
     return choices[random.below(std::size(choices))];
   }
@@ -76,6 +81,25 @@ TEST_F(Expr, FollowsThePrecedenceOfMathematics) {
   EXPECT_EQ(at(read("x^3**2"), 2), 512);
   EXPECT_EQ(at(read("x^-1 + 8/x/2 - 1 - 1"), 2), 0.5);
   EXPECT_EQ(at(read("if(x > 1, 5, 7) + step(x - 2) + (x != 2) + max(1, x, 0)"), 2), 8);
+}
+
+TEST_F(Expr, RemaindersHaveTheSignOfTheDivisor) {
+  EXPECT_EQ(at(read("mod(x, y)"), -30, 365), 335);
+  EXPECT_EQ(at(read("mod(x, y)"), 7, -3), -2);
+  EXPECT_GE(at(read("mod(x, y)"), 1.7, 0.1), 0);  // 17 * 0.1 is above 1.7.
+  EXPECT_EQ(at(read("floor(x) + 10 * ceil(x)"), -1.5), -12);
+  EXPECT_EQ(read("pow(x, y)"), read("x^y"));
+}
+
+TEST_F(Expr, TheGammaFunctionHasDerivativesOfAnyOrder) {
+  constexpr double euler = 0.5772156649015329;
+  constexpr double zeta_2 = 1.6449340668482264;
+  const Node slope = derivative(graph, read("gamma_function(x)"), inputs[0]);
+  EXPECT_NEAR(at(read("gamma_function(x)"), 5), 24, 1e-13);
+  EXPECT_NEAR(at(slope, 1), -euler, 1e-14);
+  EXPECT_NEAR(at(derivative(graph, slope, inputs[0]), 1), euler * euler + zeta_2, 1e-14);
+  EXPECT_NEAR(polygamma(2, 1), -2 * 1.2020569031595942, 1e-14);
+  EXPECT_NEAR(polygamma(0, -0.5), 2 - euler - 2 * std::log(2), 1e-14);
 }
 
 TEST_F(Expr, ReadsSignsPastedFromAPdf) {

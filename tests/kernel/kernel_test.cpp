@@ -21,8 +21,10 @@ using ::testing::HasSubstr;
 
 const std::vector<Op> exact_ops{Op::add,    Op::subtract, Op::multiply,   Op::divide, Op::negate,
                                 Op::abs,    Op::sqrt,     Op::min,        Op::max,    Op::less,
-                                Op::choose, Op::equal,    Op::less_equal, Op::add};
-const std::vector<Op> library_ops{Op::exp, Op::log, Op::sin, Op::cos, Op::tanh, Op::power};
+                                Op::choose, Op::equal,    Op::less_equal, Op::add,    Op::floor,
+                                Op::ceil,   Op::mod};
+const std::vector<Op> library_ops{Op::exp,  Op::log,   Op::sin,           Op::cos,
+                                  Op::tanh, Op::power, Op::gamma_function};
 
 /// Operands are drawn from all earlier nodes, so far more values are live than fit in registers.
 struct RandomGraph {
@@ -113,6 +115,24 @@ TEST_P(AtEachLevel, EachLaneEqualsAScalarEvaluation) {
       scalar.set_parameters(lane_of(parameters, lane));
       ASSERT_EQ(bits(lane_of(outputs, lane)), bits(scalar(times[lane], lane_of(variables, lane))));
     }
+  }
+}
+
+TEST_P(AtEachLevel, RemaindersAndPolygammaInLanesAreThoseOfTheGraph) {
+  expr::Graph graph;
+  Signature signature{.time = graph.symbol("t"), .variables = {graph.symbol("x")}};
+  signature.outputs = {graph.make(Op::mod, signature.time, signature.variables[0]),
+                       graph.make(Op::polygamma, expr::one, signature.time)};
+  Random random(1);
+  LaneFunction function(graph, signature);
+  const std::span times = function.times();
+  for (double& t : times) t = random.uniform(-30, 30);
+  const std::vector<double> x = draw(random, lanes);
+  std::vector<double> outputs(2 * lanes);
+  function(x.data(), outputs.data());
+  for (std::size_t i = 0; i < lanes; ++i) {
+    EXPECT_EQ(outputs[i], expr::modulo(times[i], x[i]));
+    EXPECT_EQ(outputs[lanes + i], expr::polygamma(1, times[i]));
   }
 }
 

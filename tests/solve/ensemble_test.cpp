@@ -64,6 +64,12 @@ void expect_same_as_single_runs(const Study& study, double tolerance = 1e-7) {
   }
 }
 
+TEST(Ensemble, StopsEachLaneAtItsOwnSeasons) {
+  expect_same_as_single_runs(
+      Study(sir("if(mod(t, day) < 10, beta, low) * gamma_function(1 + beta) + floor(t / day) / 50"),
+            {"I", "R"}, {"beta", "day"}));
+}
+
 Study seasonal() {
   return Study(sir("beta * (1 + 0.3 * cos(t / 20)) * exp(-I / 1e5) * (S / N)^0.3"),
                {"I", "peak(I)", "new(infection)"}, {"beta", "gamma", "I"});

@@ -24,9 +24,8 @@ std::shared_ptr<const EquilibriumEquations::Symbolic> make_symbolic(
   SparseNodes jacobian(expr::jacobian(graph, equations, unknowns), system.size(), unknowns.size());
   const std::vector<bool> moves = expr::dependents(graph, unknowns);
   const bool is_linear =
-      std::ranges::none_of(
-          expr::reachable(graph, joined(jacobian.nodes, equations)),
-          [&](Node x) { return moves[x.id] && expr::is_comparison(graph.op(x)); }) &&
+      std::ranges::none_of(expr::reachable(graph, joined(jacobian.nodes, equations)),
+                           [&](Node x) { return moves[x.id] && expr::can_jump(graph.op(x)); }) &&
       std::ranges::none_of(jacobian.nodes, [&](Node x) { return moves[x.id]; });
   return std::make_shared<const EquilibriumEquations::Symbolic>(
       EquilibriumEquations::Symbolic{std::move(system), std::move(totals), std::move(equations),

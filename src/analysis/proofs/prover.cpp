@@ -21,8 +21,8 @@ Prover::Prover(const Model& model, Graph& graph, Controls controls)
     : graph_(graph), states_(model.states()), kept_(written_parameters(model)) {
   for (const Node variable : joined(states_, {model.time})) assumed_[variable] = {0, HUGE_VAL};
   for (const model::Schedule& schedule : model.schedules) {
-    Vector values;
-    for (const double day : schedule.times) {
+    Vector values = schedule.values;
+    for (const double day : values.empty() ? schedule.times : Vector()) {
       values.push_back(expr::evaluate(graph, schedule.node, {&model.time, 1}, {&day, 1}));
     }
     assumed_[schedule.node] = hull(values);

@@ -5,19 +5,50 @@
 
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
+#include "solve/events/breakpoints.hpp"
 #include "solve/simulator.hpp"
 
 namespace episteer::analysis {
 namespace {
 
 /// Whole days if they are few enough; fewer for a large model.
-Vector sample_times(const Model& model, const System& system) {
+Vector even_times(const Model& model, const System& system) {
   const std::size_t m = system.infected.size();
   const double most = std::clamp(30'000.0 / static_cast<double>(m * m), 6.0, 1000.0);
   const double days = model.axis.in_days(model.duration);
   const double stride = std::ceil(days / most);
   const double count = days < 10 ? std::min(most, 100.0) : std::ceil(days / stride);
   return linalg::linspace(0, model.duration, static_cast<std::size_t>(count) + 1);
+}
+
+/// The times at which the rates jump, bend, or pass a crest, from 0 to the end.
+Vector landmarks(const Model& model, const System& system) {
+  Vector times{0};
+  try {
+    const solve::Breakpoints found(model.graph, system.rates, model.time, {}, system.states);
+    times = joined(times, found.find_with_critical_points(model.duration, {}));
+  } catch (const ComputeError&) {  // They are too many, and a run will say so.
+  }
+  return joined(times, {model.duration});
+}
+
+/// Even times, and more wherever those would step over what the expressions do: on whole times, a
+/// wave of period 1 is constant.
+Vector sample_times(const Model& model, const System& system) {
+  constexpr int between_landmarks = 4;
+  Vector times = even_times(model, system);
+  const double stride = times[1];
+  const std::size_t m = system.infected.size();
+  const std::size_t most = times.size() + std::clamp<std::size_t>(100'000 / (m * m), 32, 8000);
+  const Vector marks = landmarks(model, system);
+  for (std::size_t k = 0; k + 1 < marks.size() && marks.size() > 2 && times.size() < most; ++k) {
+    const double gap = marks[k + 1] - marks[k];
+    const double count = std::min<double>(between_landmarks, 1 + most / marks.size());
+    if (gap >= between_landmarks * stride) continue;
+    for (int i = 0; i < count; ++i) times.push_back(marks[k] + gap * (i + 0.5) / count);
+    if (count == between_landmarks) times.push_back(marks[k]);
+  }
+  return joined(joined({0}, solve::distinct_times(times, model.duration)), {model.duration});
 }
 
 using OfTime = std::function<double(double)>;
@@ -61,6 +92,21 @@ Curve trace(const Vector& times, const OfTime& function) {
     extend(curve, function, t, value_or_nan(function, t), may_halve ? most_halvings : 0);
   }
   return curve;
+}
+
+/// Each value counts for half the time between its neighbours, and an end as if it had two.
+double mean_over_time(const Curve& curve) {
+  const std::size_t last = curve.times.size() - 1;
+  double sum = 0;
+  double total = 0;
+  for (std::size_t k = 0; k <= last; ++k) {
+    const std::size_t before = k == 0 ? k : k - 1;
+    const std::size_t after = std::min(k + 1, last);
+    const double weight = (curve.times[after] - curve.times[before]) / (after - before);
+    sum += weight * curve.values[k];
+    total += weight;
+  }
+  return sum / total;
 }
 
 bool differs(double a, double b) { return !(std::abs(a - b) <= 1e-12 * std::abs(a)); }
@@ -107,7 +153,8 @@ std::optional<ChangingR0> changing_r0(const Model& model, const R0Evaluator& eva
   };
   Vector starts{0};
   for (const model::Schedule& schedule : model.schedules) {
-    if (std::ranges::binary_search(used, schedule.node)) starts = joined(starts, schedule.times);
+    if (!std::ranges::binary_search(used, schedule.node) || !schedule.file.empty()) continue;
+    starts = joined(starts, schedule.times);
   }
   std::erase_if(starts, [](double day) { return day < 0; });
   std::ranges::sort(starts);
@@ -120,7 +167,10 @@ std::optional<ChangingR0> changing_r0(const Model& model, const R0Evaluator& eva
         std::ranges::upper_bound(starts, result.daily.times[k]) - starts.begin() - 1;
     within_periods |= differs(result.daily.values[k], result.periods.values[period]);
   }
-  if (within_periods) return result;
+  if (within_periods) {
+    result.mean = mean_over_time(result.daily);
+    return result;
+  }
   result.daily = {};
   const Vector& values = result.periods.values;
   return std::ranges::adjacent_find(values, differs) == values.end() ? std::nullopt

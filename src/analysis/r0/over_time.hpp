@@ -14,6 +14,7 @@ struct ChangingR0 {
   Curve periods;  ///< From each day on which a changing parameter has a new value.
   /// Over the run; empty if R0 is constant within each period.
   Curve daily;
+  double mean = NAN;  ///< Of `daily`, over time.
 };
 
 /// Nothing if R0 is the same on every day. `evaluator` has no free nodes.

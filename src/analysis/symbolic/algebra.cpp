@@ -82,7 +82,8 @@ Product Algebra::read_new(Node node) {
     case Op::abs: case Op::exp: case Op::log: case Op::sqrt: case Op::sin: case Op::cos:
     case Op::tanh: case Op::cumulative: case Op::per_period: case Op::peak: case Op::peak_day:
     case Op::final_value: case Op::min: case Op::max: case Op::less: case Op::less_equal:
-    case Op::equal: case Op::choose: break;
+    case Op::equal: case Op::choose: case Op::floor: case Op::ceil: case Op::mod:
+    case Op::gamma_function: case Op::polygamma: break;
       // clang-format on
   }
   return read_function(node);

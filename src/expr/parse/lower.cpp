@@ -39,7 +39,7 @@ std::string bracket_hint(const Step& call, std::span<const Step> before) {
 }
 
 [[noreturn]] void reject_function(const Step& call, std::span<const Step> before) {
-  std::vector<std::string> known{"step", "total", "mix", "transpose"};
+  std::vector<std::string> known{"step", "pow", "total", "mix", "transpose"};
   for (const Op op : functions()) known.emplace_back(function_name(op));
   const std::string near_miss = suggest(call.name == "ln" ? "log" : call.name, known);
   const std::string hint = bracket_hint(call, before);
@@ -78,6 +78,10 @@ class Lowering {
 
   Value call(const Step& step) {
     if (step.name == "step") return heaviside(step);
+    if (step.name == "pow") {
+      expect_arguments(step, 2);
+      return apply_to_stack(Op::power, step);
+    }
     if (step.name == "total") return total(step);
     if (step.name == "mix") return mix(step);
     if (step.name == "transpose") return transpose(step);
@@ -191,6 +195,19 @@ class Lowering {
 };
 
 }  // namespace
+
+void refuse_calls_of_own_names(const Syntax& syntax,
+                               const std::function<bool(const std::string&)>& is_own) {
+  for (const Step& step : syntax) {
+    if (step.kind != Step::Kind::call || step.arguments != 1) continue;
+    const bool gives_way = step.name == "floor" || step.name == "ceil" || step.name == "mod" ||
+                           step.name == "pow" || step.name == "gamma_function";
+    if (!gives_way || !is_own(step.name)) continue;
+    reject(step.place,
+           fmt::format("'{}' is not a function here, as the file defines it", step.name),
+           bracket_hint(step, {syntax.data(), &step}) + "; to use the function, rename your own");
+  }
+}
 
 void OperationBudget::spend(std::size_t values, const Graph& graph, const SourceLocation& place) {
   checkpoint();

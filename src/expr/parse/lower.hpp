@@ -23,6 +23,11 @@ struct Value {
 /// Gives the value of a name, or rejects it.
 using Resolver = std::function<Value(const Step& name)>;
 
+/// A file may define `floor` and the like for itself. Then floor(1 - u) may be a product without
+/// its sign, and must not be read as the function.
+void refuse_calls_of_own_names(const Syntax& syntax,
+                               const std::function<bool(const std::string&)>& is_own);
+
 /// Holds a model to limits::model_nodes. It counts the values that are worked out as well as the
 /// nodes of the graph, since a matrix that is read again costs time but makes no node.
 class OperationBudget {

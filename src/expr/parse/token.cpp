@@ -53,7 +53,8 @@ std::string_view hint_for(std::string_view character) {
   if (character == "=") return "write == to compare; an equation holds only its right-hand side";
   if (character == "&") return "multiply conditions that must all hold: (t > 10) * (t < 20)";
   if (character == "|") return "for either of two conditions, write max(t < 10, t > 20)";
-  if (character == "%") return "write a percentage as a share: 0.05 for 5%";
+  if (character == "%")
+    return "write a percentage as a share: 0.05 for 5%; and a remainder as mod(a, b)";
   if (character == "{" || character == "]") return "group with round brackets";
   if (character == "√") return "write sqrt(...)";
   return {};

@@ -31,6 +31,9 @@ class Printer {
     if (is_step(node)) return function("step", {b});
     if (is_comparison(op)) return comparison(op, a, b);
     if (op == Op::sqrt) return square_root(print(a));
+    if (op == Op::floor || op == Op::ceil) return rounding(op, print(a));
+    if (op == Op::gamma_function)
+      return call({"gamma_function", "\\Gamma", "<mi>Γ</mi>"}, std::array{print(a)});
     Nodes arguments{a, b, c};
     arguments.resize(arity(op));
     return function(function_name(op), arguments);
@@ -119,6 +122,16 @@ class Printer {
   [[nodiscard]] static Formula square_root(const Formula& inner) {
     return {"sqrt(" + inner.text + ")", "\\sqrt{" + inner.latex + "}",
             "<msqrt>" + inner.mathml + "</msqrt>"};
+  }
+
+  [[nodiscard]] static Formula rounding(Op op, const Formula& inner) {
+    const std::string name(function_name(op));
+    const bool is_down = op == Op::floor;
+    return Formula{name + "(", "\\left\\l" + name + " ",
+                   is_down ? "<mrow><mo>⌊</mo>" : "<mrow><mo>⌈</mo>"} +
+           inner +
+           Formula{")", "\\right\\r" + name + " ",
+                   is_down ? "<mo>⌋</mo></mrow>" : "<mo>⌉</mo></mrow>"};
   }
 
   [[nodiscard]] Formula function(std::string_view name, const Nodes& arguments) const {

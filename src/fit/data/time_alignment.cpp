@@ -5,27 +5,12 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "model/read/reading.hpp"
 
 namespace episteer::fit {
 namespace {
 
 bool states_unit(const model::Model& model) { return model.section("time_unit") != nullptr; }
-
-TimeUnit time_unit_of(table::Unit unit) {
-  switch (unit) {
-    case table::Unit::hour:
-      return TimeUnit::hour;
-    case table::Unit::day:
-      break;
-    case table::Unit::week:
-      return TimeUnit::week;
-    case table::Unit::month:
-      return TimeUnit::month;
-    case table::Unit::year:
-      return TimeUnit::year;
-  }
-  return TimeUnit::day;
-}
 
 [[noreturn]] void reject_years(const Settings& settings, const Columns& columns, int first_year,
                                std::string_view obstacle) {
@@ -65,7 +50,7 @@ RowTimes from_dates(const Settings& settings, const Columns& columns) {
   const table::Series& table = columns.table;
   const std::optional<Date> start = settings.model.axis.start;
   RowTimes rows{table.times, TimeUnit::day};
-  if (table.unit != table::Unit::day) rows.named_period = time_unit_of(table.unit);
+  if (table.unit != table::Unit::day) rows.named_period = model::time_unit_of(table.unit);
   if (table.unit == table::Unit::year) {
     check_calendar_years(settings, columns, Date{static_cast<int>(table.times[0])}.calendar().year);
   }
@@ -80,25 +65,20 @@ RowTimes from_dates(const Settings& settings, const Columns& columns) {
 
 /// Such as 2000.25, which is the first instant of April.
 RowTimes from_decimal_years(const Settings& settings, const Columns& columns) {
-  RowTimes rows{columns.table.times, TimeUnit::year};
-  check_calendar_years(settings, columns, static_cast<int>(rows.counts.front()));
+  check_calendar_years(settings, columns, static_cast<int>(columns.table.times.front()));
   const Date start = *settings.model.axis.start;
-  const int year = start.calendar().year;
-  const double into_year = TimeAxis{TimeUnit::year, Date::from({year, 1, 1})}.time_of(start);
-  for (double& count : rows.counts) count = (count - year) - into_year;
+  RowTimes rows{model::years_since(start, columns.table.times), TimeUnit::year};
   rows.notes.push_back(fmt::format(
       "Each decimal year is taken as an instant, such as {}.25 for the beginning of 1 April.",
-      year));
+      start.calendar().year));
   return rows;
 }
 
 RowTimes from_numbers(const Settings& settings, const Columns& columns) {
   const table::Series& table = columns.table;
   const TimeAxis& axis = settings.model.axis;
-  const TimeUnit unit = table.counts ? time_unit_of(*table.counts) : axis.unit;
-  if (unit == TimeUnit::year && table.times.front() >= 1000 && table.times.back() <= 9999) {
-    return from_decimal_years(settings, columns);
-  }
+  const TimeUnit unit = table.counts ? model::time_unit_of(*table.counts) : axis.unit;
+  if (model::holds_calendar_years(table, unit)) return from_decimal_years(settings, columns);
   RowTimes rows{table.times, unit};
   if (unit == axis.unit) return rows;
   if (states_unit(settings.model) || axis.start || !settings.reading.time_unit.empty()) {
@@ -108,11 +88,7 @@ RowTimes from_numbers(const Settings& settings, const Columns& columns) {
     return rows;
   }
   rows.unit = axis.unit;
-  rows.warnings.push_back(fmt::format(
-      "The numbers in '{0}' seem to count {1}s, but the model does not state its unit, so they are "
-      "used as they stand. That is right only if its rates are per {1}. Add time_unit = \"{1}\" or "
-      "time_unit = \"day\" at the top of the model file, to say what the rates are per.",
-      table.time_name, name_of(unit)));
+  rows.warnings.push_back(model::unstated_unit_warning(table, unit));
   return rows;
 }
 

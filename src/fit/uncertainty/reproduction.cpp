@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "analysis/structure/forcing.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
@@ -26,10 +27,15 @@ Vector period_starts(const Problem& problem, const Optimum& optimum, double star
   constexpr std::size_t most_periods = 60;
   std::set<double> times{0};
   for (const model::Schedule& schedule : fitted.schedules) {
-    // The first value holds from the start, wherever that has moved to.
-    for (const double time : std::span(schedule.times).subspan(start == 0 ? 0 : 1)) {
-      if (time > 0 && time + start <= problem.observations.timeline.times.back())
-        times.insert(time);
+    if (!schedule.file.empty()) continue;
+    const double last = problem.observations.timeline.times.back() - start;
+    // Unless it repeats, the first value holds from the start, wherever that has moved to.
+    for (double time : std::span(schedule.times).subspan(start == 0 || schedule.repeat ? 0 : 1)) {
+      const double cycle = schedule.repeat.value_or(HUGE_VAL);
+      if (schedule.repeat) time = expr::modulo(time, cycle);
+      for (; time <= last && times.size() <= most_periods; time += cycle) {
+        if (time > 0) times.insert(time);
+      }
     }
   }
   return times.size() > most_periods ? Vector{0} : Vector(times.begin(), times.end());
@@ -96,6 +102,11 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
                         ? wald_interval(at.value, error, multiplier, {0, HUGE_VAL}, on_logarithm)
                         : over_draws(r0_of, unknowns, few, level)};
     });
+    if (analysis::is_forced(problem.model, problem.model.graph, problem.model.rates())) {
+      notes.emplace_back(
+          "The rates keep changing, and the fit's R0 holds them at one instant, so it is no "
+          "threshold. Where they repeat, `analyze --fitted` gives the seasonal R0, which is.");
+    }
     return periods;
   } catch (const Error& error) {
     notes.push_back("The fit gives no R0: " + split(error.what(), '\n').front() + ".");

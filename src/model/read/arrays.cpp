@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "model/groups/age_bands.hpp"
+#include "model/read/reading.hpp"
 #include "numerics/linalg/matrix.hpp"
 #include "table/grid.hpp"
 #include "table/series.hpp"
@@ -24,26 +25,8 @@ struct List {
   std::vector<std::string> labels;
 };
 
-table::Format read_format(const Entry& table) {
-  const auto text = [&](std::string_view key) -> std::string {
-    const Entry* entry = table.find(key);
-    if (entry == nullptr) return {};
-    return entry->kind == Entry::Kind::number ? exact_number(entry->number) : entry->as_text();
-  };
-  return {text("sheet"), text("encoding"), text("separator"), text("decimal"),
-          table::Spelling::model_file};
-}
-
 table::Grid load_grid(Model& model, const Entry& file, const table::Format& format) {
-  std::optional<table::Input> input;
-  if (const auto path = table::locate(file.as_text(), model.file->folder))
-    input = table::Input::file(*path);
-  if (!input && model.file->built_in) input = table::built_in(file.text);
-  if (!input) {
-    reject(file.place, fmt::format("cannot find the file '{}'", file.text),
-           "put it beside the model file, in the working folder, or in a folder of $EPISTEER_DATA");
-  }
-  table::Grid grid = table::read_grid(*input, format);
+  table::Grid grid = table::read_grid(open_table(model, file), format);
   for (const std::string& note : grid.notes) model.warnings.push_back(file.text + ": " + note);
   return grid;
 }
@@ -188,7 +171,8 @@ bool names_a_table(std::string_view text) {
 
 Value read_array(Model& model, const Entry& table) {
   const Entry& file = table.require("file");
-  if (model.groups.empty()) reject(file.place, "a file of values needs a model with groups");
+  if (model.groups.empty())
+    reject(file.place, "a file of initial values needs a model with groups");
   const table::Grid grid = load_grid(model, file, read_format(table));
   const Entry* columns = table.find("column");
   if (columns != nullptr || grid.rows == 1 || grid.columns == 1) {

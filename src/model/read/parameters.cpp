@@ -5,6 +5,7 @@
 #include "expr/walk.hpp"
 #include "model/groups/contacts.hpp"
 #include "model/read/tables.hpp"
+#include "model/read/time_tables.hpp"
 
 namespace episteer::model {
 namespace {
@@ -52,9 +53,8 @@ Nodes read_times(Scope& scope, const Entry& at) {
   return times;
 }
 
-Node piecewise(Model& model, const Nodes& times, const Nodes& levels, bool linear) {
-  Graph& graph = model.graph;
-  const expr::Term t = graph(model.time);
+Node piecewise(Graph& graph, Node clock, const Nodes& times, const Nodes& levels, bool linear) {
+  const expr::Term t = graph(clock);
   Node later = levels.back();
   for (std::size_t k = times.size() - 1; k > 0; --k) {
     Node piece = levels[k - 1];
@@ -66,6 +66,19 @@ Node piecewise(Model& model, const Nodes& times, const Nodes& levels, bool linea
   }
   if (!linear || graph.number(times[0]).value_or(1) <= 0) return later;
   return t.apply(Op::less, times[0]).apply(Op::choose, levels[0], later);
+}
+
+/// The cycle begins at the first time. A ramp leads from the last value back to the first.
+Node repeated(Model& model, Nodes times, Nodes levels, bool linear, Node length) {
+  Graph& graph = model.graph;
+  const Node first = times[0];
+  for (Node& time : times) time = graph(time) - first;
+  if (linear) {
+    times.push_back(length);
+    levels.push_back(levels[0]);
+  }
+  const Node clock = (graph(model.time) - first).apply(Op::mod, length);
+  return piecewise(graph, clock, times, levels, linear);
 }
 
 std::vector<Value> read_periods(Scope& scope, const Entry& table, std::size_t count) {
@@ -93,10 +106,11 @@ std::vector<Value> read_periods(Scope& scope, const Entry& table, std::size_t co
 
 Value define_schedule(Scope& scope, const Entry& table) {
   Model& model = scope.model;
-  const Entry* shape = table.find("shape");
-  const bool linear = shape != nullptr && shape->as_choice({"step", "linear"}) == 1;
+  const bool linear = is_linear(table);
   const Nodes times = read_times(scope, table.require("at"));
+  const std::vector<double> days = expr::evaluate(model.graph, times);
   const std::vector<Value> periods = read_periods(scope, table, times.size());
+  const std::optional<Node> repeat = read_repeat(scope, table, days.back() - days.front());
   Value value = periods[0];
   for (const Value& period : periods) {
     if (period.shape == Shape::by_group) value = period;
@@ -104,8 +118,11 @@ Value define_schedule(Scope& scope, const Entry& table) {
   for (std::size_t group = 0; group < value.nodes.size(); ++group) {
     const Nodes levels = expr::nodes_of(periods, [&](const Value& each) { return each[group]; });
     const std::string name = element_name(model, table.key, value, group);
-    value.nodes[group] = model.graph.named(name, piecewise(model, times, levels, linear));
-    model.schedules.push_back({name, value[group], expr::evaluate(model.graph, times), linear});
+    value.nodes[group] =
+        model.graph.named(name, repeat ? repeated(model, times, levels, linear, *repeat)
+                                       : piecewise(model.graph, model.time, times, levels, linear));
+    model.schedules.push_back({name, value[group], days, linear});
+    if (repeat) model.schedules.back().repeat = expr::evaluate(model.graph, *repeat);
   }
   return value;
 }
@@ -113,6 +130,7 @@ Value define_schedule(Scope& scope, const Entry& table) {
 Value define_parameter(Scope& scope, const Entry& declared) {
   const Entry table = quantity_table(scope, declared);
   if (table.find("at") != nullptr) return define_schedule(scope, table);
+  if (is_time_table(scope.model, table)) return define_time_table(scope, table);
   Value value = quantity_value(scope, table);
   if (value.shape != Shape::matrix) return add_parameter(scope, declared.key, value, table);
   check_contacts(scope.model, checked(scope.model, value, table), table);

@@ -5,16 +5,20 @@
 
 #include "expr/walk.hpp"
 #include "model/read/arrays.hpp"
+#include "model/read/reading.hpp"
 #include "model/read/tables.hpp"
+#include "model/read/time_tables.hpp"
 
 namespace episteer::model {
 namespace {
 
 Entry in_table_form(const Entry& entry) {
   if (entry.kind == Entry::Kind::table) {
-    entry.allow_keys({"value", "range", "about", "at", "shape", "file", "sheet", "encoding",
-                      "separator", "decimal", "column", "bands", "merge", "population",
-                      "reciprocal"});
+    std::vector<std::string> keys{"value", "range",  "about", "at",    "shape",      "repeat",
+                                  "file",  "column", "bands", "merge", "population", "reciprocal"};
+    for (const auto* more : {&format_keys(), &series_keys()})
+      keys.insert(keys.end(), more->begin(), more->end());
+    entry.allow_keys(keys);
     return entry;
   }
   Entry item = entry;
@@ -28,10 +32,13 @@ void check_keys_agree(const Entry& table) {
     if (item == nullptr || table.find(other) != nullptr) return;
     reject(item->key_place, fmt::format("'{}' has a meaning only together with '{}'", key, other));
   };
-  for (const char* key :
-       {"sheet", "encoding", "separator", "decimal", "column", "bands", "merge", "population"})
-    needs(key, "file");
-  needs("shape", "at");
+  for (const char* key : {"column", "bands", "merge", "population"}) needs(key, "file");
+  for (const std::string& key : format_keys()) needs(key, "file");
+  for (const std::string& key : series_keys()) needs(key, "file");
+  if (table.find("file") == nullptr) {
+    needs("shape", "at");
+    needs("repeat", "at");
+  }
   needs("at", "value");
   if (table.find("file") != nullptr && table.find("value") != nullptr) {
     reject(table.key_place, fmt::format("'{}' has both a value and a file", table.key));
@@ -50,7 +57,7 @@ Entry quantity_table(Scope& scope, const Entry& declared) {
   for (const Entry& item : original.items) {
     const bool describes = item.key == "range" || item.key == "about" || item.key == "reciprocal";
     const bool reads_file = item.key == "column" || item.key == "bands" || item.key == "merge" ||
-                            item.key == "population";
+                            item.key == "population" || is_about_time(item.key);
     if ((describes || (reads_file && from_file)) && result.find(item.key) == nullptr) {
       result.items.push_back(item);
     }
@@ -60,6 +67,10 @@ Entry quantity_table(Scope& scope, const Entry& declared) {
 }
 
 Value quantity_value(Scope& scope, const Entry& table) {
+  for (const Entry& item : table.items) {
+    if (!is_about_time(item.key) || table.find("at") != nullptr) continue;
+    reject(item.key_place, fmt::format("'{}' is for a parameter that changes in time", item.key));
+  }
   if (table.find("file") != nullptr) return read_array(scope.model, table);
   Entry written = table.require("value");
   written.key = table.key;

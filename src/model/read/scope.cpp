@@ -41,6 +41,18 @@ std::string product_hint(const std::string& word, std::span<const std::string> k
   return {};
 }
 
+/// No solver can know when these jump, or follow a run that is held on one of their edges.
+void refuse_staircases_of_state(const Model& model, const Value& value, const Entry& entry) {
+  for (const Node node : expr::reachable(model.graph, value.nodes)) {
+    const Op op = model.graph.op(node);
+    if (!expr::is_staircase(op) || !depends_on_state(model, node)) continue;
+    reject(entry.place,
+           fmt::format("'{}' cannot take {}(...) of a compartment or a control", entry.key,
+                       expr::function_name(op)),
+           "that is for outputs; here, write each jump as a condition, such as if(I > 100, 1, 0)");
+  }
+}
+
 }  // namespace
 
 void Scope::declare(const Entry& entry, std::string_view what, Definer definer) {
@@ -86,8 +98,10 @@ Value Scope::lower(const Entry& entry, const Value* source) {
     reject(entry.place, fmt::format("'{}' must be a number or an expression in quotes", entry.key));
   }
   const auto read = [&](const expr::Step& name) { return resolve(name, source); };
-  return expr::lower(model.graph, expr::parse(entry.text, entry.place), read, model.groups,
-                     &budget_);
+  const expr::Syntax syntax = expr::parse(entry.text, entry.place);
+  expr::refuse_calls_of_own_names(syntax,
+                                  [&](const auto& name) { return declarations_.contains(name); });
+  return expr::lower(model.graph, syntax, read, model.groups, &budget_);
 }
 
 Value Scope::lower_instant(const Entry& entry, const Value* source) {
@@ -99,6 +113,7 @@ Value Scope::lower_instant(const Entry& entry, const Value* source) {
     reject(entry.place, fmt::format("'{}' cannot use cumulative, new, peak or final", entry.key),
            "those are for outputs; to act on a running total, count it in a compartment");
   }
+  refuse_staircases_of_state(model, value, entry);
   return value;
 }
 

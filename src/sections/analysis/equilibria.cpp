@@ -36,11 +36,12 @@ std::string in_words(std::complex<double> z) {
 std::vector<Column> columns_of(const Analysis& analysis) {
   std::vector<Column> columns;
   if (const auto& free = analysis.equilibria.disease_free) {
-    const bool is_critical = analysis.r0->value == 1;
+    const bool is_critical = !analysis.periodic && analysis.r0->value == 1;
+    const bool is_open = !free->is_decided || is_critical;
     columns.push_back({"Disease-free", &*free,
-                       free->stable  ? "stable"
-                       : is_critical ? "not decided"
-                                     : "unstable"});
+                       is_open        ? "not decided"
+                       : free->stable ? "stable"
+                                      : "unstable"});
   }
   const auto add = [&](const std::string& name, const std::vector<Equilibrium>& list) {
     for (std::size_t k = 0; k < list.size(); ++k) {
@@ -236,10 +237,36 @@ report::Table special_table(const TimeAxis& axis, const Analysis& analysis) {
   return table;
 }
 
+void add_forced_states(report::Section& section, const TimeAxis& axis, const Analysis& analysis) {
+  section.findings.push_back(fmt::format(
+      "The rates {}, so no {}equilibrium is given.",
+      analysis.period ? "repeat with a period of " + axis.span(readable(analysis.period->length))
+                      : "keep changing",
+      analysis.system.infected.empty() ? "" : "endemic "));
+  section.add(report::Paragraph{analysis.equilibria.method});
+  const auto& free = analysis.equilibria.disease_free;
+  if (free && free->is_equilibrium) {
+    section.add(report::Paragraph{describe_disease_free(analysis)});
+    const std::vector<expr::Formula>& state = analysis.formulas.disease_free;
+    if (!state.empty()) section.add(report::Formulas{state});
+    section.add(state_table(analysis, columns_of(analysis)));
+  }
+  if (!analysis.periodic || analysis.periodic->cycle_mean.empty()) return;
+  report::Table table{"disease_free_cycle",
+                      "The cycle on which the population settles without infection",
+                      {"", "At its start", "Mean"}};
+  for (std::size_t i = 0; i < analysis.periodic->cycle_mean.size(); ++i) {
+    const auto& [name, mean] = analysis.periodic->cycle_mean[i];
+    table.rows.push_back({name, {analysis.periodic->cycle_start[i].value, 6}, {mean, 6}});
+  }
+  section.add(std::move(table));
+}
+
 }  // namespace
 
 void add_equilibria(report::Section& section, const model::Model& model, const Analysis& analysis) {
   section.add(report::Heading{"Equilibria"});
+  if (analysis.is_forced) return add_forced_states(section, model.axis, analysis);
   if (analysis.equilibria.searched) section.findings.push_back(equilibria_finding(model, analysis));
   if (analysis.r0) section.add(report::Paragraph{describe_disease_free(analysis)});
   const std::vector<expr::Formula>& state = analysis.formulas.disease_free;

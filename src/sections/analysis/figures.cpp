@@ -94,7 +94,7 @@ report::Figure reproduction_figure(const model::Model& model, const analysis::An
                         .series = {{"R(t)", analysis.effective.times, analysis.effective.values}},
                         .horizontal = {{1, "threshold"}}};
   if (analysis.changing) {
-    auto [periods, daily] = *analysis.changing;
+    auto [periods, daily, mean] = *analysis.changing;
     periods.values.push_back(periods.values.back());
     periods.times.push_back(std::max(model.duration, periods.times.back()));
     chart.series.push_back(daily.times.empty()

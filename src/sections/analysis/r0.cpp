@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 #include <fmt/format.h>
 
@@ -36,9 +35,16 @@ std::string_view meaning_of_r0(const Analysis& analysis) {
 
 std::string r0_finding(const model::Model& model, const Analysis& analysis) {
   const double r0 = analysis.r0->value;
+  if (analysis.periodic && !analysis.changing) {
+    return fmt::format(
+        "Over its cycle of {}, the seasonal R0 is {}. With the rates of any one {} held, R0 would "
+        "be {}.",
+        model.axis.span(readable(analysis.periodic->period)), readable(analysis.periodic->value),
+        model.axis.instant(), readable(r0));
+  }
   if (!analysis.changing)
     return fmt::format("R0 is {}: {}.", readable(r0), meaning_of_r0(analysis));
-  const auto& [periods, daily] = *analysis.changing;
+  const auto& [periods, daily, mean] = *analysis.changing;
   linalg::Vector values = analysis::joined(periods.values, daily.values);
   std::erase_if(values, [](double x) { return std::isnan(x); });
   values.push_back(r0);
@@ -54,10 +60,8 @@ std::string r0_finding(const model::Model& model, const Analysis& analysis) {
                                  readable(periodic->value));
   }
   if (!daily.times.empty()) {
-    const double sum = std::accumulate(daily.values.begin(), daily.values.end(), 0.0);
-    if (std::isnan(sum)) return finding + ".";
-    return finding +
-           fmt::format(", and averages {} over the run.", readable(sum / daily.values.size()));
+    if (std::isnan(mean)) return finding + ".";
+    return finding + fmt::format(", and averages {} over the run.", readable(mean));
   }
   return finding + fmt::format(", and {} in the last period, from {}.",
                                readable(periods.values.back()),
@@ -65,7 +69,7 @@ std::string r0_finding(const model::Model& model, const Analysis& analysis) {
 }
 
 void add_periods(report::Section& section, const model::Model& model, const Analysis& analysis) {
-  const auto& [periods, daily] = *analysis.changing;
+  const auto& [periods, daily, mean] = *analysis.changing;
   if (periods.times.size() > 1) {
     report::Table table{"r0_periods", "R0 with the rates of each period", {"From", "R0"}};
     if (!daily.times.empty())
@@ -255,6 +259,7 @@ void add_thresholds(report::Section& section, const Analysis& analysis) {
   report::Table table{"thresholds",
                       "The value that brings R0 to 1, all else being equal",
                       {"Parameter", "Now", "For R0 = 1"}};
+  if (analysis.is_forced) table.caption += ". This is the R0 of one instant, not the seasonal R0";
   std::map<std::optional<std::size_t>, std::vector<std::string>> unable;
   for (const analysis::Threshold& each : analysis.thresholds) {
     if (each.value) table.rows.push_back({each.name, {each.present, 6}, {*each.value, 6}});
@@ -291,6 +296,10 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
   const R0Summary& r0 = *analysis.r0;
   section.findings.push_back(r0_finding(model, analysis));
   section.add(report::Heading{"Reproduction number"});
+  if (const auto& periodic = analysis.periodic) {
+    section.add(report::Facts{{{"Seasonal R0", {periodic->value, 6}},
+                               {"Period", model.axis.span(rounded(periodic->period, 6))}}});
+  }
   if (analysis.changing) add_periods(section, model, analysis);
   section.add(report::Facts{
       {{analysis.changing ? "R0 " + model.axis.on(analysis.day) : "R0", {r0.value, 7}}}});

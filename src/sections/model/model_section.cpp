@@ -86,6 +86,8 @@ std::string meaning(const Model& model, const model::Constant& constant) {
     if (!expr::depends_on(model.graph, schedule.node, {&constant.node, 1})) continue;
     const double day = schedule.times.at(std::stoul(constant.name.substr(at + 1)) - 1);
     parts.push_back(schedule.linear ? model.axis.on(day) : "from " + model.axis.text(day));
+    if (schedule.repeat)
+      parts.back() += ", and every " + model.axis.span(rounded(*schedule.repeat));
     break;
   }
   return join(parts, "; ");
@@ -102,6 +104,21 @@ void add_constants(report::Section& section, const Model& model, report::Table t
   } else if (!constants.empty()) {
     section.add(std::move(table));
   }
+}
+
+void add_time_tables(report::Section& section, const Model& model) {
+  report::Table table{.caption = "Parameters from tables",
+                      .header = {"Parameter", "File", "Rows", "From", "To", "Meaning"}};
+  for (const model::Schedule& rows : model.schedules) {
+    if (rows.file.empty()) continue;
+    std::string text = rows.about + (rows.about.empty() ? "" : "; ");
+    text += rows.linear ? "linear between rows" : "in steps";
+    if (rows.repeat) text += ", repeating every " + model.axis.span(rounded(*rows.repeat));
+    table.rows.push_back({rows.name, rows.file, std::to_string(rows.times.size()),
+                          model.axis.text(rows.times.front()), model.axis.text(rows.times.back()),
+                          text});
+  }
+  if (!table.rows.empty()) section.add(std::move(table));
 }
 
 report::Table control_table(const Model& model) {
@@ -158,6 +175,7 @@ report::Section model_section(const Model& model) {
                 mapped(model.compartments, &model::Compartment::initial));
   add_constants(section, model, {"parameters", "Parameters", {"Parameter", "Value", "Meaning"}},
                 model.parameters);
+  add_time_tables(section, model);
   if (!model.controls.empty()) section.add(control_table(model));
   if (report::Formulas lines = goals(model); !lines.lines.empty()) section.add(std::move(lines));
   return section;

@@ -16,12 +16,12 @@ constexpr const char* threshold_hint =
     ". A fractional model cannot be held on a threshold: if a rule such as if(I > 300, ...) "
     "switches back and forth, smooth it, as in (1 + tanh((I - 300) / 3)) / 2";
 
-/// Whether the rates hold a comparison that reads one of the inputs.
+/// Whether the rates hold a jump that reads one of the inputs.
 bool compares(const Equations& equations, NodeSpan inputs) {
   const std::vector<bool> reads = expr::dependents(equations.graph, inputs);
   return std::ranges::any_of(
       expr::reachable(equations.graph, equations.rates, equations.states),
-      [&](Node node) { return is_comparison(equations.graph.op(node)) && reads[node.id]; });
+      [&](Node node) { return can_jump(equations.graph.op(node)) && reads[node.id]; });
 }
 
 /// The times at which the signal jumps or bends.

@@ -1,11 +1,18 @@
 #include "solve/events/breakpoints.hpp"
 
 #include <algorithm>
+#include <limits>
+#include <map>
 #include <mutex>
 #include <numbers>
+#include <numeric>
 #include <optional>
 
+#include <fmt/format.h>
+
+#include "base/error.hpp"
 #include "base/limits.hpp"
+#include "base/progress.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "solve/equations.hpp"
@@ -13,21 +20,25 @@
 
 namespace episteer::solve {
 
-/// The times at which something linear in t is zero: once, or on each quarter turn of a wave.
-enum class ZeroKind : std::uint8_t { jump, critical_point, wave };
+/// The times that matter in something linear in t: its zero, each quarter turn of a wave, or each
+/// whole number under a staircase.
+enum class ZeroKind : std::uint8_t { jump, critical_point, wave, stair };
 
 namespace {
 
 /// Times that agree to this relative precision are one time, written in two ways.
 constexpr double same_time = 1e-13;
 
+constexpr int not_a_line = std::numeric_limits<int>::max();
+
 bool is_piecewise(Op op) {
   return expr::is_comparison(op) || op == Op::min || op == Op::max || op == Op::abs;
 }
 
-/// For each node by id, whether it has the form a + b t.
-std::vector<bool> find_lines(const Graph& graph, const Dependence& uses) {
-  std::vector<bool> is_line(graph.size(), true);
+/// For each node by id: 0 if it has the form a + b t, and d if it has that form between the jumps
+/// of staircases that are nested d deep, as mod(t, 365) - 100 has for d = 1.
+std::vector<int> find_lines(const Graph& graph, const Dependence& uses) {
+  std::vector<int> depths(graph.size(), 0);
   for (const Node node : uses.nodes()) {
     if (!uses[node].time) continue;
     const Op op = graph.op(node);
@@ -35,9 +46,12 @@ std::vector<bool> find_lines(const Graph& graph, const Dependence& uses) {
     const bool is_sum = op == Op::named || op == Op::negate || op == Op::add || op == Op::subtract;
     const bool is_scaling = (op == Op::multiply && !(uses[a].time && uses[b].time)) ||
                             (op == Op::divide && !uses[b].time);
-    is_line[node.id] = is_line[a.id] && is_line[b.id] && (is_sum || is_scaling);
+    const bool is_stair = expr::is_staircase(op) && !uses[b].time;
+    const int below = std::max(depths[a.id], depths[b.id]);
+    const bool is_line = below != not_a_line && (is_sum || is_scaling || is_stair);
+    depths[node.id] = is_line ? below + (is_stair ? 1 : 0) : not_a_line;
   }
-  return is_line;
+  return depths;
 }
 
 std::optional<ZeroKind> critical_point_of(const Graph& graph, Node node) {
@@ -49,15 +63,43 @@ std::optional<ZeroKind> critical_point_of(const Graph& graph, Node node) {
   return std::nullopt;
 }
 
-void add_quarter_turns(double phase, double speed, double end, std::vector<double>& times) {
-  constexpr double quarter = std::numbers::pi / 2;
-  const double first = std::ceil(std::min(phase, phase + speed * end) / quarter);
-  const double count = std::abs(speed) * end / quarter;
-  if (!(count < limits::solver_steps)) return;
-  for (int k = 0; k <= count; ++k) times.push_back(((first + k) * quarter - phase) / speed);
+std::optional<ZeroKind> zero_kind_of(const Graph& graph, Node node) {
+  if (expr::is_staircase(graph.op(node))) return ZeroKind::stair;
+  return is_piecewise(graph.op(node)) ? ZeroKind::jump : critical_point_of(graph, node);
+}
+
+/// value + slope (t - when), for t from `from` to `to`.
+struct LinePiece {
+  double from, to, when, value, slope;
+
+  void add_time_of(double level, std::vector<double>& times) const {
+    const double t = when + (level - value) / slope;
+    if (t > from && t < to) times.push_back(t);
+  }
+
+  /// Returns false if there are more than any run could stop at.
+  bool add_multiples_of(double unit, std::vector<double>& times) const {
+    const double least = value + std::min(slope * (from - when), slope * (to - when));
+    const double count = std::abs(slope) * (to - from) / unit;
+    if (count + times.size() >= limits::solver_steps) return false;
+    for (int k = 0; k <= count; ++k) add_time_of((std::ceil(least / unit) + k) * unit, times);
+    return true;
+  }
+};
+
+[[noreturn]] void refuse_staircase_of_state(Op op) {
+  reject(fmt::format("{}(...) of a compartment or a control cannot be integrated over time",
+                     expr::function_name(op)),
+         "write each of its jumps as a condition, such as if(I > 100, 1, 0)");
 }
 
 }  // namespace
+
+Node step_of(Graph& graph, Node staircase) {
+  if (graph.op(staircase) != Op::mod) return staircase;
+  const auto [a, b, c] = graph.operands(staircase);
+  return graph.make(Op::floor, graph(a) / b);
+}
 
 std::vector<double> distinct_times(std::vector<double> times, double end) {
   std::erase_if(times,
@@ -77,27 +119,47 @@ struct Breakpoints::Guards {
     mutable std::vector<double> changes;
   };
 
-  std::vector<ZeroKind> kinds;
-  std::optional<kernel::Function> lines;  ///< Their values, then their slopes.
+  /// The lines of one depth.
+  struct Lines {
+    std::vector<ZeroKind> kinds;
+    Nodes nodes;
+    std::optional<kernel::Function> function;  ///< Their values, then their slopes.
+  };
+
+  std::map<int, Lines> lines;  ///< By depth.
   std::vector<Nonlinear> nonlinear;
   bool use_parameters = false;
   mutable std::mutex mutex;
 
+  /// The stairs of each depth cut the run into the pieces on which the deeper lines are straight.
   void add_zeros(double end, std::span<const double> parameters, bool critical_points,
                  std::vector<double>& times) const {
-    if (!lines) return;
-    kernel::Function function = *lines;
-    function.set_parameters(parameters);
-    const std::vector<double> at_start = function(0, {});
-    for (std::size_t i = 0; i < kinds.size(); ++i) {
-      const double slope = at_start[kinds.size() + i];
-      if (kinds[i] != ZeroKind::jump && !critical_points) continue;
-      if (kinds[i] == ZeroKind::wave) {
-        add_quarter_turns(at_start[i], slope, end, times);
-      } else {
-        times.push_back(-at_start[i] / slope);
+    std::vector<double> stairs;
+    for (const auto& [depth, those] : lines) {
+      kernel::Function function = *those.function;
+      function.set_parameters(parameters);
+      std::vector<double> ends = distinct_times(stairs, end);
+      ends.push_back(end);
+      double from = 0;
+      for (const double to : ends) {
+        checkpoint();
+        const double when = depth == 0 ? 0 : std::midpoint(from, to);
+        const std::vector<double> values = function(when, {});
+        for (std::size_t i = 0; i < those.kinds.size(); ++i) {
+          const LinePiece line{from, to, when, values[i], values[those.kinds.size() + i]};
+          const ZeroKind kind = those.kinds[i];
+          if (kind == ZeroKind::stair && !line.add_multiples_of(1, stairs)) {
+            throw ComputeError("floor, ceil or mod jumps too often for a run to stop at each jump");
+          }
+          if (kind == ZeroKind::wave && critical_points)
+            line.add_multiples_of(std::numbers::pi / 2, times);
+          if (kind == ZeroKind::jump || (kind == ZeroKind::critical_point && critical_points))
+            line.add_time_of(0, times);
+        }
+        from = to;
       }
     }
+    times.insert(times.end(), stairs.begin(), stairs.end());
   }
 
   std::vector<double> changes_of(const Nonlinear& guard, double end,
@@ -124,34 +186,38 @@ struct Breakpoints::Guards {
 Breakpoints::Breakpoints(const Graph& graph, NodeSpan roots, Node time, NodeSpan parameters,
                          NodeSpan variables) {
   const Dependence uses(graph, roots, time, parameters, variables);
-  const std::vector<bool> is_line = find_lines(graph, uses);
+  const std::vector<int> depths = find_lines(graph, uses);
   const auto guards = std::make_shared<Guards>();
   Graph copy = graph;
   const Nodes given = joined({parameters});
-  Nodes lines;
   for (const Node node : uses.nodes()) {
     const auto [a, b, c] = graph.operands(node);
     const Op op = graph.op(node);
-    const std::optional<ZeroKind> kind =
-        is_piecewise(op) ? ZeroKind::jump : critical_point_of(graph, node);
+    const std::optional<ZeroKind> kind = zero_kind_of(graph, node);
+    if (kind == ZeroKind::stair && uses[node].variables) refuse_staircase_of_state(op);
     if (!kind || !uses[node].time || uses[node].variables) continue;
     guards->use_parameters |= uses[node].parameters;
-    if (is_line[a.id] && is_line[b.id]) {
-      lines.push_back(kind == ZeroKind::jump ? copy(a) - b : a);
-      guards->kinds.push_back(*kind);
-    } else if (kind == ZeroKind::jump) {
-      const Node condition = expr::is_comparison(op) ? node : copy.make(Op::less, a, b);
+    const bool is_stair = kind == ZeroKind::stair;
+    const int depth = std::max(depths[a.id], depths[b.id]);
+    if ((is_stair ? depths[node.id] : depth) != not_a_line) {
+      Guards::Lines& lines = guards->lines[depth];
+      const Node line = is_stair ? copy.operands(step_of(copy, node))[0] : a;
+      lines.nodes.push_back(kind == ZeroKind::jump ? copy(a) - b : line);
+      lines.kinds.push_back(*kind);
+    } else if (is_stair || kind == ZeroKind::jump) {
+      Node condition = is_stair ? step_of(copy, node) : node;
+      if (!expr::can_jump(op)) condition = copy.make(Op::less, a, b);
       guards->nonlinear.push_back(
           {kernel::record(copy, {given, time, {}, {condition}}), uses[node].parameters});
     }
   }
-  if (!lines.empty()) {
-    Nodes along_time(given.size() + 1, expr::zero);
-    along_time.back() = expr::one;
+  Nodes along_time(given.size() + 1, expr::zero);
+  along_time.back() = expr::one;
+  for (auto& [depth, lines] : guards->lines) {
     const Nodes slopes =
-        expr::directional_derivative(copy, lines, joined({given, {&time, 1}}), along_time);
-    guards->lines.emplace(copy, kernel::Signature{given, time, {}, joined({lines, slopes})},
-                          kernel::Backend::interpreter);
+        expr::directional_derivative(copy, lines.nodes, joined({given, {&time, 1}}), along_time);
+    lines.function.emplace(copy, kernel::Signature{given, time, {}, joined({lines.nodes, slopes})},
+                           kernel::Backend::interpreter);
   }
   guards_ = guards;
 }

@@ -8,15 +8,19 @@
 
 namespace episteer::solve {
 
+/// The whole number that jumps when a staircase does: floor(a / b) for mod(a, b), else itself.
+Node step_of(Graph& graph, Node staircase);
+
 /// The times strictly between 0 and `end`, ascending. Two that differ by rounding count as one.
 std::vector<double> distinct_times(std::vector<double> times, double end);
 
 /// The times at which expressions jump or have a kink, as far as time and parameters alone decide
-/// them: changing parameters, step(t - 30), if(sin(t) > 0, a, b), abs(t - 200) and so on.
+/// them: changing parameters, step(t - 30), if(sin(t) > 0, a, b), mod(t, 365) and so on.
 class Breakpoints {
  public:
   /// `parameters` get their values in `find`. Whatever uses one of `variables` (the states, and
-  /// driven nodes) cannot be known before a run, and is passed over. Any nodes may be either.
+  /// driven nodes) cannot be known before a run, and is passed over, but a staircase of one is
+  /// refused. Any nodes may be either.
   Breakpoints(const Graph& graph, NodeSpan roots, Node time, NodeSpan parameters,
               NodeSpan variables);
   explicit Breakpoints(const Equations& of)

@@ -1,6 +1,8 @@
 #include "solve/events/mode_locking.hpp"
 
+#include "base/error.hpp"
 #include "expr/walk.hpp"
+#include "solve/events/breakpoints.hpp"
 #include "solve/events/rewriter.hpp"
 
 namespace episteer::solve {
@@ -13,11 +15,32 @@ Dependence dependence_of(const Equations& equations, NodeSpan roots) {
           joined({equations.states, equations.driven})};
 }
 
-/// A comparison in time alone, as of the moment `when`.
+/// A comparison or a staircase in time alone, as of the moment `when`.
 Node decided_at(Equations& equations, Node comparison, Node when) {
   return expr::substitute(equations.graph, comparison,
                           joined({equations.parameters, {&equations.time, 1}}),
                           joined({equations.parameters, {&when, 1}}));
+}
+
+/// Holds the staircase on the step that it has at `when`. What is left of mod is a straight line.
+LockedStair lock_staircase(Equations& equations, Rewriter& image, Node staircase, Node when) {
+  Graph& graph = equations.graph;
+  const auto [a, b, c] = graph.operands(staircase);
+  const Node step = decided_at(equations, step_of(graph, staircase), when);
+  if (graph.op(staircase) != Op::mod) {
+    image.fix(staircase, step);
+    return {step, image[a]};
+  }
+  image[staircase] = graph(image[a]) - graph(image[b]) * step;
+  return {step, graph(image[a]) / image[b]};
+}
+
+/// The jump of such a staircase would have two causes, and the sensitivities would miss one.
+void refuse_staircases_of_surfaces(const Graph& graph, const LockedRates& locked) {
+  const Nodes weights = nodes_of(locked.surfaces, &SwitchingSurface::weight);
+  if (!expr::depends_on(graph, nodes_of(locked.stairs, &LockedStair::argument), weights)) return;
+  reject("derivatives cannot be taken through floor, ceil or mod of a condition whose time varies",
+         "move the condition outside the function, or keep its time fixed");
 }
 
 }  // namespace
@@ -34,6 +57,11 @@ LockedRates lock_modes(Equations& equations) {
     image[driven] = graph(value) + graph(slope) * (graph(equations.time) - when);
   }
   for (const Node node : uses.nodes()) {
+    if (expr::is_staircase(graph.op(node)) && uses[node].time) {
+      const LockedStair stair = lock_staircase(equations, image, node, when);
+      if (equations.sensitivities && uses[node].parameters) locked.stairs.push_back(stair);
+      continue;
+    }
     if (image.rewrite(node)) continue;
     // A jump whose time moves with a parameter makes the sensitivities jump, as a state's does.
     if (uses[node].variables || (equations.sensitivities && uses[node].parameters)) {
@@ -43,6 +71,7 @@ LockedRates lock_modes(Equations& equations) {
       image.fix(node, decided_at(equations, node, when));
     }
   }
+  if (!locked.stairs.empty()) refuse_staircases_of_surfaces(graph, locked);
   locked.rates = image.images_of(equations.rates);
   return locked;
 }

@@ -12,6 +12,12 @@ struct SwitchingSurface {
   Node written;      ///< A comparison that gave it.
 };
 
+/// A floor, ceil or mod of time, which jumps when `argument` passes a whole number.
+struct LockedStair {
+  Node step;  ///< It is the same throughout a time segment.
+  Node argument;
+};
+
 /// The rates with every comparison replaced by an input, so that they are smooth across any step.
 struct LockedRates {
   Nodes rates;
@@ -19,6 +25,8 @@ struct LockedRates {
   /// on t are decided, then the value and the slope of each driven node at that time.
   Nodes segment;
   std::vector<SwitchingSurface> surfaces;
+  /// With sensitivities: those whose jumps move with a parameter, inner ones first.
+  std::vector<LockedStair> stairs;
 };
 
 /// Adds its nodes to the equations' graph.

@@ -35,7 +35,7 @@ class Condition {
     return slots_[tape_.outputs];
   }
 
-  bool at(double t) { return over({t, t}).low != 0; }
+  double at(double t) { return over({t, t}).low; }
 
  private:
   void run(std::span<const kernel::Instruction> code) {
@@ -71,7 +71,7 @@ std::vector<double> switching_times(const kernel::Tape& condition,
   const std::vector<Interval> intervals = undecided_intervals(test, end);
   std::vector<double> changes;
   for (const Interval interval : intervals) {
-    const bool before = test.at(interval.low);
+    const double before = test.at(interval.low);
     const auto has_changed = [&](double t) { return test.at(t) != before; };
     if (!has_changed(interval.high)) continue;
     changes.push_back(optim::bisect(interval.low, interval.high, halvings, has_changed).second);

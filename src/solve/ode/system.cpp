@@ -54,6 +54,12 @@ System::System(Equations given)
       initial(compile_initial(equations)),
       rates(equations.graph, signature),
       uses_time(varies_in_time(equations, locked)) {
+  if (!locked.stairs.empty()) {
+    const Nodes arguments = nodes_of(locked.stairs, &LockedStair::argument);
+    const Nodes outputs = joined({nodes_of(locked.stairs, &LockedStair::step), arguments,
+                                  rate_of_change(equations, locked, arguments)});
+    stairs.emplace(equations.graph, signature_for(equations, locked, outputs));
+  }
   if (surfaces() == 0) return;
   const Nodes level = nodes_of(locked.surfaces, &SwitchingSurface::level);
   const Nodes speed = rate_of_change(equations, locked, level);

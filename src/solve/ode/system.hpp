@@ -50,6 +50,8 @@ class System {
   std::optional<kernel::Function> levels;
   /// The levels, their first and their second derivatives in time; with sensitivities.
   std::optional<kernel::Function> lie_derivatives;
+  /// The steps of `locked.stairs`, their arguments and the speeds of those; with sensitivities.
+  std::optional<kernel::Function> stairs;
 
   /// The size of the latest run's trajectory, as the next is likely to be similar.
   mutable std::atomic<std::size_t> usual_size = 0;

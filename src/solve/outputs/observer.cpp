@@ -70,7 +70,7 @@ Observer::Observer(Equations equations, NodeSpan outputs,
     return CompiledOutput{{graph, signature},
                           with_sensitivities(read),
                           uses_periods,
-                          driven_ > 0 || !those_with(graph, parts, expr::is_comparison).empty()};
+                          driven_ > 0 || !those_with(graph, parts, expr::can_jump).empty()};
   };
   for (const Node reduction : reductions) {
     reductions_.push_back({graph.op(reduction), compile(Nodes{graph.operands(reduction)[0]})});
