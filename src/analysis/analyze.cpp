@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/r0/pulsed.hpp"
 #include "analysis/r0/threshold.hpp"
 #include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
@@ -28,10 +29,16 @@ class Analyser {
     result_.is_forced = is_forced(model, model.graph, result_.system.rates);
     if (result_.is_forced)
       result_.period = find_period(model, model.graph, result_.system.rates, result_.day);
+    result_.is_pulsed = !event_names(model, true).empty();
+    if (result_.is_pulsed) {
+      result_.is_forced = true;
+      result_.period = find_pulse_period(model, result_.system);
+    }
   }
 
   Analysis run() {
     list_counters();
+    warn_of_events();
     find_r0();
     if (evaluator_) {
       result_.formulas = closed_form(model_, *evaluator_);
@@ -39,7 +46,9 @@ class Analyser {
       find_thresholds();
       follow_time();
     }
-    if (result_.is_forced) {
+    if (result_.is_pulsed) {
+      describe_pulsed_states();
+    } else if (result_.is_forced) {
       describe_forced_states();
     } else {
       find_states();
@@ -56,6 +65,17 @@ class Analyser {
       const model::Compartment& counter = model_.compartments[i];
       if (counter.group == 0) result_.counters.push_back(counter.base_name);
     }
+  }
+
+  void warn_of_events() {
+    const std::vector<std::string> names = event_names(model_, false);
+    if (names.empty()) return;
+    result_.warnings.push_back(fmt::format(
+        "The analysis leaves out {}: it describes the equations{}. A run may behave quite "
+        "differently.",
+        events_in_words(names),
+        model_.assigned_parameters.empty() ? " alone"
+                                           : ", with each parameter as it is at the start"));
   }
 
   void find_r0() {
@@ -129,8 +149,12 @@ class Analyser {
 
   void follow_time() {
     result_.changing = changing_r0(model_, *evaluator_);
-    if (has_forced_threshold() || (result_.changing && !result_.changing->daily.times.empty()))
+    if (result_.is_pulsed) {
+      find_pulsed_threshold();
+    } else if (has_forced_threshold() ||
+               (result_.changing && !result_.changing->daily.times.empty())) {
       find_periodic_threshold();
+    }
     if (has_many_infected()) return;
     try {
       result_.effective = effective_reproduction(model_, *evaluator_);
@@ -143,6 +167,38 @@ class Analyser {
     return result_.is_forced &&
            (std::ranges::binary_search(evaluator_->dependencies(), model_.time) ||
             disease_free_state_moves(model_, *evaluator_));
+  }
+
+  void find_pulsed_threshold() {
+    std::string warning =
+        fmt::format("R0 leaves out {}, and so does not tell whether the disease can persist.",
+                    events_in_words(event_names(model_, true)));
+    try {
+      if (!result_.period) throw ComputeError("the events and the rates have no common period");
+      result_.periodic = pulsed_r0(model_, *evaluator_, *result_.period);
+      warning += fmt::format(" The threshold that does, over a whole cycle of {}, is {}.",
+                             model_.axis.span(rounded(result_.period->length)),
+                             rounded(result_.periodic->value, 6));
+      if (!result_.period->switches.empty()) {
+        warning += fmt::format(" For it, a rate that changes only once stays as it is {}.",
+                               model_.axis.on(result_.period->held_at));
+      }
+    } catch (const ComputeError& error) {
+      warning += fmt::format(" No threshold under the pulses is given: {}.", error.what());
+    }
+    result_.warnings.push_back(std::move(warning));
+  }
+
+  void describe_pulsed_states() {
+    result_.equilibria.method =
+        "Events keep moving the state, so no equilibrium is sought: one of the equations alone "
+        "would not be a state of this model.";
+    if (options_.bifurcation)
+      result_.warnings.emplace_back("There is no bifurcation diagram, as events repeat.");
+    if (!evaluator_) return;
+    DiseaseFree& free = result_.equilibria.disease_free.emplace();
+    free.state = evaluator_->full_state(evaluator_->at());
+    free.is_equilibrium = false;
   }
 
   void find_periodic_threshold() {
@@ -259,13 +315,40 @@ class Analyser {
     }
   }
 
+  /// The proofs are of the equations. A move takes no more than is there, so it keeps every
+  /// compartment positive; it keeps the bounds too unless it adds to a population.
+  void qualify_region() {
+    const auto withdraw = [](Claim& claim, const model::Event& event) {
+      if (claim.verdict != Verdict::proved) return;
+      claim = {
+          Verdict::undecided,
+          fmt::format("It holds for the equations alone; the proof does not cover the event '{}'.",
+                      event.name)};
+    };
+    const auto stays_within = [&](const model::Move& move) {
+      return !move.to || (move.from && std::ranges::all_of(
+                                           result_.region.populations, [&](const Population& each) {
+                                             return std::ranges::count(each.members, *move.to) <=
+                                                    std::ranges::count(each.members, *move.from);
+                                           }));
+    };
+    for (const model::Event& event : model_.events) {
+      if (!event.assignments.empty()) withdraw(result_.region.positivity, event);
+      if (!event.assignments.empty() || !std::ranges::all_of(event.moves, stays_within))
+        withdraw(result_.region.boundedness, event);
+    }
+  }
+
   void prove_properties() {
     result_.region = find_region(model_, whole_disease_free_state());
+    if (!model_.events.empty()) qualify_region();
     if (result_.region.positivity.verdict == Verdict::fails && !model_.infected().empty()) {
       result_.warnings.push_back(result_.region.positivity.reason);
     }
     if (!evaluator_) return;
-    if (expr::depends_on(model_.graph, result_.system.rates, {&model_.time, 1})) {
+    if (!model_.events.empty()) {
+      result_.notes.emplace_back("Global stability is not examined, as the model has events.");
+    } else if (expr::depends_on(model_.graph, result_.system.rates, {&model_.time, 1})) {
       result_.notes.emplace_back("Global stability is not examined, as the rates change in time.");
     } else if (result_.system.size() > most_followed_compartments) {
       result_.notes.emplace_back("The model is too large for global stability to be examined.");

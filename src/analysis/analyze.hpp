@@ -37,6 +37,8 @@ struct Analysis {
   std::vector<Threshold> thresholds;
   std::optional<ChangingR0> changing;
   bool is_forced = false;  ///< The rates never settle, so no equilibrium is sought.
+  bool is_pulsed =
+      false;  ///< Events repeat. It is then forced too, and `periodic` allows for them.
   std::optional<Period> period;
   std::optional<PeriodicR0> periodic;
   Curve effective;

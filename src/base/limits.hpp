@@ -18,6 +18,8 @@ constexpr std::size_t graph_nodes = 20'000'000;  ///< With derivatives.
 constexpr int threads = 1024;
 constexpr double duration = 1e7;  ///< In the model's unit.
 constexpr std::size_t solver_steps = 2'000'000;
-constexpr std::size_t output_values = 20'000'000;  ///< Rows times columns of one simulation.
+constexpr std::size_t timed_firings = 100'000;       ///< Of all events in one run.
+constexpr std::size_t conditional_firings = 10'000;  ///< Of each event in one run.
+constexpr std::size_t output_values = 20'000'000;    ///< Rows times columns of one simulation.
 
 }  // namespace episteer::limits

@@ -43,6 +43,7 @@ Outcome run_simulate(const model::Model& model, const Settings& settings) {
 void study_simulate(const model::Model& model, const Settings& settings, ReportBuilder& report) {
   simulation::SimulationOptions options = simulation_options(settings);
   options.step = simulation::plot_step(model);
+  options.rows_at_events = true;
   report.run("simulate", "Simulation", [&] { return simulate_once(model, options); });
 }
 

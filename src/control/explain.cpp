@@ -28,7 +28,8 @@ Explanation explain(const model::Model& model, Result optimum) {
   if (std::isfinite(optimum.infections))
     all.infections_note = qualify_infections(model, all.warnings);
   try {
-    if (optimum.evidence.intervals > 0 && model.compartments.size() <= most_derived)
+    if (optimum.evidence.intervals > 0 && model.events.empty() &&
+        model.compartments.size() <= most_derived)
       all.derivation = derive(model, {.free = optimum.free});
   } catch (const ComputeError& error) {
     all.derivation_failure = error.what() + std::string(".");

@@ -57,7 +57,8 @@ struct MeshSolution {
   Matrix gradients;
   Matrix gradient_scales;
 
-  /// A row for each sample of the mesh. The first columns are for the states of the problem.
+  /// A row for each sample, after any event there. The first columns are for the states of the
+  /// problem.
   Matrix states;
   Matrix costates;
   Matrix multipliers;  ///< A column for each constraint; it sums to -∂J/∂b for the bound g ≤ b.

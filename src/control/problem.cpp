@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/format.h>
+
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
+#include "model/reset.hpp"
 #include "solve/backend.hpp"
 #include "solve/events/breakpoints.hpp"
+#include "solve/trajectory.hpp"
 
 namespace episteer::control {
 namespace {
@@ -19,6 +23,10 @@ std::vector<Node*> expressions(Problem& problem) {
   std::vector<Node*> all{&problem.running, &problem.final_cost};
   for (Constraint& constraint : problem.constraints) all.push_back(&constraint.excess);
   for (Node& rate : problem.rates) all.push_back(&rate);
+  for (Impulse& impulse : problem.impulses) {
+    for (Node& increment : impulse.increments) all.push_back(&increment);
+    all.push_back(&impulse.cost);
+  }
   return all;
 }
 
@@ -79,10 +87,10 @@ void choose_variables(const model::Model& model, std::span<const std::size_t> fr
     }
   }
   // Writing the parameters out lets a weight of 0 remove its term.
-  Nodes kept = fixed;
-  kept.insert(kept.end(), problem.control_nodes.begin(), problem.control_nodes.end());
-  set_roots(problem, expr::expand(problem.graph, roots(problem), kept));
-  replace(problem, fixed, expr::expand(problem.graph, values, problem.control_nodes));
+  const Nodes variables = problem.variables();
+  set_roots(problem,
+            expr::expand(problem.graph, roots(problem), solve::joined({fixed, variables})));
+  replace(problem, fixed, expr::expand(problem.graph, values, variables));
 }
 
 /// Makes a state of each cumulative(x). A final(x) is x, as totals are read on the last day.
@@ -110,11 +118,102 @@ void add_integrals(Problem& problem) {
   }
 }
 
+/// Gives each event its impulse. The names of events then leave the rates and the running cost.
+void add_impulses(const model::Model& model, Problem& problem) {
+  expr::Graph& graph = problem.graph;
+  for (const auto& [name, node] : model.assigned_parameters) {
+    problem.states.push_back(node);
+    problem.rates.push_back(expr::zero);
+    problem.initial.push_back(expr::evaluate(graph, node));
+    problem.infected.push_back(false);
+  }
+  add_integrals(problem);
+  const auto split = [&](Node& rate) {
+    model::Integrand parts = model::split_integrand(model, graph, rate);
+    rate = parts.rate;
+    return std::move(parts.jumps);
+  };
+  for (const Node cost : split(problem.running)) problem.impulses.push_back({{}, cost});
+  for (Node& rate : problem.rates) {
+    const Nodes jumps = split(rate);
+    for (std::size_t e = 0; e < jumps.size(); ++e)
+      problem.impulses[e].increments.push_back(jumps[e]);
+  }
+  for (std::size_t e = 0; e < model.events.size(); ++e) {
+    const model::Reset reset = model::reset_of(model, graph, model.events[e]);
+    for (std::size_t k = 0; k < reset.targets.size(); ++k) {
+      const auto state = std::ranges::find(problem.states, reset.targets[k]);
+      problem.impulses[e].increments[state - problem.states.begin()] =
+          graph(reset.values[k]) - *state;
+    }
+  }
+  if (const model::Output* bare = model::bare_impulse(model, graph, roots(problem))) {
+    reject(fmt::format("'{}' is an event, which has no value between its firings", bare->name),
+           fmt::format("in a constraint or a final cost, write cumulative({})", bare->name));
+  }
+}
+
+/// The final cost and the terminal constraints become functions of the state before the impulse.
+void apply_at_end(Problem& problem, const Impulse& impulse) {
+  expr::Graph& graph = problem.graph;
+  const auto at_end = [&](Node node) {
+    return expr::substitute(graph, node, Nodes{problem.time},
+                            Nodes{graph.constant(problem.duration)});
+  };
+  Nodes after;
+  for (std::size_t i = 0; i < problem.states.size(); ++i)
+    after.push_back(graph(problem.states[i]) + at_end(impulse.increments[i]));
+  const auto compose = [&](Node node) {
+    return expr::substitute(graph, node, problem.states, after);
+  };
+  problem.final_cost = graph(compose(problem.final_cost)) + at_end(impulse.cost);
+  for (Constraint& constraint : problem.constraints) {
+    if (constraint.terminal) constraint.excess = compose(constraint.excess);
+  }
+}
+
+void schedule_impulses(const model::Model& model, Problem& problem) {
+  const expr::Graph& graph = problem.graph;
+  std::vector<TimedImpulse>& firings = problem.firings;
+  for (std::size_t e = 0; e < model.events.size(); ++e) {
+    const model::Event& event = model.events[e];
+    const Impulse& impulse = problem.impulses[e];
+    if (expr::depends_on(graph, solve::joined({impulse.increments, {&impulse.cost, 1}}),
+                         problem.control_nodes)) {
+      reject(fmt::format("optimal control cannot handle the event '{}', which reads a control",
+                         event.name),
+             "a control acts over time; to choose the size of an event, make it a parameter and "
+             "use 'episteer sweep'");
+    }
+    std::optional<double> period;
+    if (event.period) period = expr::evaluate(graph, *event.period);
+    for (const double first : expr::evaluate(graph, event.times)) {
+      for (const auto each : model::occurrences(event.name, first, period, problem.duration))
+        firings.push_back({each.time, e});
+    }
+  }
+  std::ranges::sort(firings, {}, &TimedImpulse::time);
+  for (std::size_t k = 1; k < firings.size(); ++k) {
+    if (firings[k].time <= firings[k - 1].time * (1 + solve::Trajectory::same_instant))
+      firings[k].time = firings[k - 1].time;
+  }
+  std::ranges::sort(firings, {},
+                    [](TimedImpulse each) { return std::pair(each.time, each.impulse); });
+  for (; !firings.empty() && firings.back().time == problem.duration; firings.pop_back())
+    apply_at_end(problem, problem.impulses[firings.back().impulse]);
+}
+
+Vector with_firings(const Problem& problem, Vector times) {
+  for (const TimedImpulse& firing : problem.firings) times.push_back(firing.time);
+  return solve::distinct_times(std::move(times), problem.duration);
+}
+
 /// Which states J or a constraint depends on, directly or through other states.
 std::vector<bool> states_that_matter(const Problem& problem) {
   std::vector<bool> matters(problem.states.size());
   Nodes read = problem.excesses();
   read.insert(read.end(), {problem.running, problem.final_cost});
+  for (const Impulse& impulse : problem.impulses) read.push_back(impulse.cost);
   while (!read.empty()) {
     Nodes used = expr::reachable(problem.graph, read);
     std::ranges::sort(used);
@@ -123,6 +222,7 @@ std::vector<bool> states_that_matter(const Problem& problem) {
       if (matters[i] || !std::ranges::binary_search(used, problem.states[i])) continue;
       matters[i] = true;
       read.push_back(problem.rates[i]);
+      for (const Impulse& impulse : problem.impulses) read.push_back(impulse.increments[i]);
     }
   }
   return matters;
@@ -140,6 +240,7 @@ void drop_unused_states(Problem& problem) {
   keep(problem.initial);
   keep(problem.compartments);
   keep(problem.infected);
+  for (Impulse& impulse : problem.impulses) keep(impulse.increments);
 }
 
 void add_hamiltonian(Problem& problem) {
@@ -218,12 +319,15 @@ Problem make_problem(const model::Model& model, std::span<const std::size_t> fre
   for (const auto& constraint : model.constraints) {
     problem.constraints.push_back(constraint_of(model, constraint, problem.graph));
   }
+  if (!model.events.empty()) add_impulses(model, problem);
   choose_variables(model, free, problem);
   add_integrals(problem);
+  schedule_impulses(model, problem);
   const solve::Breakpoints breakpoints(problem.graph, roots(problem), problem.time, {},
                                        problem.variables());
-  problem.jumps = breakpoints.find(problem.duration);
-  problem.landmarks = breakpoints.find_with_critical_points(problem.duration, {});
+  problem.jumps = with_firings(problem, breakpoints.find(problem.duration));
+  problem.landmarks =
+      with_firings(problem, breakpoints.find_with_critical_points(problem.duration, {}));
   drop_unused_states(problem);
   add_hamiltonian(problem);
   classify(problem);

@@ -33,6 +33,18 @@ struct Constraint {
   bool mixed;     ///< It reads a free control, as a limit on the daily supply of vaccine does.
 };
 
+/// What an event adds to the states and to the cost, in the state just before it.
+struct Impulse {
+  Nodes increments;
+  Node cost;
+};
+
+/// An impulse that acts at a fixed time, from 0 to just before the end.
+struct TimedImpulse {
+  double time;
+  std::size_t impulse;
+};
+
 /// Minimise J = ∫ running dt + final_cost, where d^order states / dt^order = rates, over the
 /// controls within their ranges and subject to the constraints.
 ///
@@ -46,7 +58,8 @@ struct Problem {
   double order = 1;
   model::Features features;
 
-  /// The compartments that J or a constraint depends on, then the ordinary integrals that they use.
+  /// The compartments that J or a constraint depends on, then the parameters that events set, and
+  /// the ordinary integrals.
   Nodes states;
   Nodes rates;
   Vector initial;
@@ -61,6 +74,10 @@ struct Problem {
   std::vector<Constraint> constraints;  ///< One for each constraint of the model.
   Vector jumps;      ///< Times within (0, duration) at which an expression jumps, ascending.
   Vector landmarks;  ///< The jumps, and the times at which a smooth input changes fastest.
+
+  /// One for each event of the model. An event at the very end is part of the final terms.
+  std::vector<Impulse> impulses;
+  std::vector<TimedImpulse> firings;  ///< In the order in which they act.
 
   Nodes costates;    ///< A symbol for each state.
   Node hamiltonian;  ///< running + Σ costate · rate.

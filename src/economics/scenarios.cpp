@@ -57,7 +57,8 @@ double r0_if_defined(const model::Model& model) {
 std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
                     const OptionsFor& options_for) {
   outcome.r0 = r0_if_defined(model);
-  const auto run = simulation::simulate(model, {.step = simulation::plot_step(model)});
+  const auto run =
+      simulation::simulate(model, {.step = simulation::plot_step(model), .rows_at_events = true});
   outcome.times = run.times;
   outcome.infected = simulation::all_infected(model).of(run.states());
   if (!model.infected().empty()) outcome.peak = linalg::max_abs(outcome.infected);

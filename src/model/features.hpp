@@ -9,8 +9,10 @@ namespace episteer::model {
 /// What a model's dynamics can have beyond smooth ordinary differential equations. A model with a
 /// new feature is refused until a solver in solve/backend.cpp lists it.
 enum class Feature {
-  switches,          ///< A rate holds a comparison, floor, ceil or mod, so it can jump.
-  fractional_order,  ///< The derivatives are Caputo derivatives.
+  switches,            ///< A rate holds a comparison, floor, ceil or mod, so it can jump.
+  fractional_order,    ///< The derivatives are Caputo derivatives.
+  timed_events,        ///< The state jumps at times that are known before the run.
+  conditional_events,  ///< The state jumps when a condition turns true.
 };
 
 class Features {
@@ -20,16 +22,21 @@ class Features {
   }
 
   void add(Feature feature) { bits_.set(static_cast<std::size_t>(feature)); }
+  void add_event(const std::string& name, bool has_condition);
   [[nodiscard]] bool has(Feature feature) const { return bits_[static_cast<std::size_t>(feature)]; }
   [[nodiscard]] bool is_within(Features allowed) const { return (bits_ & ~allowed.bits_).none(); }
-  /// Whether these are ordinary differential equations, with or without switches.
-  [[nodiscard]] bool is_ode() const { return is_within({Feature::switches}); }
+  /// Whether these are ordinary differential equations, with or without switches and events.
+  [[nodiscard]] bool is_ode() const {
+    return is_within({Feature::switches, Feature::timed_events, Feature::conditional_events});
+  }
   [[nodiscard]] bool is_fractional() const { return has(Feature::fractional_order); }
   /// Such as "switches and a fractional order".
   [[nodiscard]] std::string in_words() const;
 
  private:
   std::bitset<16> bits_;
+  std::string
+      event_;  ///< The one to name in a refusal: the first with a condition, else the first.
 };
 
 }  // namespace episteer::model

@@ -3,8 +3,33 @@
 #include <nlohmann/json.hpp>
 
 #include "expr/print/print.hpp"
+#include "expr/walk.hpp"
 
 namespace episteer::model {
+namespace {
+
+Json event_json(const Model& model, const Event& event) {
+  const expr::Graph& graph = model.graph;
+  const auto name = [&](std::optional<std::size_t> end) {
+    return end ? Json(model.compartments[*end].name) : Json();
+  };
+  Json json{{"at", expr::evaluate(graph, event.times)},
+            {"every", event.period ? Json(expr::evaluate(graph, *event.period)) : Json()},
+            {"when", event.condition ? Json(expr::to_text(graph, *event.condition)) : Json()},
+            {"at_start", event.at_start},
+            {"move", Json::array()},
+            {"set", Json::object()}};
+  for (const Move& move : event.moves) {
+    json["move"].push_back({{"from", name(move.from)},
+                            {"to", name(move.to)},
+                            {"amount", expr::to_text(graph, move.amount)}});
+  }
+  for (const EventAssignment& each : event.assignments)
+    json["set"][each.name] = expr::to_text(graph, each.value);
+  return json;
+}
+
+}  // namespace
 
 Json to_json(const Model& model) {
   Json json{{"title", model.title},           {"start", start_json(model.axis)},
@@ -45,6 +70,7 @@ Json to_json(const Model& model) {
     json["constraints"][each.name] =
         text(each.quantity) + (each.at_most ? " <= " : " >= ") + text(each.limit);
   }
+  for (const Event& event : model.events) json["events"][event.name] = event_json(model, event);
   return json;
 }
 

@@ -15,6 +15,13 @@ namespace {
 template <class M, class Visit>
 void visit_expressions(M& model, const Visit& visit) {
   for (auto& compartment : model.compartments) visit(compartment.rate, Role::dynamics);
+  for (auto& event : model.events) {
+    for (auto& time : event.times) visit(time, Role::dynamics);
+    if (event.period) visit(*event.period, Role::dynamics);
+    if (event.condition) visit(*event.condition, Role::dynamics);
+    for (auto& move : event.moves) visit(move.amount, Role::dynamics);
+    for (auto& assignment : event.assignments) visit(assignment.value, Role::dynamics);
+  }
   for (auto& control : model.controls) {
     visit(control.off, Role::objective);
     visit(control.cost, Role::objective);
@@ -134,7 +141,13 @@ Features Model::features(expr::NodeSpan varied) const {
   if (order_value() != 1 || std::ranges::find_first_of(in_order, varied) != in_order.end()) {
     found.add(Feature::fractional_order);
   }
+  for (const Event& event : events) found.add_event(event.name, event.condition.has_value());
   return found;
+}
+
+void Features::add_event(const std::string& name, bool has_condition) {
+  if (event_.empty() || (has_condition && !has(Feature::conditional_events))) event_ = name;
+  add(has_condition ? Feature::conditional_events : Feature::timed_events);
 }
 
 std::string Features::in_words() const {
@@ -143,10 +156,16 @@ std::string Features::in_words() const {
     if (!bits_[bit]) continue;
     // clang-format off
     switch (static_cast<Feature>(bit)) {
-      case Feature::switches: words.emplace_back("switches"); break;
+      case Feature::switches: if (event_.empty()) words.emplace_back("switches"); break;
+      case Feature::timed_events: case Feature::conditional_events: break;
       case Feature::fractional_order: words.emplace_back("a fractional order"); break;
     }
     // clang-format on
+  }
+  if (!event_.empty()) {
+    const bool waits = has(Feature::conditional_events);
+    words.push_back(
+        fmt::format("the event '{}'{}", event_, waits ? ", which waits for a condition" : ""));
   }
   return list_in_words(words);
 }

@@ -10,6 +10,7 @@
 #include "expr/graph.hpp"
 #include "expr/parse/lower.hpp"
 #include "model/entry.hpp"
+#include "model/event.hpp"
 #include "model/features.hpp"
 
 namespace episteer::model {
@@ -146,6 +147,10 @@ struct Model {
   std::vector<Output> definitions;  ///< With the parameters that follow a changing one.
   std::vector<Flow> flows;          ///< Empty for a model written as equations.
   std::vector<Output> flow_totals;
+  std::vector<Event> events;
+  /// The parameters that events set. Each node is named over the constant, its value at the start.
+  std::vector<Output> assigned_parameters;
+  std::vector<Output> impulses;  ///< What the names of events stand for: see Move::impulse.
   std::vector<Control> controls;
   std::optional<Node> burden;  ///< Set if the file has an objective.
   Node final_cost = expr::zero;

@@ -31,6 +31,7 @@ std::vector<Output> quantities(const Model& model, expr::Graph& graph, const Ban
   for (const model::Entry& expression : options.outputs) append(model.outputs(graph, expression));
   if (!options.outputs.empty()) return all;
   append(model.definitions);
+  append(model.assigned_parameters);
   append(model.flow_totals);
   return all;
 }

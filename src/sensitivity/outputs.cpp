@@ -20,10 +20,33 @@ constexpr int trial_points =
     24;  ///< A strain that leads at a quarter of them is almost never missed.
 constexpr double least_elasticity = 1e-11;  ///< A smaller one is rounding error.
 
-/// Whether the node is time, a compartment, or an operation over time.
+/// Whether the node is time, a compartment, an assigned parameter, or an operation over time.
 bool depends_on_solution(const Model& model, const Graph& graph, Node node) {
   return (graph.op(node) == expr::Op::symbol && node != model.r0) ||
-         expr::is_over_time(graph.op(node));
+         expr::is_over_time(graph.op(node)) ||
+         std::ranges::count(model.assigned_parameters, node, &model::Output::node) > 0;
+}
+
+/// For each node that an event changes or counts: what decides when it does so, and by how much.
+std::multimap<Node, Node> inputs_of_events(const Model& model) {
+  std::multimap<Node, Node> inputs;
+  for (const model::Event& event : model.events) {
+    Nodes trigger = event.times;
+    trigger.push_back(event.period.value_or(event.condition.value_or(expr::zero)));
+    const auto add = [&](Node changed, Node by) {
+      inputs.emplace(changed, by);
+      for (const Node node : trigger) inputs.emplace(changed, node);
+    };
+    for (const model::Move& move : event.moves) {
+      add(move.impulse, move.amount);
+      if (move.from) add(move.impulse, model.compartments[*move.from].symbol);
+      for (const auto end : {move.from, move.to}) {
+        if (end) inputs.emplace(model.compartments[*end].symbol, move.impulse);
+      }
+    }
+    for (const model::EventAssignment& each : event.assignments) add(each.target, each.value);
+  }
+  return inputs;
 }
 
 /// Marks by id every node that the outputs use, following each compartment into its equation.
@@ -33,12 +56,15 @@ std::vector<bool> used_through_equations(const Model& model, const Graph& graph,
 
   std::vector<bool> used(graph.size());
   Nodes waiting(outputs.begin(), outputs.end());
+  const std::multimap<Node, Node> event_inputs = inputs_of_events(model);
   while (!waiting.empty()) {
     const Node node = waiting.back();
     waiting.pop_back();
     if (used[node.id]) continue;
     used[node.id] = true;
     for (const Node operand : graph.operands(node)) waiting.push_back(operand);
+    for (auto [input, end] = event_inputs.equal_range(node); input != end; ++input)
+      waiting.push_back(input->second);
     if (const model::Compartment* compartment = compartment_of[node.id]) {
       waiting.insert(waiting.end(), {compartment->rate, compartment->initial.node, model.order});
     }
@@ -131,6 +157,9 @@ std::vector<model::Constant> parameters_used(const Model& model, const Graph& gr
 }
 
 std::vector<std::string> notes_on_r0(const Model& model, const Graph& graph, NodeSpan outputs) {
+  if (!model.events.empty() && needs_r0(model, graph, outputs)) {
+    return {"R0 here leaves out the events, and takes every rate as it is at the start."};
+  }
   const auto reads_time = [&](Node rate) {
     return expr::depends_on(graph, rate, {&model.time, 1});
   };

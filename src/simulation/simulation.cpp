@@ -39,6 +39,7 @@ std::vector<Output> choose_outputs(const model::Model& model, expr::Graph& graph
   std::vector<Output> outputs = model.definitions;
   for (const model::Schedule& schedule : model.schedules)
     outputs.push_back({schedule.name, schedule.node});
+  outputs.insert(outputs.end(), model.assigned_parameters.begin(), model.assigned_parameters.end());
   if (const auto infections = infections_per_unit(model, graph)) outputs.push_back(*infections);
   for (const model::Entry& expression : options.outputs) {
     for (Output& output : model.outputs(graph, expression)) {
@@ -70,10 +71,51 @@ std::vector<InfectedPeak> peaks_of(const model::Model& model, const linalg::Vect
   std::vector<InfectedPeak> peaks;
   for (const Total& total : infected_by_population(model, analysis::infected_populations(model))) {
     const linalg::Vector sum = total.of(states);
-    const auto peak = std::ranges::max_element(sum);
+    auto peak = std::ranges::max_element(sum);
+    // A threshold caps every wave at one height, and rounding should not choose among them.
+    if (!model.events.empty())
+      peak = std::ranges::find_if(
+          sum, [top = *peak](double x) { return !(x < top - 1e-9 * std::abs(top)); });
     peaks.push_back({total.title, *peak, times[peak - sum.begin()], sum.back()});
   }
   return peaks;
+}
+
+/// Rows that show both sides of each jump. Both have the event's time, but are read apart.
+struct Rows {
+  linalg::Vector shown;
+  linalg::Vector read;
+};
+
+Rows rows_around_events(const linalg::Vector& times, std::span<const solve::Firing> firings) {
+  constexpr std::size_t most_firings_shown = 5000;
+  if (firings.empty() || firings.size() > most_firings_shown) return {times, times};
+  std::map<double, double> shown_by_read;
+  for (const double time : times) shown_by_read[time] = time;
+  for (const solve::Firing& firing : firings) {
+    shown_by_read[firing.time] = firing.time;
+    shown_by_read[firing.time * (1 - 10 * solve::Trajectory::same_instant)] = firing.time;
+  }
+  Rows rows;
+  for (const auto& [read, shown] : shown_by_read) {
+    rows.shown.push_back(shown);
+    rows.read.push_back(read);
+  }
+  return rows;
+}
+
+std::vector<EventHistory> histories_of(const model::Model& model,
+                                       std::span<const solve::Firing> firings) {
+  std::vector<EventHistory> histories;
+  for (const model::Event& event : model.events)
+    histories.push_back({.name = event.name, .total_moved = event.moves.empty() ? NAN : 0});
+  for (const solve::Firing& firing : firings) {
+    EventHistory& history = histories[firing.event];
+    history.times.push_back(firing.time);
+    history.moved.push_back(firing.moved);
+    history.total_moved += firing.moved;
+  }
+  return histories;
 }
 
 Json by_name(const std::vector<Curve>& curves) {
@@ -126,14 +168,21 @@ Simulation simulate(const model::Model& model, const SimulationOptions& options)
   const solve::Solution solution =
       solve::Simulator(model, graph, request).run({model.duration, options.rtol, options.method});
 
-  const linalg::Matrix states = solution.compartments(result.times);
+  const Rows all = rows_around_events(result.times, solution.firings());
+  if (options.rows_at_events) result.times = all.shown;
+  const linalg::Vector& times = options.rows_at_events ? all.read : result.times;
+  const linalg::Matrix states = solution.compartments(times);
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
     result.compartments.push_back({model.compartments[i].name, states.column(i)});
   }
-  const linalg::Matrix values = solution.outputs(result.times).values;
+  const linalg::Matrix values = solution.outputs(times).values;
   for (std::size_t i = 0; i < outputs.size(); ++i)
     result.outputs.push_back({outputs[i].name, values.column(i)});
-  if (!model.infected().empty()) result.peaks = peaks_of(model, result.times, states);
+  if (!model.infected().empty()) {
+    result.peaks =
+        peaks_of(model, all.shown, all.read == times ? states : solution.compartments(all.read));
+  }
+  result.events = histories_of(model, solution.firings());
   result.method = solution.method();
   result.warnings = solution.warnings();
   warn_of_gaps(result);
@@ -171,14 +220,19 @@ Json to_json(const Simulation& simulation) {
   for (const auto& [sum, value, day, last] : simulation.peaks) {
     peaks[sum] = {{"peak", value}, {"day", day}, {"final", last}};
   }
-  return {{"time", simulation.times},
-          {"start", start_json(simulation.axis)},
-          {"time_unit", simulation.axis.word()},
-          {"compartments", by_name(simulation.compartments)},
-          {"outputs", by_name(simulation.outputs)},
-          {"infected", std::move(peaks)},
-          {"method", simulation.method},
-          {"warnings", simulation.warnings}};
+  Json json{{"time", simulation.times},
+            {"start", start_json(simulation.axis)},
+            {"time_unit", simulation.axis.word()},
+            {"compartments", by_name(simulation.compartments)},
+            {"outputs", by_name(simulation.outputs)},
+            {"infected", std::move(peaks)},
+            {"method", simulation.method},
+            {"warnings", simulation.warnings}};
+  for (const EventHistory& event : simulation.events) {
+    json["events"][event.name] = {
+        {"times", event.times}, {"moved", event.moved}, {"total_moved", event.total_moved}};
+  }
+  return json;
 }
 
 }  // namespace episteer::simulation

@@ -11,6 +11,7 @@ struct SimulationOptions {
   double rtol = 0;
   solve::Method method = solve::Method::automatic;
   std::vector<model::Entry> outputs;  ///< Expressions, beside the model's own outputs.
+  bool rows_at_events = false;        ///< Adds two rows at each event's time: before it, and after.
 };
 
 struct Curve {
@@ -26,6 +27,14 @@ struct InfectedPeak {
   double last;  ///< The sum ends at this value.
 };
 
+/// The occasions on which one event fired.
+struct EventHistory {
+  std::string name;
+  linalg::Vector times;
+  linalg::Vector moved;
+  double total_moved = 0;  ///< NaN for an event with no move.
+};
+
 struct Simulation {
   TimeAxis axis;
   linalg::Vector times;
@@ -33,6 +42,7 @@ struct Simulation {
   /// The definitions, the changing parameters, `new_infections`, and those that were asked for.
   std::vector<Curve> outputs;
   std::vector<InfectedPeak> peaks;
+  std::vector<EventHistory> events;
   std::string method;
   std::vector<std::string> warnings;
 

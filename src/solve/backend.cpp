@@ -17,7 +17,18 @@ const std::vector<Backend>& backends() {
        {switches},
        {trajectories, sensitivities, batches, equilibria, optimal_control, forward_backward_sweep,
         vector_lanes}},
-      {Method::stiff, "CVODES", {switches}, {trajectories, sensitivities, batches}},
+      {Method::runge_kutta,
+       "Dormand-Prince",
+       {switches, timed_events},
+       {trajectories, sensitivities, batches, equilibria, optimal_control, vector_lanes}},
+      {Method::runge_kutta,
+       "Dormand-Prince",
+       {switches, timed_events, conditional_events},
+       {trajectories, sensitivities, batches, equilibria, vector_lanes}},
+      {Method::stiff,
+       "CVODES",
+       {switches, timed_events, conditional_events},
+       {trajectories, sensitivities, batches}},
       {Method::radau,
        "Radau collocation with a sum-of-exponentials memory",
        {switches, fractional_order},
@@ -47,10 +58,20 @@ const Backend& choose_backend(model::Features features, Capability capability, s
     if (named.offers(capability)) return named;
     reject(fmt::format("{} cannot use the {} method", who, named.name), "use the default method");
   }
+  if (method == Method::adams && features.is_ode()) {
+    reject(
+        fmt::format("the {} method cannot handle a model with {}", named.name, features.in_words()),
+        "use the default method");
+  }
   for (const Backend& backend : backends()) {
     if (features.is_within(backend.features) && backend.offers(capability)) return backend;
   }
   reject(fmt::format("{} cannot handle a model with {}", who, features.in_words()));
+}
+
+void refuse_events(const model::Model& model, std::string_view who) {
+  if (model.events.empty()) return;
+  reject(fmt::format("{} cannot handle a model with the event '{}'", who, model.events[0].name));
 }
 
 void require(const model::Model& model, Capability capability, std::string_view who) {

@@ -39,5 +39,7 @@ const Backend& choose_backend(model::Features features, Capability capability, s
 
 /// Refuses a model, at its present values, for which no back end offers the capability.
 void require(const model::Model& model, Capability capability, std::string_view who);
+/// For work that has no back end of its own, and knows of no jump in the state.
+void refuse_events(const model::Model& model, std::string_view who);
 
 }  // namespace episteer::solve

@@ -39,10 +39,10 @@ std::vector<std::size_t> observed_states(const Equations& equations, NodeSpan ou
   }
   std::vector<std::size_t> observed;
   for (std::size_t i = 0; i < equations.states.size(); ++i) {
-    const bool gives_period =
-        i >= equations.compartments && std::ranges::count(integrands, equations.rates[i]) > 0;
-    if (gives_period || std::ranges::binary_search(used, equations.states[i]))
-      observed.push_back(i);
+    const Node state = equations.states[i];
+    const bool gives_period = graph.op(state) == Op::cumulative &&
+                              std::ranges::count(integrands, graph.operands(state)[0]) > 0;
+    if (gives_period || std::ranges::binary_search(used, state)) observed.push_back(i);
   }
   return observed;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,8 +19,25 @@ using expr::Op;
 using linalg::Matrix;
 using linalg::Vector;
 
-/// An initial value problem, as the integrators see it. The states are the compartments, then the
-/// ordinary integrals that outputs need; a Caputo order applies to the compartments alone.
+/// An event, as the integrators see it. See model::Event.
+struct EventEquations {
+  std::string name;
+  Nodes times;
+  std::optional<Node> period;
+  std::optional<Node> condition;
+  bool at_start = false;
+
+  std::vector<std::size_t> states;  ///< Those that it changes.
+  Nodes values;                     ///< Their new values, in the state just before.
+
+  std::vector<std::optional<std::size_t>> sources;  ///< These three are for each move.
+  Nodes asked;
+  Nodes moved;
+};
+
+/// An initial value problem, as the integrators see it. The states are the compartments, the
+/// parameters that events set, then the ordinary integrals that outputs need; a Caputo order
+/// applies to the compartments alone.
 ///
 /// With sensitivities, a solution has states.size() * (1 + parameters.size()) components: the
 /// states, then their derivatives with respect to each parameter in turn.
@@ -34,11 +52,18 @@ struct Equations {
   Nodes parameters;  ///< Given anew for each run.
   Nodes driven;      ///< Given for each run as functions of time, by an InputSignal.
   bool sensitivities = false;
+  std::vector<EventEquations> events;
 
   TimeAxis axis;                   ///< Messages name times by this.
   std::vector<std::string> names;  ///< Messages call the states by these.
   std::vector<bool> can_regrow;  ///< Whether a tiny value of each state may matter later, as for I.
   std::map<Node, std::string> labels;  ///< For messages: the flow that has each rate.
+
+  /// Each event's condition; 0 if it has none.
+  [[nodiscard]] Nodes conditions() const {
+    return expr::nodes_of(
+        events, [](const EventEquations& each) { return each.condition.value_or(expr::zero); });
+  }
 };
 
 inline Nodes joined(std::initializer_list<NodeSpan> parts) {

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
+#include "expr/term.hpp"
 #include "expr/walk.hpp"
+#include "model/reset.hpp"
 #include "solve/ode/diagnosis.hpp"
 
 namespace episteer::solve {
@@ -17,12 +21,32 @@ void add_state(Equations& equations, Node state, Node rate, Node initial, std::s
   equations.can_regrow.push_back(can_regrow);
 }
 
-void add_integral(Equations& equations, Node integrand) {
+void add_event(Equations& equations, const model::Model& model, const model::Event& event) {
+  const model::Reset reset = model::reset_of(model, equations.graph, event);
+  EventEquations added{event.name, event.times, event.period, event.condition, event.at_start};
+  for (const Node target : reset.targets)
+    added.states.push_back(std::ranges::find(equations.states, target) - equations.states.begin());
+  added.values = reset.values;
+  for (const model::Move& move : event.moves) {
+    added.sources.push_back(move.from);
+    added.asked.push_back(move.amount);
+  }
+  added.moved = reset.moved;
+  equations.events.push_back(std::move(added));
+}
+
+void add_integral(Equations& equations, const model::Model& model, Node integrand) {
   const Node integral = equations.graph.make(Op::cumulative, integrand);
   if (std::ranges::count(equations.states, integral) > 0) return;
   const std::string text = brief_text(equations.graph, integral);
-  add_state(equations, integral, integrand, expr::zero, text.empty() ? "cumulative(...)" : text,
-            false);
+  const auto [rate, jumps] =
+      model::split_integrand(model, equations.graph, integrand, equations.states);
+  for (std::size_t e = 0; e < jumps.size(); ++e) {
+    if (jumps[e] == expr::zero) continue;
+    equations.events[e].states.push_back(equations.states.size());
+    equations.events[e].values.push_back(equations.graph(integral) + jumps[e]);
+  }
+  add_state(equations, integral, rate, expr::zero, text.empty() ? "cumulative(...)" : text, false);
 }
 
 /// Whether all that the rate subtracts depends on the compartment itself. If not, the compartment
@@ -51,11 +75,18 @@ Equations formulate(const model::Model& model, const Graph& graph, const Request
               compartment.name,
               lists_infected ? compartment.infected : drains_in_proportion(graph, compartment));
   }
+  for (const auto& [name, node] : model.assigned_parameters)
+    add_state(equations, node, expr::zero, graph.operands(node)[0], name, false);
+  for (const model::Event& event : model.events) add_event(equations, model, event);
+  if (const model::Output* bare = model::bare_impulse(model, graph, request.outputs)) {
+    reject(fmt::format("'{}' is an event, which has no value between its firings", bare->name),
+           fmt::format("for what it moved, write cumulative({0}) or new({0})", bare->name));
+  }
   for (const model::Flow& flow : model.flows) equations.labels.emplace(flow.rate, flow.name);
   for (const Node node :
        expr::reachable(graph, request.outputs, joined({request.free, request.driven}))) {
     if (graph.op(node) == Op::cumulative || graph.op(node) == Op::per_period) {
-      add_integral(equations, graph.operands(node)[0]);
+      add_integral(equations, model, graph.operands(node)[0]);
     }
   }
   return equations;

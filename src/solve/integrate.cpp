@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "solve/ode/diagnosis.hpp"
+#include "solve/ode/event_queue.hpp"
 #include "solve/ode/moving_stairs.hpp"
 #include "solve/ode/time_segments.hpp"
 #include "solve/steppers/step_budget.hpp"
@@ -43,13 +44,19 @@ class Integrator {
     segments_.begin(parameters_);
     switches_.enter_segment(segments_.inputs(), 0, state());
     if (!linalg::all_finite(state())) return Outcome::stalled;
+    if (system_.events) {
+      events_.emplace(dynamics_, switches_, parameters_, options_);
+      fire_events();
+    }
     use_stepper(options_.method == Method::stiff);
     if (options_.end == 0) result_.trajectory.append(0, state());
 
     while (now() < options_.end) {
       if (!budget_.spend()) return Outcome::out_of_steps;
       if (budget_.will_exceed_limit(now())) return Outcome::too_slow;
-      if (!stepper_->advance(segments_.stop(), step_)) return Outcome::stalled;
+      const double stop =
+          events_ ? std::min(segments_.stop(), events_->next_time()) : segments_.stop();
+      if (!stepper_->advance(stop, step_)) return Outcome::stalled;
       const bool switched = switches_.cut_at_first_switch(step_);
       if (step_.until > now()) result_.trajectory.append(step_.until, step_.coefficients);
       if (switched) refuse_duplicate_surfaces(dynamics_, now(), state());
@@ -57,7 +64,9 @@ class Integrator {
       tolerance_.follow(state());
       const bool at_breakpoint = now() == segments_.stop() && now() < options_.end;
       if (at_breakpoint) enter_next_segment();
-      if (switched || cleared || at_breakpoint) stepper_->restart(now(), state());
+      const bool fired = events_ && (switched || now() == stop) && fire_events();
+      if (fired && now() == options_.end) result_.trajectory.append(now(), state());
+      if (switched || cleared || at_breakpoint || fired) stepper_->restart(now(), state());
       if (options_.method == Method::automatic && stepper_->finds_stiffness()) use_stepper(true);
     }
     return Outcome::finished;
@@ -66,6 +75,7 @@ class Integrator {
   Integration take_result() {
     system_.usual_size = result_.trajectory.size();
     result_.modes = switches_.take_history();
+    if (events_) result_.firings = events_->take_firings();
     return std::move(result_);
   }
 
@@ -87,6 +97,12 @@ class Integrator {
     result_.stiff = stiff;
   }
 
+  bool fire_events() {
+    if (!events_->fire_due(result_.trajectory, step_.end_state)) return false;
+    tolerance_.follow(state());
+    return true;
+  }
+
   void enter_next_segment() {
     std::optional<StairCrossing> crossing;
     if (system_.stairs) crossing.emplace(dynamics_, now(), state());
@@ -103,6 +119,7 @@ class Integrator {
   TimeSegments segments_;
   Dynamics dynamics_;
   Switches switches_;
+  std::optional<EventQueue> events_;
   Step step_;
   Tolerance tolerance_;
   std::unique_ptr<Stepper> stepper_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solve/firing.hpp"
 #include "solve/ode/switches.hpp"
 #include "solve/options.hpp"
 #include "solve/trajectory.hpp"
@@ -11,6 +12,7 @@ struct Integration {
   std::vector<ModeChange> modes;  ///< Empty for a system without surfaces.
   bool stiff = false;             ///< CVODES did some or all of it.
   bool coarse = false;            ///< See Accuracy.
+  std::vector<Firing> firings;
 };
 
 /// Solves y' = f(t, y, p, m), y(0) = y₀(p), for parameters p and modes m, which say on which side

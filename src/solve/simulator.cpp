@@ -10,6 +10,7 @@
 #include "solve/formulate.hpp"
 #include "solve/integrate.hpp"
 #include "solve/ode/diagnosis.hpp"
+#include "solve/ode/event_queue.hpp"
 #include "solve/ode/switches.hpp"
 #include "solve/outputs/negative.hpp"
 
@@ -124,6 +125,8 @@ Solution Simulator::run(const RunOptions& options, std::span<const double> free_
 
 const Trajectory& Solution::trajectory() const { return data_->integration.trajectory; }
 
+const std::vector<Firing>& Solution::firings() const { return data_->integration.firings; }
+
 Matrix Solution::compartments(std::span<const double> times) const {
   Matrix values(times.size(), data_->compiled->equations.compartments);
   std::size_t step = 0;
@@ -164,6 +167,7 @@ std::vector<std::string> Solution::warnings() const {
       warnings.push_back(std::move(*sliding));
     }
   }
+  add_distinct(warnings, describe_cuts(compiled.equations, firings()));
   if (data_->integration.coarse) {
     warnings.emplace_back(
         "rounding noise in the rates swamps the smallest values, so values far below a "

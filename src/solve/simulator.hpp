@@ -4,6 +4,7 @@
 #include <string>
 
 #include "solve/backend.hpp"
+#include "solve/firing.hpp"
 #include "solve/trajectory.hpp"
 
 namespace episteer::solve {
@@ -33,6 +34,9 @@ class Solution {
   /// from no earlier than 0. A reduced output, such as peak(I), is the same at every time.
   [[nodiscard]] Samples outputs(std::span<const double> times,
                                 std::span<const double> period_starts = {}) const;
+
+  /// In the order in which the events fired.
+  [[nodiscard]] const std::vector<Firing>& firings() const;
 
   /// For instance a compartment that went negative, with the day and the flow. Found on request.
   [[nodiscard]] std::vector<std::string> warnings() const;

@@ -41,6 +41,12 @@ void evaluate_polynomials(std::span<const double> coefficients, std::size_t comp
   offsets_.push_back(coefficients_.size());
 }
 
+const Trajectory::Jump* Trajectory::jump_near(double t, double distance) const {
+  const auto next = std::ranges::upper_bound(jumps_, t + distance, {}, &Jump::time);
+  return next != jumps_.begin() && std::prev(next)->time >= t - distance ? &*std::prev(next)
+                                                                         : nullptr;
+}
+
 void Trajectory::at(double t, std::span<double> values) const {
   std::size_t step = 0;
   at(t, values, step);
@@ -48,6 +54,9 @@ void Trajectory::at(double t, std::span<double> values) const {
 
 inline std::pair<std::span<const double>, double> Trajectory::locate(double t,
                                                                      std::size_t& step) const {
+  if (has_jumps()) {
+    if (const Jump* jump = jump_near(t, same_instant * t)) t = std::max(t, jump->time);
+  }
   const auto holds = [&](std::size_t k) {
     return k + 1 < knots_.size() && knots_[k] <= t && t < knots_[k + 1];
   };
@@ -82,6 +91,7 @@ void Trajectory::clear() {
   knots_.resize(1);
   offsets_.resize(1);
   coefficients_.clear();
+  jumps_.clear();
 }
 
 }  // namespace episteer::solve

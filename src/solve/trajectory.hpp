@@ -15,11 +15,29 @@ void evaluate_polynomials(std::span<const double> coefficients, std::size_t comp
 /// A continuous solution, from any integrator: a polynomial on each step.
 class Trajectory {
  public:
+  /// A time at which events fired, and how that time changes with each parameter.
+  struct Jump {
+    double time;
+    std::vector<double> time_gradient;
+  };
+
+  /// Times that agree to this relative precision are one instant, so that a row at 0.3 comes after
+  /// an event at 3 * 0.1.
+  static constexpr double same_instant = 1e-13;
+
   explicit Trajectory(std::size_t components) : components_(components) {}
 
   /// Adds the step from `end()` to `until`. Component i is Σ_k coefficients[k * components + i]
   /// θ^k, where θ runs from 0 to 1 over the step. Steps may differ in degree.
   void append(double until, std::span<const double> coefficients);
+
+  /// Notes that the state jumps at `end()`. Its value there is that of the step which follows.
+  void mark_jump(std::vector<double> time_gradient) {
+    jumps_.push_back({end(), std::move(time_gradient)});
+  }
+  /// Null unless a jump lies within this distance of t.
+  [[nodiscard]] const Jump* jump_near(double t, double distance) const;
+  [[nodiscard]] bool has_jumps() const { return !jumps_.empty(); }
 
   [[nodiscard]] std::size_t components() const { return components_; }
   /// 0, then the end of each step.
@@ -49,6 +67,7 @@ class Trajectory {
   std::vector<double> knots_{0};
   std::vector<std::size_t> offsets_{0};
   std::vector<double> coefficients_;
+  std::vector<Jump> jumps_;
 };
 
 }  // namespace episteer::solve

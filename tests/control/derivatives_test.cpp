@@ -35,8 +35,16 @@ constexpr std::string_view tangled = R"-(
   stock = "cumulative(vaccination) <= 1"
 )-";
 
-/// J + Σ multiplier · excess at random controls, by a linear mesh or not, stiff or not.
-class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool>> {
+/// They fall at the start, on a knot, between knots and at the end.
+constexpr std::string_view pulses = R"-(
+  [events]
+  campaign = { at = [0, 2, 2.3, 4], move = "S -> R : S * I / (1 + I)" }
+  faster = { at = 2, set = { k = "k * (1 + R)" } }
+)-";
+
+/// J + Σ multiplier · excess at random controls: by a linear mesh or not, stiff or not, and with
+/// events or not.
+class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool, bool>> {
  protected:
   Lagrangian() {
     Random random(7);
@@ -56,7 +64,8 @@ class Lagrangian : public testing::TestWithParam<std::tuple<bool, bool>> {
 
   bool stiff = std::get<1>(GetParam());
   Problem problem =
-      make_problem(model::parse(tangled).with(std::array{model::Entry::of("k", stiff ? 1e5 : 1)}),
+      make_problem(model::parse(std::string(tangled).append(std::get<2>(GetParam()) ? pulses : ""))
+                       .with(std::array{model::Entry::of("k", stiff ? 1e5 : 1)}),
                    std::array<std::size_t, 2>{0, 1});
   Mesh mesh = make_mesh(problem, {0, 0.5, 2, 3, 4}, std::get<0>(GetParam()));
   Transcription nlp{problem, mesh, Functions(problem)};
@@ -93,7 +102,8 @@ TEST_P(Lagrangian, RiccatiStepSolvesNewtonsEquations) {
   EXPECT_LT(linalg::max_abs((curved + damping * step + gradient(trajectory)).values()), 1e-6);
 }
 
-INSTANTIATE_TEST_SUITE_P(Meshes, Lagrangian, testing::Combine(testing::Bool(), testing::Bool()));
+INSTANTIATE_TEST_SUITE_P(Meshes, Lagrangian,
+                         testing::Combine(testing::Bool(), testing::Bool(), testing::Bool()));
 
 TEST(Derivation, PrintsConditionsThatTheNumericalSolutionMeets) {
   const std::string text(tangled.substr(0, tangled.find("[constraints]")));

@@ -34,6 +34,7 @@ class Expander {
 
     const auto cells = nlp_.cells_of(stage);
     for (cell_ = cells.begin; cell_ < cells.end; ++cell_) {
+      expand_impulses();
       expand_point_terms(false);
       for (auto step = trajectory_.first_step[cell_]; step < trajectory_.first_step[cell_ + 1];
            ++step) {
@@ -55,6 +56,19 @@ class Expander {
     for (std::size_t j = 0; j < nlp_.controls; ++j) {
       tangent_(nlp_.states + j, nlp_.states + j) = 1 - share;
       tangent_(nlp_.states + j, nlp_.stage_state_size + j) = share;
+    }
+  }
+
+  void expand_impulses() {
+    const auto firings = nlp_.firings_at(cell_);
+    for (auto k = firings.begin; k < firings.end; ++k) {
+      const auto [time, index] = nlp_.problem.firings[k];
+      Differentiable& impulse = functions_.impulses[index];
+      const auto point = trajectory_.before_firings.row(k);
+      add_curvature(impulse.hessian(time, point, adjoint_.firing_costates.row(k)));
+      Vector change(at_start_.size());
+      add_product(change, impulse.jacobian(time, point), tangent_);
+      linalg::add_scaled(state_tangent(), 1, change);
     }
   }
 

@@ -164,6 +164,12 @@ class InteriorPoint {
     solution_.objective_scale = barrier_.objective_scale();
     solution_.states = trajectory_.states;
     solution_.costates = adjoint.costates;
+    for (std::size_t cell = 0; cell < nlp_.cells(); ++cell) {
+      const auto [first, end] = nlp_.firings_at(cell);
+      if (first == end) continue;
+      std::ranges::copy(trajectory_.after_firings.row(end - 1), solution_.states.row(cell).begin());
+      std::ranges::copy(adjoint.firing_costates.row(end - 1), solution_.costates.row(cell).begin());
+    }
     for (std::size_t k = 0; k < nlp_.stages(); ++k) {
       for (std::size_t j = 0; j < nlp_.controls; ++j) {
         const QuadraticTerm proximal = barrier_.proximal_term(k, j, trajectory_.controls(k, j));

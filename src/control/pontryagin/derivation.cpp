@@ -9,6 +9,7 @@
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
+#include "solve/backend.hpp"
 
 namespace episteer::control {
 namespace {
@@ -298,6 +299,7 @@ class Deriver {
 
 Derivation derive(const model::Model& model, const Options& options) {
   check_options(model, options);
+  solve::refuse_events(model, "the derivation of Pontryagin's conditions");
   return Deriver(model).derive(free_controls(model, options));
 }
 

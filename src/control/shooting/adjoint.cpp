@@ -35,6 +35,20 @@ class BackwardPass {
       reverse_step(step);
     }
     reverse_point_terms(false);
+    reverse_impulses();
+  }
+
+  /// Across x⁺ = x⁻ + Δ(x⁻), the costate jumps back to λ⁻ = λ⁺ + (∂Δ/∂x)ᵀ λ⁺.
+  void reverse_impulses() {
+    const auto firings = nlp_.firings_at(cell_);
+    for (auto k = firings.end; k-- > firings.begin;) {
+      const auto [time, impulse] = nlp_.problem.firings[k];
+      const auto after = adjoint_.firing_costates.row(k);
+      std::copy_n(costate_.begin(), nlp_.states, after.begin());
+      add_transposed(
+          nlp_.functions.impulses[impulse].jacobian(time, trajectory_.before_firings.row(k)), after,
+          time, costate_);
+    }
   }
 
   void reverse_point_terms(bool at_end) {
@@ -103,7 +117,8 @@ class BackwardPass {
   Adjoint adjoint_{.costates{nlp_.cells() + 1, nlp_.states},
                    .rate_adjoints{trajectory_.steps() * method_.nodes, linalg::padded(nlp_.states)},
                    .gradient{nlp_.stages(), nlp_.controls},
-                   .gradient_magnitudes{nlp_.stages(), nlp_.controls}};
+                   .gradient_magnitudes{nlp_.stages(), nlp_.controls},
+                   .firing_costates{nlp_.problem.firings.size(), nlp_.states}};
   std::size_t stage_ = 0;
   std::size_t cell_ = 0;
   Vector costate_ = Vector(linalg::padded(nlp_.states));

@@ -10,6 +10,7 @@ struct Adjoint {
   Matrix rate_adjoints;        ///< w = ∂L/∂rates, at each node of each step.
   Matrix gradient;             ///< ∂L/∂u, for each value of each control.
   Matrix gradient_magnitudes;  ///< The same sums, with each term counted as positive.
+  Matrix firing_costates;      ///< λ just after each firing.
 };
 
 /// The discrete adjoint of the Runge-Kutta method (Hager 2000). A step of length h from y has the

@@ -31,6 +31,8 @@ class Rollout {
                    .controls = Matrix(nlp.stages(), nlp.controls),
                    .stage_states = Matrix(nlp.stages(), nlp.stage_state_size),
                    .states = Matrix(nlp.cells() + 1, nlp.states),
+                   .before_firings = Matrix(nlp.problem.firings.size(), nlp.point_size()),
+                   .after_firings = Matrix(nlp.problem.firings.size(), nlp.states),
                    .point_terms = Vector(nlp.point_terms.size()),
                    .peaks = Vector(nlp.states)};
     trajectory_.points.reserve(reference.points.size());
@@ -61,7 +63,23 @@ class Rollout {
     policy(stage_, stage_state, trajectory_.controls.row(stage_));
   }
 
+  void apply_impulses() {
+    const auto firings = nlp_.firings_at(cell_);
+    for (auto k = firings.begin; k < firings.end; ++k) {
+      const auto [time, impulse] = nlp_.problem.firings[k];
+      const auto point = trajectory_.before_firings.row(k);
+      const auto state = std::span(state_).first(nlp_.states);
+      std::ranges::copy(state, point.begin());
+      Vector increments(nlp_.states);
+      nlp_.functions.impulses[impulse].values(time, point, increments);
+      linalg::add_scaled(state, 1, increments);
+      trajectory_.objective_scale += std::abs(increments.back());
+      std::ranges::copy(state, trajectory_.after_firings.row(k).begin());
+    }
+  }
+
   bool cross_cell() {
+    apply_impulses();
     evaluate_point_terms(false);
     for (auto step = reference_.first_step[cell_]; step < reference_.first_step[cell_ + 1];
          ++step) {

@@ -17,7 +17,10 @@ Differentiable differentiable(const Problem& problem, Nodes outputs, Node last_o
 
 Functions::Functions(const Problem& problem)
     : rates(differentiable(problem, problem.rates, problem.running)),
-      point_terms(differentiable(problem, problem.excesses(), problem.final_cost)) {}
+      point_terms(differentiable(problem, problem.excesses(), problem.final_cost)) {
+  for (const Impulse& impulse : problem.impulses)
+    impulses.push_back(differentiable(problem, impulse.increments, impulse.cost));
+}
 
 Transcription::Transcription(const Problem& of, const Mesh& on, Functions compiled)
     : problem(of), mesh(on), functions(std::move(compiled)) {
@@ -28,6 +31,11 @@ Transcription::Transcription(const Problem& of, const Mesh& on, Functions compil
       first_cell_.push_back(cell);
       ++knot;
     }
+    // The mesh has a sample at each firing, to within rounding.
+    const double middle = (mesh.samples[cell] + mesh.samples[cell + 1]) / 2;
+    const auto later = std::ranges::lower_bound(
+        problem.firings, cell + 1 < cells() ? middle : HUGE_VAL, {}, &TimedImpulse::time);
+    first_firing_.push_back(later - problem.firings.begin());
     add_point_terms(cell, starts_stage);
   }
   first_cell_.push_back(cells());
@@ -38,7 +46,8 @@ Transcription::Transcription(const Problem& of, const Mesh& on, Functions compil
 void Transcription::add_point_terms(std::size_t cell, bool starts_stage) {
   const double share = (mesh.samples[cell + 1] - mesh.samples[cell]) / problem.duration;
   const bool controls_jump = cell == 0 || (starts_stage && !mesh.linear);
-  const bool model_jumps = std::ranges::binary_search(problem.jumps, mesh.samples[cell]);
+  const bool model_jumps = std::ranges::binary_search(problem.jumps, mesh.samples[cell]) ||
+                           (cell > 0 && firings_at(cell).begin < firings_at(cell).end);
   const bool last = cell + 1 == cells();
   const auto& constraints = problem.constraints;
 
@@ -79,7 +88,11 @@ void Transcription::set_controls(const Matrix& values, std::size_t stage, double
 Vector point_of(const Transcription& nlp, const DiscreteTrajectory& trajectory, std::size_t stage,
                 const Transcription::PointTerm& term) {
   Vector point(nlp.point_size());
-  std::ranges::copy(trajectory.states.row(term.sample()), point.begin());
+  const auto firings = nlp.firings_at(term.cell);
+  const bool follows_firing = !term.at_end && firings.begin < firings.end;
+  std::ranges::copy(follows_firing ? trajectory.after_firings.row(firings.end - 1)
+                                   : trajectory.states.row(term.sample()),
+                    point.begin());
   nlp.set_controls(trajectory.controls, stage, nlp.edge(term.cell, term.at_end), point);
   return point;
 }

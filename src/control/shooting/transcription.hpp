@@ -16,8 +16,9 @@ struct Functions {
     point_terms.set_smoothing(smoothing);
   }
 
-  Differentiable rates;        ///< The states' rates, then the running cost.
-  Differentiable point_terms;  ///< Each constraint's g, then the final cost.
+  Differentiable rates;                  ///< The states' rates, then the running cost.
+  Differentiable point_terms;            ///< Each constraint's g, then the final cost.
+  std::vector<Differentiable> impulses;  ///< Like the rates: what each adds. They are not smoothed.
 };
 
 /// The nonlinear programme that direct single shooting makes of a problem on a mesh:
@@ -29,6 +30,7 @@ struct Functions {
 /// linear mesh, u_{k-1}; there the first stage takes no time. f_k takes Runge-Kutta steps across
 /// the stage's cells, each of which lies between two samples of the mesh. The g_i and the final
 /// cost Φ are the "point terms". A Runge-Kutta stage is called a node, since "stage" is taken.
+/// The impulses of events act at the start of a cell, before its point terms.
 struct Transcription {
   /// One g_i, or Φ: an output of Functions::point_terms at the start or the end of a cell.
   struct PointTerm {
@@ -61,6 +63,10 @@ struct Transcription {
   [[nodiscard]] Indices cells_of(std::size_t stage) const {
     return {first_cell_[stage], first_cell_[stage + 1]};
   }
+  /// Among the problem's firings.
+  [[nodiscard]] Indices firings_at(std::size_t cell) const {
+    return {first_firing_[cell], first_firing_[cell + 1]};
+  }
   [[nodiscard]] Indices terms_at(std::size_t cell, bool at_end) const {
     const std::size_t site = 2 * cell + (at_end ? 1 : 0);
     return {first_term_[site], first_term_[site + 1]};
@@ -84,14 +90,17 @@ struct Transcription {
 
   std::vector<std::size_t> first_cell_;
   std::vector<std::size_t> first_term_{0};
+  std::vector<std::size_t> first_firing_{0};
 };
 
 /// The solution under given controls. It keeps every step, so that it can be differentiated.
 struct DiscreteTrajectory {
   const Tableau* method = nullptr;
-  Matrix controls;      ///< u_k, with a row for each stage.
-  Matrix stage_states;  ///< x_k.
-  Matrix states;        ///< At each sample.
+  Matrix controls;        ///< u_k, with a row for each stage.
+  Matrix stage_states;    ///< x_k.
+  Matrix states;          ///< At each sample, before any impulse there.
+  Matrix before_firings;  ///< The point that each firing acts on.
+  Matrix after_firings;
   Vector point_terms;
   Vector times{0};                         ///< 0, then the end of each step.
   std::vector<std::size_t> first_step{0};  ///< Each cell's, then the number of steps.

@@ -158,10 +158,12 @@ const Plan& Allocation::best_rule(double Plan::*outcome) const {
 }
 
 Allocation compare_rules(const model::Model& model) {
+  solve::refuse_events(model, "[allocation]");
   return run_rules(std::make_shared<Campaign>(read_campaign(model)));
 }
 
 Allocation allocate(const model::Model& model, control::Options options) {
+  solve::refuse_events(model, "[allocation]");
   const SharedCampaign shared = std::make_shared<Campaign>(read_campaign(model));
   const Campaign& campaign = *shared;
   Allocation allocation = run_rules(shared);

@@ -10,6 +10,7 @@
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "model/infections/infections.hpp"
+#include "model/reset.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -20,7 +21,8 @@ using expr::Op;
 /// Whether the node is made of counters alone, such as deaths: they hold a total already.
 bool is_running_total(const model::Model& model, const expr::Graph& graph, Node node) {
   const expr::Nodes used = expr::reachable(graph, {&node, 1});
-  const expr::Nodes read = expr::reachable(graph, model.rates());
+  const expr::Nodes read = expr::reachable(graph, model.expressions({model::Role::dynamics}));
+  if (model::bare_impulse(model, graph, {&node, 1}) != nullptr) return false;
   return std::ranges::none_of(model.states(), [&](Node state) {
     return std::ranges::binary_search(used, state) && std::ranges::binary_search(read, state);
   });

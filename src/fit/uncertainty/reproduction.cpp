@@ -107,6 +107,8 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
           "The rates keep changing, and the fit's R0 holds them at one instant, so it is no "
           "threshold. Where they repeat, `analyze --fitted` gives the seasonal R0, which is.");
     }
+    if (!problem.model.events.empty())
+      notes.emplace_back("R0 leaves out the events, and whatever they set.");
     return periods;
   } catch (const Error& error) {
     notes.push_back("The fit gives no R0: " + split(error.what(), '\n').front() + ".");

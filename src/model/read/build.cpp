@@ -79,7 +79,8 @@ void define_all_names(Scope& scope) {
                                                          {"parameters", declare_parameters},
                                                          {"controls", declare_controls},
                                                          {"definitions", declare_definitions},
-                                                         {"flows", declare_flows}};
+                                                         {"flows", declare_flows},
+                                                         {"events", declare_events}};
   Model& model = scope.model;
   for (const auto& [key, declare] : tables) {
     if (const Entry* table = model.section(key)) declare(scope, *table);
@@ -163,7 +164,7 @@ void check_top_level_keys(const File& file, std::span<const std::string> further
       "format",     "title",          "about",        "infected",   "start",       "days",
       "order",      "groups",         "compartments", "parameters", "definitions", "flows",
       "equations",  "new_infections", "disease_free", "controls",   "objective",   "constraints",
-      "strategies", "scenarios",      "time_unit",    "duration"};
+      "strategies", "scenarios",      "time_unit",    "duration",   "events"};
   keys.insert(keys.end(), further.begin(), further.end());
   file.root.allow_keys(keys);
 }
@@ -187,6 +188,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   if (const Entry* infected = model.section("infected")) mark_infected(model, *infected);
   sum_flows(model);
   read("equations", read_equations);
+  read("events", read_events);
   read("order", read_order);
   read("controls", read_control_terms);
   read("objective", read_objective);
@@ -195,6 +197,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   check_overrides(scope);
   warn_of_transposed_matrices(model);
   warn_of_calendar_years(model);
+  warn_of_instant_rates(model);
   return model;
 }
 

@@ -29,8 +29,18 @@ Value at_start(Scope& scope, Value value, const SourceLocation& use) {
 Value define_initial_value(Scope& scope, const Entry& declared, std::size_t first) {
   Model& model = scope.model;
   const Entry table = quantity_table(scope, declared);
+  if (const Entry* at = table.find("at")) {
+    reject(at->key_place,
+           fmt::format("'{}' is a compartment, so it has only an initial value", declared.key),
+           fmt::format("to add to it later, write an event under [events]: seed = {{ at = {1}, set "
+                       "= {{ {0} = \"{0} + 1\" }} }}",
+                       declared.key,
+                       at->items.empty() || at->items.back().kind != Entry::Kind::number
+                           ? "TIME"
+                           : exact_number(at->items.back().number)));
+  }
   Value value = scope.spread(at_start(scope, quantity_value(scope, table), table.place));
-  if (value.shape == Value::Shape::matrix || table.find("at") != nullptr) {
+  if (value.shape == Value::Shape::matrix) {
     reject(table.place, fmt::format("'{}' needs one initial value for each group", declared.key));
   }
   for (std::size_t group = 0; group < value.nodes.size(); ++group) {

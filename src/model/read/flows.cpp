@@ -92,7 +92,8 @@ std::optional<std::size_t> locate(const Model& model, const End& end, std::size_
 }
 
 /// Adds the arrows that leave one source, or none. Returns their rates, by group.
-Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source) {
+Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source,
+                 std::vector<Flow>& arrows) {
   Model& model = scope.model;
   std::optional<End> target = written.target;
   Value left;
@@ -115,7 +116,7 @@ Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source) {
     if (target && !arrow.to) continue;
     if (arrow.from == arrow.to)
       reject(target->place, "this flow goes from a compartment to itself");
-    model.flows.push_back(arrow);
+    arrows.push_back(arrow);
     rates.nodes[group] = arrow.rate;
   }
   return rates;
@@ -123,10 +124,10 @@ Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source) {
 
 Value define_flow(Scope& scope, const Entry& entry) {
   const WrittenFlow written = parse_flow(entry);
-  Value total =
-      written.sources.empty() ? add_arrows(scope, written, nullptr) : scope.spread({{expr::zero}});
+  Value total = written.sources.empty() ? add_arrows(scope, written, nullptr, scope.model.flows)
+                                        : scope.spread({{expr::zero}});
   for (const End& source : written.sources) {
-    const Value rates = add_arrows(scope, written, &source);
+    const Value rates = add_arrows(scope, written, &source, scope.model.flows);
     for (std::size_t group = 0; group < total.nodes.size(); ++group) {
       total.nodes[group] = scope.model.graph(total[group]) + rates[group];
     }
@@ -143,6 +144,14 @@ void declare_flows(Scope& scope, const Entry& table) {
   for (const Entry& entry : table.as_table()) {
     scope.declare(entry, "a flow", [&scope, &entry] { return define_flow(scope, entry); });
   }
+}
+
+std::vector<Flow> read_arrows(Scope& scope, const Entry& entry) {
+  const WrittenFlow written = parse_flow(entry);
+  std::vector<Flow> arrows;
+  if (written.sources.empty()) add_arrows(scope, written, nullptr, arrows);
+  for (const End& source : written.sources) add_arrows(scope, written, &source, arrows);
+  return arrows;
 }
 
 void sum_flows(Model& model) {

@@ -132,7 +132,10 @@ Value define_parameter(Scope& scope, const Entry& declared) {
   if (table.find("at") != nullptr) return define_schedule(scope, table);
   if (is_time_table(scope.model, table)) return define_time_table(scope, table);
   Value value = quantity_value(scope, table);
-  if (value.shape != Shape::matrix) return add_parameter(scope, declared.key, value, table);
+  if (value.shape != Shape::matrix) {
+    return as_seen_by_expressions(scope, declared.key,
+                                  add_parameter(scope, declared.key, value, table));
+  }
   check_contacts(scope.model, checked(scope.model, value, table), table);
   const Entry* reciprocal = table.find("reciprocal");
   if (reciprocal == nullptr || !reciprocal->as_boolean()) return value;

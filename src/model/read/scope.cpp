@@ -88,7 +88,9 @@ void Scope::reject_cycle(const std::string& name, const SourceLocation& use) con
   std::vector<std::string> cycle(std::ranges::find(pending_, name), pending_.end());
   cycle.push_back(name);
   reject(use, fmt::format("'{}' depends on itself: {}", name, join(cycle, " -> ")),
-         "break the cycle by giving one of them a value of its own");
+         cycle.size() == 2 ? "give it a value of its own; for a rule with memory, make it a "
+                             "parameter that [events] set"
+                           : "break the cycle by giving one of them a value of its own");
 }
 
 Value Scope::lower(const Entry& entry, const Value* source) {

@@ -79,6 +79,9 @@ report::Section analysis_section(const model::Model& model, const analysis::Anal
   add_equilibria(section, model, analysis);
   if (analysis.bifurcation) add_bifurcation(section, model, analysis);
   if (analysis.global) add_global_stability(section, analysis);
+  if (!model.events.empty() && !analysis.is_pulsed) {
+    for (std::string& finding : section.findings) finding += " This leaves out the events.";
+  }
   for (const std::string& note : analysis.notes) {
     section.add(report::Callout{report::Tone::note, note});
   }

@@ -238,11 +238,11 @@ report::Table special_table(const TimeAxis& axis, const Analysis& analysis) {
 }
 
 void add_forced_states(report::Section& section, const TimeAxis& axis, const Analysis& analysis) {
-  section.findings.push_back(fmt::format(
-      "The rates {}, so no {}equilibrium is given.",
-      analysis.period ? "repeat with a period of " + axis.span(readable(analysis.period->length))
-                      : "keep changing",
-      analysis.system.infected.empty() ? "" : "endemic "));
+  std::string cause = analysis.is_pulsed ? "Events repeat" : "The rates keep changing";
+  if (analysis.period && !analysis.is_pulsed)
+    cause = "The rates repeat with a period of " + axis.span(readable(analysis.period->length));
+  section.findings.push_back(fmt::format("{}, so no {}equilibrium is given.", cause,
+                                         analysis.system.infected.empty() ? "" : "endemic "));
   section.add(report::Paragraph{analysis.equilibria.method});
   const auto& free = analysis.equilibria.disease_free;
   if (free && free->is_equilibrium) {

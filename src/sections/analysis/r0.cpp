@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/r0/pulsed.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "sections/analysis/parts.hpp"
@@ -33,7 +34,22 @@ std::string_view meaning_of_r0(const Analysis& analysis) {
                      : "a small outbreak dies out";
 }
 
+std::string pulsed_finding(const model::Model& model, const Analysis& analysis) {
+  const std::string events = analysis::events_in_words(analysis::event_names(model, true));
+  const std::string r0 =
+      fmt::format("R0 is {}{}", readable(analysis.r0->value),
+                  analysis.changing ? " with the rates of " + model.axis.text(analysis.day) : "");
+  if (!analysis.periodic) return fmt::format("Without {}, {}.", events, r0);
+  const double threshold = analysis.periodic->value;
+  return fmt::format(
+      "With {}, the threshold over a cycle of {} is {}: once the population has settled on that "
+      "cycle, {}. Without events, {}.",
+      events, model.axis.span(readable(analysis.periodic->period)), readable(threshold),
+      threshold < 1 ? "a small outbreak dies out" : "a few cases can still spread", r0);
+}
+
 std::string r0_finding(const model::Model& model, const Analysis& analysis) {
+  if (analysis.is_pulsed) return pulsed_finding(model, analysis);
   const double r0 = analysis.r0->value;
   if (analysis.periodic && !analysis.changing) {
     return fmt::format(
@@ -297,8 +313,14 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
   section.findings.push_back(r0_finding(model, analysis));
   section.add(report::Heading{"Reproduction number"});
   if (const auto& periodic = analysis.periodic) {
-    section.add(report::Facts{{{"Seasonal R0", {periodic->value, 6}},
-                               {"Period", model.axis.span(rounded(periodic->period, 6))}}});
+    section.add(report::Facts{
+        {{analysis.is_pulsed ? "Threshold under the pulses" : "Seasonal R0", {periodic->value, 6}},
+         {"Period", model.axis.span(rounded(periodic->period, 6))}}});
+  }
+  if (!model.events.empty()) {
+    section.add(report::Callout{report::Tone::note,
+                                "R0, and all that follows from it, leaves out the events. R(t) is "
+                                "along the run, with them."});
   }
   if (analysis.changing) add_periods(section, model, analysis);
   section.add(report::Facts{

@@ -6,6 +6,7 @@
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
 #include "model/infections/terms.hpp"
+#include "model/overrides.hpp"
 #include "sections/model/sections.hpp"
 
 namespace episteer::sections {
@@ -134,6 +135,12 @@ std::optional<report::Figure> flow_diagram(const Model& model) {
     flows = inferred_flows(model);
     caption += " Arrows are inferred from like terms of the equations; losses are not drawn.";
   }
+  const std::size_t continuous = flows.size();
+  for (const model::Event& event : model.events) {
+    for (const model::Move& move : event.moves)
+      flows.push_back({model::base_name(event.name) + " (event)", move.from, move.to});
+  }
+  if (flows.size() > continuous) caption += " An event moves an amount at an instant.";
   const std::vector<std::string> left_out = remove_common_exits(model, flows);
   if (!left_out.empty()) caption += " Not drawn: " + list_in_words(left_out) + ".";
   add_arrows(diagram, model, flows);

@@ -18,6 +18,9 @@ report::Bullets methods(const model::Model& model) {
   add_if(model.features().is_ode(),
          "The equations are solved by an adaptive Runge-Kutta method that stops at every jump, or "
          "by CVODES where they are stiff, to six digits of each compartment's peak.");
+  add_if(!model.events.empty(),
+         "The solver stops at each event, and locates the time at which a condition turns true. A "
+         "value at an event's time is the one after it.");
   add_if(model.features().is_fractional(),
          "The Caputo equations are solved by an implicit method with error control, to six digits "
          "of each compartment's peak. Totals over time are ordinary integrals.");

@@ -77,6 +77,8 @@ report::Formulas definitions(const Model& model) {
 std::string meaning(const Model& model, const model::Constant& constant) {
   std::vector<std::string> parts;
   if (!constant.about.empty()) parts.push_back(constant.about);
+  if (std::ranges::count(model.assigned_parameters, constant.name, &model::Output::name) > 0)
+    parts.emplace_back("until an event sets it");
   if (constant.derived)
     parts.push_back("= " + to_text(model.graph, model.graph.operands(constant.node)[0]));
   for (const model::Schedule& schedule : model.schedules) {
@@ -170,6 +172,7 @@ report::Section model_section(const Model& model) {
     section.add(report::Paragraph{"where"});
     section.add(std::move(defined));
   }
+  if (!model.events.empty()) section.add(events_table(model));
   add_constants(section, model,
                 {"compartments", "Compartments", {"Compartment", "Initial value", "Meaning"}},
                 mapped(model.compartments, &model::Compartment::initial));

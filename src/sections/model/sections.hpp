@@ -18,4 +18,7 @@ report::Section methods_section(const model::Model& model,
 /// A box for each compartment, whatever its groups. Nothing if the model is too large to draw.
 std::optional<report::Figure> flow_diagram(const model::Model& model);
 
+/// When each event fires, and what it does.
+report::Table events_table(const model::Model& model);
+
 }  // namespace episteer::sections

@@ -63,6 +63,23 @@ std::string peak_finding(const model::Model& model, const simulation::Simulation
                      join(clauses, "; "));
 }
 
+report::Table firings_table(const simulation::Simulation& simulation) {
+  report::Table table{"events",
+                      "The events of this run",
+                      {"Event", "Times fired", "First", "Last", "Moved in all"}};
+  for (const simulation::EventHistory& event : simulation.events) {
+    const auto when = [&](std::size_t k) {
+      return event.times.empty() ? "" : simulation.axis.text(event.times[k]);
+    };
+    table.rows.push_back({event.name,
+                          event.times.size(),
+                          when(0),
+                          when(event.times.size() - 1),
+                          {event.total_moved, 6}});
+  }
+  return table;
+}
+
 }  // namespace
 
 report::Section simulation_section(const model::Model& model,
@@ -75,6 +92,7 @@ report::Section simulation_section(const model::Model& model,
   }
   section.add(compartments_figure(model, simulation));
   if (!model.groups.empty()) section.add(groups_figure(model, simulation));
+  if (!simulation.events.empty()) section.add(firings_table(simulation));
   return section;
 }
 

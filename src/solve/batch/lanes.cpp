@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "base/progress.hpp"
 #include "solve/batch/lane_stepper.hpp"
+#include "solve/ode/event_queue.hpp"
 #include "solve/ode/switches.hpp"
 #include "solve/ode/time_segments.hpp"
 #include "solve/steppers/step_control.hpp"
@@ -35,28 +36,33 @@ class Lane {
   [[nodiscard]] double now() const { return trajectory_.end(); }
 
   Status begin(std::span<const double> parameters, std::span<const double> initial) {
-    try {
-      segments_.begin(parameters);
-    } catch (const ComputeError&) {
-      return Status::given_up;
-    }
     control_ = fresh_control_;
     trajectory_.clear();
     steps_left_ =
         std::min(options_.most_steps > 0 ? options_.most_steps : SIZE_MAX, most_lane_steps);
-    if (compiled_.system.surfaces() > 0) {
+    if (compiled_.system.surfaces() > 0 || compiled_.system.events) {
       dynamics_.emplace(compiled_.system, options_.end);
       switches_.emplace(*dynamics_);
     }
+    try {
+      segments_.begin(parameters);
+      if (compiled_.system.events) events_.emplace(*dynamics_, *switches_, parameters, options_);
+    } catch (const ComputeError&) {
+      return Status::given_up;
+    }
     stepper_.load(index_, initial);
     enter_segment(initial);
+    if (events_) {
+      step_.end_state.assign(initial.begin(), initial.end());
+      if (!fire_events()) return Status::given_up;
+    }
     return linalg::all_finite(initial) ? Status::running : Status::given_up;
   }
 
   /// The size of the next attempt.
   double plan() {
     step_.from = now();
-    step_.until = control_.target(now(), segments_.stop());
+    step_.until = control_.target(now(), stop());
     return step_.until - step_.from;
   }
 
@@ -67,30 +73,54 @@ class Lane {
       return control_.is_exhausted(now(), h) ? Status::given_up : Status::running;
     }
     stepper_.accept(index_);
-    if (switches_ && (step_.until == segments_.stop() || stepper_.is_near_surface(index_))) {
-      record_up_to_switch();
+    bool may_fire = false;
+    if (switches_ && (step_.until == stop() || stepper_.is_near_surface(index_))) {
+      may_fire = record_up_to_switch() || now() == stop();
     } else {
       trajectory_.append(step_.until, stepper_.kept_coefficients(index_));
     }
-    if (now() == options_.end) return Status::finished;
-    if (now() == segments_.stop()) {
+    if (now() == segments_.stop() && now() < options_.end) {
       segments_.next_segment();
       enter_segment(step_.end_state);
     }
+    if (events_ && may_fire && !fire_events()) return Status::given_up;
+    if (now() == options_.end) return Status::finished;
     const bool is_stiff = options_.method == Method::automatic && control_.finds_stiffness(now());
     const bool is_sliding = dynamics_ && dynamics_->is_sliding();
     return is_stiff || is_sliding || --steps_left_ == 0 ? Status::given_up : Status::running;
   }
 
  private:
+  [[nodiscard]] double stop() const {
+    return events_ ? std::min(segments_.stop(), events_->next_time()) : segments_.stop();
+  }
+
+  /// Returns false if they fail, which the run alone will explain.
+  bool fire_events() {
+    try {
+      if (!events_->fire_due(trajectory_, step_.end_state)) return true;
+    } catch (const ComputeError&) {
+      return false;
+    }
+    stepper_.set_state(index_, step_.end_state);
+    stepper_.set_inputs(index_, dynamics_->inputs());
+    if (now() < options_.end) return true;
+    kept_.clear();
+    for (const std::size_t i : compiled_.kept) kept_.push_back(step_.end_state[i]);
+    trajectory_.append(now(), kept_);
+    return true;
+  }
+
   void enter_segment(std::span<const double> y) {
     if (switches_) switches_->enter_segment(segments_.inputs(), now(), y);
     stepper_.set_inputs(index_, dynamics_ ? dynamics_->inputs() : segments_.inputs());
   }
 
-  void record_up_to_switch() {
+  /// Returns whether a mode changed.
+  bool record_up_to_switch() {
     stepper_.describe(index_, step_);
-    if (switches_->cut_at_first_switch(step_)) {
+    const bool switched = switches_->cut_at_first_switch(step_);
+    if (switched) {
       stepper_.set_state(index_, step_.end_state);
       stepper_.set_inputs(index_, dynamics_->inputs());
     }
@@ -100,6 +130,7 @@ class Lane {
       for (const std::size_t i : compiled_.kept) kept_.push_back(step_.coefficients[first + i]);
     }
     if (step_.until > now()) trajectory_.append(step_.until, kept_);
+    return switched;
   }
 
   const LaneSystem& compiled_;
@@ -113,8 +144,9 @@ class Lane {
   std::size_t steps_left_ = 0;
   Step step_;
   std::vector<double> kept_;
-  std::optional<Dynamics> dynamics_;  ///< Without surfaces, this and the next are empty.
+  std::optional<Dynamics> dynamics_;  ///< Without surfaces or events, this and the next are empty.
   std::optional<Switches> switches_;
+  std::optional<EventQueue> events_;
 };
 
 /// Keeps the lanes supplied with runs.

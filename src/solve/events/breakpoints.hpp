@@ -24,7 +24,8 @@ class Breakpoints {
   Breakpoints(const Graph& graph, NodeSpan roots, Node time, NodeSpan parameters,
               NodeSpan variables);
   explicit Breakpoints(const Equations& of)
-      : Breakpoints(of.graph, of.rates, of.time, of.parameters, joined({of.states, of.driven})) {}
+      : Breakpoints(of.graph, joined({of.rates, of.conditions()}), of.time, of.parameters,
+                    joined({of.states, of.driven})) {}
 
   /// Ascending, distinct, and strictly between 0 and `end`. Safe on any number of threads.
   [[nodiscard]] std::vector<double> find(double end, std::span<const double> parameters = {}) const;

@@ -43,11 +43,31 @@ void refuse_staircases_of_surfaces(const Graph& graph, const LockedRates& locked
          "move the condition outside the function, or keep its time fixed");
 }
 
+/// A staircase's steps are found before the run, and no condition follows their movement.
+void refuse_staircase_with_events(const Equations& equations, const Dependence& uses,
+                                  Node staircase) {
+  if (uses[staircase].variables) {
+    reject("floor, ceil, mod and 'repeat' cannot mix time with a parameter that an event sets",
+           "give the period and the phase parameters of their own, which no event sets");
+  }
+  if (!equations.sensitivities || !uses[staircase].parameters) return;
+  for (const EventEquations& event : equations.events) {
+    if (!event.condition || !expr::depends_on(equations.graph, *event.condition, staircase))
+      continue;
+    reject(
+        "derivatives cannot be taken through floor, ceil or mod of an estimate in the condition "
+        "of the event '" +
+            event.name + "'",
+        "write its times with 'at' and 'every'");
+  }
+}
+
 }  // namespace
 
 LockedRates lock_modes(Equations& equations) {
   Graph& graph = equations.graph;
-  const Dependence uses = dependence_of(equations, equations.rates);
+  const Nodes conditions = equations.conditions();
+  const Dependence uses = dependence_of(equations, joined({equations.rates, conditions}));
   Rewriter image(graph, uses, {});
   const Node when = new_input(graph);
   LockedRates locked{.segment = {when}};
@@ -58,6 +78,7 @@ LockedRates lock_modes(Equations& equations) {
   }
   for (const Node node : uses.nodes()) {
     if (expr::is_staircase(graph.op(node)) && uses[node].time) {
+      if (!equations.events.empty()) refuse_staircase_with_events(equations, uses, node);
       const LockedStair stair = lock_staircase(equations, image, node, when);
       if (equations.sensitivities && uses[node].parameters) locked.stairs.push_back(stair);
       continue;
@@ -73,6 +94,7 @@ LockedRates lock_modes(Equations& equations) {
   }
   if (!locked.stairs.empty()) refuse_staircases_of_surfaces(graph, locked);
   locked.rates = image.images_of(equations.rates);
+  locked.conditions = image.images_of(conditions);
   return locked;
 }
 

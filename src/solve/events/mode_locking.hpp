@@ -27,6 +27,7 @@ struct LockedRates {
   std::vector<SwitchingSurface> surfaces;
   /// With sensitivities: those whose jumps move with a parameter, inner ones first.
   std::vector<LockedStair> stairs;
+  Nodes conditions;  ///< Each event's, held still in the same way; 0 if it has none.
 };
 
 /// Adds its nodes to the equations' graph.

@@ -61,6 +61,7 @@ void Switches::enter_segment(std::span<const double> inputs, double t, std::span
 
 bool Switches::cut_at_first_switch(Step& step) {
   if (surfaces_.empty()) return false;
+  crossings_.clear();
   const auto bracket = bracket_switch(step);
   if (!bracket) return false;
   const auto is_invalid = [&](double theta) { return !is_valid(step, theta); };
@@ -72,6 +73,31 @@ bool Switches::cut_at_first_switch(Step& step) {
   }
   history_.push_back({step.until, dynamics_.modes()});
   return true;
+}
+
+/// A move from I to Q changes I + Q only by rounding, which must not take that across a threshold
+/// and so set its event off again.
+void Switches::follow_reset(std::span<const double> before, double t, std::span<const double> y) {
+  if (surfaces_.empty()) return;
+  constexpr double rounding = 1e-14;
+  Vector old_levels = levels(t, before);
+  Vector noise(surfaces_.size());
+  Vector nudged(before.begin(), before.end());
+  for (std::size_t i = 0; i < dynamics_.system().equations.compartments; ++i) {
+    if (y[i] == before[i]) continue;
+    nudged[i] += rounding * (std::abs(before[i]) + std::abs(y[i]));
+    const Vector moved = levels(t, nudged);
+    nudged[i] = before[i];
+    for (std::size_t k = 0; k < noise.size(); ++k) noise[k] += std::abs(moved[k] - old_levels[k]);
+  }
+  const Vector new_levels = levels(t, y);
+  for (std::size_t k = 0; k < noise.size(); ++k) {
+    if (!(std::abs(new_levels[k] - old_levels[k]) <= noise[k])) continue;
+    old_levels[k] = new_levels[k];
+    set_mode(k, dynamics_.modes()[k], new_levels[k]);
+  }
+  follow_jumps(old_levels, t, y);
+  history_.push_back({t, dynamics_.modes()});
 }
 
 /// For each surface, a number that is negative if its mode is not valid.
@@ -135,6 +161,7 @@ void Switches::cross(std::size_t surface, double t, std::span<double> y) {
   surfaces_[surface].last_crossing = t;
   follow_jumps(before, t, y);
   if (is_sliding(old_mode) || old_mode == Mode::on_surface || !linalg::all_finite(delays)) return;
+  if (dynamics_.system().events) crossings_.push_back({surface, delays});
 
   dynamics_.rates(t, y, state_);
   linalg::add_scaled(jump, -1, state_);

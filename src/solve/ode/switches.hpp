@@ -15,6 +15,11 @@ struct ModeChange {
 /// Finds where a solution meets the surfaces, and changes the modes there.
 class Switches {
  public:
+  struct Crossing {
+    std::size_t surface;
+    Vector time_gradient;  ///< How its time changes with each parameter.
+  };
+
   explicit Switches(Dynamics& dynamics);
 
   /// Gives the dynamics the inputs of a new time segment, and the modes that go with them.
@@ -23,6 +28,12 @@ class Switches {
   /// If a mode stops being valid within the step, ends the step there, changes the modes, makes
   /// the sensitivities in its end state jump, and returns true.
   bool cut_at_first_switch(Step& step);
+
+  /// Those that ended the latest step, if there are events to use them.
+  [[nodiscard]] const std::vector<Crossing>& latest_crossings() const { return crossings_; }
+
+  /// Changes the modes after an event took the state from `before` to y.
+  void follow_reset(std::span<const double> before, double t, std::span<const double> y);
 
   std::vector<ModeChange> take_history() { return std::move(history_); }
 
@@ -46,6 +57,7 @@ class Switches {
   Dynamics& dynamics_;
   std::vector<SurfaceState> surfaces_;
   std::vector<ModeChange> history_;
+  std::vector<Crossing> crossings_;
   Vector margins_;
   Vector state_;
 };

@@ -40,8 +40,11 @@ Nodes rate_of_change(Equations& equations, const LockedRates& locked, NodeSpan v
 
 bool varies_in_time(const Equations& equations, const LockedRates& locked) {
   const Nodes inputs = joined({equations.parameters, equations.states});
-  const Dependence uses(equations.graph, locked.rates, equations.time, {}, inputs);
-  return std::ranges::any_of(locked.rates, [&](Node rate) { return uses[rate].time; });
+  Nodes watched = locked.rates;
+  if (!equations.events.empty())
+    watched = joined({watched, nodes_of(locked.surfaces, &SwitchingSurface::level)});
+  const Dependence uses(equations.graph, watched, equations.time, {}, inputs);
+  return std::ranges::any_of(watched, [&](Node rate) { return uses[rate].time; });
 }
 
 }  // namespace
@@ -60,6 +63,7 @@ System::System(Equations given)
                                   rate_of_change(equations, locked, arguments)});
     stairs.emplace(equations.graph, signature_for(equations, locked, outputs));
   }
+  if (!equations.events.empty()) events.emplace(equations, locked, signature);
   if (surfaces() == 0) return;
   const Nodes level = nodes_of(locked.surfaces, &SwitchingSurface::level);
   const Nodes speed = rate_of_change(equations, locked, level);

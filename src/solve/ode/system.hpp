@@ -7,6 +7,7 @@
 #include "kernel/function.hpp"
 #include "solve/events/breakpoints.hpp"
 #include "solve/events/mode_locking.hpp"
+#include "solve/ode/resets.hpp"
 
 namespace episteer::solve {
 
@@ -52,6 +53,7 @@ class System {
   std::optional<kernel::Function> lie_derivatives;
   /// The steps of `locked.stairs`, their arguments and the speeds of those; with sensitivities.
   std::optional<kernel::Function> stairs;
+  std::optional<CompiledEvents> events;  ///< If there are any.
 
   /// The size of the latest run's trajectory, as the next is likely to be similar.
   mutable std::atomic<std::size_t> usual_size = 0;

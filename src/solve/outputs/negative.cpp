@@ -89,6 +89,11 @@ std::vector<std::string> NegativeCheck::warnings(const Equations& equations,
 /// The flow or term that takes most from the compartment just after it is empty.
 std::string NegativeCheck::largest_drain(const Equations& equations, const Observed& run,
                                          std::size_t compartment, double t) const {
+  if (run.trajectory.jump_near(t, 1e-9 * run.trajectory.end()) != nullptr) {
+    Vector after(compartment + 1);
+    run.trajectory.at(t + 1e-12 * run.trajectory.end(), after);
+    if (after[compartment] < -1e-6) return ": an event sets it below 0";
+  }
   std::vector<expr::SignedTerm> terms;
   std::vector<std::string> names;
   for (const model::Flow& flow : flows_) {

@@ -114,6 +114,7 @@ void Observer::read(const Observed& run, CompiledOutput& output, double t, doubl
 
 void Observer::read_periods(const Observed& run, double period_start) {
   run.trajectory.at(std::max(period_start, 0.0), integral_components_, earlier_, earlier_step_);
+  if (period_start < 0) std::ranges::fill(earlier_, 0);  // The period then holds an event at t = 0.
   auto next = variables_.begin() + earlier_.size();
   for (const std::size_t i : integral_components_) *next++ = variables_[i] - earlier_[i];
 }
@@ -129,7 +130,8 @@ void Observer::reduce(const Observed& run, std::size_t index) {
   if (reduction.op == Op::final_value) {
     curve(run.trajectory.end());
   } else {
-    const Peak peak = find_peak(curve, run.trajectory.knots(), reduction.operand.may_jump);
+    const Peak peak = find_peak(curve, run.trajectory.knots(),
+                                reduction.operand.may_jump || run.trajectory.has_jumps());
     if (blocks_ > 1) result = peak_gradient(run, reduction, peak);
     result[0] = reduction.op == Op::peak ? peak.value : peak.time;
   }
@@ -149,6 +151,17 @@ std::vector<double> Observer::peak_gradient(const Observed& run, Reduction& redu
   const double end = run.trajectory.end();
   const double h = 1e-6 * end;
   const bool of_time = reduction.op == Op::peak_day;
+  if (const Trajectory::Jump* jump = run.trajectory.jump_near(peak.time, 1e-3 * h)) {
+    // A peak at an event moves with it, along the side of the curve that it belongs to.
+    const double side = peak.time < jump->time * (1 - Trajectory::same_instant) ? -h : h;
+    const OneSidedSamples own{peak.value, at(peak.time + side), at(peak.time + 2 * side), side};
+    std::vector<double> gradient = at(peak.time);
+    for (std::size_t j = 1; j < blocks_; ++j) {
+      const double shift = jump->time_gradient[j - 1];
+      gradient[j] = of_time ? shift : gradient[j] + own.slope() * shift;
+    }
+    return gradient;
+  }
   if (!(peak.time > 2 * h && peak.time < end - 2 * h)) {
     return of_time ? std::vector<double>(blocks_) : at(peak.time);
   }
