@@ -161,6 +161,51 @@ TEST(Start, HasTheDerivativeThatDifferencesGive) {
   }
 }
 
+TEST(Start, MovesEventsAndSeasonsAsAWrittenStartWould) {
+  const test::Folder folder;
+  folder.write("doses.csv", "date,doses\n2020-12-01,1\n2021-01-20,3\n2021-02-15,2\n");
+  const std::string data = folder.write("y.csv", growth_csv(5));
+  for (const std::string event :
+       {"at = 0, set = { I = 'I + 3' }", "at = 12.5, every = 9, move = 'S -> I : 2 * doses'",
+        "at = 2021-01-02, every = 10, move = 'S -> I : 2 * term'",
+        "at = 2021-01-02, set = { r = 0 }", "when = 'I > 20', set = { r = 0.05 }",
+        "when = 'I > 0.5', set = { r = 0.05 }",
+        "when = 'I > 0.5', at_start = true, move = 'S -> I : 4'"}) {
+    std::string text = growth + "[events]\ne = { " + event + " }\n";
+    text.insert(text.find("[flows]"),
+                "term = { value = [1, 2], at = [0, 4], repeat = 11 }\ndoses = { file = '" +
+                    folder / "doses.csv" + "', column = 'doses' }\n");
+    const bool moves = event.find("move") != std::string::npos;
+    text += fmt::format("[fit]\nestimate = ['start']\nseries.y = 'I{}'",
+                        moves ? " + cumulative(e)" : "");
+    const model::Model model = model::parse(text);
+    const Settings settings = read_settings(model, {.data = data});
+    const Problem problem = make_problem(settings, read_observations(settings));
+    const Timeline& rows = problem.observations.timeline;
+    const auto last_row = [&](double start) {
+      const model::Model moved =
+          model.with(std::vector{Entry::of(model::keys::start_shift, start)});
+      expr::Graph graph = moved.graph;
+      const double end = rows.times.back() - start;
+      const expr::Node series = moved.scalar(graph, settings.series[0].expression);
+      return solve::Simulator(moved, graph, {.outputs = {series}})
+          .run({end, 1e-11})
+          .outputs({&end, 1})
+          .values(0, 0);
+    };
+    const double start = -7.3;
+    const double coordinate = problem.unknowns[0].coordinate(start);
+    const auto found = problem.predictor.with_gradients({&coordinate, 1}, rows, Accuracy::fine);
+    ASSERT_TRUE(found) << event;
+    const std::size_t last = rows.times.size() - 1;
+    EXPECT_NEAR(found->values(last, 0) / last_row(start), 1, 1e-6) << event;
+    const double slope = (last_row(start + 1e-3) - last_row(start - 1e-3)) / 2e-3;
+    EXPECT_NEAR(found->gradients[0](last, 0) / problem.unknowns[0].slope(coordinate) / slope, 1,
+                1e-4)
+        << event;
+  }
+}
+
 TEST(Start, IsStoredWithChangesThatKeepTheirDates) {
   const test::Folder folder;
   folder.write("y.csv", growth_csv(4.25));
