@@ -145,6 +145,18 @@ TEST_F(Schedules, AreFollowedByAnOptimalControl) {
   EXPECT_NEAR(test::run_json("control m.toml", folder)["objective"], -(4 * 1.4 + 6) / 2, 1e-5);
 }
 
+TEST_F(Schedules, GiveAFitTheR0OfEachSeasonInEachCycle) {
+  folder.write("i.csv", "t,I\n0,10\n1,10\n2.95,10\n");
+  folder.write(
+      "m.toml",
+      closed_sir("3", "gamma = 1, beta = { value = [3, 0.5], at = [0, 0.1], repeat = 0.3 }") +
+          "[fit]\ndata = 'i.csv'\nestimate = []\nseries.I = 'I'");
+  const auto periods = test::run_json("fit m.toml", folder)["r0_periods"];
+  ASSERT_EQ(periods.size(), 20);
+  for (std::size_t k = 0; k < periods.size(); ++k)
+    EXPECT_NEAR(periods[k]["value"], k % 2 == 0 ? 3 : 0.5, 1e-12) << k;
+}
+
 TEST_F(Schedules, HaveTheirPhaseAndValuesFitted) {
   std::string csv = "day,x\n";
   double x = 0;

@@ -46,6 +46,12 @@ double on_written_axis(double time, double start) {
   return start == 0 ? time : round_to_digits(time + start, 12);
 }
 
+/// In a later cycle, rounding may put the time at which a season begins in the season before.
+double just_after(const model::Model& model, double time) {
+  const auto repeats = [](const model::Schedule& each) { return each.repeat.has_value(); };
+  return std::ranges::any_of(model.schedules, repeats) ? time * (1 + 1e-11) : time;
+}
+
 Interval over_draws(const std::function<double(const Vector&)>& r0, const Unknowns& unknowns,
                     const std::vector<Draw>& draws, double level) {
   Vector values;
@@ -82,7 +88,8 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
     const Vector times = period_starts(problem, optimum, start);
     std::vector<PeriodR0> periods(times.size());
     parallel_for(times.size(), [&](std::size_t k) {
-      const analysis::Reproduction r0(problem.model, unknowns.nodes(), times[k]);
+      const analysis::Reproduction r0(problem.model, unknowns.nodes(),
+                                      just_after(problem.model, times[k]));
       analysis::Reproduction::Slope at = r0.with_gradient(best);
       // A later period stays on its date, which is times[k] only at the estimated start.
       const bool holds_start = unknowns.start && k > 0;

@@ -149,7 +149,9 @@ struct Breakpoints::Guards {
           const LinePiece line{from, to, when, values[i], values[those.kinds.size() + i]};
           const ZeroKind kind = those.kinds[i];
           if (kind == ZeroKind::stair && !line.add_multiples_of(1, stairs)) {
-            throw ComputeError("floor, ceil or mod jumps too often for a run to stop at each jump");
+            throw ComputeError(
+                "floor, ceil or mod divides by 0, or jumps too often for a run to stop at each "
+                "jump");
           }
           if (kind == ZeroKind::wave && critical_points)
             line.add_multiples_of(std::numbers::pi / 2, times);
