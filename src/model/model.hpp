@@ -148,6 +148,8 @@ struct Model {
   std::vector<Flow> flows;          ///< Empty for a model written as equations.
   std::vector<Output> flow_totals;
   std::vector<Event> events;
+  /// The times of events count from this, and none fires before it. A fit of the start moves it.
+  Node event_origin = expr::zero;
   /// The parameters that events set. Each node is named over the constant, its value at the start.
   std::vector<Output> assigned_parameters;
   std::vector<Output> impulses;  ///< What the names of events stand for: see Move::impulse.

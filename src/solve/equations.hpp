@@ -53,6 +53,7 @@ struct Equations {
   Nodes driven;      ///< Given for each run as functions of time, by an InputSignal.
   bool sensitivities = false;
   std::vector<EventEquations> events;
+  Node event_origin = expr::zero;  ///< See model::Model.
 
   TimeAxis axis;                   ///< Messages name times by this.
   std::vector<std::string> names;  ///< Messages call the states by these.

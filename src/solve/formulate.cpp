@@ -77,6 +77,7 @@ Equations formulate(const model::Model& model, const Graph& graph, const Request
   }
   for (const auto& [name, node] : model.assigned_parameters)
     add_state(equations, node, expr::zero, graph.operands(node)[0], name, false);
+  equations.event_origin = model.event_origin;
   for (const model::Event& event : model.events) add_event(equations, model, event);
   if (const model::Output* bare = model::bare_impulse(model, graph, request.outputs)) {
     reject(fmt::format("'{}' is an event, which has no value between its firings", bare->name),

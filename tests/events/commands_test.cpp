@@ -69,6 +69,28 @@ TEST_F(Events, HaveTheirTimeAndSizeFitted) {
   EXPECT_NEAR(estimates["share"]["value"], 0.55, 1e-5);
 }
 
+TEST_F(Events, KeepTheirDatesOrMoveWithAFittedStart) {
+  const std::string model = "start = 2020-03-01\n" + std::string(open_sir) +
+                            "dated = { at = 2020-04-10, move = 'S -> R : share * S' }\n"
+                            "weekly = { at = [0, -3], every = 7, move = 'S -> I : 2' }\n"
+                            "never = { when = 'S > 1', set.beta = 0 }\n"
+                            "first = { when = 'S > 1', at_start = true, set.I = '2 * I' }\n"
+                            "late = { when = 't > 70.5', set.gamma = 0.2 }\n";
+  folder.write("m.toml", model);
+  const json truth = run("simulate", "--set start=2020-02-22 --set share=0.25");
+  std::string csv = "day,cases\n";
+  for (int day = 10; day <= 100; ++day) {
+    csv += fmt::format("{},{}\n", day - 8, truth["outputs"]["new_infections"][day].get<double>());
+  }
+  folder.write("d.csv", csv);
+  folder.write("m.toml", model +
+                             "[fit]\ndata = 'd.csv'\nestimate = ['start', 'share']\nseries.cases = "
+                             "'new(infection)'\n");
+  const json estimates = run("fit")["estimates"];
+  EXPECT_NEAR(estimates["start"]["value"], -8, 1e-4);
+  EXPECT_NEAR(estimates["share"]["value"], 0.25, 1e-5);
+}
+
 TEST_F(Events, BringTheirParametersIntoSensitivity) {
   write(campaign);
   EXPECT_THAT(run("sensitivity", "--samples 64 --output 'peak(I)'").dump(), HasSubstr("\"t0\""));

@@ -39,6 +39,7 @@ void hold_until_start(model::Model& model, expr::Nodes& outputs, double lead) {
   std::vector<expr::Node*> further;
   for (expr::Node& output : outputs) further.push_back(&output);
   model.substitute(expr::Nodes{clock}, expr::Nodes{clock - origin}, std::move(further));
+  model.event_origin = origin;
   for (model::Compartment& compartment : model.compartments) {
     compartment.rate = once_started(compartment.rate);
   }

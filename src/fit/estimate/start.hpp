@@ -11,7 +11,8 @@ Unknown unknown_start(const model::Model& model, const Observations& observation
 
 /// Restates a model with a free start on a clock u that the start does not move, so that the rows
 /// keep their times. The clock begins `lead` before the written start, so t = u - lead - start.
-/// Nothing moves or is counted before t = 0, and the solver differentiates across that switch.
+/// Nothing moves, fires or is counted before t = 0, and the solver differentiates across that
+/// switch.
 void hold_until_start(model::Model& model, expr::Nodes& outputs, double lead);
 
 }  // namespace episteer::fit

@@ -47,17 +47,22 @@ void EventQueue::make_appointments() {
   times.set_parameters(parameters_);
   const Vector values = times(0, {});
   const std::size_t width = values.size() / system_.blocks();
-  std::size_t first = 0;
-  for (std::size_t e = 0; e < states_.size(); ++e) {
+  origin_.time = values[0];
+  for (std::size_t block = width; block < values.size(); block += width)
+    origin_.time_gradient.push_back(values[block]);
+  const double span = options_.end - origin_.time;
+  std::size_t first = 1;
+  for (std::size_t e = 0; e < states_.size() && span >= 0; ++e) {
     const EventEquations& event = system_.equations.events[e];
     const std::size_t last = first + event.times.size();
     const auto period = event.period ? std::optional(values[last]) : std::nullopt;
     for (std::size_t i = first; i < last; ++i) {
-      for (const auto [time, k] : model::occurrences(event.name, values[i], period, options_.end)) {
+      for (const auto [time, k] : model::occurrences(event.name, values[i], period, span)) {
         Vector gradient;
         for (std::size_t block = width; block < values.size(); block += width)
-          gradient.push_back(values[block + i] + k * values[block + last]);
-        appointments_.push_back({time, e, std::move(gradient)});
+          gradient.push_back(values[block] + values[block + i] + k * values[block + last]);
+        appointments_.push_back(
+            {std::min(origin_.time + time, options_.end), e, std::move(gradient)});
       }
       if (appointments_.size() > limits::timed_firings) {
         throw ComputeError(fmt::format("with the event '{}', events would fire more than {} times",
@@ -70,15 +75,17 @@ void EventQueue::make_appointments() {
 }
 
 double EventQueue::next_time() const {
+  if (!has_begun_) return origin_.time;
   return appointments_.empty() ? HUGE_VAL : appointments_.back().time;
 }
 
 bool EventQueue::fire_due(Trajectory& trajectory, std::span<double> y) {
   const double t = trajectory.end();
+  if (t < origin_.time) return false;
+  queue_conditions(t, y, has_begun_ ? nullptr : &origin_.time_gradient);
   for (; next_time() <= t * (1 + Trajectory::same_instant); appointments_.pop_back()) {
     due_.emplace(appointments_.back().event, std::move(appointments_.back().time_gradient));
   }
-  queue_conditions(t, y, nullptr);
   if (due_.empty()) return false;
   trajectory.mark_jump(due_.begin()->second);
   while (!due_.empty()) {

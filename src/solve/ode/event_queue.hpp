@@ -21,7 +21,7 @@ class EventQueue {
   EventQueue(Dynamics& dynamics, Switches& switches, std::span<const double> parameters,
              const RunOptions& options);
 
-  /// When the next event with a set time is due; infinite if none is left.
+  /// When the origin or the next event with a set time is due; infinite if none is left.
   [[nodiscard]] double next_time() const;
 
   /// Fires what is due at the end of the trajectory, where the state is y, and whatever that sets
@@ -61,6 +61,7 @@ class EventQueue {
   const RunOptions& options_;
   kernel::Function conditions_;
   std::vector<kernel::Function> resets_;
+  Appointment origin_{};                   ///< Conditions are watched from then on.
   std::vector<Appointment> appointments_;  ///< The latest first.
   std::vector<EventState> states_;
   std::multimap<std::size_t, Vector> due_;  ///< By event, with the time's gradient.

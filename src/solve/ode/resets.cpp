@@ -13,7 +13,7 @@ NodeSpan differentiated(const Equations& equations) {
 }
 
 kernel::Function compile_event_times(Equations& equations) {
-  Nodes times;
+  Nodes times{equations.event_origin};
   for (const EventEquations& event : equations.events) {
     times.insert(times.end(), event.times.begin(), event.times.end());
     times.push_back(event.period.value_or(expr::zero));

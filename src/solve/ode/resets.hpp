@@ -13,7 +13,8 @@ struct CompiledEvents {
   CompiledEvents(Equations& equations, const LockedRates& locked,
                  const kernel::Signature& of_rates);
 
-  /// Of the equations' parameters: each event's times and then its period, with sensitivities.
+  /// Of the equations' parameters: the origin, then each event's times and its period; with
+  /// sensitivities.
   kernel::Function times;
   /// Like the rates: each event's condition, which is 0 if it has none.
   kernel::Function conditions;
