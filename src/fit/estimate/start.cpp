@@ -44,15 +44,6 @@ void hold_until_start(model::Model& model, expr::Nodes& outputs, double lead) {
     compartment.rate = once_started(compartment.rate);
   }
 
-  for (model::Event& event : model.events) {
-    for (expr::Node& time : event.times) time = graph(time) + origin;
-    if (event.at_start) event.condition = once_started(*event.condition);
-    for (model::Move& move : event.moves) move.amount = once_started(move.amount);
-    for (model::EventAssignment& each : event.assignments) {
-      each.value = clock.apply(Op::less, origin).apply(Op::choose, each.target, each.value);
-    }
-  }
-
   expr::Nodes from;
   expr::Nodes to;
   for (const expr::Node node : expr::reachable(graph, outputs)) {

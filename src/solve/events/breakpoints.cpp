@@ -88,9 +88,11 @@ struct LinePiece {
 };
 
 [[noreturn]] void refuse_staircase_of_state(Op op) {
-  reject(fmt::format("{}(...) of a compartment or a control cannot be integrated over time",
-                     expr::function_name(op)),
-         "write each of its jumps as a condition, such as if(I > 100, 1, 0)");
+  reject(
+      fmt::format("{}(...) of a compartment or a control cannot be integrated over time, nor can "
+                  "that of a parameter which an event sets",
+                  expr::function_name(op)),
+      "write each of its jumps as a condition, such as if(I > 100, 1, 0)");
 }
 
 }  // namespace

@@ -46,10 +46,6 @@ void refuse_staircases_of_surfaces(const Graph& graph, const LockedRates& locked
 /// A staircase's steps are found before the run, and no condition follows their movement.
 void refuse_staircase_with_events(const Equations& equations, const Dependence& uses,
                                   Node staircase) {
-  if (uses[staircase].variables) {
-    reject("floor, ceil, mod and 'repeat' cannot mix time with a parameter that an event sets",
-           "give the period and the phase parameters of their own, which no event sets");
-  }
   if (!equations.sensitivities || !uses[staircase].parameters) return;
   for (const EventEquations& event : equations.events) {
     if (!event.condition || !expr::depends_on(equations.graph, *event.condition, staircase))
