@@ -131,6 +131,36 @@ TEST_F(Events, ThatCullOrSetARateCountInTheThreshold) {
   EXPECT_THAT(run("analyze")["warnings"].dump(), HasSubstr("'import' keeps bringing in cases"));
 }
 
+TEST_F(Events, ThatScaleARateCountFromTheirFirstFiring) {
+  const auto mean_factor = [&](int halved, int doubled) {
+    write(
+        fmt::format("close = {{ at = {}, every = 365, set.beta = 'beta / 2' }}\n"
+                    "open = {{ at = {}, every = 365, set.beta = 'beta * 2' }}",
+                    halved, doubled));
+    return run("analyze")["r0_seasonal"]["r0"].get<double>() * 0.1001 / 0.3;
+  };
+  EXPECT_NEAR(mean_factor(355, 375), 355 / 365.0, 1e-7);
+  EXPECT_NEAR(mean_factor(0, 20), 355 / 365.0, 1e-7);
+  EXPECT_NEAR(mean_factor(345, 365), 355 / 365.0, 1e-7);
+  EXPECT_NEAR(mean_factor(10, 760), 355 / 365.0 / 4, 1e-7);
+  EXPECT_NEAR(mean_factor(-10, 10), 2 * 355 / 365.0, 1e-7);
+}
+
+TEST_F(Events, HaveAFindingThatSaysWhatItAssumes) {
+  const auto text = [&](const std::string& options = "") {
+    std::string out = test::run("analyze m.toml " + options, folder).out;
+    std::erase_if(out, [](char c) { return c == ' ' || c == '\n'; });  // Lines wrap anywhere.
+    return out;
+  };
+  write("v = { at = 0, every = 365, move = 'S -> R : if(t < 1000, 0.9, 0) * S' }");
+  EXPECT_THAT(text(), HasSubstr("theeffectof'v'heldasonday0"));
+  EXPECT_THAT(text(), HasSubstr("changeslater"));
+  EXPECT_THAT(text("--at 2000"), testing::Not(HasSubstr("changeslater")));
+  write(campaign + "more = { at = 50, set.beta = 3 }");
+  EXPECT_THAT(text(), HasSubstr("butwithouttheevent'more'"));
+  EXPECT_THAT(text("--threshold share"), HasSubstr("share.ThissearchusestheR0thatleavesout"));
+}
+
 TEST_F(Events, QualifyWhatTheAnalysisClaims) {
   write("more = { at = 50, set.beta = 0.3 }");
   const json analysis = run("analyze", "--set beta=0.05");

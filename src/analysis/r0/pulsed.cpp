@@ -72,6 +72,7 @@ class PulsedSystem {
       start.push_back(expr::evaluate(linear_.graph, cycling_starts_[k]));
     const std::size_t n = start.size();
     if (n == 0) return start;
+    start = after_transient(start);
     const solve::Simulator map(linear_, linear_.graph,
                                {.free = cycling_starts_, .sensitivities = true});
     const auto after_period = [&](const Vector& x) {
@@ -127,6 +128,27 @@ class PulsedSystem {
   }
 
  private:
+  /// Follows the true firings from t = 0 for whole periods, until every event has begun. A cycle
+  /// keeps what these leave behind, as when one event halves a parameter and another doubles it.
+  [[nodiscard]] Vector after_transient(const Vector& start) const {
+    Model transient = linear_;
+    double latest = period_.length;
+    for (std::size_t e = 0; e < first_times_.size(); ++e) {
+      transient.events[e].times.clear();
+      for (const double time : first_times_[e]) {
+        transient.events[e].times.push_back(transient.graph.constant(time));
+        latest = std::max(latest, time);
+      }
+    }
+    const double end = std::ceil(latest / period_.length) * period_.length;
+    const solve::Solution run =
+        solve::Simulator(transient, transient.graph, {.free = cycling_starts_})
+            .run({.end = end, .rtol = pulsed_rtol}, start);
+    Vector state(run.trajectory().components());
+    run.trajectory().at(end, state);
+    return pick(state, cycling_);
+  }
+
   /// To first order in the infected for one of them, and else without infection.
   Node linearised(Node node, bool is_infected) {
     Graph& graph = linear_.graph;
@@ -144,9 +166,12 @@ class PulsedSystem {
     Graph& graph = linear_.graph;
     model::Event pulse{.name = event.name, .period = event.period};
     const double period = expr::evaluate(graph, *event.period);
+    Vector& first_times = first_times_.emplace_back();
     for (const double time : expr::evaluate(graph, event.times)) {
-      const double phase = time / period - std::ceil(time / period - 1e-9) + 1;
-      pulse.times.push_back(graph.constant(std::min(phase, 1.0) * period));
+      const double periods_before = std::ceil(time / period - 1e-9) - 1;
+      const double phase = std::min(time / period - periods_before, 1.0);
+      pulse.times.push_back(graph.constant(phase * period));
+      first_times.push_back((periods_before + phase) * period);
     }
     const Nodes infected = pick(system_.states, system_.infected);
     const Nodes compartments = model.states();
@@ -206,7 +231,15 @@ class PulsedSystem {
   Indices cycling_;
   Nodes infected_starts_;
   Nodes cycling_starts_;
+  std::vector<Vector> first_times_;  ///< For each event of `linear_`, before they were moved.
 };
+
+Nodes effects_of(const model::Event& event) {
+  Nodes effects;
+  for (const model::Move& move : event.moves) effects.push_back(move.amount);
+  for (const model::EventAssignment& each : event.assignments) effects.push_back(each.value);
+  return effects;
+}
 
 }  // namespace
 
@@ -225,13 +258,41 @@ std::string events_in_words(std::span<const std::string> names) {
   return (names.size() == 1 ? "the event " : "the events ") + list_in_words(quoted);
 }
 
+HeldValues held_values(const Model& model, const Period& period) {
+  constexpr double far_future = 1e15;
+  const auto truth = [&](Node condition, double time) {
+    return expr::evaluate(model.graph, condition, {&model.time, 1}, {&time, 1});
+  };
+  Nodes pending = period.switches;
+  std::erase_if(pending,
+                [&](Node each) { return truth(each, period.held_at) == truth(each, far_future); });
+  HeldValues held{.change_later = !pending.empty()};
+  const Nodes& switches = held.change_later ? pending : period.switches;
+  Nodes named;  // What reads a switch only through one of these is not named again.
+  const auto add = [&](const std::string& name, const Nodes& roots) {
+    const Nodes used = expr::reachable(model.graph, roots, named);
+    if (std::ranges::find_first_of(used, switches) != used.end())
+      add_distinct(held.names, {&name, 1});
+  };
+  if (switches.empty()) return held;
+  for (const model::Schedule& each : model.schedules) add(model::base_name(each.name), {each.node});
+  for (const model::Schedule& each : model.schedules) named.push_back(each.node);
+  for (const model::Event& event : model.events) {
+    if (event.period)
+      add("the effect of '" + model::base_name(event.name) + "'", effects_of(event));
+  }
+  for (const model::Flow& flow : model.flows)
+    add("the rate of '" + model::base_name(flow.name) + "'", {flow.rate});
+  if (held.names.empty()) held.names.emplace_back("the rates");
+  return held;
+}
+
 std::optional<Period> find_pulse_period(const Model& model, const System& system) {
   Graph graph = model.graph;
   Nodes roots = system.rates;
   for (const model::Event& event : model.events) {
     if (!event.period) continue;
-    for (const model::Move& move : event.moves) roots.push_back(move.amount);
-    for (const model::EventAssignment& each : event.assignments) roots.push_back(each.value);
+    roots = joined(std::move(roots), effects_of(event));
     roots.push_back(graph.make(Op::mod, model.time, *event.period));
   }
   return find_period(model, graph, roots, system.day);

@@ -10,6 +10,13 @@ std::vector<std::string> event_names(const Model& model, bool repeating);
 /// "the event 'a'", or "the events 'a' and 'b'".
 std::string events_in_words(std::span<const std::string> names);
 
+/// What does not repeat, and so stays for the threshold as it is at the period's `held_at`.
+struct HeldValues {
+  std::vector<std::string> names;  ///< In words. If some change later, only those.
+  bool change_later = false;
+};
+HeldValues held_values(const Model& model, const Period& period);
+
 /// The period that the events have in common with the system's rates; nothing if there is none.
 std::optional<Period> find_pulse_period(const Model& model, const System& system);
 

@@ -41,11 +41,31 @@ std::string pulsed_finding(const model::Model& model, const Analysis& analysis) 
                   analysis.changing ? " with the rates of " + model.axis.text(analysis.day) : "");
   if (!analysis.periodic) return fmt::format("Without {}, {}.", events, r0);
   const double threshold = analysis.periodic->value;
-  return fmt::format(
-      "With {}, the threshold over a cycle of {} is {}: once the population has settled on that "
-      "cycle, {}. Without events, {}.",
-      events, model.axis.span(readable(analysis.periodic->period)), readable(threshold),
-      threshold < 1 ? "a small outbreak dies out" : "a few cases can still spread", r0);
+  const analysis::HeldValues held = analysis::held_values(model, *analysis.period);
+  const std::vector<std::string> left_out = analysis::event_names(model, false);
+  std::string conditions;
+  if (!held.names.empty()) {
+    conditions = fmt::format(", and with {} held as {}", list_in_words(held.names),
+                             model.axis.on(analysis.period->held_at));
+  }
+  if (!left_out.empty()) conditions += ", but without " + analysis::events_in_words(left_out);
+  std::string meaning =
+      fmt::format("once the population has settled on that cycle, {}.",
+                  threshold < 1 ? "a small outbreak dies out" : "a few cases can still spread");
+  if (held.change_later || !left_out.empty()) {
+    meaning =
+        fmt::format("if that cycle lasted, {}. ", threshold < 1 ? "a small outbreak would die out"
+                                                                : "a few cases could still spread");
+    meaning += held.change_later
+                   ? fmt::format(
+                         "But what is held changes later, so a run may do otherwise; `analyze "
+                         "--at` chooses another {}.",
+                         model.axis.instant())
+                   : "A run has all the events, and may do otherwise.";
+  }
+  return fmt::format("With {}{}, the threshold over a cycle of {} is {}: {} Without events, {}.",
+                     events, conditions, model.axis.span(readable(analysis.periodic->period)),
+                     readable(threshold), meaning, r0);
 }
 
 std::string r0_finding(const model::Model& model, const Analysis& analysis) {
@@ -262,20 +282,27 @@ std::string no_threshold_text(const std::vector<std::string>& names,
                               std::optional<std::size_t> obstacle, const R0Summary& r0) {
   const bool are_several = names.size() > 1;
   if (!obstacle) {
-    return fmt::format("No value was found that brings R0 to 1 for {}{}.", list_in_words(names),
+    return fmt::format("No value was found that brings R0 to 1 for {}{}", list_in_words(names),
                        are_several ? ", each on its own" : "");
   }
   const R0Summary::Strain& strain = r0.strains[*obstacle];
-  return fmt::format("{} cannot bring R0 to 1: {} the number of {} at {}.", list_in_words(names),
+  return fmt::format("{} cannot bring R0 to 1: {} the number of {} at {}", list_in_words(names),
                      are_several ? "they leave" : "it leaves", title_of(strain),
                      readable(strain.r0));
 }
 
-void add_thresholds(report::Section& section, const Analysis& analysis) {
+void add_thresholds(report::Section& section, const model::Model& model, const Analysis& analysis) {
   report::Table table{"thresholds",
                       "The value that brings R0 to 1, all else being equal",
                       {"Parameter", "Now", "For R0 = 1"}};
-  if (analysis.is_forced) table.caption += ". This is the R0 of one instant, not the seasonal R0";
+  if (analysis.is_forced && !analysis.is_pulsed)
+    table.caption += ". This is the R0 of one instant, not the seasonal R0";
+  std::string caveat;
+  if (!model.events.empty()) {
+    caveat = ". This search uses the R0 that leaves out the events";
+    if (analysis.is_pulsed) caveat += ", not the threshold under the pulses";
+    table.caption += caveat;
+  }
   std::map<std::optional<std::size_t>, std::vector<std::string>> unable;
   for (const analysis::Threshold& each : analysis.thresholds) {
     if (each.value) table.rows.push_back({each.name, {each.present, 6}, {*each.value, 6}});
@@ -283,7 +310,7 @@ void add_thresholds(report::Section& section, const Analysis& analysis) {
   }
   if (!table.rows.empty()) section.add(std::move(table));
   for (const auto& [obstacle, names] : unable) {
-    section.add(report::Paragraph{no_threshold_text(names, obstacle, *analysis.r0)});
+    section.add(report::Paragraph{no_threshold_text(names, obstacle, *analysis.r0) + caveat + "."});
   }
 }
 
@@ -332,7 +359,7 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
   add_routes(section, r0);
   add_groups(section, r0);
   add_elasticities(section, r0);
-  add_thresholds(section, analysis);
+  add_thresholds(section, model, analysis);
   add_effective(section, model, analysis);
 }
 
