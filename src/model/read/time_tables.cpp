@@ -38,11 +38,13 @@ Node interpolated(Graph& graph, Node clock, Numbers times, Numbers values) {
       .apply(Op::choose, graph.constant(values[0]), line);
 }
 
-Node course_in_time(Model& model, const Schedule& rows, std::optional<Node> repeat) {
+Node course_in_time(Model& model, const Schedule& rows, bool on_calendar,
+                    std::optional<Node> repeat) {
   Graph& graph = model.graph;
   std::vector<double> times = rows.times;
   std::vector<double> values = rows.values;
-  Node clock = graph(model.time) + model.free_start.value_or(expr::zero);
+  Node clock = model.time;
+  if (on_calendar && model.free_start) clock = graph(clock) + *model.free_start;
   if (repeat) {
     clock = (graph(clock) - rows.times[0]).apply(Op::mod, *repeat);
     for (double& time : times) time -= rows.times[0];
@@ -79,15 +81,22 @@ table::Series read_table_columns(Model& model, const Entry& table) {
                      model.groups.empty() ? "" : ", or list one for each group"));
 }
 
-/// Plain numbers count from the model's start, as those of a fit's data do.
-std::vector<double> times_of_rows(Model& model, const table::Series& series, const Entry& table) {
+struct TableTimes {
+  std::vector<double> times;
+  bool on_calendar;
+};
+
+/// Plain numbers count from the model's start, and move with it if it is fitted. Dates stay.
+TableTimes times_of_rows(Model& model, const table::Series& series, const Entry& table) {
   const Entry& file = table.require("file");
-  const TimeAxis& axis = model.axis;
+  TimeAxis axis = model.axis;
   TimeUnit unit = series.dated    ? TimeUnit::day
                   : series.counts ? time_unit_of(*series.counts)
                                   : axis.unit;
   const bool holds_years = !series.dated && holds_calendar_years(series, unit);
-  if ((series.dated || holds_years) && !axis.start) {
+  const bool on_calendar = series.dated || holds_years;
+  if (!on_calendar) axis.shift = 0;
+  if (on_calendar && !axis.start) {
     reject(file.place, file.text + " has dates, but the model has no start date",
            "add a line such as start = 2020-03-01 above the first [table]");
   }
@@ -100,7 +109,7 @@ std::vector<double> times_of_rows(Model& model, const table::Series& series, con
   std::vector<double> times = holds_years ? years_since(*axis.start, series.times) : series.times;
   for (double& time : times)
     time = axis.time_at(series.dated ? time - axis.start->serial : time, unit);
-  return times;
+  return {std::move(times), on_calendar};
 }
 
 /// The rows that have a value.
@@ -175,13 +184,13 @@ std::optional<Node> read_repeat(Scope& scope, const Entry& table, double span) {
 Value define_time_table(Scope& scope, const Entry& table) {
   Model& model = scope.model;
   const table::Series series = read_table_columns(model, table);
-  const std::vector<double> times = times_of_rows(model, series, table);
+  const auto [times, on_calendar] = times_of_rows(model, series, table);
   const std::optional<Node> repeat = read_repeat(scope, table, times.back() - times.front());
   Value value{{}, series.columns.size() > 1 ? Value::Shape::by_group : Value::Shape::single};
   for (const table::Column& column : series.columns) {
     Schedule rows = filled_rows(model, table, times, column);
     rows.name = element_name(model, table.key, value, value.nodes.size());
-    rows.node = model.graph.named(rows.name, course_in_time(model, rows, repeat));
+    rows.node = model.graph.named(rows.name, course_in_time(model, rows, on_calendar, repeat));
     if (repeat) rows.repeat = expr::evaluate(model.graph, *repeat);
     if (!repeat && value.nodes.empty()) warn_of_short_table(model, rows);
     value.nodes.push_back(rows.node);
