@@ -91,6 +91,42 @@ TEST_F(Events, KeepTheirDatesOrMoveWithAFittedStart) {
   EXPECT_NEAR(estimates["share"]["value"], 0.25, 1e-5);
 }
 
+TEST_F(Events, AreCountedInThePeriodThatTheyBegin) {
+  const std::string model =
+      "start = 2021-02-01\ndays = 90\ncompartments = { S = 1e5, V = 0 }\nparameters.n = 50\n"
+      "flows.x = 'S -> V : 0'\n"
+      "events.v = { at = [2021-02-01, 2021-03-01], move = 'S -> V : n' }\n"
+      "[fit]\ndata = 'd.csv'\nestimate = ['n']\nloss = 'squares'\n"
+      "series = { doses = 'new(v)', total = 'cumulative(v)', V = 'V' }\n";
+  folder.write("m.toml", model);
+  for (const char* rows :
+       {"month,doses,total,V\n2021-01,0,0,100\n2021-02,100,100,200\n2021-03,100,200,200\n"
+        "2021-04,0,200,200\n",
+        "week,doses,total,V\n2021-W05,100,100,100\n2021-W06,0,100,100\n2021-W07,0,100,100\n"
+        "2021-W08,0,100,200\n2021-W09,100,200,200\n",
+        "date,doses,total,V\n2021-02-27,0,100,100\n2021-02-28,0,100,100\n2021-03-01,100,200,200\n"
+        "2021-03-02,0,200,200\n"}) {
+    folder.write("d.csv", rows);
+    EXPECT_NEAR(run("fit")["estimates"]["n"]["value"], 100, 1e-4) << rows;
+  }
+}
+
+TEST_F(Events, AndTablesOfNumberedTimesMoveWithAFittedStart) {
+  folder.write("x.csv", "day,x\n0,1\n30,5\n200,5\n");
+  std::string csv = "day,a\n";
+  for (int day = 0; day <= 60; day += 4) {
+    csv += fmt::format("{},{}\n", day, 2 * (day + 10 + 4 * std::max(day - 20, 0)));
+  }
+  folder.write("d.csv", csv);
+  folder.write("m.toml",
+               "start = 2020-03-01\ndays = 60\ncompartments.A = 0\nflows.a = '-> A : k * x'\n"
+               "parameters = { k = 1.5, x = { file = 'x.csv', time = 'day' } }\n"
+               "[fit]\ndata = 'd.csv'\nestimate = ['start', 'k']\nseries.a = 'A'\n");
+  const json fit = run("fit");
+  EXPECT_NEAR(fit["estimates"]["start"]["value"], -10, 1e-3);
+  EXPECT_NEAR(fit["estimates"]["k"]["value"], 2, 1e-4);
+}
+
 TEST_F(Events, BringTheirParametersIntoSensitivity) {
   write(campaign);
   EXPECT_THAT(run("sensitivity", "--samples 64 --output 'peak(I)'").dump(), HasSubstr("\"t0\""));

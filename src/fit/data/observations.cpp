@@ -45,7 +45,8 @@ class Selection {
     add_distinct(kept_.notes, rows_.notes);
     for (const SeriesSetting& series : settings.series) {
       kept_.names.push_back(series.name);
-      tallies_.push_back({uses(settings.model, series.expression, is_new)});
+      tallies_.push_back({uses(settings.model, series.expression, is_new),
+                          uses(settings.model, series.expression, is_count)});
     }
     undo_rounding();
     move_counts_to_ends();
@@ -63,6 +64,7 @@ class Selection {
  private:
   struct Tally {
     bool over_period;
+    bool counts;
     std::size_t kept = 0;
     std::size_t empty = 0;
     std::size_t uncovered = 0;
@@ -159,13 +161,20 @@ class Selection {
     }
   }
 
+  [[nodiscard]] bool is_uncovered(std::size_t row, const Tally& tally) const {
+    if (tally.over_period) return period_start(row) < earliest_ - rounding;
+    // A total for a period that ends at t = 0 must not hold the events there, as the run's does.
+    return tally.counts && kept_.counted_period && !settings_.model.events.empty() &&
+           times_[row] == earliest_;
+  }
+
   void take_cell(std::size_t row, std::size_t series) {
     Tally& tally = tallies_[series];
     const double value = columns_.table.columns[series].values[row];
     const double weight = columns_.weights[series][row];
     if (!std::isfinite(value) || std::isnan(weight) || weight == 0) {
       ++tally.empty;
-    } else if (tally.over_period && period_start(row) < earliest_ - rounding) {
+    } else if (is_uncovered(row, tally)) {
       ++tally.uncovered;
     } else {
       check_cell(row, series, value, weight);

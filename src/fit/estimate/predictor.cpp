@@ -37,6 +37,17 @@ Nodes series_nodes(Model& model, const std::vector<SeriesSetting>& series, doubl
   return nodes;
 }
 
+std::vector<std::size_t> counting_series(const expr::Graph& graph, const Nodes& series) {
+  const auto counts = [](expr::Op op) {
+    return op == expr::Op::per_period || op == expr::Op::cumulative;
+  };
+  std::vector<std::size_t> found;
+  for (std::size_t k = 0; k < series.size(); ++k) {
+    if (expr::uses(graph, series[k], counts)) found.push_back(k);
+  }
+  return found;
+}
+
 /// The constraints are 1 - order, and initial values that follow from the unknowns, as S = N - I.
 kernel::Function compile_constraints(const Model& model, expr::Graph& graph,
                                      const Nodes& unknowns) {
@@ -53,11 +64,14 @@ kernel::Function compile_constraints(const Model& model, expr::Graph& graph,
 }  // namespace
 
 Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& series,
-                     Unknowns unknowns, double last_time)
+                     Unknowns unknowns, double last_time, bool rows_name_periods)
     : unknowns_(std::move(unknowns)),
       lead_(unknowns_.start ? -unknowns_[*unknowns_.start].range.low : 0),
       model_(model),
       outputs_(series_nodes(model_, series, lead_)),
+      read_before_(rows_name_periods && !model.events.empty()
+                       ? counting_series(model_.graph, outputs_)
+                       : std::vector<std::size_t>()),
       fractional_(model.features(unknowns_.nodes()).is_fractional()),
       slow_(model.compartments.size() * (1 + unknowns_.size()) >
             most_fast_equations / (fractional_ ? 10 : 1)),
@@ -96,15 +110,36 @@ solve::Solution Predictor::solution(std::span<const double> point, double end) c
   return plain_.run({.end = std::max(end + lead_, shortest_run)}, unknowns_.values(point));
 }
 
+/// If a series is read before events, each row is read twice: just before its time, and at it.
 Timeline Predictor::on_clock(Timeline timeline) const {
   for (double& time : timeline.times) time += lead_;
   for (double& time : timeline.period_starts) time = std::max(time + lead_, 0.0);
-  return timeline;
+  if (read_before_.empty()) return timeline;
+  Timeline twice;
+  for (std::size_t row = 0; row < timeline.times.size(); ++row) {
+    const double instant = 100 * solve::Trajectory::same_instant * timeline.times[row];
+    for (const double earlier : {instant, 0.0}) {
+      twice.times.push_back(timeline.times[row] - earlier);
+      twice.period_starts.push_back(timeline.period_starts[row] - earlier);
+    }
+  }
+  return twice;
+}
+
+/// Takes each series from its own reading of those that `on_clock` asks for.
+Matrix Predictor::by_row(Matrix readings) const {
+  if (read_before_.empty()) return readings;
+  Matrix rows(readings.rows() / 2, readings.columns());
+  for (std::size_t row = 0; row < rows.rows(); ++row) {
+    std::ranges::copy(readings.row(2 * row + 1), rows.row(row).begin());
+    for (const std::size_t k : read_before_) rows(row, k) = readings(2 * row, k);
+  }
+  return rows;
 }
 
 Matrix Predictor::solved(std::span<const double> point, const Timeline& timeline) const {
   const auto [times, period_starts] = on_clock(timeline);
-  return solution(point, timeline.times.back()).outputs(times, period_starts).values;
+  return by_row(solution(point, timeline.times.back()).outputs(times, period_starts).values);
 }
 
 std::vector<std::string> Predictor::warnings(const Model& model, std::span<const double> point,
@@ -124,7 +159,11 @@ std::optional<solve::Samples> Predictor::sample(const solve::Simulator& simulato
   if (!is_feasible(values)) return {};
   const auto [times, period_starts] = on_clock(timeline);
   try {
-    return simulator.run(run_options(timeline, accuracy), values).outputs(times, period_starts);
+    solve::Samples samples =
+        simulator.run(run_options(timeline, accuracy), values).outputs(times, period_starts);
+    samples.values = by_row(std::move(samples.values));
+    for (Matrix& gradient : samples.gradients) gradient = by_row(std::move(gradient));
+    return samples;
   } catch (const ComputeError&) {
     return {};
   }
@@ -153,15 +192,15 @@ std::vector<Matrix> Predictor::ensemble(const std::vector<Vector>& points,
   for (const Vector& point : points) {
     if (Vector values = unknowns_.values(point); is_feasible(values)) members.push_back(values);
   }
+  const Timeline rows = on_clock(timeline);
   std::vector<Matrix> runs;
   const auto draw = [&](std::size_t member, std::span<double> values) {
     std::ranges::copy(members[member], values.begin());
   };
   const auto collect = [&](std::size_t, std::span<const double> outputs) {
-    runs.emplace_back(timeline.times.size(), outputs_.size(),
-                      Vector(outputs.begin(), outputs.end()));
+    runs.push_back(
+        by_row(Matrix(rows.times.size(), outputs_.size(), Vector(outputs.begin(), outputs.end()))));
   };
-  const Timeline rows = on_clock(timeline);
   const solve::EnsembleOptions options{
       .run = run_options(timeline, fractional_ ? Accuracy::rough : Accuracy::normal),
       .times = rows.times,

@@ -17,8 +17,9 @@ enum class Accuracy {
 /// It is safe on any number of threads.
 class Predictor {
  public:
+  /// If the rows name periods, such as months, an event at the end of one is counted in the next.
   Predictor(const model::Model& model, const std::vector<SeriesSetting>& series, Unknowns unknowns,
-            double last_time);
+            double last_time, bool rows_name_periods);
 
   /// Each gives nothing at a point where the model cannot be solved.
   [[nodiscard]] std::optional<Matrix> expected(std::span<const double> point,
@@ -47,6 +48,7 @@ class Predictor {
  private:
   [[nodiscard]] solve::RunOptions run_options(const Timeline& timeline, Accuracy accuracy) const;
   [[nodiscard]] Timeline on_clock(Timeline timeline) const;
+  [[nodiscard]] Matrix by_row(Matrix readings) const;
   [[nodiscard]] solve::Solution solution(std::span<const double> point, double end) const;
   [[nodiscard]] bool is_feasible(std::span<const double> values) const;
   [[nodiscard]] std::optional<solve::Samples> sample(const solve::Simulator& simulator,
@@ -58,6 +60,7 @@ class Predictor {
   double lead_;         ///< The solver's clock begins this long before the rows' time 0.
   model::Model model_;  ///< On that clock, and with the series in its graph.
   expr::Nodes outputs_;
+  std::vector<std::size_t> read_before_;  ///< These series are read before the events at a row.
   bool fractional_;
   bool slow_;
 

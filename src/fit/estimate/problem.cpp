@@ -87,7 +87,8 @@ Problem make_problem(const Settings& settings, Observations observations) {
   }
   check_size(settings.place, observations.points.size(), unknowns.size());
   Likelihood likelihood(settings.loss, observations.points, settings.series.size());
-  Predictor predictor(model, settings.series, unknowns, last_time);
+  Predictor predictor(model, settings.series, unknowns, last_time,
+                      observations.counted_period.has_value());
   return {std::move(model),    std::move(changes),    std::move(observations),
           std::move(unknowns), std::move(likelihood), std::move(predictor)};
 }
