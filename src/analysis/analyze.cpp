@@ -9,6 +9,7 @@
 #include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "model/ties.hpp"
 
 namespace episteer::analysis {
 namespace {
@@ -23,12 +24,13 @@ class Analyser {
  public:
   Analyser(const Model& model, const Options& options) : model_(model), options_(options) {
     result_.day = options_.at;
+    instant_ = model::settled_times(model, {options_.at})[0];
     result_.order = model.order_value();
     result_.features = model.features();
-    result_.system = live_system(model, result_.day);
+    result_.system = live_system(model, instant_);
     result_.is_forced = is_forced(model, model.graph, result_.system.rates);
     if (result_.is_forced)
-      result_.period = find_period(model, model.graph, result_.system.rates, result_.day);
+      result_.period = find_period(model, model.graph, result_.system.rates, instant_);
     result_.is_pulsed = !event_names(model, true).empty();
     if (result_.is_pulsed) {
       result_.is_forced = true;
@@ -84,7 +86,7 @@ class Analyser {
       return;
     }
     try {
-      evaluator_.emplace(model_, Nodes(), result_.day);
+      evaluator_.emplace(model_, Nodes(), instant_);
       const R0Evaluator::Point point = evaluator_->at();
       result_.r0 = summarise(model_, *evaluator_, point);
       multistart_.strains = filled_by_strains(result_.system, point.matrices);
@@ -117,7 +119,7 @@ class Analyser {
     settled_r0_ = result_.r0->value;
     if (result_.r0->origin != Origin::initial_state || result_.is_forced) return;
     try {
-      settled_r0_ = R0Evaluator(model_, {}, result_.day, WhenClosed::settled_state).at().r0;
+      settled_r0_ = R0Evaluator(model_, {}, instant_, WhenClosed::settled_state).at().r0;
     } catch (const ComputeError&) {
       return settled_r0_.reset();  // As when a patch empties, and its S/N with it.
     }
@@ -135,11 +137,11 @@ class Analyser {
 
   void find_thresholds() {
     for (const model::Entry& name : options_.thresholds) {
-      result_.thresholds.push_back(threshold_of(model_, name, result_.day));
+      result_.thresholds.push_back(threshold_of(model_, name, instant_));
     }
     if (!options_.thresholds.empty()) return;
     if (!has_many_infected()) {
-      result_.thresholds = all_thresholds(model_, result_.day);
+      result_.thresholds = all_thresholds(model_, instant_);
       return;
     }
     result_.notes.emplace_back(
@@ -277,8 +279,7 @@ class Analyser {
     if (!result_.equilibria.endemic.empty())
       result_.infected_populations = infected_populations(model_);
     result_.bifurcation = natural;
-    if (options_.bifurcation)
-      draw_diagram(free_parameter(model_, *options_.bifurcation, result_.day));
+    if (options_.bifurcation) draw_diagram(free_parameter(model_, *options_.bifurcation, instant_));
     if (result_.bifurcation && !result_.bifurcation->complete) {
       result_.warnings.push_back(fmt::format(
           "A branch of equilibria could not be followed to its end as {} varies, so special "
@@ -365,6 +366,7 @@ class Analyser {
 
   const Model& model_;
   Options options_;
+  double instant_ = 0;  ///< The time asked for, on the right side of any jump.
   std::optional<R0Evaluator> evaluator_;
   std::optional<double> settled_r0_;  ///< Differs from R0 only for a closed population.
   Multistart multistart_;

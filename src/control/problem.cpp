@@ -9,6 +9,7 @@
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "model/reset.hpp"
+#include "model/ties.hpp"
 #include "solve/backend.hpp"
 #include "solve/events/breakpoints.hpp"
 #include "solve/trajectory.hpp"
@@ -146,6 +147,12 @@ void add_impulses(const model::Model& model, Problem& problem) {
       problem.impulses[e].increments[state - problem.states.begin()] =
           graph(reset.values[k]) - *state;
     }
+  }
+  Nodes inputs = problem.states;
+  for (const auto& control : model.controls) inputs.push_back(control.node);
+  for (Impulse& impulse : problem.impulses) {
+    impulse.increments = model::settle_ties(graph, model.time, impulse.increments, inputs);
+    impulse.cost = model::settle_ties(graph, model.time, {&impulse.cost, 1}, inputs)[0];
   }
   if (const model::Output* bare = model::bare_impulse(model, graph, roots(problem))) {
     reject(fmt::format("'{}' is an event, which has no value between its firings", bare->name),

@@ -6,6 +6,8 @@
 
 #include "base/progress.hpp"
 #include "base/text.hpp"
+#include "expr/walk.hpp"
+#include "model/ties.hpp"
 #include "solve/caputo/solver.hpp"
 #include "solve/formulate.hpp"
 #include "solve/integrate.hpp"
@@ -15,12 +17,31 @@
 #include "solve/outputs/negative.hpp"
 
 namespace episteer::solve {
+namespace {
+
+/// What the run itself decides is left as it is: integrals, peaks and conditions on the state.
+Nodes settled_outputs(const model::Model& model, Equations& equations, const Nodes& outputs) {
+  Graph& graph = equations.graph;
+  if (!model::has_computed_jumps(model, graph, outputs)) return outputs;
+  const std::vector<bool> reads_state = expr::dependents(graph, equations.states);
+  Nodes decided = expr::reachable(graph, outputs);
+  std::erase_if(decided, [&](Node node) {
+    const Op op = graph.op(node);
+    if (expr::is_comparison(op)) return !reads_state[node.id];
+    return !expr::is_over_time(op) || op == Op::final_value;
+  });
+  return model::settle_ties(
+      graph, equations.time, outputs,
+      joined({decided, equations.states, equations.parameters, equations.driven}));
+}
+
+}  // namespace
 
 struct Simulator::Compiled {
   Compiled(const model::Model& model, const Graph& graph, const Request& request)
       : features(model.features(request.free)),
         equations(formulate(model, graph, request)),
-        outputs(request.outputs),
+        outputs(settled_outputs(model, equations, request.outputs)),
         negative(model) {
     if (method_for(Method::automatic) == Method::radau) {
       fractional();

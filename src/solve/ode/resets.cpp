@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "expr/walk.hpp"
+#include "model/ties.hpp"
 #include "solve/ode/tangents.hpp"
 
 namespace episteer::solve {
@@ -33,6 +34,10 @@ CompiledEvents::CompiledEvents(Equations& equations, const LockedRates& locked,
       conditions(equations.graph,
                  {of_rates.parameters, of_rates.time, of_rates.variables, locked.conditions},
                  kernel::Backend::interpreter) {
+  const Nodes inputs = joined({equations.states, equations.parameters, equations.driven});
+  const auto settled = [&](NodeSpan nodes) {
+    return model::settle_ties(equations.graph, equations.time, nodes, inputs);
+  };
   Tangents tangents(equations.graph, differentiated(equations));
   tangents.hold_fixed(equations.driven);
   const Nodes components = tangents.of_inputs(equations.states);
@@ -40,7 +45,8 @@ CompiledEvents::CompiledEvents(Equations& equations, const LockedRates& locked,
   kernel::Signature signature{equations.parameters, equations.time,
                               joined({components, std::span(time).subspan(1), equations.driven})};
   for (const EventEquations& event : equations.events) {
-    signature.outputs = joined({tangents.of_outputs(event.values), event.asked, event.moved});
+    signature.outputs = joined(
+        {tangents.of_outputs(settled(event.values)), settled(event.asked), settled(event.moved)});
     resets.emplace_back(equations.graph, signature, kernel::Backend::interpreter);
   }
   for (const Node condition : locked.conditions) {
