@@ -18,7 +18,7 @@ std::vector<std::string> example_names() {
     names.emplace_back(file.name.substr(0, file.name.size() - model_extension.size()));
   }
   // The models in days come first, and then the starters in other units.
-  std::ranges::stable_partition(names, [](const std::string& name) {
+  std::stable_partition(names.begin(), names.end(), [](const std::string& name) {
     return example_text(name)->find("\ntime_unit") == std::string_view::npos;
   });
   return names;

@@ -24,7 +24,9 @@ class Features {
   void add(Feature feature) { bits_.set(static_cast<std::size_t>(feature)); }
   void add_event(const std::string& name, bool has_condition);
   [[nodiscard]] bool has(Feature feature) const { return bits_[static_cast<std::size_t>(feature)]; }
-  [[nodiscard]] bool is_within(Features allowed) const { return (bits_ & ~allowed.bits_).none(); }
+  [[nodiscard]] bool is_within(const Features& allowed) const {
+    return (bits_ & ~allowed.bits_).none();
+  }
   /// Whether these are ordinary differential equations, with or without switches and events.
   [[nodiscard]] bool is_ode() const {
     return is_within({Feature::switches, Feature::timed_events, Feature::conditional_events});
@@ -35,8 +37,8 @@ class Features {
 
  private:
   std::bitset<16> bits_;
-  std::string
-      event_;  ///< The one to name in a refusal: the first with a condition, else the first.
+  /// The event to name in a refusal: the first with a condition, else the first.
+  std::string event_;
 };
 
 }  // namespace episteer::model

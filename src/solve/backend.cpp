@@ -51,8 +51,8 @@ const Backend& backend_of(Method method) {
   return found != backends().end() ? *found : backends().front();
 }
 
-const Backend& choose_backend(model::Features features, Capability capability, std::string_view who,
-                              Method method) {
+const Backend& choose_backend(const model::Features& features, Capability capability,
+                              std::string_view who, Method method) {
   const Backend& named = backend_of(method);
   if (method != Method::automatic && features.is_within(named.features)) {
     if (named.offers(capability)) return named;

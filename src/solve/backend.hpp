@@ -34,8 +34,8 @@ const Backend& backend_of(Method method);
 /// The first back end that supports the features and offers the capability. A `method` that
 /// supports the features is binding; one that does not means the default. If there is no such back
 /// end, this throws an InputError of one sentence, whose subject is `who`.
-const Backend& choose_backend(model::Features features, Capability capability, std::string_view who,
-                              Method method = Method::automatic);
+const Backend& choose_backend(const model::Features& features, Capability capability,
+                              std::string_view who, Method method = Method::automatic);
 
 /// Refuses a model, at its present values, for which no back end offers the capability.
 void require(const model::Model& model, Capability capability, std::string_view who);

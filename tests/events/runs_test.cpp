@@ -198,10 +198,11 @@ TEST(Groups, FireTogetherOrEachOnItsOwn) {
 /// Each kind of event, with its time, its trigger and its size among the free parameters.
 const std::vector<std::string> differentiable_events{
     "e = { at = 'day', move = 'S -> R : 8 * low * S' }",
-    "e = { at = 'day / 2', every = 'level / 40', move = ['S -> R : low * S * t / 100', 'I -> : 3'] "
-    "}",
-    "e = { at = 'day', move = 'I -> R : 1e3 * level', set.gamma = '2 * gamma' }\n"
-    "seed = { at = '2 * day', set.I = 'I + 1e4 * low' }",
+    R"(e.at = 'day / 2'
+       e.every = 'level / 40'
+       e.move = ['S -> R : low * S * t / 100', 'I -> : 3'])",
+    R"(e = { at = 'day', move = 'I -> R : 1e3 * level', set.gamma = '2 * gamma' }
+       seed = { at = '2 * day', set.I = 'I + 1e4 * low' })",
     "e = { when = 'I > 20 * level', set.beta = 'low', move = 'I -> R : low * I' }\n"
     "reopen = { when = 'I < 5 * level', set.beta = 0.3 }",
     "e = { when = 'R > 1e5', move = 'S -> R : S / 2' }\n"

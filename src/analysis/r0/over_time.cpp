@@ -43,7 +43,8 @@ Vector sample_times(const Model& model, const System& system) {
   const Vector marks = landmarks(model, system);
   for (std::size_t k = 0; k + 1 < marks.size() && marks.size() > 2 && times.size() < most; ++k) {
     const double gap = marks[k + 1] - marks[k];
-    const double count = std::min<double>(between_landmarks, 1 + most / marks.size());
+    const std::size_t affordable = 1 + most / marks.size();
+    const double count = std::min<double>(between_landmarks, affordable);
     if (gap >= between_landmarks * stride) continue;
     for (int i = 0; i < count; ++i) times.push_back(marks[k] + gap * (i + 0.5) / count);
     if (count == between_landmarks) times.push_back(marks[k]);
