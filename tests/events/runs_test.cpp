@@ -203,10 +203,10 @@ const std::vector<std::string> differentiable_events{
        e.move = ['S -> R : low * S * t / 100', 'I -> : 3'])",
     R"(e = { at = 'day', move = 'I -> R : 1e3 * level', set.gamma = '2 * gamma' }
        seed = { at = '2 * day', set.I = 'I + 1e4 * low' })",
-    "e = { when = 'I > 20 * level', set.beta = 'low', move = 'I -> R : low * I' }\n"
-    "reopen = { when = 'I < 5 * level', set.beta = 0.3 }",
-    "e = { when = 'R > 1e5', move = 'S -> R : S / 2' }\n"
-    "chain = { when = 'S < 5e5', set.gamma = 'low' }",
+    R"(e = { when = 'I > 20 * level', set.beta = 'low', move = 'I -> R : low * I' }
+       reopen = { when = 'I < 5 * level', set.beta = 0.3 })",
+    R"(e = { when = 'R > 1e5', move = 'S -> R : S / 2' }
+       chain = { when = 'S < 5e5', set.gamma = 'low' })",
     "e = { when = 't > day', move = 'I -> R : I / 2' }"};
 
 class EachEvent : public testing::TestWithParam<std::string> {
