@@ -1,5 +1,7 @@
 #include "fit/settings.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "base/text.hpp"

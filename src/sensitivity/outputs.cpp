@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "analysis/r0/reproduction.hpp"
 #include "base/progress.hpp"
 #include "base/random.hpp"
