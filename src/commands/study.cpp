@@ -16,8 +16,7 @@ std::string provenance(const Setup& setup) {
   std::vector<std::string> names;
   for (const model::Entry& entry : setup.fitted) {
     const std::string name = model::base_name(entry.key);
-    if (std::ranges::count(setup.set, name, &model::Entry::key) == 0)
-      add_distinct(names, {&name, 1});
+    if (std::ranges::count(setup.set, name, &model::Entry::key) == 0) add_once(names, name);
   }
   if (names.empty()) return {};
   return fmt::format("This section uses the fitted values of {}.", list_in_words(names));

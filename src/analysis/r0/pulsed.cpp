@@ -247,7 +247,7 @@ std::vector<std::string> event_names(const Model& model, bool repeating) {
   std::vector<std::string> names;
   for (const model::Event& event : model.events) {
     const std::string name = model::base_name(event.name);
-    if (event.period.has_value() == repeating) add_distinct(names, {&name, 1});
+    if (event.period.has_value() == repeating) add_once(names, name);
   }
   return names;
 }
@@ -271,8 +271,7 @@ HeldValues held_values(const Model& model, const Period& period) {
   Nodes named;  // What reads a switch only through one of these is not named again.
   const auto add = [&](const std::string& name, const Nodes& roots) {
     const Nodes used = expr::reachable(model.graph, roots, named);
-    if (std::ranges::find_first_of(used, switches) != used.end())
-      add_distinct(held.names, {&name, 1});
+    if (std::ranges::find_first_of(used, switches) != used.end()) add_once(held.names, name);
   };
   if (switches.empty()) return held;
   for (const model::Schedule& each : model.schedules) add(model::base_name(each.name), {each.node});

@@ -119,9 +119,11 @@ Settings::Settings(const Command& command, std::string operand, const Values& va
 Settings Settings::with_model(std::shared_ptr<const LoadedModel> loaded) const {
   Settings settings = *this;
   settings.loaded_ = std::move(loaded);
+  std::vector<std::string> checked;
   for (const Option& each : command_->options) {
     if (each.table.empty()) continue;
     if (const Entry* table = settings.loaded_->model.section(each.table)) {
+      if (add_once(checked, each.table)) check_keys(*table, each.table);
       settings.read_from(*table, each);
     }
   }
@@ -131,14 +133,16 @@ Settings Settings::with_model(std::shared_ptr<const LoadedModel> loaded) const {
 Settings Settings::with_table(const Entry& table) const {
   Settings settings = *this;
   settings.in_file_.clear();
+  std::vector<std::string> checked;
   for (const Option& each : command_->options) {
-    if (!each.table.empty()) settings.read_from(table, each);
+    if (each.table.empty()) continue;
+    if (add_once(checked, each.table)) check_keys(table, each.table);
+    settings.read_from(table, each);
   }
   return settings;
 }
 
 void Settings::read_from(const Entry& table, const Option& option) {
-  check_keys(table, option.table);
   const Entry* entry = table.find(option.file_key);
   if (entry == nullptr) return;
   if (option.type == Type::boolean) std::ignore = entry->as_boolean();

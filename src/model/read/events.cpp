@@ -132,7 +132,7 @@ class EventReader {
       const std::string warning = fmt::format(
           "The event '{}' has a time before the start of the run, and does not fire then.",
           entry_.key);
-      add_distinct(model_.warnings, {&warning, 1});
+      add_once(model_.warnings, warning);
     }
     return time;
   }

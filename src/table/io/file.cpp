@@ -90,7 +90,7 @@ std::vector<std::string> File::notes() const {
   return all;
 }
 
-void File::warn(std::string sentence) { add_distinct(warnings_, {&sentence, 1}); }
+void File::warn(const std::string& sentence) { add_once(warnings_, sentence); }
 
 std::vector<std::string> File::warnings() const {
   std::vector<std::string> all = rows_->warnings();

@@ -56,7 +56,7 @@ class File {
   void note(std::string sentence);
   [[nodiscard]] std::vector<std::string> notes() const;
   /// For a reading that may well be wrong, which the user should see before any result.
-  void warn(std::string sentence);
+  void warn(const std::string& sentence);
   [[nodiscard]] std::vector<std::string> warnings() const;
 
   /// Whether the cell is one that the user has named as a mark of an empty cell.
