@@ -68,7 +68,7 @@ Json to_json(const Model& model) {
     json["objective"] = {{"burden", text(*model.burden)}, {"final", text(model.final_cost)}};
   for (const Constraint& each : model.constraints) {
     json["constraints"][each.name] =
-        text(each.quantity) + (each.at_most ? " <= " : " >= ") + text(each.limit);
+        text(each.quantity) + " " + each.relation() + " " + text(each.limit);
   }
   for (const Event& event : model.events) json["events"][event.name] = event_json(model, event);
   return json;

@@ -226,6 +226,12 @@ double Model::number(const Entry& expression) const {
   return value;
 }
 
+Range Range::finite_part() const {
+  if (std::isinf(low) && std::isinf(high)) return {-1, 1};
+  if (std::isinf(low)) return {high - std::max(1.0, std::abs(high)), high};
+  return {low, std::isinf(high) ? low + std::max(1.0, std::abs(low)) : high};
+}
+
 Range Model::range(const Entry& pair) const {
   if (pair.kind != Entry::Kind::list || pair.items.size() != 2) {
     reject(pair.place, fmt::format("'{}' must be two numbers", pair.key), "write [low, high]");

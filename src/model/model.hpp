@@ -23,6 +23,10 @@ using expr::Op;
 struct Range {
   double low;
   double high;
+
+  /// A finite part to take trial values from. An infinite end is brought to a distance of 1, or of
+  /// the other end's size.
+  [[nodiscard]] Range finite_part() const;
 };
 
 /// A number that is fixed for a run: a parameter, one period of a changing one, or an initial
@@ -80,17 +84,20 @@ struct Control {
   Node node;              ///< Named; its operand is the baseline, so it needs no value to run.
   Node off;
   Node cost;
-  Range range;
+  Range range;  ///< Either end may be infinite.
   std::string about;
 };
 
-/// quantity <= limit, or >=.
+/// quantity <= limit, or >=, or ==.
 struct Constraint {
   std::string name;  ///< beds, or beds[old].
   Node quantity;
   Node limit;
   bool at_most;
   bool on_total;  ///< It uses cumulative(...) or final(...), and is checked on the last day.
+  bool equality = false;  ///< Only on a total. Then `at_most` is set too.
+
+  [[nodiscard]] const char* relation() const { return equality ? "==" : at_most ? "<=" : ">="; }
 };
 
 struct Strategy {

@@ -45,7 +45,8 @@ std::optional<Vector> falling_state(const Model& model, std::size_t empty) {
     }
     values.push_back(trial == 0 ? 0 : random.uniform(0, model.duration));
     for (const model::Control& control : model.controls) {
-      values.push_back(random.below(2) == 0 ? control.range.low : control.range.high);
+      const auto [low, high] = control.range.finite_part();
+      values.push_back(random.below(2) == 0 ? low : high);
     }
     if (expr::evaluate(model.graph, model.compartments[empty].rate, inputs, values) < 0) {
       values.resize(initial.size());

@@ -67,7 +67,8 @@ std::vector<double> NearDiseaseFreeState::point(const Indices& infected, double 
   }
   for (const std::size_t i : infected) values[i] = each * least_;
   for (const Control& control : model_.controls) {
-    values.push_back(std::lerp(control.range.low, control.range.high, 0.25));
+    const auto [low, high] = control.range.finite_part();
+    values.push_back(std::lerp(low, high, 0.25));
   }
   values.push_back(0);
   return values;

@@ -153,7 +153,7 @@ report::Formulas goals(const Model& model) {
     formulas.lines.push_back(Formula::words(constraint.name + ": ") +
                              equation(to_formula(model.graph, constraint.quantity),
                                       to_formula(model.graph, constraint.limit),
-                                      constraint.at_most ? "<=" : ">="));
+                                      constraint.equality ? "=" : constraint.relation()));
   }
   return formulas;
 }
