@@ -133,12 +133,22 @@ struct Edge {
   std::optional<std::size_t> to;
   std::string label;  ///< Long labels are cut short.
   bool highlighted = false;
+  /// In the model file's syntax. It is typeset in place of the label, unless it is too long.
+  std::string rate;
+  bool dashed = false;  ///< The source loses nothing by it, as in shedding.
+};
+
+/// A dashed line from a box to an arrow whose rate it drives.
+struct Influence {
+  std::size_t node = 0;
+  std::size_t edge = 0;  ///< An index into the edges.
 };
 
 /// Boxes and arrows, laid out in the order of the flow; ties go by the order of the nodes.
 struct FlowDiagram {
   std::vector<Node> nodes;
   std::vector<Edge> edges;
+  std::vector<Influence> influences;
 };
 
 using Chart = std::variant<XyChart, PanelGrid, BarChart, ContourChart, SurfaceChart, FlowDiagram>;
