@@ -38,6 +38,8 @@ struct Constant {
   bool derived;  ///< From other constants.
   std::optional<Range> range;
   std::string about;
+  std::string unit;
+  std::string source;  ///< Where its value comes from, such as a citation.
 };
 
 struct Compartment {
@@ -60,8 +62,10 @@ struct Schedule {
   std::optional<double> repeat;  ///< The length of a cycle that begins at the first time.
   /// A table's values are data and not constants, so they have no names.
   std::string file;
-  std::vector<double> values;  ///< Only for a table.
+  std::vector<double> values;  ///< Only for a table, as are the next three.
   std::string about;
+  std::string unit;
+  std::string source;
 };
 
 /// One arrow. A flow of the file gives one for each of its sources, in each group.
@@ -100,9 +104,16 @@ struct Constraint {
   [[nodiscard]] const char* relation() const { return equality ? "==" : at_most ? "<=" : ">="; }
 };
 
+/// Controls that it neither optimises nor fixes are off.
 struct Strategy {
+  struct Fixed {
+    std::size_t control;
+    Node value;  ///< An expression in t and the parameters.
+  };
+
   std::string name;
-  std::vector<std::size_t> controls;  ///< Indices, ascending.
+  std::vector<std::size_t> controls;  ///< Those to optimise: indices, ascending.
+  std::vector<Fixed> fixed;
 };
 
 /// The file that a model came from.
@@ -128,6 +139,9 @@ namespace keys {
 constexpr const char* duration = "--duration";
 constexpr const char* start_shift = "start@shift";  ///< Sets `TimeAxis::shift`.
 constexpr const char* free_start = "start@free";    ///< Sets `Model::free_start`, with this guess.
+constexpr const char* policy_start = "--from";      ///< Sets `Model::policy_start`.
+/// It follows the values of a fit. Its text is the scenario that the fit was made under, if any.
+constexpr const char* end_of_fit = "--fitted";
 
 }  // namespace keys
 
@@ -165,6 +179,8 @@ struct Model {
   Node final_cost = expr::zero;
   std::vector<Constraint> constraints;
   std::vector<Strategy> strategies;  ///< The file's or the default ones, without `none`.
+  /// Until then the controls are at their baselines, and nothing counts. See model/policy.hpp.
+  double policy_start = 0;
 
   std::map<std::string, expr::Value, std::less<>> names;  ///< All that an expression can use.
   std::vector<std::string> warnings;
@@ -178,7 +194,8 @@ struct Model {
   /// A top-level key that a later step reads, such as "fit"; null if the file has none.
   [[nodiscard]] const Entry* section(std::string_view key) const;
   [[nodiscard]] std::vector<std::string> scenario_names() const;
-  /// The model under a scenario, which is weaker than the overrides that it has already.
+  /// The model under a scenario. That changes a fitted value, unless the fit was made under it, and
+  /// is weaker than any other override.
   [[nodiscard]] Model under_scenario(const Entry& name) const;
 
   [[nodiscard]] Nodes states() const;
