@@ -41,6 +41,7 @@ class Fitting {
 
     result_.r0 = estimate_r0(problem_, optimum(), fisher, draws_, options_.level, result_.notes);
     add_bands(fisher);
+    if (has_unknowns()) add_joint_distribution(fisher);
     if (options_.holdout > 0) add_holdout();
     if (ordinary_) result_.ordinary = compare(*ordinary_, problem_, optimum());
     add_solver_warnings();
@@ -178,6 +179,18 @@ class Fitting {
       result_.series[k].fitted = std::move(bands.past[k]);
       result_.series[k].forecast = std::move(bands.future[k]);
     }
+  }
+
+  void add_joint_distribution(const FisherInformation& fisher) {
+    if (draws_.empty()) {
+      result_.joint = {.normal = normal_approximation(problem_, fisher)};
+      return;
+    }
+    const std::size_t count =
+        std::min(limits::joint_draws, limits::listed_draws / problem_.unknowns.size());
+    result_.joint = {.source = result_.intervals.back().method,
+                     .sample = in_natural_units(problem_.unknowns, thinned(draws_, count))
+                                   .columns_from(0, problem_.unknowns.size())};
   }
 
   void add_holdout() {

@@ -1,21 +1,11 @@
-#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "base/files.hpp"
-#include "base/limits.hpp"
 #include "base/lists.hpp"
-#include "base/progress.hpp"
-#include "fit/estimate/unknowns.hpp"
 #include "fit/fit.hpp"
-#include "fit/limits.hpp"
 #include "fit/stored.hpp"
-#include "table/io/encoding.hpp"
 
 namespace episteer::fit {
 namespace {
-
-constexpr std::string_view format_name = "episteer-fit";
-constexpr int format_version = 1;
 
 /// JSON has no infinity, and a reader of the value should find the null that the text will have.
 Json number(double value) { return std::isfinite(value) ? Json(value) : Json(); }
@@ -127,6 +117,23 @@ Json holdout_json(const Holdout& holdout) {
   return json;
 }
 
+Json joint_json(const Result& result) {
+  const JointDistribution& joint = *result.joint;
+  const NormalApproximation& normal = joint.normal;
+  Json json{{"source", name_of(joint.source)}};
+  for (std::size_t j = 0; j < result.estimates.size(); ++j) {
+    json["parameters"][result.estimates[j].name] =
+        joint.source != IntervalMethod::hessian
+            ? Json{{"values", joint.sample.column(j)}}
+            : with_ends({{"unit", normal.units[j]}, {"covariance", normal.covariance.column(j)}},
+                        normal.bounds[j]);
+  }
+  if (joint.source == IntervalMethod::hessian) {
+    json["degrees_of_freedom"] = number(normal.degrees_of_freedom);
+  }
+  return json;
+}
+
 void add_estimates(const Result& result, Json& json) {
   json["estimates"] = Json::object();
   for (std::size_t j = 0; j < result.estimates.size(); ++j) {
@@ -159,6 +166,7 @@ void add_estimates(const Result& result, Json& json) {
 void add_extras(const Result& result, Json& json) {
   if (result.replicates > 0) json["bootstrap"] = {{"replicates", result.replicates}};
   if (result.posterior) json["mcmc"] = posterior_json(*result.posterior);
+  json["joint_draws"] = result.joint ? joint_json(result) : Json();
   if (!result.forecast_times.empty()) json["forecast"] = forecast_json(result);
   if (result.holdout) json["holdout"] = holdout_json(*result.holdout);
   if (const std::optional<OrdinaryFit>& ordinary = result.ordinary) {
@@ -168,80 +176,6 @@ void add_extras(const Result& result, Json& json) {
                          {"preferred", ordinary->preferred},
                          {"estimated_order", ordinary->order}};
   }
-}
-
-/// Returns a discarded value if the file is not JSON.
-Json parse_file(const std::string& path) {
-  const auto check_depth = [&](int depth, Json::parse_event_t, const Json&) {
-    checkpoint();
-    if (depth > episteer::limits::nesting) reject(path + " is nested too deeply to hold a fit");
-    return true;
-  };
-  return Json::parse(table::to_utf8(read_file(path, limits::stored_bytes)), check_depth, false);
-}
-
-[[noreturn]] void reject_damaged(const std::string& path, std::string_view cause) {
-  reject(fmt::format("{} holds a damaged fit: {}", path, cause), "fit again");
-}
-
-/// The fit in a file, once it is known to be one that this version can use.
-Json parse_stored(const std::string& path) {
-  const std::string make_one = "make one with: episteer fit MODEL --json > fitted.json";
-  Json json = parse_file(path);
-  if (json.is_discarded()) reject(path + " is not JSON, or is cut short", make_one);
-  if (json.is_object() && !json.contains("estimates") && json.contains("fit")) {
-    json = Json(std::move(json["fit"]));
-  }
-  if (!json.is_object() || json["format"] != format_name || !json["version"].is_number_integer() ||
-      json["version"] < 1) {
-    reject(path + " does not hold a fit", make_one);
-  }
-  if (json["version"] > format_version) {
-    reject(fmt::format("{} holds a fit of version {}, and this episteer reads version {}", path,
-                       json["version"].dump(), format_version),
-           "upgrade episteer, or fit again with this one");
-  }
-  if (json["converged"] != true) {
-    reject(path + " holds a fit that did not converge", "its values are not estimates; fit again");
-  }
-  return json;
-}
-
-Change stored_change(const std::string& name, const Json& json, const std::string& path) {
-  const Json& shape = json.at("shape");
-  if (shape != "step" && shape != "linear") reject_damaged(path, name + " has an unknown shape");
-  Change change{name, json.at("at").get<Vector>(), {}, shape == "linear"};
-  for (const Json& period : json.at("value")) {
-    change.values.push_back(period.is_array() ? period.get<Vector>()
-                                              : Vector{period.get<double>()});
-  }
-  return change;
-}
-
-Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
-  if (json.contains("time_unit") && json["time_unit"] != name_of(unit)) {
-    reject(fmt::format("{} holds a fit with the time unit {}, but this model counts {}s", path,
-                       json["time_unit"].dump(), name_of(unit)),
-           "its rates would be misread: fit again");
-  }
-  Result result{.axis = {unit}, .converged = true};
-  if (const Json& start = json.at("start"); !start.is_null()) {
-    result.axis.start = Date::from_iso(start.get<std::string>());
-    if (!result.axis.start) reject_damaged(path, "its start is not a date");
-  }
-  for (const auto& item : json.at("estimates").items()) {
-    result.estimates.push_back(
-        {.name = item.key(), .value = item.value().at("value").get<double>()});
-  }
-  for (const auto& item : json.at("changes").items()) {
-    result.changes.push_back(stored_change(item.key(), item.value(), path));
-  }
-  return result;
-}
-
-void set_place(model::Entry& entry, const SourceLocation& place) {
-  entry.key_place = entry.place = place;
-  for (model::Entry& item : entry.items) set_place(item, place);
 }
 
 }  // namespace
@@ -273,36 +207,6 @@ Json to_json(const Result& result) {
   json["warnings"] = result.warnings;
   json["notes"] = result.notes;
   return json;
-}
-
-std::vector<model::Entry> read_overrides(const std::string& path, TimeUnit unit) {
-  try {
-    std::vector<model::Entry> entries = overrides(stored_values(parse_stored(path), path, unit));
-    for (model::Entry& entry : entries) set_place(entry, SourceLocation::in_line(path, "", 0, 0));
-    return entries;
-  } catch (const Json::exception& error) {
-    const std::string_view cause = error.what();
-    reject_damaged(path, cause.substr(cause.find("] ") + 2));
-  }
-}
-
-std::vector<Entry> overrides(const Result& result) {
-  if (!result.converged) throw ComputeError("the fit did not converge, so it has no values to use");
-  std::vector<Entry> entries;
-  entries.reserve(result.changes.size() + result.estimates.size());
-  const Estimate* start = result.start();
-  // The estimate counts from the start that the fit had, whatever the file says later.
-  if (start && result.axis.start) entries.push_back(Entry::of("start", *result.axis.start));
-  const auto moved = [&](double time) {
-    return Entry::of("at", start ? time - start->value : time);
-  };
-  for (const Change& change : result.changes)
-    entries.push_back(to_entry(change, result.axis, moved));
-  for (const Estimate& estimate : result.estimates) {
-    entries.push_back(
-        Entry::of(&estimate == start ? model::keys::start_shift : estimate.name, estimate.value));
-  }
-  return entries;
 }
 
 }  // namespace episteer::fit

@@ -16,6 +16,12 @@ std::string_view name_of(IntervalMethod method) {
   return names.at(static_cast<std::size_t>(method));
 }
 
+std::string_view in_words(IntervalMethod method) {
+  constexpr std::array words{"the Hessian", "the profile likelihood", "the bootstrap",
+                             "the posterior"};
+  return words.at(static_cast<std::size_t>(method));
+}
+
 const Estimate* Result::start() const {
   const auto found = std::ranges::find(estimates, "start", &Estimate::name);
   return found == estimates.end() ? nullptr : &*found;

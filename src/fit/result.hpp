@@ -24,6 +24,8 @@ enum class Bound { none, lower, upper };
 const std::vector<std::string>& loss_names();
 inline std::string_view name_of(Loss loss) { return loss_names()[static_cast<std::size_t>(loss)]; }
 std::string_view name_of(IntervalMethod method);
+/// Such as "the posterior".
+std::string_view in_words(IntervalMethod method);
 
 constexpr bool is_for_counts(Loss loss) {
   return loss == Loss::poisson || loss == Loss::negative_binomial;
@@ -117,6 +119,21 @@ struct Posterior {
   bool converged = false;
 };
 
+/// Student's t distribution about the estimates, on the scale of the search: asinh(value / unit).
+struct NormalApproximation {
+  Vector units;
+  std::vector<Interval> bounds;  ///< They cut the distribution short.
+  Matrix covariance;
+  double degrees_of_freedom = HUGE_VAL;
+};
+
+/// How the estimates vary together. `joint_draws` draws from it.
+struct JointDistribution {
+  IntervalMethod source = IntervalMethod::hessian;
+  NormalApproximation normal;  ///< The Hessian gives this.
+  Matrix sample;               ///< The other sources give this, with a row for each draw.
+};
+
 /// A forecast of rows that its fit did not see.
 struct Holdout {
   struct Score {
@@ -178,6 +195,7 @@ struct Result {
   std::vector<Profile> profiles;  ///< None, or one for each estimate.
   std::size_t replicates = 0;     ///< The bootstrap replicates that converged.
   std::optional<Posterior> posterior;
+  std::optional<JointDistribution> joint;
   std::optional<Holdout> holdout;
   std::optional<OrdinaryFit> ordinary;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,11 +11,20 @@
 /// The fit's scenario is not among them.
 namespace episteer::fit {
 
+constexpr std::string_view format_name = "episteer-fit";
+constexpr int format_version = 1;
+
 /// Throws a ComputeError if the fit did not converge.
 std::vector<model::Entry> overrides(const Result& result);
 
+/// The same, with the values of one joint draw in place of the estimates.
+std::vector<model::Entry> overrides(const Result& result, std::span<const double> draw);
+
 /// From the JSON that `fit --json` printed, or from a study's results.json. Rejects any other
 /// file, one of a later version, a fit that did not converge, and one in another time unit.
+/// The result has only what `overrides` and `joint_draws` need.
+Result read_stored(const std::string& path, TimeUnit unit = TimeUnit::day);
+/// The overrides of a stored fit, each with the file as its place.
 std::vector<model::Entry> read_overrides(const std::string& path, TimeUnit unit = TimeUnit::day);
 
 }  // namespace episteer::fit

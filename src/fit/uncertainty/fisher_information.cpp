@@ -114,6 +114,17 @@ Matrix FisherInformation::factor(double widest) const {
   return eigen.vectors;
 }
 
+NormalApproximation normal_approximation(const Problem& problem, const FisherInformation& fisher) {
+  constexpr double widest = 2;  // On logarithms, 95% of draws are then within a factor of 50.
+  NormalApproximation normal{.covariance = gram(transpose(fisher.factor(widest))),
+                             .degrees_of_freedom = problem.degrees_of_freedom()};
+  for (const Unknown& unknown : problem.unknowns.items) {
+    normal.units.push_back(unknown.unit);
+    normal.bounds.push_back({unknown.range.low, unknown.range.high});
+  }
+  return normal;
+}
+
 Interval wald_interval(double value, double error, double multiplier, Interval limits,
                        bool on_logarithm) {
   const double reach = multiplier * error;

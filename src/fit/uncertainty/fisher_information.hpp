@@ -32,6 +32,9 @@ class FisherInformation {
   Matrix covariance_;  ///< It is very large along a null vector, but finite.
 };
 
+/// A direction that the data leave open gets a wide deviation, but a finite one.
+NormalApproximation normal_approximation(const Problem& problem, const FisherInformation& fisher);
+
 /// value ± multiplier · error, or its counterpart on the logarithm; cut to the limits.
 Interval wald_interval(double value, double error, double multiplier, Interval limits,
                        bool on_logarithm);

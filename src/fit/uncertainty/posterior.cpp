@@ -169,6 +169,8 @@ Marginal summarise(std::string name, std::string prior, const Vector& values, st
           .effective_size = mixing.effective_size};
 }
 
+}  // namespace
+
 Matrix in_natural_units(const Unknowns& unknowns, const std::vector<Draw>& draws) {
   Matrix values(draws.size(), unknowns.size() + draws.front().dispersions.size());
   for (std::size_t i = 0; i < draws.size(); ++i) {
@@ -178,8 +180,6 @@ Matrix in_natural_units(const Unknowns& unknowns, const std::vector<Draw>& draws
   }
   return values;
 }
-
-}  // namespace
 
 std::vector<Prior> read_priors(const Entry& table, const model::Model& model,
                                const Unknowns& unknowns) {

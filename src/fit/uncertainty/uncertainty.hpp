@@ -12,6 +12,9 @@ struct Draw {
   Vector dispersions;
 };
 
+/// A row for each draw: the values of the unknowns, and then any dispersions.
+Matrix in_natural_units(const Unknowns& unknowns, const std::vector<Draw>& draws);
+
 struct Bootstrap {
   std::vector<Draw> draws;  ///< Replicates that did not converge are left out.
   std::size_t block = 1;    ///< Neighbouring residuals that were kept together.

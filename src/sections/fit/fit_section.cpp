@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "fit/draws.hpp"
 #include "sections/fit/parts.hpp"
 
 namespace episteer::sections {
@@ -35,12 +36,6 @@ std::vector<Cell> with_ends(const fit::Result& result, const fit::Estimate& esti
   row.push_back(value_cell(result, estimate, interval.lower, ends[0]));
   row.push_back(value_cell(result, estimate, interval.upper, ends[1]));
   return row;
-}
-
-std::string in_words(fit::IntervalMethod method) {
-  constexpr std::array words{"the Hessian", "the profile likelihood", "the bootstrap",
-                             "the posterior"};
-  return words.at(static_cast<std::size_t>(method));
 }
 
 report::Paragraph introduction(const fit::Result& result) {
@@ -151,7 +146,7 @@ Table intervals_table(const fit::Result& result) {
   for (std::size_t j = 0; j < result.estimates.size(); ++j) {
     for (const fit::Intervals& set : result.intervals) {
       table.rows.push_back(with_ends(result, result.estimates[j],
-                                     {result.estimates[j].name, in_words(set.method)},
+                                     {result.estimates[j].name, std::string(in_words(set.method))},
                                      set.of_estimates[j]));
     }
   }
@@ -196,6 +191,22 @@ void add_posterior(const fit::Result& result, report::Section& section) {
   }
   section.add(posterior_figure(result));
   if (!draws.rows.empty()) section.add(std::move(draws));
+}
+
+/// A sample is listed whole, and the Hessian gives about as many draws.
+Table joint_draws_table(const fit::Result& result) {
+  constexpr std::size_t normal_draws = 1000;
+  const std::size_t kept = result.joint->sample.rows();
+  fit::JointDraws draws = fit::joint_draws(result, kept > 0 ? kept : normal_draws, 1);
+  Table table{
+      .file = fit_file(result, "joint_draws"),
+      .caption = fmt::format("Joint draws of the estimates, from {}", in_words(draws.source)),
+      .header = std::move(draws.names),
+      .csv_only = true};
+  for (std::size_t i = 0; i < draws.values.rows(); ++i) {
+    table.rows.emplace_back(draws.values.row(i).begin(), draws.values.row(i).end());
+  }
+  return table;
 }
 
 /// At most about 15 rows of each series, ending on the last.
@@ -271,6 +282,7 @@ report::Section fit_section(const fit::Result& result) {
       section.add(report::Details{"Correlations of the estimates", {correlation_table(result)}});
     }
     section.add(fit_data_table(result));
+    if (result.joint) section.add(joint_draws_table(result));
   } else {
     section.add(stopping_table(result));
   }
