@@ -5,7 +5,9 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "expr/parse/look_alikes.hpp"
 #include "expr/walk.hpp"
+#include "model/read/names.hpp"
 #include "model/read/scope.hpp"
 
 namespace episteer::model {
@@ -49,6 +51,10 @@ expr::Value lower(const Model& model, Graph& graph, const Entry& entry) {
     if (auto found = built_in_name(model, graph, name.name)) return *std::move(found);
     std::vector<std::string> known;
     for (const auto& [key, value] : model.names) known.push_back(key);
+    if (const auto meant = expr::look_alike(name.name, known);
+        meant && model.names.contains(*meant)) {
+      return model.names.at(*meant);
+    }
     reject_unknown_name(name, known);
   };
   const expr::Syntax syntax = expr::parse(entry.as_text(), entry.place);
@@ -198,8 +204,8 @@ std::vector<Constant> Model::constants(const Entry& name) const {
   }
   std::vector<std::string> known;
   for (const Constant& constant : all) known.push_back(constant.name);
-  std::erase_if(all,
-                [&](const Constant& constant) { return !is_called(constant, name.as_text()); });
+  const std::string meant = declared_name(*file, name.as_text());
+  std::erase_if(all, [&](const Constant& constant) { return !is_called(constant, meant); });
   if (!all.empty()) return all;
   reject(name.place, fmt::format("'{}' is not a constant parameter or an initial value", name.text),
          hint_for_constant(*this, name.text, known));

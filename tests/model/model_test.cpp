@@ -122,7 +122,7 @@ TEST(Model, EachSlipHasItsPlaceAndCause) {
       {"I = 10", "I = 1200", "4:6: S starts at -200"},
       {"range", "rnage", "did you mean 'range'?"},
       {"\"1/10\"", "\"beta/3\"", "beta -> gamma -> beta"},
-      {"\"1/10\"", "1/10", "in double quotes"},
+      {"\"1/10\"", "1/10", "write gamma = \"1/10\""},
       {"\"1/10\"", "\"1/0\"", "'gamma' is not a finite number"},
       {"\"1/10\"", "\"1/I\"", "move it to [definitions]"},
       {"N = 1000", "β = 1000", "needs quotes"},

@@ -35,6 +35,10 @@ std::string bracket_hint(const Step& call, std::span<const Step> before) {
   if (is_time(3) && before.back().op == Op::subtract) {
     return "a value at an earlier time cannot be used: for a delay, add a compartment to wait in";
   }
+  if (call.name == "log10") return "write log(x) / log(10)";
+  if (call.name == "power") return "write pow(a, b), or a^b";
+  if (call.name == "ifelse") return "write if(condition, a, b)";
+  if (lower_case(call.name) == "heaviside") return "write step(x)";
   return fmt::format("to multiply, write {} * (...)", call.name);
 }
 

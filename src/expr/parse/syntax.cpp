@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "expr/parse/look_alikes.hpp"
+#include "expr/parse/pasted_numbers.hpp"
 #include "expr/parse/token.hpp"
 
 namespace episteer::expr {
@@ -74,14 +76,14 @@ class Parser {
 
   void power() {
     primary();
-    const Token* sign = take({"^", "²", "³"});
-    if (sign == nullptr) return;
-    if (sign->text == "^") {
+    if (const Token* sign = take({"^"})) {
       signed_power();
-    } else {
-      emit_number(sign->text == "²" ? 2 : 3, *sign);
+      emit(Op::power, *sign);
+    } else if (peek().kind == Token::Kind::superscript) {
+      const Token& exponent = tokens_[next_++];
+      emit_number(exponent.number, exponent);
+      emit(Op::power, exponent);
     }
-    emit(Op::power, *sign);
   }
 
   void primary() {
@@ -105,6 +107,7 @@ class Parser {
     Step step{.kind = Step::Kind::name, .place = name.place, .name = name.text};
     if (const Token* open = take({"("})) {
       step.kind = Step::Kind::call;
+      step.name = plain_letters(step.name);
       do {
         comparison();
         ++step.arguments;
@@ -135,8 +138,11 @@ class Parser {
       reject(token.place, fmt::format("'{}' is not an operator", token.text),
              "write (a < b) * (c < d) for both, and max(a < b, c < d) for either");
     }
-    reject(token.place, fmt::format("an operator is missing before '{}'", token.text),
-           fmt::format("to multiply, write {} * {}", tokens_[next_ - 1].text, token.text));
+    std::string hint = number_hint(tokens_, next_ - 1);
+    if (hint.empty()) {
+      hint = fmt::format("to multiply, write {} * {}", tokens_[next_ - 1].text, token.text);
+    }
+    reject(token.place, fmt::format("an operator is missing before '{}'", token.written), hint);
   }
 
   [[nodiscard]] const Token& peek() const { return tokens_[next_]; }
@@ -173,7 +179,7 @@ Syntax parse(std::string_view text, const SourceLocation& place, bool columns) {
                        limits::expression_bytes),
            "move parts of it to [definitions]");
   }
-  return Parser(tokenize(text, place), columns).run();
+  return Parser(read_pasted_numbers(tokenize(text, place)), columns).run();
 }
 
 }  // namespace episteer::expr

@@ -7,6 +7,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "model/groups/contacts.hpp"
+#include "model/read/names.hpp"
 #include "model/read/tables.hpp"
 #include "model/strategies.hpp"
 
@@ -34,6 +35,13 @@ void check_outline(const Entry& root) {
   }
 }
 
+/// Another way to write an open age band, such as >=65.
+std::string group_hint(std::string_view name) {
+  if (name.starts_with(">=")) return fmt::format("write \"{}+\"", trim(name.substr(2)));
+  if (name.starts_with("<=")) return fmt::format("write \"0-{}\"", trim(name.substr(2)));
+  return {};
+}
+
 void read_groups(Model& model, const Entry& list) {
   if (list.as_list().empty() || list.as_list().size() > limits::groups) {
     reject(list.place, fmt::format("'groups' must list from 1 to {} names", limits::groups));
@@ -41,7 +49,8 @@ void read_groups(Model& model, const Entry& list) {
   for (const Entry& item : list.as_list()) {
     const std::string& name = item.as_text();
     if (name.empty() || name != trim(name) || name.find_first_of("[]:=") != std::string::npos) {
-      reject(item.place, "a group's name cannot be empty, end in a space, or hold [ ] : or =");
+      reject(item.place, "a group's name cannot be empty, end in a space, or hold [ ] : or =",
+             group_hint(name));
     }
     if (std::ranges::count(model.groups, name) > 0) {
       reject(item.place, fmt::format("the group '{}' is listed twice", name));
@@ -121,9 +130,9 @@ void read_ranges(Scope& scope) {
 
 void mark_infected(Model& model, const Entry& list) {
   for (const Entry& name : list.as_list()) {
-    find_compartment(model, name.as_text(), name.place);
+    const std::size_t first = find_compartment(model, name.as_text(), name.place);
     for (Compartment& compartment : model.compartments) {
-      if (compartment.base_name == name.text) compartment.infected = true;
+      if (compartment.base_name == model.compartments[first].base_name) compartment.infected = true;
     }
   }
 }
@@ -171,6 +180,7 @@ void check_top_level_keys(const File& file, std::span<const std::string> further
 
 Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   check_outline(file->root);
+  for (Entry& entry : overrides) entry.key = declared_name(*file, entry.key);
   Model model{.file = std::move(file), .overrides = std::move(overrides)};
   model.time = model.graph.symbol("t");
   model.r0 = model.graph.symbol("R₀");

@@ -5,6 +5,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "model/read/names.hpp"
 #include "model/read/tables.hpp"
 #include "numerics/linalg/matrix.hpp"
 
@@ -105,6 +106,9 @@ std::size_t find_compartment(const Model& model, const std::string& name,
                              const SourceLocation& place) {
   const auto found = std::ranges::find(model.compartments, name, &Compartment::base_name);
   if (found != model.compartments.end()) return found - model.compartments.begin();
+  if (const std::string meant = declared_name(*model.file, name); meant != name) {
+    return find_compartment(model, meant, place);
+  }
   reject(place, fmt::format("'{}' is not a compartment", name),
          suggest(name, model.section("compartments")->keys()));
 }

@@ -56,7 +56,8 @@ std::vector<End> parse_ends(const Entry& entry, std::size_t first, std::size_t e
 
 WrittenFlow parse_flow(const Entry& entry) {
   const std::size_t colon = entry.as_text().find(':');
-  for (const std::string_view arrow : {"->", "→", "−>", "–>"}) {
+  // Word turns --> into U+F0E0, which is an arrow in its font Wingdings.
+  for (const std::string_view arrow : {"-->", "->", "→", "⟶", "\uF0E0", "−>", "–>", "—>"}) {
     const std::size_t at = entry.text.find(arrow);
     if (colon == std::string::npos || at > colon) continue;
     WrittenFlow flow{
@@ -98,8 +99,8 @@ Value add_arrows(Scope& scope, const WrittenFlow& written, const End* source,
   std::optional<End> target = written.target;
   Value left;
   if (source != nullptr) {
-    find_compartment(model, source->compartment, source->place);
-    left = scope.value(source->compartment, source->place);
+    const std::size_t first = find_compartment(model, source->compartment, source->place);
+    left = scope.value(model.compartments[first].base_name, source->place);
     if (target && target->compartment == "source") target->compartment = source->compartment;
   }
   const Value rate = scope.lower_instant(written.rate, source != nullptr ? &left : nullptr);
@@ -169,15 +170,19 @@ void sum_flows(Model& model) {
 
 void read_equations(Scope& scope, const Entry& table) {
   Model& model = scope.model;
+  std::vector<std::string> given;
   for (const Entry& entry : table.as_table()) {
     const std::size_t first = find_compartment(model, entry.key, entry.key_place);
+    if (const std::string& name = model.compartments[first].base_name; !add_once(given, name)) {
+      reject(entry.key_place, fmt::format("'{}' has an equation already", name));
+    }
     const Value rate = scope.lower_instant(entry);
     for (std::size_t group = 0; group < scope.group_count(); ++group) {
       model.compartments[first + group].rate = rate[group];
     }
   }
   for (const Entry& compartment : model.section("compartments")->items) {
-    if (table.find(compartment.key) != nullptr) continue;
+    if (std::ranges::count(given, compartment.key) > 0) continue;
     reject(compartment.key_place, fmt::format("'{}' has no equation", compartment.key),
            fmt::format("add {} = \"...\" under [equations]", compartment.key));
   }

@@ -6,7 +6,10 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "expr/parse/look_alikes.hpp"
 #include "expr/parse/syntax.hpp"
+#include "model/model.hpp"
+#include "model/overrides.hpp"
 
 namespace episteer::model {
 namespace {
@@ -20,6 +23,20 @@ std::string_view word_for(std::string_view sign) {
 }
 
 }  // namespace
+
+std::string declared_name(const File& file, const std::string& name) {
+  const std::string base = base_name(name);
+  std::vector<std::string> known;
+  for (const char* key : {"compartments", "parameters", "definitions", "flows", "controls"}) {
+    const Entry* table = file.root.find(key);
+    if (table != nullptr && table->find(base) != nullptr) return name;
+  }
+  for (const char* key : {"compartments", "parameters", "controls"}) {
+    const Entry* table = file.root.find(key);
+    if (table != nullptr) std::ranges::copy(table->keys(), std::back_inserter(known));
+  }
+  return expr::look_alike(name, known).value_or(name);
+}
 
 std::string usable_name(std::string_view symbol) {
   if (symbol.ends_with("(t)") || symbol.ends_with("(0)")) symbol.remove_suffix(3);

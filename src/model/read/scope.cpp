@@ -7,6 +7,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "expr/parse/look_alikes.hpp"
 #include "expr/walk.hpp"
 #include "model/read/names.hpp"
 
@@ -29,16 +30,25 @@ void check_name(const Entry& entry) {
   }
 }
 
-/// "write beta * S" for betaS, where both are names.
-std::string product_hint(const std::string& word, std::span<const std::string> known) {
-  for (const std::string& first : known) {
-    if (!word.starts_with(first)) continue;
-    const std::string rest = word.substr(first.size());
-    if (std::ranges::count(known, rest) > 0) {
-      return fmt::format("to multiply, write {} * {}", first, rest);
+/// "beta * S * I" for betaSI or βSI, where all are names; else empty. The longest first factor is
+/// taken, with no second try, so that a long word costs little.
+std::string as_product(std::string_view word, std::span<const std::string> known) {
+  constexpr int longest_word = 16;
+  std::vector<std::string> factors;
+  while (!word.empty()) {
+    std::optional<std::string> factor;
+    int length = character_count(word);
+    if (length > longest_word) return {};
+    for (; length > 0; --length) {
+      const std::string head(word.substr(0, byte_offset(word, length)));
+      factor = std::ranges::count(known, head) > 0 ? head : expr::look_alike(head, known);
+      if (factor) break;
     }
+    if (!factor) return {};
+    factors.push_back(*factor);
+    word.remove_prefix(byte_offset(word, length));
   }
-  return {};
+  return join(factors, " * ");
 }
 
 /// No solver can know when these jump, or follow a run that is held on one of their edges.
@@ -156,6 +166,9 @@ Value Scope::resolve(const expr::Step& name, const Value* source) {
   for (const auto& [key, declaration] : declarations_) {
     if (!declaration.what.empty()) known.push_back(key);
   }
+  if (const auto meant = expr::look_alike(name.name, known); meant && *meant != name.name) {
+    return resolve({.kind = name.kind, .place = name.place, .name = *meant}, source);
+  }
   reject_unknown_name(name, known);
 }
 
@@ -199,7 +212,7 @@ Node single(const Value& value, const Entry& entry) {
 }
 
 std::optional<Value> built_in_name(const Model& model, Graph& graph, std::string_view name) {
-  if (name == "t") return Value{{model.time}};
+  if (name == "t" || name == "𝑡") return Value{{model.time}};
   if (name == "duration" || (name == "days" && model.axis.counts_days())) {
     return Value{{graph.constant(model.duration)}};
   }
@@ -212,13 +225,21 @@ void reject_unknown_name(const expr::Step& name, std::span<const std::string> kn
   if (name.name == "source") {
     reject(name.place, "'source' has a meaning only in a flow that leaves a compartment");
   }
-  std::string hint = product_hint(name.name, known);
-  if (hint.empty()) hint = suggest(name.name, known);
+  const std::string product = as_product(name.name, known);
+  std::string hint = product.empty() ? suggest(name.name, known) : "to multiply, write " + product;
   if (!hint.starts_with("did") && !hint.starts_with("to")) {
     hint = "give it a value under [parameters], or a formula under [definitions]";
   }
   if (name.name == "days") hint = "the length of a run that is not in days is called duration";
-  if (name.name == "e") hint = "write exp(x) for e^x";
+  const std::string letters = expr::plain_letters(name.name);
+  if (letters == "e") hint = "write exp(x) for e^x";
+  if (letters == "π") hint = "write pi for 3.14159...; or else " + hint;
+  for (const std::string_view damage : {"ð", "Þ", "þ", "¼", "\uFFFD"}) {
+    if (letters.find(damage) == std::string::npos) continue;
+    hint =
+        "copying from a PDF has changed the signs: write ( for ð, ) for Þ and + for þ, and look "
+        "for minus signs that were lost";
+  }
   if (name.name == "R0") hint = "the model's own R0 can be asked for only as an output";
   reject(name.place, fmt::format("unknown name '{}'", name.name), hint);
 }

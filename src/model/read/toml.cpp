@@ -2,15 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "expr/parse/syntax.hpp"
 #include "model/entry.hpp"
-#include "model/read/names.hpp"
+#include "model/read/pasted_text.hpp"
+#include "model/read/toml_hints.hpp"
 
 namespace episteer::model {
 namespace {
@@ -66,73 +67,15 @@ Entry convert(const toml::node& node, std::string_view key, const SourceLocation
     entry.kind = Entry::Kind::list;
     for (const toml::node& item : *list)
       entry.items.push_back(convert(item, key, key_place, origin));
+    refuse_decimal_commas(entry);
   } else {
     read_scalar(node, entry);
+    undo_accidental_escapes(entry, origin.line + static_cast<int>(node.source().end.line) - 1);
   }
   if (entry.items.size() > limits::entries) {
     reject(key_place, fmt::format("'{}' has more than {} entries", key, limits::entries));
   }
   return entry;
-}
-
-/// Word processors curl quotes and put in hard spaces. One character stands for one, so that
-/// columns stay true.
-std::string with_plain_punctuation(std::string_view text) {
-  constexpr std::pair<std::string_view, char> typed[] = {{"“", '"'},  {"”", '"'},      {"‘", '\''},
-                                                         {"’", '\''}, {"\u00A0", ' '}, {"−", '-'}};
-  std::string result;
-  while (!text.empty()) {
-    const auto* found =
-        std::ranges::find_if(typed, [&](const auto& pair) { return text.starts_with(pair.first); });
-    const bool is_pasted = found != std::end(typed);
-    result += is_pasted ? found->second : text[0];
-    text.remove_prefix(is_pasted ? found->first.size() : 1);
-  }
-  return result;
-}
-
-/// The name in the nearest [heading] above.
-std::string_view table_around(SourceLocation place) {
-  while (--place.line > 0) {
-    const std::string_view line = trim(place.line_text());
-    if (line.starts_with('[')) return trim(line.substr(1, line.find(']') - 1));
-  }
-  return {};
-}
-
-/// The S of dS/dt, S' or S'(t).
-std::string_view differentiated_name(std::string_view key) {
-  if (key.starts_with('d') && key.ends_with("/dt")) return key.substr(1, key.size() - 4);
-  return key.substr(0, std::min({key.find('\''), key.find("′"), key.find("’")}));
-}
-
-/// Quotes make any key good TOML, but do not make it a name.
-std::string key_hint(std::string_view key, std::string_view table) {
-  constexpr std::string_view tables_of_names[] = {"compartments", "parameters", "definitions",
-                                                  "flows",        "equations",  "controls"};
-  if (table == "equations" && differentiated_name(key) != key) {
-    return fmt::format("an equation goes by its compartment's name: \"{}\" = ...",
-                       usable_name(differentiated_name(key)));
-  }
-  if (std::ranges::count(tables_of_names, table) > 0 && !expr::is_name(key))
-    return naming_hint(key);
-  return fmt::format("a key with Greek letters, spaces or signs needs quotes: \"{}\" = ...", key);
-}
-
-std::string syntax_hint(const SourceLocation& place, std::string_view cause) {
-  const std::string_view line = place.line_text();
-  const std::size_t equals = line.find('=');
-  if (cause.find("redefine") != std::string_view::npos) return "each name may be given only once";
-  if (equals == std::string_view::npos) return "a line is either [table] or name = value";
-  if (byte_offset(line, place.column - 1) < equals) {
-    return key_hint(trim(line.substr(0, equals)), table_around(place));
-  }
-  if (std::ranges::count(line, '"') % 2 == 1) return "a closing \" is missing";
-  if (std::ranges::count(line, '{') > std::ranges::count(line, '}')) {
-    return "a table in { } must end on the line where it begins";
-  }
-  return "write numbers like 0.5 or 1e6, dates like 2020-03-25, and put text and expressions in "
-         "double quotes: gamma = \"1/10\"";
 }
 
 /// The library recurses over the parts of a key such as a.b.c, with no limit of its own.
@@ -146,7 +89,7 @@ void check_key_depth(const SourceLocation& file) {
   }
 }
 
-std::optional<toml::table> try_parse(const std::string& text) {
+std::optional<toml::table> try_parse(std::string_view text) {
   try {
     return toml::parse(text);
   } catch (const toml::parse_error&) {
@@ -154,23 +97,35 @@ std::optional<toml::table> try_parse(const std::string& text) {
   }
 }
 
+/// Reports the error that comes later: that of the text as it stands, or that which is left once
+/// the marks of pasting are gone. Curled quotes inside a title are no fault, and become one.
+[[noreturn]] void reject_syntax(std::string_view text, toml::parse_error error,
+                                const SourceLocation& origin) {
+  try {
+    std::ignore = toml::parse(text);
+  } catch (const toml::parse_error& as_it_stands) {
+    if (error.source().begin < as_it_stands.source().begin) error = as_it_stands;
+  }
+  const SourceLocation place = location_of(error.source(), origin);
+  const std::string_view cause = error.description();
+  const std::size_t colon = cause.find(": ");  // After "Error while parsing ...".
+  const auto is_toml = [](const std::string& line) { return try_parse(line).has_value(); };
+  reject(place,
+         fmt::format("not valid TOML: {}", cause.substr(colon == cause.npos ? 0 : colon + 2)),
+         syntax_hint(place, cause, is_toml));
+}
+
 }  // namespace
 
 Entry parse_toml(std::string_view text, const std::string& name) {
   const SourceLocation origin = SourceLocation::in_file(name, text);
+  refuse_documents(text, origin);
   check_key_depth(origin);
+  if (const auto table = try_parse(text)) return convert(*table, "", origin, origin);
   try {
-    return convert(toml::parse(text), "", origin, origin);
+    return convert(toml::parse(without_pasting_marks(text)), "", origin, origin);
   } catch (const toml::parse_error& error) {
-    if (const auto table = try_parse(with_plain_punctuation(text))) {
-      return convert(*table, "", origin, origin);
-    }
-    const SourceLocation place = location_of(error.source(), origin);
-    const std::string_view cause = error.description();
-    const std::size_t colon = cause.find(": ");  // After "Error while parsing ...".
-    reject(place,
-           fmt::format("not valid TOML: {}", cause.substr(colon == cause.npos ? 0 : colon + 2)),
-           syntax_hint(place, cause));
+    reject_syntax(text, error, origin);
   }
 }
 
