@@ -6,14 +6,9 @@
 
 namespace episteer::control {
 
-std::string qualify_infections(const model::Model& model, std::vector<std::string>& warnings) {
-  std::optional<std::string> warning = analysis::warning_of_mixed_infections(model);
-  if (!warning) return {};
-  const model::Entry* settings = model.section("compare");
-  if (settings != nullptr && settings->find("averted") != nullptr)
-    return "Infections here are those of all populations together, whatever `averted` counts.";
-  warnings.push_back(*std::move(warning));
-  return {};
+std::string note_on_infections(const model::Model& model) {
+  expr::Graph graph = model.graph;
+  return analysis::host_infections(model, graph).note;
 }
 
 Explanation explain(const model::Model& model, Result optimum) {
@@ -25,8 +20,7 @@ Explanation explain(const model::Model& model, Result optimum) {
   } catch (const ComputeError&) {
     all.uncontrolled.reset();  // A model may need its controls to stay finite.
   }
-  if (std::isfinite(optimum.infections))
-    all.infections_note = qualify_infections(model, all.warnings);
+  if (std::isfinite(optimum.infections)) all.infections_note = note_on_infections(model);
   try {
     if (optimum.evidence.intervals > 0 && model.events.empty() &&
         model.compartments.size() <= most_derived)

@@ -10,15 +10,14 @@ struct Explanation {
   std::optional<Result> uncontrolled;    ///< With all controls off, if the model then stays finite.
   std::optional<Derivation> derivation;  ///< Only for a model that is small enough to read.
   std::string derivation_failure;        ///< A sentence, if the formulas were too long to print.
-  std::string infections_note;           ///< See `qualify_infections`.
+  std::string infections_note;           ///< See `note_on_infections`.
   std::vector<std::string> warnings;     ///< The command's warnings, or else the optimum's failure.
 };
 
 Explanation explain(const model::Model& model, Result optimum);
 
-/// If a total of infections adds up several populations, adds a warning. If [compare] already says
-/// what to count instead, returns a note in its place.
-std::string qualify_infections(const model::Model& model, std::vector<std::string>& warnings);
+/// Says whose infections are counted, where several species catch them.
+std::string note_on_infections(const model::Model& model);
 
 /// Has the optimum's keys, and `uncontrolled` and `derivation`.
 Json to_json(const model::Model& model, const Explanation& explanation);

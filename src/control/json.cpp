@@ -62,7 +62,8 @@ Json totals_json(const Result& result) {
   return {{"objective", result.objective},
           {"burden", result.burden},
           {"cost", result.cost},
-          {"infections", result.infections}};
+          {"infections", result.infections},
+          {"host_infections", result.host_infections}};
 }
 
 Json by_compartment(const model::Model& model, const linalg::Matrix& columns) {

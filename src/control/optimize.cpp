@@ -64,6 +64,7 @@ void record_verification(const Verification& verified, const Mesh& mesh, Result&
   result.burden = verified.burden;
   result.cost = verified.cost;
   result.infections = verified.infections;
+  result.host_infections = verified.host_infections;
   result.feasible = verified.feasible();
   result.constraints = verified.constraints;
   result.evidence.constraint_excess = verified.excess;

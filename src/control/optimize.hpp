@@ -100,10 +100,11 @@ struct Result {
   solve::InputSignal controls;
 
   /// These come from running `controls` through the adaptive solver.
-  double objective = 0;   ///< burden + cost.
-  double burden = 0;      ///< It includes the final cost.
-  double cost = 0;        ///< It counts all controls, free or not.
-  double infections = 0;  ///< NaN if the model does not say what an infection is.
+  double objective = 0;        ///< burden + cost.
+  double burden = 0;           ///< It includes the final cost.
+  double cost = 0;             ///< It counts all controls, free or not.
+  double infections = 0;       ///< NaN if the model does not say what an infection is.
+  double host_infections = 0;  ///< Without those of vectors and reservoirs. Reports show these.
 
   bool converged = false;
   bool feasible = true;  ///< If not, `controls` come as near to the constraints as was possible.

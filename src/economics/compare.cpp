@@ -148,7 +148,6 @@ Comparison compare(const model::Model& model, const Options& options) {
   Comparison comparison{
       {}, measure.willingness_to_pay, measure.harm_name, measure.cost_is_objective};
   comparison.notes = measure.notes;
-  comparison.warnings = measure.warnings;
   const std::vector<StrategyRun> runs = approach_of(model) == Approach::allocation
                                             ? rank_plans(comparison, model, solving)
                                             : rank_strategies(comparison, model, measure, solving);

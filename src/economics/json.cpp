@@ -22,6 +22,7 @@ Json strategy_json(const Comparison& comparison, const Ranked& strategy) {
   if (const control::Result* result = comparison.result_of(strategy.name)) {
     json["objective"] = result->objective;
     json["infections"] = result->infections;
+    json["host_infections"] = result->host_infections;
     json["feasible"] = result->feasible;
   }
   return json;

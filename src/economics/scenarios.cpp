@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/r0/reproduction.hpp"
+#include "base/lists.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
@@ -13,7 +14,6 @@
 #include "economics/compare.hpp"
 #include "model/overrides.hpp"
 #include "simulation/simulation.hpp"
-#include "simulation/totals.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -55,13 +55,18 @@ double r0_if_defined(const model::Model& model) {
 
 /// Returns why there is no optimum, if there should be one.
 std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
-                    const OptionsFor& options_for) {
+                    std::span<const simulation::Total> species, const OptionsFor& options_for) {
   outcome.r0 = r0_if_defined(model);
   const auto run =
       simulation::simulate(model, {.step = simulation::plot_step(model), .rows_at_events = true});
   outcome.times = run.times;
-  outcome.infected = simulation::all_infected(model).of(run.states());
-  if (!model.infected().empty()) outcome.peak = linalg::max_abs(outcome.infected);
+  const auto infected = [states = run.states()](const simulation::Total& total) {
+    const linalg::Vector values = total.of(states);
+    return ScenarioOutcome::Infected{values,
+                                     total.compartments.empty() ? NAN : linalg::max_abs(values)};
+  };
+  outcome.species = mapped(species, infected);
+  outcome.all = infected({.compartments = model.infected()});
   const Approach approach = approach_of(model);
   if (approach == Approach::allocation) outcome.rules = compare_rules(model);
   if (approach != Approach::strategies) return {};
@@ -88,7 +93,7 @@ std::vector<std::string> compared_scenarios(const model::Model& model) {
 }
 
 Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for) {
-  Scenarios scenarios{{{"base case"}}};
+  Scenarios scenarios{{{"base case"}}, simulation::species_totals(model)};
   std::vector<model::Model> models{model};
   for (const std::string& name : compared_scenarios(model)) {
     const Entry entry = Entry::of("scenario", name);
@@ -100,7 +105,7 @@ Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for
   Progress progress("Solving scenarios", models.size());
   parallel_for(models.size(), [&](std::size_t i) {
     try {
-      failures[i] = fill_in(scenarios.outcomes[i], models[i], options_for);
+      failures[i] = fill_in(scenarios.outcomes[i], models[i], scenarios.species, options_for);
     } catch (const ComputeError& error) {
       failures[i] = fmt::format("It could not be run: {}.", error.what());
     }
@@ -116,18 +121,26 @@ Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for
     return outcome.optimum && std::isfinite(outcome.optimum->infections);
   };
   if (std::ranges::any_of(scenarios.outcomes, counts_infections))
-    scenarios.infections_note = control::qualify_infections(model, scenarios.warnings);
+    scenarios.infections_note = control::note_on_infections(model);
   return scenarios;
 }
 
 Json to_json(const model::Model& model, const Scenarios& scenarios) {
   Json list = Json::array();
   for (const ScenarioOutcome& outcome : scenarios.outcomes) {
-    Json json{{"name", outcome.name}, {"r0", outcome.r0},      {"changes", outcome.changes},
-              {"peak", outcome.peak}, {"time", outcome.times}, {"infected", outcome.infected}};
+    Json json{{"name", outcome.name},       {"r0", outcome.r0},
+              {"changes", outcome.changes}, {"peak", outcome.all.peak},
+              {"time", outcome.times},      {"infected", outcome.all.values}};
+    for (std::size_t k = 0; k < outcome.species.size(); ++k) {
+      json["species"].push_back({{"name", scenarios.species[k].title},
+                                 {"peak", outcome.species[k].peak},
+                                 {"infected", outcome.species[k].values}});
+    }
     if (outcome.optimum) {
       json["objective_without_controls"] = outcome.none->objective;
       json["averted"] = outcome.none->infections - outcome.optimum->infections;
+      json["host_infections_averted"] =
+          outcome.none->host_infections - outcome.optimum->host_infections;
       json["control"] = control::to_json(model, *outcome.optimum);
     }
     if (outcome.rules) json["plans"] = outcomes_json(*outcome.rules);

@@ -2,17 +2,23 @@
 
 #include "base/json.hpp"
 #include "economics/allocation/allocation.hpp"
+#include "simulation/totals.hpp"
 
 namespace episteer::economics {
 
 /// The model under one scenario, or under none.
 struct ScenarioOutcome {
   std::string name;
-  std::string changes;      ///< As the file gives them.
-  double r0 = NAN;          ///< At the start.
-  linalg::Vector times;     ///< Empty if the scenario could not be run.
-  linalg::Vector infected;  ///< Their sum at each time, with the controls at their baselines.
-  double peak = NAN;        ///< The largest of those sums.
+  std::string changes;   ///< As the file gives them.
+  double r0 = NAN;       ///< At the start.
+  linalg::Vector times;  ///< Empty if the scenario could not be run.
+  /// The infected at each time, with the controls at their baselines, and their peak.
+  struct Infected {
+    linalg::Vector values;
+    double peak = NAN;
+  };
+  std::vector<Infected> species;  ///< As in Scenarios::species.
+  Infected all;                   ///< Only the JSON has this sum.
   /// Without and with all controls, if the model has an objective and the optimum was found.
   std::optional<control::Result> none;
   std::optional<control::Result> optimum;
@@ -21,8 +27,9 @@ struct ScenarioOutcome {
 
 struct Scenarios {
   std::vector<ScenarioOutcome> outcomes;  ///< The base case first.
+  std::vector<simulation::Total> species;
   std::vector<std::string> warnings;
-  std::string infections_note;  ///< See control::qualify_infections.
+  std::string infections_note;  ///< See analysis::HostInfections::note.
   bool converged = true;
 };
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/structure/populations.hpp"
 #include "expr/walk.hpp"
-#include "model/infections/infections.hpp"
 #include "sensitivity/outputs.hpp"
 #include "solve/simulator.hpp"
 
@@ -35,11 +35,12 @@ std::optional<Node> r0_of(const Model& model) {
   }
 }
 
-std::optional<Node> total_infections(const Model& model, Graph& graph) {
+std::optional<model::Output> total_infections(const Model& model, Graph& graph) {
   try {
-    const Node rate = model::new_infections(model, graph).total;
-    if (rate == expr::zero) return std::nullopt;
-    return graph.make(Op::final_value, graph.make(Op::cumulative, rate));
+    const analysis::HostInfections hosts = analysis::host_infections(model, graph);
+    if (hosts.rate == expr::zero) return std::nullopt;
+    return model::Output{hosts.note.empty() ? "total infections" : hosts_total,
+                         graph.make(Op::final_value, graph.make(Op::cumulative, hosts.rate))};
   } catch (const InputError&) {
     return std::nullopt;
   }
@@ -69,9 +70,7 @@ double cost_of_solution(const Model& model, expr::NodeSpan free) {
 std::vector<model::Output> default_outputs(const Model& model, Graph& graph) {
   std::vector<model::Output> outputs;
   if (const auto r0 = r0_of(model)) outputs.push_back({"R0", *r0});
-  if (const auto total = total_infections(model, graph)) {
-    outputs.push_back({"total infections", *total});
-  }
+  if (const auto total = total_infections(model, graph)) outputs.push_back(*total);
   if (!outputs.empty()) return outputs;
   for (const model::Compartment& each : model.compartments) {
     if (outputs.size() == most_compartments_ranked) break;

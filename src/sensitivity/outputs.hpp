@@ -27,7 +27,10 @@ std::vector<std::string> notes_on_r0(const model::Model& model, const expr::Grap
 /// At most `most` evenly spaced times after 0, whole ones if there are enough, and the end.
 std::vector<double> times_until(double duration, std::size_t most);
 
-/// R0 and the total of infections, as far as the model has them; else the last values of its
+/// The name of the default total where other species are infected too.
+constexpr const char* hosts_total = "total infections of hosts";
+
+/// R0 and the hosts' infections, as far as the model has them; else the last values of its
 /// first compartments. They are added to `graph`, a copy of the model's.
 std::vector<model::Output> default_outputs(const model::Model& model, expr::Graph& graph);
 

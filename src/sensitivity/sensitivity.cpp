@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/structure/populations.hpp"
 #include "base/text.hpp"
 #include "sensitivity/outputs.hpp"
 #include "sensitivity/response.hpp"
@@ -241,6 +242,7 @@ Result rank_parameters(const Model& model, const Options& options) {
     if (!options.outputs.empty()) continue;
     std::vector<std::string>& notes = result.rankings.back().notes;
     notes.insert(notes.begin(), fmt::format("No output was named, so {} was chosen.", output.name));
+    if (output.name == hosts_total) notes.push_back(analysis::host_infections(model, graph).note);
   }
   return result;
 }

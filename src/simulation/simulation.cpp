@@ -8,7 +8,6 @@
 
 #include "analysis/r0/reproduction.hpp"
 #include "analysis/structure/forcing.hpp"
-#include "analysis/structure/populations.hpp"
 #include "base/limits.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
@@ -69,7 +68,7 @@ void warn_of_gaps(Simulation& simulation) {
 std::vector<InfectedPeak> peaks_of(const model::Model& model, const linalg::Vector& times,
                                    const linalg::Matrix& states) {
   std::vector<InfectedPeak> peaks;
-  for (const Total& total : infected_by_population(model, analysis::infected_populations(model))) {
+  for (const Total& total : population_totals(model)) {
     const linalg::Vector sum = total.of(states);
     auto peak = std::ranges::max_element(sum);
     // A threshold caps every wave at one height, and rounding should not choose among them.

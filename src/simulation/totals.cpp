@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/structure/populations.hpp"
 #include "base/lists.hpp"
 #include "base/text.hpp"
 #include "model/overrides.hpp"
@@ -21,9 +22,12 @@ bool are_briefly_described(const model::Model& model) {
          });
 }
 
-Total total_of(const model::Model& model, std::vector<std::size_t> members) {
-  const auto names = mapped(members, [&](std::size_t i) { return model.compartments[i].name; });
-  return {written_sum(names), std::move(members)};
+std::vector<Total> totals_of(const model::Model& model,
+                             const std::vector<analysis::Indices>& sets) {
+  const auto name = [&](std::size_t i) { return model.compartments[i].name; };
+  return mapped(sets, [&](const analysis::Indices& members) {
+    return Total{written_sum(mapped(members, name)), members};
+  });
 }
 
 }  // namespace
@@ -51,22 +55,23 @@ std::vector<Total> compartment_totals(const model::Model& model) {
 
 std::vector<Total> group_totals(const model::Model& model) {
   if (model.groups.empty()) return {};
-  const bool all = model.infected().empty();
+  const analysis::Indices shown = model.infected().empty()
+                                      ? analysis::first_indices(model.compartments.size())
+                                      : analysis::infected_by_species(model).front();
   auto totals = mapped(model.groups, [](const std::string& group) { return Total{group}; });
-  for (std::size_t i = 0; i < model.compartments.size(); ++i) {
-    const Compartment& each = model.compartments[i];
-    if (all || each.infected) totals[each.group].compartments.push_back(i);
-  }
+  for (const std::size_t i : shown) totals[model.compartments[i].group].compartments.push_back(i);
   return totals;
 }
 
-Total all_infected(const model::Model& model) { return total_of(model, model.infected()); }
+std::vector<Total> species_totals(const model::Model& model) {
+  return totals_of(model, analysis::infected_by_species(model));
+}
 
-std::vector<Total> infected_by_population(const model::Model& model,
-                                          std::span<const std::vector<std::size_t>> populations) {
+std::vector<Total> population_totals(const model::Model& model) {
   constexpr std::size_t most_populations = 3;
-  if (populations.size() > most_populations) return {all_infected(model)};
-  return mapped(populations, [&](const auto& members) { return total_of(model, members); });
+  const std::vector<analysis::Indices> populations = analysis::infected_populations(model);
+  return populations.size() > most_populations ? species_totals(model)
+                                               : totals_of(model, populations);
 }
 
 std::string written_sum(std::span<const std::string> compartments) {

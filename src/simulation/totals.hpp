@@ -16,13 +16,13 @@ struct Total {
 
 /// Each compartment of the file, over all groups.
 std::vector<Total> compartment_totals(const model::Model& model);
-/// The infected of each group, or all of it where nothing is infected. Empty without groups.
+/// The infected hosts of each group, or all of it where nothing is infected. Empty without groups.
 std::vector<Total> group_totals(const model::Model& model);
-/// Its title is the sum as written, since hosts, vectors and pathogens do not add up to people.
-Total all_infected(const model::Model& model);
-/// The infected of each of these populations on its own if they are few, or else all together.
-std::vector<Total> infected_by_population(const model::Model& model,
-                                          std::span<const std::vector<std::size_t>> populations);
+/// The infected of each species, hosts first, since hosts, vectors and pathogens do not add up.
+/// Each title is the sum as written. Empty where nothing is infected.
+std::vector<Total> species_totals(const model::Model& model);
+/// The infected of each population on its own if they are few, or else of each species.
+std::vector<Total> population_totals(const model::Model& model);
 
 /// "E + I" for E[young], E[old], I[young] and I[old]. A long sum loses its middle.
 std::string written_sum(std::span<const std::string> compartments);

@@ -4,7 +4,6 @@
 #include <gmock/gmock.h>
 
 #include "analysis/models.hpp"
-#include "analysis/structure/populations.hpp"
 #include "base/parallel.hpp"
 #include "base/random.hpp"
 #include "support/files.hpp"
@@ -267,26 +266,6 @@ TEST(R0, IsTheLargestOfTheStrainsNumbers) {
   EXPECT_EQ(obstacle(both, "b2"), 0);
   EXPECT_FALSE(obstacle(analyze(with(two_strains(), "b2", 1e-5)), "b1"));
   EXPECT_THAT(analyze(malaria()).r0->strains, testing::IsEmpty());
-}
-
-TEST(Populations, AWarningGivesTheRateOfTheFirst) {
-  EXPECT_FALSE(warning_of_mixed_infections(two_strains()));
-  EXPECT_THAT(warning_of_mixed_infections(malaria()).value(),
-              testing::AllOf(HasSubstr("Ih and Iv"), HasSubstr(R"(averted = "a*b*Sh*Iv/Nh")")));
-  const auto villages = [](const std::string& dynamics) {
-    return warning_of_mixed_infections(model_of(R"(infected = ['I', 'Y']; groups = ['a', 'b']
-      [compartments]; S = 99; I = 1; X = 900; Y = 0
-      [parameters]; b = [0.01, 0.02]; C = [[1, 2], [3, 4]];)" +
-                                                dynamics))
-        .value();
-  };
-  EXPECT_THAT(villages("[flows]; bite = 'S -> I : b*S*mix(C, Y)'; meal = 'X -> Y : b*X*I'"),
-              HasSubstr("averted = \"total(bite)\""));
-  const std::string vectors = "[equations]; X = '-b*X*I'; Y = 'b*X*I - Y';";
-  EXPECT_THAT(villages(vectors + "S = '-b*S*Y'; I = 'b*S*Y - I'"),
-              HasSubstr("averted = \"total(b*S*Y)\""));
-  EXPECT_THAT(villages(vectors + "S = '-S*mix(C, Y)'; I = 'S*mix(C, Y) - I'"),
-              HasSubstr("to their rate"));
 }
 
 TEST(R0, HasSharesAndElasticitiesByGroup) {

@@ -179,7 +179,7 @@ TEST(Study, IsTheSameOnAnyNumberOfThreads) {
             test::run_json("study host_vector --threads 3"));
 }
 
-TEST(Study, WarnsOnceThatInfectionsIncludeVectors) {
+TEST(Study, CountsTheInfectionsOfHostsAlone) {
   const test::Folder folder;
   const std::string model = R"toml(infected = ["I", "Y"]
 days = 10
@@ -192,17 +192,20 @@ meal = "X -> Y : 0.01*X*I"
 recovery = "I -> S : 0.2*I"
 turnover = "Y -> X : 0.5*Y"
 )toml";
-  const std::string line = "averted = \"bite\"";
-  folder.write("mixed.toml", model);
-  folder.write("people.toml", model + "[compare]\n" + line);
-  for (const std::string command : {"compare", "control", "study -o out"}) {
-    const std::string warnings = test::run(command + " mixed.toml", folder).err;
-    EXPECT_THAT(warnings, HasSubstr(line)) << command;
-    EXPECT_EQ(warnings.find(line), warnings.rfind(line)) << command;
-    const test::Outcome mended = test::run(command + " people.toml", folder);
-    EXPECT_EQ(mended.status, 0) << mended.err;
-    EXPECT_THAT(mended.err, Not(HasSubstr("populations"))) << command;
+  folder.write("mixed.toml", model + "[scenarios]\nlonger = { days = 20 }");
+  folder.write("people.toml", model + "[compare]\naverted = \"bite\"");
+  const auto json = [&](const std::string& command) {
+    return nlohmann::json::parse(test::run(command + " --json", folder).out);
+  };
+  const auto strategy = json("compare mixed.toml")["strategies"].back();
+  EXPECT_EQ(strategy["effect"], json("compare people.toml")["strategies"].back()["effect"]);
+  EXPECT_GT(strategy["infections"], 2 * strategy["host_infections"].get<double>());
+  for (const std::string command : {"compare", "control", "sensitivity --vary u=0:0.5"}) {
+    const test::Outcome outcome = test::run(command + " mixed.toml", folder);
+    EXPECT_THAT(outcome.out + outcome.err, HasSubstr("Only the infections of I")) << command;
   }
+  const std::string scenarios = test::run("compare mixed.toml --scenarios", folder).out;
+  EXPECT_THAT(scenarios, testing::AllOf(HasSubstr("Peak of Y"), Not(HasSubstr("I + Y"))));
   EXPECT_THAT(test::run("compare sir").out, Not(HasSubstr("vectors")));
 }
 

@@ -3,21 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/structure/populations.hpp"
 #include "expr/term.hpp"
-#include "model/infections/infections.hpp"
 
 namespace episteer::control {
 namespace {
 
 /// The columns of the outputs. Each constraint's quantity and limit follow, and then every control.
-enum Column : std::size_t { burden, cost, infections, first_constraint };
+enum Column : std::size_t { burden, cost, infections, host_infections, first_constraint };
 
 constexpr std::size_t points_per_cell = 9;  ///< Constraints are checked between the samples too.
 constexpr double verifying_rtol = 1e-9;     ///< Far below the optimiser's own error.
 
-std::optional<Node> infection_rate(const model::Model& model, expr::Graph& graph) {
+/// Of all species, and of the hosts.
+std::optional<std::pair<Node, Node>> infection_rates(const model::Model& model,
+                                                     expr::Graph& graph) {
   try {
-    return model::new_infections(model, graph).total;
+    return std::pair(model::new_infections(model, graph).total,
+                     analysis::host_infections(model, graph).rate);
   } catch (const InputError&) {
     return {};  // Controls can be optimised in any system of equations.
   }
@@ -52,9 +55,10 @@ StrategySimulation verifying_simulation(const model::Model& model,
   Nodes costs;
   for (const auto& control : model.controls) costs.push_back(control.cost);
   const auto total = [&](Node rate) { return graph(rate).apply(expr::Op::cumulative); };
-  const std::optional<Node> rate = infection_rate(model, graph);
+  const auto rates = infection_rates(model, graph);
   Nodes outputs{total(model.burden.value_or(expr::zero)) + model.final_cost,
-                total(graph.sum(costs)), rate ? Node(total(*rate)) : expr::zero};
+                total(graph.sum(costs)), rates ? Node(total(rates->first)) : expr::zero,
+                rates ? Node(total(rates->second)) : expr::zero};
   for (const auto& constraint : model.constraints)
     outputs.insert(outputs.end(), {constraint.quantity, constraint.limit});
   for (const auto& control : model.controls) outputs.push_back(control.node);
@@ -112,6 +116,7 @@ Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) cons
   verified.cost = totals(0, Column::cost);
   const bool counts_infections = setup_.request.outputs[Column::infections] != expr::zero;
   verified.infections = counts_infections ? totals(0, Column::infections) : NAN;
+  verified.host_infections = counts_infections ? totals(0, Column::host_infections) : NAN;
   if (!model_.constraints.empty()) check_constraints(mesh, verified);
   return verified;
 }

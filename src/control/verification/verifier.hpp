@@ -23,6 +23,7 @@ struct Verification {
   double burden = 0;
   double cost = 0;
   double infections = 0;
+  double host_infections = 0;
 
   std::vector<ConstraintOutcome> constraints;  ///< Without shadow prices.
   double excess = 0;                           ///< See Evidence::constraint_excess.

@@ -4,13 +4,13 @@
 
 #include <fmt/format.h>
 
+#include "analysis/structure/populations.hpp"
 #include "base/progress.hpp"
 #include "control/problem.hpp"
 #include "economics/cost_effectiveness/measure.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
 #include "model/groups/contacts.hpp"
-#include "model/infections/infections.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -120,10 +120,13 @@ void read_outcomes(Campaign& campaign, const Entry& settings) {
   const std::optional<Node> cases = total_of("cases");
   outcomes.cases =
       cases ? *cases
-            : model.graph.make(Op::cumulative, model::new_infections(model, model.graph).total);
+            : model.graph.make(Op::cumulative, analysis::host_infections(model, model.graph).rate);
   const Entry* peak = settings.find("peak");
-  campaign.tracked_name = peak != nullptr ? peak->as_text() : "the infected";
-  for (const std::size_t i : model.infected()) {
+  const std::vector<analysis::Indices> species = analysis::infected_by_species(model);
+  campaign.tracked_name = peak != nullptr      ? peak->as_text()
+                          : species.size() > 1 ? "the infected hosts"
+                                               : "the infected";
+  for (const std::size_t i : species.empty() ? analysis::Indices() : species[0]) {
     campaign.tracked = model.graph(campaign.tracked) + model.compartments[i].symbol;
   }
   if (peak != nullptr) campaign.tracked = model.scalar(model.graph, *peak);

@@ -9,7 +9,6 @@
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
-#include "model/infections/infections.hpp"
 #include "model/reset.hpp"
 
 namespace episteer::economics {
@@ -32,15 +31,15 @@ Node total_burden(const model::Model& model, expr::Graph& graph) {
   return graph(model.burden.value_or(expr::zero)).apply(Op::cumulative) + model.final_cost;
 }
 
-std::string what_is_counted(const model::Model& model, const model::NewInfections& infections) {
+std::string what_is_counted(const model::Model& model, const analysis::HostInfections& infections) {
   std::vector<std::string> routes;
   for (const model::NewInfections::Route& route : infections.routes) {
     if (model.compartments[route.target].group == 0) add_once(routes, route.name);
   }
   return fmt::format(
-      "Infections are the total of {}, with any reinfections. To count something else, set "
+      "Infections are the total of {}, with any reinfections. {}{}To count something else, set "
       "`averted` under [compare].",
-      list_in_words(routes));
+      list_in_words(routes), infections.note, infections.note.empty() ? "" : " ");
 }
 
 void choose_harm(OutcomeMeasure& measure, const model::Model& model, const model::Entry* averted) {
@@ -49,12 +48,9 @@ void choose_harm(OutcomeMeasure& measure, const model::Model& model, const model
     measure.harm = over_the_run(model, graph, *averted);
     measure.harm_name = expr::to_text(graph, measure.harm);
   } else if (!model.infected().empty()) {
-    const model::NewInfections infections = model::new_infections(model, graph);
-    measure.harm = graph.make(Op::cumulative, infections.total);
+    const analysis::HostInfections infections = analysis::host_infections(model, graph);
+    measure.harm = graph.make(Op::cumulative, infections.rate);
     measure.notes.push_back(what_is_counted(model, infections));
-    if (auto warning = analysis::warning_of_mixed_infections(model)) {
-      measure.warnings.push_back(*std::move(warning));
-    }
     measure.harm_name = "infections";
   } else {
     measure.harm = total_burden(model, graph);

@@ -16,7 +16,6 @@ struct OutcomeMeasure {
   bool cost_is_objective = false;
   std::optional<double> willingness_to_pay;
   std::vector<std::string> notes;
-  std::vector<std::string> warnings;
 };
 
 OutcomeMeasure read_measure(const model::Model& model);

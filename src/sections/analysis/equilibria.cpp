@@ -184,8 +184,7 @@ std::string infected_in_words(const model::Model& model, const Analysis& analysi
   for (std::size_t k = 0; k < state.size(); ++k)
     whole(0, analysis.system.compartments[k]) = state[k];
   std::vector<std::string> sums;
-  for (const auto& total :
-       simulation::infected_by_population(model, analysis.infected_populations)) {
+  for (const auto& total : simulation::population_totals(model)) {
     sums.push_back(fmt::format("{} = {}", total.title, readable(total.of(whole)[0])));
   }
   return list_in_words(sums);
@@ -308,7 +307,7 @@ void add_bifurcation(report::Section& section, const model::Model& model,
   section.add(report::Paragraph{
       fmt::format("The diagram runs from {} to {}{}.", rounded(low, 4), rounded(high, 4),
                   bifurcation.special.empty() ? ", and has no fold or Hopf point" : "")});
-  section.add(bifurcation_figure(analysis));
+  section.add(bifurcation_figure(model, analysis));
 }
 
 }  // namespace episteer::sections

@@ -110,16 +110,32 @@ report::Figure reproduction_figure(const model::Model& model, const analysis::An
           std::move(chart)};
 }
 
-report::Figure bifurcation_figure(const analysis::Analysis& analysis) {
+report::Figure bifurcation_figure(const model::Model& model, const analysis::Analysis& analysis) {
   const Bifurcation& bifurcation = *analysis.bifurcation;
   const analysis::System& system = analysis.system;
   const std::string caption = fmt::format("Equilibria as {} varies.", bifurcation.parameter);
-  if (!system.infected.empty()) {
-    const auto infected = [&](const Vector& state) { return total_infected(system, state); };
-    const std::string sum = simulation::written_sum(analysis::pick(system.names, system.infected));
-    return {"bifurcation", caption, diagram_of(bifurcation, sum + " at equilibrium", infected)};
-  }
   report::PanelGrid grid;
+  if (!system.infected.empty()) {
+    for (const simulation::Total& total : simulation::species_totals(model)) {
+      analysis::Indices places;
+      std::vector<std::string> names;
+      for (const std::size_t k : system.infected) {
+        if (!std::ranges::binary_search(total.compartments, system.compartments[k])) continue;
+        places.push_back(k);
+        names.push_back(system.names[k]);
+      }
+      if (places.empty()) continue;
+      const auto infected = [&](const Vector& state) {
+        double sum = 0;
+        for (const std::size_t k : places) sum += state[k];
+        return sum;
+      };
+      const std::string label = simulation::written_sum(names) + " at equilibrium";
+      grid.panels.push_back(diagram_of(bifurcation, label, infected));
+    }
+    if (grid.panels.size() == 1) return {"bifurcation", caption, std::move(grid.panels[0])};
+    return {"bifurcation", caption, std::move(grid)};
+  }
   for (std::size_t i = 0; i < std::min<std::size_t>(system.size(), 6); ++i) {
     const auto component = [i](const Vector& state) { return state[i]; };
     grid.panels.push_back(diagram_of(bifurcation, system.names[i], component));

@@ -19,7 +19,7 @@ report::Figure elasticity_figure(const std::vector<analysis::NamedValue>& larges
 /// R(t), with R0 if that changes too.
 report::Figure reproduction_figure(const model::Model& model, const analysis::Analysis& analysis);
 /// The analysis must have a diagram.
-report::Figure bifurcation_figure(const analysis::Analysis& analysis);
+report::Figure bifurcation_figure(const model::Model& model, const analysis::Analysis& analysis);
 
 std::string event_name(analysis::Branch::Event event);
 

@@ -20,7 +20,7 @@ report::Table totals_table(const Result& result, const std::optional<Result>& un
       .header = {"", "J", "Burden", "Cost", "Infections"}};
   const auto add = [&](const char* name, const Result& run) {
     table.rows.push_back(
-        {name, {run.objective, 7}, {run.burden, 7}, {run.cost, 7}, {run.infections, 7}});
+        {name, {run.objective, 7}, {run.burden, 7}, {run.cost, 7}, {run.host_infections, 7}});
   };
   if (uncontrolled) add("Controls off", *uncontrolled);
   if (!result.free.empty()) add("Optimal", result);

@@ -100,7 +100,7 @@ std::vector<report::Figure> effect_figures(const model::Model& model, const Resu
   figures.push_back(
       {"controlled_by_group",
        fmt::format("The infected ({}) in each group, under the optimal controls.",
-                   simulation::all_infected(model).title),
+                   simulation::species_totals(model)[0].title),
        with_and_without(model, simulation::group_totals(model), result, uncontrolled)});
   return figures;
 }

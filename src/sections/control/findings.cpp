@@ -37,7 +37,10 @@ std::string overall_finding(const Result& result, const std::optional<Result>& u
       result.constraints.empty() ? "" : " within the constraints",
       from_to(uncontrolled->objective, result.objective, 4));
   if (std::isfinite(result.infections)) {
-    text += ", and infections " + from_to(uncontrolled->infections, result.infections, 3);
+    text += uncontrolled->host_infections == uncontrolled->infections
+                ? ", and infections "
+                : ", and the hosts' infections ";
+    text += from_to(uncontrolled->host_infections, result.host_infections, 3);
   }
   return text + ".";
 }

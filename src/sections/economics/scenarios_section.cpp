@@ -6,7 +6,6 @@
 #include "report/render.hpp"
 #include "sections/control/parts.hpp"
 #include "sections/economics/sections.hpp"
-#include "simulation/totals.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -18,22 +17,24 @@ report::Axis elapsed_axis(const model::Model& model) {
   return report::time_axis({model.axis.unit});
 }
 
-report::Table outcome_table(const model::Model& model, const economics::Scenarios& scenarios) {
+report::Table outcome_table(const economics::Scenarios& scenarios) {
   const bool optimised = std::ranges::any_of(scenarios.outcomes, has_optimum);
-  const simulation::Total infected = simulation::all_infected(model);
-  const bool epidemic = !infected.compartments.empty();
+  const bool epidemic = !scenarios.species.empty();
   report::Table table{"scenarios", "Scenarios side by side", {"Scenario", "Changes"}};
-  if (epidemic)
-    table.header.insert(table.header.end(), {"R0 at the start", "Peak of " + infected.title});
+  if (epidemic) table.header.emplace_back("R0 at the start");
+  for (const simulation::Total& each : scenarios.species)
+    table.header.push_back("Peak of " + each.title);
   if (optimised) table.header.insert(table.header.end(), {"J, no controls", "J, optimal", "Cost"});
   if (optimised && epidemic) table.header.emplace_back("Infections averted");
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
     std::vector<report::Cell> row{outcome.name, outcome.changes};
-    if (epidemic && !outcome.times.empty()) row.insert(row.end(), {outcome.r0, {outcome.peak, 3}});
+    if (epidemic && !outcome.times.empty()) row.emplace_back(outcome.r0);
+    for (const auto& each : outcome.species) row.emplace_back(each.peak, 3);
     if (outcome.optimum) {
       row.insert(row.end(),
                  {outcome.none->objective, outcome.optimum->objective, outcome.optimum->cost});
-      if (epidemic) row.emplace_back(outcome.none->infections - outcome.optimum->infections);
+      if (epidemic)
+        row.emplace_back(outcome.none->host_infections - outcome.optimum->host_infections);
     }
     row.resize(table.header.size(), NAN);
     table.rows.push_back(std::move(row));
@@ -88,8 +89,9 @@ report::Figure controls_figure(const model::Model& model, const economics::Scena
   return {"scenario_controls", caption, std::move(grid)};
 }
 
-report::Figure infected_figure(const model::Model& model, const economics::Scenarios& scenarios) {
-  const simulation::Total infected = simulation::all_infected(model);
+void add_species_panels(report::PanelGrid& grid, const model::Model& model,
+                        const economics::Scenarios& scenarios, std::size_t species) {
+  const simulation::Total& infected = scenarios.species[species];
   report::XyChart baseline{.title = model.controls.empty() ? "" : "Controls at their baselines",
                            .x = elapsed_axis(model),
                            .y = {infected.title, report::Scale::automatic}};
@@ -97,14 +99,20 @@ report::Figure infected_figure(const model::Model& model, const economics::Scena
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
     if (outcome.times.empty()) continue;
     baseline.series.push_back(
-        styled({.x = outcome.times, .y = outcome.infected}, scenarios, outcome));
+        styled({.x = outcome.times, .y = outcome.species[species].values}, scenarios, outcome));
     if (!outcome.optimum) continue;
     const control::Paths& paths = outcome.optimum->paths;
     optimal.series.push_back(
         styled({.x = paths.times, .y = infected.of(paths.states)}, scenarios, outcome));
   }
-  report::PanelGrid grid{{baseline}};
+  grid.panels.push_back(std::move(baseline));
   if (!optimal.series.empty()) grid.panels.push_back(std::move(optimal));
+}
+
+report::Figure infected_figure(const model::Model& model, const economics::Scenarios& scenarios) {
+  report::PanelGrid grid;
+  for (std::size_t k = 0; k < scenarios.species.size(); ++k)
+    add_species_panels(grid, model, scenarios, k);
   const std::string remark = bring_base_forward(grid);
   return {"scenario_infected", "The infected under each scenario." + remark, std::move(grid)};
 }
@@ -128,7 +136,7 @@ report::Section scenarios_section(const model::Model& model,
                                   const economics::Scenarios& scenarios) {
   report::Section section{.title = "Scenarios", .warnings = scenarios.warnings};
   if (auto sentence = finding(scenarios)) section.findings.push_back(*std::move(sentence));
-  section.add(outcome_table(model, scenarios));
+  section.add(outcome_table(scenarios));
   if (!scenarios.infections_note.empty())
     section.add(report::Callout{.text = scenarios.infections_note});
   if (std::ranges::any_of(scenarios.outcomes, has_optimum))

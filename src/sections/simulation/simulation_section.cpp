@@ -35,7 +35,7 @@ report::Figure groups_figure(const model::Model& model, const simulation::Simula
   return {"simulation_by_group",
           model.infected().empty() ? "The size of each group."
                                    : fmt::format("The infected ({}) in each group.",
-                                                 simulation::all_infected(model).title),
+                                                 simulation::species_totals(model)[0].title),
           panels(simulation, simulation::group_totals(model))};
 }
 
