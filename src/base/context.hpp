@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -25,6 +26,7 @@ struct Context {
   const std::atomic<bool>* stop = nullptr;  ///< The caller sets it to end the request.
   std::string widest_vectors;               ///< "none", "avx2" or "avx512"; empty for no cap.
   ShareRows share_rows;                     ///< Empty without a cluster.
+  double memory = HUGE_VAL;                 ///< The bytes that the process may use.
 };
 
 /// Ends a request that was asked to stop. It is no `Error`, so no handler of a failed solve sees

@@ -5,6 +5,7 @@
 #include <exception>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #ifndef EPISTEER_NO_THREADS
@@ -16,10 +17,13 @@
 
 #include "base/context.hpp"
 #include "base/limits.hpp"
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 
 namespace episteer {
 namespace {
+
+thread_local int running_tasks = 1;
 
 #if defined(EPISTEER_NO_THREADS)
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task) {
@@ -50,22 +54,29 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   std::atomic<std::size_t> first_failed = count;
   std::exception_ptr failure;
   ContextScope::State& request = ContextScope::current();
+  const auto at_once =
+      static_cast<int>(std::min<std::size_t>(count * running_tasks, thread_count()));
   const auto attempt = [&](std::size_t index) {
     if (index > first_failed) return;
+    const int outer_tasks = std::exchange(running_tasks, at_once);
     try {
       const ContextScope scope(request);
       checkpoint();
       task(index);
     } catch (...) {
       const std::scoped_lock lock(mutex);
-      if (index > first_failed) return;
-      first_failed = index;
-      failure = std::current_exception();
+      if (index < first_failed) {
+        first_failed = index;
+        failure = std::current_exception();
+      }
     }
+    running_tasks = outer_tasks;
   };
   run_tasks(count, attempt);
   if (failure) std::rethrow_exception(failure);
 }
+
+int tasks_at_once() { return running_tasks; }
 
 #ifdef EPISTEER_NO_THREADS
 void with_threads(int, const std::function<void()>& work) { work(); }
@@ -73,7 +84,9 @@ void with_threads(int, const std::function<void()>& work) { work(); }
 int thread_count() { return 1; }
 #else
 void with_threads(int threads, const std::function<void()>& work) {
-  if (threads <= 0) return work();
+  const int room = threads_in_memory();
+  if (threads <= 0 && thread_count() <= room) return work();
+  threads = threads <= 0 ? room : std::min(threads, room);
   // TBB's limit holds for the whole process, and the lowest one wins. Since other requests may be
   // running, it is raised once and for all, and only the arena is sized for this one.
   constexpr auto limit = tbb::global_control::max_allowed_parallelism;

@@ -11,6 +11,7 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "host/memory.hpp"
 
 namespace episteer::host {
 namespace {
@@ -87,7 +88,9 @@ bool write_to_disk(const std::string& path, std::string_view bytes) {
 }  // namespace
 
 Context local_context() {
-  return {.files = std::make_shared<Disk>(), .widest_vectors = variable("EPISTEER_VECTORS")};
+  return {.files = std::make_shared<Disk>(),
+          .widest_vectors = variable("EPISTEER_VECTORS"),
+          .memory = memory_limit()};
 }
 
 void write_file_atomically(const std::string& path, std::string_view bytes) {

@@ -56,7 +56,7 @@ double cost_of_solution(const Model& model, expr::NodeSpan free) {
   const bool is_fractional = model.features(free).is_fractional();
   try {
     const solve::Solution solution = solve::Simulator(model, model.graph, {}).run({model.duration});
-    const double work = operations * solution.trajectory().knots().size();
+    const double work = operations * (solution.trajectory().steps() + 1);
     if (is_fractional) return per_fractional_operation_and_step * work;
     const bool is_stiff = solution.backend().method == solve::Method::stiff;
     return (is_stiff ? per_stiff_operation_and_step : per_operation_and_step) * work;

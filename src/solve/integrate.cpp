@@ -7,6 +7,7 @@
 #include "solve/ode/diagnosis.hpp"
 #include "solve/ode/event_queue.hpp"
 #include "solve/ode/moving_stairs.hpp"
+#include "solve/ode/step_merger.hpp"
 #include "solve/ode/time_segments.hpp"
 #include "solve/steppers/step_budget.hpp"
 #include "solve/steppers/steppers.hpp"
@@ -37,6 +38,7 @@ class Integrator {
         switches_(dynamics_),
         step_{.end_state = initial_state(system, parameters)},
         tolerance_(accuracy_, parameters, step_.end_state),
+        merger_(accuracy_.rtol, system.states(), system.equations.compartments),
         result_{.trajectory = Trajectory(system.components()), .coarse = coarse} {}
 
   Outcome run() {
@@ -66,7 +68,9 @@ class Integrator {
       if (at_breakpoint) enter_next_segment();
       const bool fired = events_ && (switched || now() == stop) && fire_events();
       if (fired && now() == options_.end) result_.trajectory.append(now(), state());
-      if (switched || cleared || at_breakpoint || fired) stepper_->restart(now(), state());
+      if (switched || cleared || at_breakpoint || fired) restart();
+      if (merger_.is_due(result_.trajectory))
+        merger_.merge(result_.trajectory, tolerance_.absolute_scales());
       if (options_.method == Method::automatic && stepper_->finds_stiffness()) use_stepper(true);
     }
     return Outcome::finished;
@@ -77,6 +81,13 @@ class Integrator {
     result_.modes = switches_.take_history();
     if (events_) result_.firings = events_->take_firings();
     return std::move(result_);
+  }
+
+  /// Frees the memory of a failed run, which can still be explained.
+  void drop_steps() {
+    const double end = now();
+    result_.trajectory.clear();
+    result_.trajectory.append(end, state());
   }
 
   std::string explain(Outcome outcome) {
@@ -93,8 +104,13 @@ class Integrator {
   void use_stepper(bool stiff) {
     const Stepping stepping{dynamics_, tolerance_, options_.end, segments_.longest_step()};
     stepper_ = stiff ? make_stiff(stepping) : make_runge_kutta(stepping);
-    stepper_->restart(now(), state());
+    restart();
     result_.stiff = stiff;
+  }
+
+  void restart() {
+    stepper_->restart(now(), state());
+    merger_.restart(result_.trajectory);
   }
 
   bool fire_events() {
@@ -122,6 +138,7 @@ class Integrator {
   std::optional<EventQueue> events_;
   Step step_;
   Tolerance tolerance_;
+  StepMerger merger_;
   std::unique_ptr<Stepper> stepper_;
   Integration result_;
 };
@@ -129,15 +146,20 @@ class Integrator {
 }  // namespace
 
 Integration integrate(const System& system, std::span<const double> parameters,
-                      const RunOptions& options) {
+                      const RunOptions& options) try {
   Integrator fine(system, parameters, options, false);
   const Outcome outcome = fine.run();
   if (outcome == Outcome::finished) return fine.take_result();
   if (outcome != Outcome::out_of_steps) {
     Integrator coarse(system, parameters, options, true);
+    fine.drop_steps();
     if (coarse.run() == Outcome::finished) return coarse.take_result();
   }
   throw ComputeError(fine.explain(outcome));
+} catch (const InputError& error) {
+  // A trial run that outgrows the memory is given up like one that takes too many steps.
+  if (options.most_steps > 0) throw ComputeError(error.what());
+  throw;
 }
 
 }  // namespace episteer::solve

@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <array>
 
+#include "base/memory.hpp"
+
 namespace episteer::solve {
 
 namespace {
+
+constexpr std::size_t block_size = 1 << 19;
 
 /// Horner's rule for `count` neighbouring components, which the compiler makes a vector.
 template <std::size_t count>
@@ -36,9 +40,31 @@ void evaluate_polynomials(std::span<const double> coefficients, std::size_t comp
 // Every step of every run comes here, so `insert` is inlined even where the batch has other
 // callers.
 [[gnu::flatten]] void Trajectory::append(double until, std::span<const double> coefficients) {
+  if (blocks_.back().size() + coefficients.size() > block_size) add_block();
+  std::vector<double>& block = blocks_.back();
   knots_.push_back(until);
-  coefficients_.insert(coefficients_.end(), coefficients.begin(), coefficients.end());
-  offsets_.push_back(coefficients_.size());
+  pieces_.push_back({static_cast<std::uint32_t>(blocks_.size() - 1),
+                     static_cast<std::uint32_t>(block.size()),
+                     static_cast<std::uint32_t>(coefficients.size())});
+  block.insert(block.end(), coefficients.begin(), coefficients.end());
+  size_ += coefficients.size();
+}
+
+[[gnu::noinline]] void Trajectory::add_block() {
+  // Whoever reads the run takes samples of it, which need up to half as much again.
+  const double values = static_cast<double>(size_ + block_size + 4 * pieces());
+  require_memory(1.5 * sizeof(double) * values, "this run", "take a shorter duration");
+  blocks_.emplace_back().reserve(block_size);
+}
+
+void Trajectory::replace_from(std::size_t first, const Trajectory& tail) {
+  merged_steps_ += pieces() - first - tail.pieces();
+  for (std::size_t k = first; k < pieces(); ++k) size_ -= pieces_[k].size;
+  blocks_.resize(pieces_[first].block + 1);
+  blocks_.back().resize(pieces_[first].offset);
+  pieces_.resize(first);
+  knots_.resize(first + 1);
+  for (std::size_t k = 0; k < tail.pieces(); ++k) append(tail.knots_[k + 1], tail.coefficients(k));
 }
 
 const Trajectory::Jump* Trajectory::jump_near(double t, double distance) const {
@@ -64,9 +90,7 @@ inline std::pair<std::span<const double>, double> Trajectory::locate(double t,
     step = std::upper_bound(knots_.begin() + 1, knots_.end() - 1, t) - knots_.begin() - 1;
   }
   const double length = knots_[step + 1] - knots_[step];
-  const std::span coefficients(coefficients_.data() + offsets_[step],
-                               coefficients_.data() + offsets_[step + 1]);
-  return {coefficients, length > 0 ? (t - knots_[step]) / length : 0};
+  return {coefficients(step), length > 0 ? (t - knots_[step]) / length : 0};
 }
 
 void Trajectory::at(double t, std::span<double> values, std::size_t& step) const {
@@ -85,12 +109,14 @@ void Trajectory::at(double t, std::span<const std::size_t> wanted, std::span<dou
     evaluate<1>(coefficients, components_, theta, i, values.data());
 }
 
-void Trajectory::reserve(std::size_t size) { coefficients_.reserve(size); }
+void Trajectory::reserve(std::size_t size) { blocks_.front().reserve(std::min(size, block_size)); }
 
 void Trajectory::clear() {
   knots_.resize(1);
-  offsets_.resize(1);
-  coefficients_.clear();
+  pieces_.clear();
+  blocks_.resize(1);
+  blocks_.front().clear();
+  size_ = merged_steps_ = 0;
   jumps_.clear();
 }
 

@@ -83,7 +83,7 @@ Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& serie
   // A trial point that needs far more steps than the guess is not worth following.
   most_steps_ = 20'000;
   try {
-    const std::size_t steps = solution(unknowns_.guess(), last_time).trajectory().knots().size();
+    const std::size_t steps = solution(unknowns_.guess(), last_time).trajectory().steps() + 1;
     most_steps_ = std::max<std::size_t>(5000, 30 * steps);
   } catch (const ComputeError&) {  // Other starts may do better.
   }

@@ -153,6 +153,13 @@ std::span<const double> LaneStepper::kept_coefficients(std::size_t lane) {
   return coefficients_;
 }
 
+std::vector<double> LaneStepper::kept_scales(std::size_t lane) {
+  std::vector<double> scales;
+  for (const std::size_t i : compiled_.kept)
+    scales.push_back(stages_.absolute_scales()[i * lanes + lane]);
+  return scales;
+}
+
 void LaneStepper::describe(std::size_t lane, Step& step) {
   const std::size_t states = peaks_.size();
   kernel::with_vectors(vectors_, [&](const auto&) {

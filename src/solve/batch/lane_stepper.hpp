@@ -23,12 +23,14 @@ class LaneStepper {
 
   void attempt(const Row& t, const Row& h);
 
-  // The next four functions describe the last attempt.
+  // The next five functions describe the last attempt.
   [[nodiscard]] StepEstimates estimates(std::size_t lane) const {
     return {errors_[lane], growths_[lane], stiffnesses_[lane]};
   }
   /// The kept states' coefficients, as a Trajectory takes them.
   std::span<const double> kept_coefficients(std::size_t lane);
+  /// The absolute scales of their tolerances.
+  [[nodiscard]] std::vector<double> kept_scales(std::size_t lane);
   /// Whether the step comes near enough to a surface that it must be searched for a switch.
   [[nodiscard]] bool is_near_surface(std::size_t lane) const;
   /// Fills in the coefficients and the end state of all states.

@@ -4,6 +4,7 @@
 #include "base/progress.hpp"
 #include "solve/batch/lane_stepper.hpp"
 #include "solve/ode/event_queue.hpp"
+#include "solve/ode/step_merger.hpp"
 #include "solve/ode/switches.hpp"
 #include "solve/ode/time_segments.hpp"
 #include "solve/steppers/step_control.hpp"
@@ -15,6 +16,8 @@ using kernel::lanes;
 
 /// A longer run is better watched alone, where slow progress is noticed and explained.
 constexpr std::size_t most_lane_steps = 50'000;
+/// So is a run that needs more than 16 MB, since every lane holds one.
+constexpr std::size_t most_lane_values = 1 << 21;
 
 enum class Status : std::uint8_t { running, finished, given_up };
 
@@ -22,7 +25,7 @@ enum class Status : std::uint8_t { running, finished, given_up };
 class Lane {
  public:
   Lane(const LaneSystem& compiled, const RunOptions& options, LaneStepper& stepper,
-       std::size_t index)
+       const StepMerger& merger, std::size_t index)
       : compiled_(compiled),
         options_(options),
         stepper_(stepper),
@@ -30,7 +33,8 @@ class Lane {
         segments_(compiled.system, options),
         fresh_control_(options.end, segments_.longest_step(), compiled.system.states()),
         control_(fresh_control_),
-        trajectory_(compiled.kept.size()) {}
+        trajectory_(compiled.kept.size()),
+        merger_(merger) {}
 
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
   [[nodiscard]] double now() const { return trajectory_.end(); }
@@ -85,6 +89,9 @@ class Lane {
     }
     if (events_ && may_fire && !fire_events()) return Status::given_up;
     if (now() == options_.end) return Status::finished;
+    if (may_fire) merger_.restart(trajectory_);
+    if (merger_.is_due(trajectory_)) merger_.merge(trajectory_, stepper_.kept_scales(index_));
+    if (trajectory_.size() > most_lane_values) return Status::given_up;
     const bool is_stiff = options_.method == Method::automatic && control_.finds_stiffness(now());
     const bool is_sliding = dynamics_ && dynamics_->is_sliding();
     return is_stiff || is_sliding || --steps_left_ == 0 ? Status::given_up : Status::running;
@@ -112,6 +119,7 @@ class Lane {
   }
 
   void enter_segment(std::span<const double> y) {
+    merger_.restart(trajectory_);
     if (switches_) switches_->enter_segment(segments_.inputs(), now(), y);
     stepper_.set_inputs(index_, dynamics_ ? dynamics_->inputs() : segments_.inputs());
   }
@@ -141,6 +149,7 @@ class Lane {
   StepControl fresh_control_;
   StepControl control_;
   Trajectory trajectory_;
+  StepMerger merger_;
   std::size_t steps_left_ = 0;
   Step step_;
   std::vector<double> kept_;
@@ -160,8 +169,13 @@ class Batch {
         stepper_(compiled, accuracy_),
         initial_(compiled.system.initial),
         state_(compiled.system.states()) {
+    const auto compartments =
+        std::ranges::lower_bound(compiled.kept, compiled.system.equations.compartments);
+    const StepMerger merger(accuracy_.rtol, compiled.kept.size(),
+                            compartments - compiled.kept.begin());
     lanes_.reserve(lanes);
-    for (std::size_t k = 0; k < lanes; ++k) lanes_.emplace_back(compiled, options, stepper_, k);
+    for (std::size_t k = 0; k < lanes; ++k)
+      lanes_.emplace_back(compiled, options, stepper_, merger, k);
   }
 
   void run() {
