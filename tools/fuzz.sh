@@ -16,7 +16,10 @@ for name in "${names[@]}"; do
   case $name in
     expr) grep -ho ' : .*[^"]' examples/*.toml | cut -c4- | split -l 1 - "$corpus/seed" ;;
     model) cp examples/*.toml "$corpus" ;;
-    table) cp examples/*.csv "$corpus" ;;
+    table) # Two bytes of 0 choose no option.
+      find examples tests -name '*.csv' -size -32 -o -name '*.xlsx' -size -32 | while read -r seed; do
+        cat "$seed" <(printf '\0\0') >"$corpus/${seed##*/}"
+      done ;;
   esac
   "build/fuzz/tests/${name}_fuzz" "$corpus" -max_total_time="$seconds" -timeout=20 \
     -rss_limit_mb=2048 -artifact_prefix="build/fuzz/$name-" -verbosity=0 -print_funcs=0 -print_final_stats=1

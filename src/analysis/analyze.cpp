@@ -157,6 +157,10 @@ class Analyser {
                (result_.changing && !result_.changing->daily.times.empty())) {
       find_periodic_threshold();
     }
+    if (result_.periodic) {
+      result_.seasonal_effects =
+          seasonal_effects(model_, instant_, result_.periodic->value, options_.thresholds);
+    }
     if (has_many_infected()) return;
     try {
       result_.effective = effective_reproduction(model_, *evaluator_);

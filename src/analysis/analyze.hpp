@@ -8,6 +8,7 @@
 #include "analysis/r0/over_time.hpp"
 #include "analysis/r0/periodic.hpp"
 #include "analysis/r0/r0_summary.hpp"
+#include "analysis/r0/seasonal.hpp"
 #include "base/json.hpp"
 #include "model/model.hpp"
 
@@ -41,6 +42,7 @@ struct Analysis {
       false;  ///< Events repeat. It is then forced too, and `periodic` allows for them.
   std::optional<Period> period;
   std::optional<PeriodicR0> periodic;
+  std::vector<SeasonalEffect> seasonal_effects;
   Curve effective;
 
   Equilibria equilibria;

@@ -174,6 +174,11 @@ void add_time(Json& json, const Analysis& analysis) {
   }
   if (const auto& periodic = analysis.periodic) {
     json["r0_seasonal"] = {{"r0", periodic->value}, {"period", periodic->period}};
+    for (const SeasonalEffect& each : analysis.seasonal_effects) {
+      json["r0_seasonal"]["elasticities"][each.name] = each.elasticity;
+      json["r0_seasonal"]["thresholds"][each.name] = or_null(each.threshold);
+      json["r0_seasonal"]["present_values"][each.name] = each.present;
+    }
     if (!periodic->cycle_mean.empty()) {
       json["disease_free_cycle"] = {{"start", by_name(periodic->cycle_start)},
                                     {"mean", by_name(periodic->cycle_mean)}};

@@ -67,6 +67,12 @@ Outcome run_compare(const model::Model& model, const Settings& settings) {
 void study_strategies(const model::Model& model, const Settings& settings, ReportBuilder& report) {
   const economics::Approach approach = economics::approach_of(model);
   if (approach == economics::Approach::none) return;
+  if (const auto obstacle = economics::obstacle_to_optimum(model)) {
+    return report.add("control", {.title = "Optimal control",
+                                  .warnings = {"The study leaves out the optimal controls and the "
+                                               "comparison of strategies: " +
+                                               *obstacle + "."}});
+  }
   std::shared_ptr<const economics::Comparison> compared;
   report.run("compare", "Cost-effectiveness", [&] {
     compared = compare_strategies(model, settings);

@@ -49,7 +49,9 @@ Outcome fit_outcome(const model::Model& model, const fit::Options& options) {
 }
 
 Outcome run_fit(const model::Model& model, const Settings& settings) {
-  return fit_outcome(model, fit_options(model, settings, settings.text("fit")));
+  fit::Options options = fit_options(model, settings, settings.text("fit"));
+  options.has_flags = true;
+  return fit_outcome(model, options);
 }
 
 void check_fits(const model::Model& model, const Settings& settings) {

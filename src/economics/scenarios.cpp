@@ -6,12 +6,14 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/r0/seasonal.hpp"
 #include "base/lists.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "control/explain.hpp"
 #include "economics/compare.hpp"
+#include "expr/walk.hpp"
 #include "model/overrides.hpp"
 #include "simulation/simulation.hpp"
 
@@ -45,18 +47,17 @@ void warn_of_overruled(Scenarios& scenarios, const model::Model& model, const En
   }
 }
 
-double r0_if_defined(const model::Model& model) {
+void find_r0(ScenarioOutcome& outcome, const model::Model& model, bool is_seasonal) {
   try {
-    return analysis::Reproduction(model)();
-  } catch (const Error&) {
-    return NAN;  // The analysis says why.
+    outcome.r0 = analysis::Reproduction(model)();
+    if (is_seasonal) outcome.seasonal_r0 = analysis::seasonal_r0(model);
+  } catch (const Error&) {  // The analysis says why.
   }
 }
 
 /// Returns why there is no optimum, if there should be one.
 std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
                     std::span<const simulation::Total> species, const OptionsFor& options_for) {
-  outcome.r0 = r0_if_defined(model);
   const auto run =
       simulation::simulate(model, {.step = simulation::plot_step(model), .rows_at_events = true});
   outcome.times = run.times;
@@ -67,7 +68,7 @@ std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
   };
   outcome.species = mapped(species, infected);
   outcome.all = infected({.compartments = model.infected()});
-  const Approach approach = approach_of(model);
+  const Approach approach = obstacle_to_optimum(model) ? Approach::none : approach_of(model);
   if (approach == Approach::allocation) outcome.rules = compare_rules(model);
   if (approach != Approach::strategies) return {};
   control::Options options = options_for(model);
@@ -80,6 +81,23 @@ std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
 }
 
 }  // namespace
+
+std::optional<std::string> obstacle_to_optimum(const model::Model& model) {
+  const Approach approach = approach_of(model);
+  if (approach == Approach::none) return {};
+  const expr::Nodes controls = expr::nodes_of(model.controls, &model::Control::node);
+  for (const model::Event& event : model.events) {
+    const std::string name = model::base_name(event.name);
+    if (approach == Approach::allocation)
+      return fmt::format("[allocation] cannot handle the event '{}'", name);
+    expr::Nodes effects = expr::nodes_of(event.moves, &model::Move::amount);
+    for (const model::EventAssignment& each : event.assignments) effects.push_back(each.value);
+    if (!event.condition && !expr::depends_on(model.graph, effects, controls)) continue;
+    return fmt::format("optimal control cannot handle the event '{}', which {}", name,
+                       event.condition ? "has a condition" : "reads a control");
+  }
+  return {};
+}
 
 std::vector<std::string> compared_scenarios(const model::Model& model) {
   std::vector<std::string> names = model.scenario_names();
@@ -101,9 +119,14 @@ Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for
     models.push_back(model.under_scenario(entry));
     warn_of_overruled(scenarios, model, entry);
   }
+  if (const auto obstacle = obstacle_to_optimum(model))
+    scenarios.warnings.push_back(
+        "The scenarios leave the controls at their baselines: " + *obstacle + ".");
+  const bool is_seasonal = std::ranges::any_of(models, analysis::has_cycles);
   std::vector<std::string> failures(models.size());
   Progress progress("Solving scenarios", models.size());
   parallel_for(models.size(), [&](std::size_t i) {
+    find_r0(scenarios.outcomes[i], models[i], is_seasonal);
     try {
       failures[i] = fill_in(scenarios.outcomes[i], models[i], scenarios.species, options_for);
     } catch (const ComputeError& error) {
@@ -136,6 +159,7 @@ Json to_json(const model::Model& model, const Scenarios& scenarios) {
                                  {"peak", outcome.species[k].peak},
                                  {"infected", outcome.species[k].values}});
     }
+    if (!std::isnan(outcome.seasonal_r0)) json["r0_seasonal"] = outcome.seasonal_r0;
     if (outcome.optimum) {
       json["objective_without_controls"] = outcome.none->objective;
       json["averted"] = outcome.none->infections - outcome.optimum->infections;

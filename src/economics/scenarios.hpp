@@ -9,8 +9,9 @@ namespace episteer::economics {
 /// The model under one scenario, or under none.
 struct ScenarioOutcome {
   std::string name;
-  std::string changes;   ///< As the file gives them.
-  double r0 = NAN;       ///< At the start.
+  std::string changes;  ///< As the file gives them.
+  double r0 = NAN;      ///< At the start.
+  double seasonal_r0 = NAN;
   linalg::Vector times;  ///< Empty if the scenario could not be run.
   /// The infected at each time, with the controls at their baselines, and their peak.
   struct Infected {
@@ -32,6 +33,9 @@ struct Scenarios {
   std::string infections_note;  ///< See analysis::HostInfections::note.
   bool converged = true;
 };
+
+/// Why the model's controls cannot be optimised under its events, if they cannot.
+std::optional<std::string> obstacle_to_optimum(const model::Model& model);
 
 /// The scenarios worth setting side by side: not those that only set up a fit.
 std::vector<std::string> compared_scenarios(const model::Model& model);

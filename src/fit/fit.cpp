@@ -40,6 +40,10 @@ class Fitting {
     if (options_.mcmc && has_unknowns()) add_posterior(fisher);
 
     result_.r0 = estimate_r0(problem_, optimum(), fisher, draws_, options_.level, result_.notes);
+    if (!result_.r0.empty()) {
+      result_.seasonal_r0 =
+          estimate_seasonal_r0(problem_, optimum(), fisher, options_.level, result_.notes);
+    }
     add_bands(fisher);
     if (has_unknowns()) add_joint_distribution(fisher);
     if (options_.holdout > 0) add_holdout();

@@ -157,6 +157,8 @@ void add_estimates(const Result& result, Json& json) {
   }
   json["r0"] = result.r0.empty() ? Json() : number(result.r0.front().value);
   json["r0_interval"] = result.r0.empty() ? Json() : ends(result.r0.front().interval);
+  if (const auto& r0 = result.seasonal_r0)
+    json["r0_seasonal"] = with_ends({{"r0", r0->value}}, r0->interval);
   json["r0_periods"] = Json::array();
   for (const PeriodR0& r0 : result.r0) {
     json["r0_periods"].push_back(with_ends({{"time", r0.time}, {"value", r0.value}}, r0.interval));

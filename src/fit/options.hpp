@@ -13,6 +13,7 @@ struct Options {
   std::string name;                   ///< Of a [fits.NAME] table; empty for [fit].
   std::string data;                   ///< A file to read in place of the one that the table names.
   std::optional<model::Entry> table;  ///< To be read in place of the file's table of that name.
+  bool has_flags = false;  ///< Hints on reading the data then name flags, and not the table's keys.
 
   std::size_t starts = 0;  ///< 0 to go on until several starts agree on the best fit.
   std::uint64_t seed = 1;

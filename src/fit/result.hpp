@@ -185,6 +185,7 @@ struct Result {
   Matrix correlation;  ///< It is in the order of the estimates.
   std::vector<Intervals> intervals;
   std::vector<PeriodR0> r0;  ///< At t = 0 and at each change. Empty if the model has no R0.
+  std::optional<PeriodR0> seasonal_r0;  ///< Over a whole cycle of the seasons and pulses.
 
   Vector times;
   Vector forecast_times;

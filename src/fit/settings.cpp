@@ -139,6 +139,7 @@ Settings read_settings(const Model& model, const Options& options) {
                     .source = text_of(table, "source"),
                     .reading = model::read_series_options(table),
                     .place = table.key_place};
+  if (options.has_flags) settings.reading.format.spelling = table::Spelling::command_line;
   if (const Entry* data = table.find("data")) settings.data = *data;
   if (settings.data_from_options) {
     settings.data =

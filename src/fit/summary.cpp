@@ -120,7 +120,8 @@ Result summarise(const Settings& settings, const Problem& problem, const Multist
                 .times = problem.observations.timeline.times,
                 .warnings = problem.observations.warnings,
                 .notes = problem.observations.notes};
-  if (!result.axis.counts_days()) result.row_period = problem.observations.counted_period;
+  if (!result.axis.counts_days() && problem.observations.counts_units)
+    result.row_period = problem.observations.counted_period;
   for (std::size_t j = 0; j < problem.unknowns.size(); ++j) {
     result.estimates.push_back(estimate_of(problem.unknowns[j], optimum.point[j]));
   }

@@ -48,6 +48,7 @@ expr::Value lower(const Model& model, Graph& graph, const Entry& entry) {
     if (const auto found = model.names.find(name.name); found != model.names.end())
       return found->second;
     if (name.name == "R0") return {{model.r0}};
+    if (name.name == "R0_seasonal") return {{graph.named(name.name, model.r0)}};
     if (auto found = built_in_name(model, graph, name.name)) return *std::move(found);
     std::vector<std::string> known;
     for (const auto& [key, value] : model.names) known.push_back(key);

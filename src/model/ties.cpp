@@ -82,6 +82,8 @@ Nodes settle_ties(expr::Graph& graph, Node time, expr::NodeSpan roots, expr::Nod
   return result;
 }
 
+double past_ties(double time) { return time + 2 * tied_share * (std::abs(time) + 1); }
+
 std::vector<double> settled_times(const Model& model, std::vector<double> times) {
   if (!has_computed_jumps(model, model.graph)) return times;
   expr::Graph graph = model.graph;
@@ -96,8 +98,7 @@ std::vector<double> settled_times(const Model& model, std::vector<double> times)
       return expr::evaluate(graph, nodes, {&model.time, 1}, {&time, 1});
     };
     const auto agree = [](double x, double y) { return !(std::abs(x - y) > 0); };
-    if (!std::ranges::equal(at(jumps), at(settled), agree))
-      time += 2 * tied_share * (std::abs(time) + 1);
+    if (!std::ranges::equal(at(jumps), at(settled), agree)) time = past_ties(time);
   }
   return times;
 }

@@ -14,6 +14,9 @@ bool has_computed_jumps(const Model& model, const expr::Graph& graph, expr::Node
 /// It does not look inside the `inputs`.
 Nodes settle_ties(expr::Graph& graph, Node time, expr::NodeSpan roots, expr::NodeSpan inputs = {});
 
+/// A time just after this one, which is past any jump that is tied with it.
+double past_ties(double time);
+
 /// The times, with any that rounding has put just before a jump of the rates moved just past it.
 std::vector<double> settled_times(const Model& model, std::vector<double> times);
 

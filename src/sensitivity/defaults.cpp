@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/r0/seasonal.hpp"
 #include "analysis/structure/populations.hpp"
 #include "expr/walk.hpp"
 #include "sensitivity/outputs.hpp"
@@ -22,6 +23,7 @@ constexpr std::size_t most_compartments_ranked = 3;
 constexpr double per_operation_and_step = 3;
 constexpr double per_fractional_operation_and_step = 80;
 constexpr double per_stiff_operation_and_step = 30;
+constexpr double per_seasonal_infected = 3e6;
 constexpr double per_squared_row = 50;
 constexpr double per_cubed_row = 0.3;
 
@@ -83,6 +85,8 @@ std::vector<model::Output> default_outputs(const Model& model, Graph& graph) {
 double runs_per_second(const Model& model, const Graph& graph, Node output, expr::NodeSpan free) {
   double nanoseconds = 100;
   if (needs_r0(model, graph, {&output, 1})) nanoseconds += cost_of_r0(model);
+  if (analysis::seasonal_r0_in(model, graph, {&output, 1}))
+    nanoseconds += per_seasonal_infected * static_cast<double>(model.infected().size());
   if (needs_solution(model, graph, {&output, 1})) nanoseconds += cost_of_solution(model, free);
   return 1e9 / nanoseconds;
 }

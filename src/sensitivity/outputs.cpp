@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/r0/seasonal.hpp"
 #include "base/progress.hpp"
 #include "base/random.hpp"
 #include "expr/walk.hpp"
@@ -151,6 +152,12 @@ std::vector<model::Constant> parameters_used(const Model& model, const Graph& gr
                                              NodeSpan outputs) {
   std::vector<bool> used = used_through_equations(model, graph, outputs);
   if (needs_r0(model, graph, outputs)) mark_used_by_r0(model, used);
+  if (analysis::seasonal_r0_in(model, graph, outputs)) {
+    Nodes infected;
+    for (const std::size_t i : model.infected()) infected.push_back(model.compartments[i].symbol);
+    const std::vector<bool> by_infected = used_through_equations(model, graph, infected);
+    for (std::size_t id = 0; id < used.size(); ++id) used[id] = used[id] || by_infected[id];
+  }
   std::vector<model::Constant> parameters;
   for (const model::Constant& parameter : model.parameters) {
     if (!parameter.derived && used[parameter.node.id]) parameters.push_back(parameter);
@@ -159,17 +166,21 @@ std::vector<model::Constant> parameters_used(const Model& model, const Graph& gr
 }
 
 std::vector<std::string> notes_on_r0(const Model& model, const Graph& graph, NodeSpan outputs) {
-  if (!model.events.empty() && needs_r0(model, graph, outputs)) {
-    return {"R0 here leaves out the events, and takes every rate as it is at the start."};
-  }
+  Nodes seasonal;
+  if (const auto node = analysis::seasonal_r0_in(model, graph, outputs)) seasonal = {*node};
+  if (std::ranges::count(expr::reachable(graph, outputs, seasonal), model.r0) == 0) return {};
+  const std::string advice =
+      analysis::has_cycles(model)
+          ? " The output R0_seasonal is the threshold over a whole cycle, if the model repeats."
+          : "";
+  if (!model.events.empty())
+    return {"R0 here leaves out the events, and takes every rate as it is at the start." + advice};
   const auto reads_time = [&](Node rate) {
     return expr::depends_on(graph, rate, {&model.time, 1});
   };
-  if (!needs_r0(model, graph, outputs) || std::ranges::none_of(model.rates(), reads_time)) {
-    return {};
-  }
-  return {fmt::format("Some rates change over time, so R0 here is that of {}, not of later {}s.",
-                      model.axis.point("0"), model.axis.word())};
+  if (std::ranges::none_of(model.rates(), reads_time)) return {};
+  return {fmt::format("Some rates change over time, so R0 here is that of {}, not of later {}s.{}",
+                      model.axis.point("0"), model.axis.word(), advice)};
 }
 
 std::vector<double> times_until(double duration, std::size_t most) {

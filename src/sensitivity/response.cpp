@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/r0/seasonal.hpp"
 #include "base/context.hpp"
 #include "base/lists.hpp"
 #include "base/parallel.hpp"
@@ -54,7 +55,7 @@ bool has_failed(std::span<const double> values) {
 /// Consecutive members, a row each.
 struct Response::Batch {
   std::size_t first;
-  Matrix inputs;  ///< The free values, then R0 if it is needed.
+  Matrix inputs;  ///< The free values, then the seasonal R0 and R0 if they are needed.
   Matrix values;
   std::vector<std::string> causes;  ///< A member that failed has the cause here.
 };
@@ -66,8 +67,12 @@ Response::Response(const Model& model, const expr::Graph& graph, const expr::Nod
       outputs_(outputs.size()),
       start_(graph, start_signature(model, free_, populations_)) {
   expr::Nodes inputs = nodes_of(free_);
+  if (const auto seasonal = analysis::seasonal_r0_in(model, graph, outputs)) {
+    seasonal_ = std::make_shared<const Model>(model);
+    inputs.push_back(*seasonal);
+  }
   if (needs_r0(model, graph, outputs)) {
-    r0_.emplace(model, inputs);
+    r0_.emplace(model, nodes_of(free_));
     inputs.push_back(model.r0);
   }
   if (needs_solution(model, graph, outputs)) {
@@ -106,7 +111,7 @@ std::size_t Response::width(const Runs& runs) const {
 
 Response::Batch Response::evaluate(const Runs& runs, std::size_t first, std::size_t count,
                                    const Draw& draw, Progress& progress) const {
-  Batch batch{first, Matrix(count, free_.size() + (r0_ ? 1 : 0)),
+  Batch batch{first, Matrix(count, free_.size() + (seasonal_ ? 1 : 0) + (r0_ ? 1 : 0)),
               Matrix(count, width(runs), linalg::Vector(count * width(runs), NAN)),
               std::vector<std::string>(count)};
   prepare(batch, draw, progress);
@@ -132,6 +137,10 @@ void Response::prepare(Batch& batch, const Draw& draw, Progress& progress) const
       try {
         if (r0_ || row % 64 == 0) checkpoint();
         if (r0_) batch.inputs.row(row).back() = (*r0_)(free_values);
+        if (seasonal_) {
+          batch.inputs(row, free_.size()) =
+              analysis::seasonal_r0(*seasonal_, mapped(free_, &Constant::name), free_values);
+        }
         if (formula) (*formula)(0, batch.inputs.row(row), batch.values.row(row));
       } catch (const ComputeError& error) {
         batch.causes[row] = error.what();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "analysis/r0/reproduction.hpp"
@@ -53,7 +54,8 @@ class Response {
   std::vector<model::Constant> populations_;  ///< The initial values that may not go negative.
   std::size_t outputs_;
   std::optional<analysis::Reproduction> r0_;
-  kernel::Function start_;  ///< The populations, then the order.
+  std::shared_ptr<const model::Model> seasonal_;  ///< Set if the outputs use its seasonal R0.
+  kernel::Function start_;                        ///< The populations, then the order.
   std::optional<kernel::Function> formula_;
   std::optional<solve::Ensemble> ensemble_;
 };

@@ -69,7 +69,8 @@ Plan plan_of(const Model& model, const SweepOptions& options) {
   const Entry output = options.output.value_or(Entry::of("output", "R0"));
   Plan plan{{options.name, output.as_text()}, model.graph};
   plan.output = model.scalar(plan.graph, output);
-  plan.sweep.is_r0 = plan.output == model.r0 || trim(output.text) == "R0";
+  plan.sweep.is_r0 =
+      plan.output == model.r0 || trim(output.text) == "R0" || trim(output.text) == "R0_seasonal";
   plan.sweep.axis = model.axis;
   plan.sweep.notes = notes_on_r0(model, plan.graph, {&plan.output, 1});
   if (changes_over_time(model, plan.graph, plan.output)) plan.sweep.times = curve_times(model);

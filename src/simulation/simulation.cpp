@@ -7,12 +7,14 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/r0/reproduction.hpp"
+#include "analysis/r0/seasonal.hpp"
 #include "analysis/structure/forcing.hpp"
 #include "base/limits.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "model/infections/infections.hpp"
+#include "model/ties.hpp"
 #include "simulation/totals.hpp"
 #include "solve/simulator.hpp"
 #include "table/io/csv_writer.hpp"
@@ -49,6 +51,10 @@ std::vector<Output> choose_outputs(const model::Model& model, expr::Graph& graph
 }
 
 expr::Node with_r0_value(const model::Model& model, expr::Graph& graph, expr::Node output) {
+  if (const auto seasonal = analysis::seasonal_r0_in(model, graph, {&output, 1})) {
+    const expr::Node value = graph.constant(analysis::seasonal_r0(model));
+    output = expr::substitute(graph, output, {&*seasonal, 1}, {&value, 1});
+  }
   if (!expr::depends_on(graph, output, {&model.r0, 1})) return output;
   const expr::Node value = graph.constant(analysis::Reproduction(model)());
   return expr::substitute(graph, output, {&model.r0, 1}, {&value, 1});
@@ -126,14 +132,19 @@ Json by_name(const std::vector<Curve>& curves) {
 }  // namespace
 
 linalg::Vector row_times(const model::Model& model, double step) {
-  const double rows = std::ceil(model.duration / step * (1 - 1e-12));
+  // Dividing gives 0.3 where multiplying would give 0.30000000000000004.
+  const double per_unit = std::round(1 / step);
+  // A step of 0.08333 means a twelfth, and would else put each row just before a monthly jump.
+  const bool has_instants =
+      !model.axis.counts_days() || model::has_computed_jumps(model, model.graph);
+  const bool divides_unit = std::abs(per_unit * step - 1) <
+                            (has_instants && per_unit > 2 && per_unit < 400 ? 5e-4 : 1e-12);
+  const double rows =
+      std::ceil(model.duration * (divides_unit ? per_unit : 1 / step) * (1 - 1e-12));
   if (rows * static_cast<double>(model.compartments.size() + model.definitions.size() + 1) >
       limits::output_values) {
     reject(fmt::format("{} rows are too many to print", rounded(rows)), "take a longer --step");
   }
-  // Dividing gives 0.3 where multiplying would give 0.30000000000000004.
-  const double per_unit = std::round(1 / step);
-  const bool divides_unit = std::abs(per_unit * step - 1) < 1e-12;
   linalg::Vector times(static_cast<std::size_t>(rows) + 1, model.duration);
   for (std::size_t k = 0; k + 1 < times.size(); ++k) {
     times[k] = divides_unit ? static_cast<double>(k) / per_unit : static_cast<double>(k) * step;

@@ -79,14 +79,6 @@ void check_sums_make_sense(File& file, const Selection& selection) {
                         first_few(names), option));
 }
 
-double next_time(const Series& series, double time) {
-  if (!series.dated || series.unit == Unit::day) return time + 1;
-  if (series.unit == Unit::week) return time + 7;
-  // From the first day of a month or a year, this reaches into the next.
-  const Date within{static_cast<int>(time) + (series.unit == Unit::month ? 31 : 366)};
-  return within.serial - within.calendar().day + 1;
-}
-
 /// A line list has no row for a day without a case.
 void add_zero_counts(File& file, Series& series) {
   Series filled{.columns = {{series.columns[0].name}}};
@@ -104,8 +96,8 @@ void add_zero_counts(File& file, Series& series) {
       file.reject({series.lines[i]},
                   "cases can be counted only at dates, or at times that are whole numbers");
     }
-    while (i > 0 && next_time(series, filled.times.back()) < series.times[i])
-      add(next_time(series, filled.times.back()), 0, series.lines[i]);
+    while (i > 0 && series.next_time(filled.times.back()) < series.times[i])
+      add(series.next_time(filled.times.back()), 0, series.lines[i]);
     add(series.times[i], series.columns[0].values[i], series.lines[i]);
   }
   const std::vector<double>& counts = series.columns[0].values;
@@ -225,11 +217,12 @@ void note_gaps(File& file, const Series& series) {
   if (steps.size() < 2) return;
   const double shortest = steps.begin()->first;
   const double longest = steps.rbegin()->first;
-  if (shortest >= 28 && longest <= 31) return;    // Calendar months.
-  if (shortest >= 365 && longest <= 366) return;  // Calendar years.
-  file.note(fmt::format("The rows are from {} to {} {}s apart, with {} longer than the shortest.",
-                        shortest, longest, name_of(unit),
-                        counted(series.times.size() - 1 - steps.begin()->second, "gap")));
+  if (series.parts_of_year > 0 && longest < 1.5 * shortest) return;  // The last fortnight is long.
+  if (shortest >= 28 && longest <= 31) return;                       // Calendar months.
+  if (shortest >= 365 && longest <= 366) return;                     // Calendar years.
+  file.describe(fmt::format(
+      "The rows are from {} to {} {}s apart, with {} longer than the shortest.", shortest, longest,
+      name_of(unit), counted(series.times.size() - 1 - steps.begin()->second, "gap")));
 }
 
 /// Where the row before has no total, the change is unknown: it may have built up over any time.
@@ -242,7 +235,7 @@ void take_differences(File& file, Column& column, const std::vector<int>& lines)
       file.reject({lines[i]}, "the change is too large for a number");
     if (column.values[i] < 0) falls.add(lines[i]);
   }
-  file.note("Turned running totals into changes since the row before; the first row has none.");
+  file.describe("Turned running totals into changes since the row before; the first row has none.");
   if (falls.count > 0) {
     file.note(fmt::format("The running total {} falls in {}.", in_quotes(column.name),
                           falls.text("row")));
@@ -274,6 +267,16 @@ void check_names_differ(File& file, const Selection& selection) {
 
 }  // namespace
 
+double Series::next_time(double time) const {
+  if (!dated || unit == Unit::day) return time + 1;
+  const Date first{static_cast<int>(time)};
+  if (parts_of_year > 0) return start_of_next_part(first, parts_of_year).serial;
+  if (unit == Unit::week) return time + 7;
+  // From the first day of a month or a year, this reaches into the next.
+  const Date within = first + (unit == Unit::month ? 31 : 366);
+  return within.serial - within.calendar().day + 1;
+}
+
 std::string Series::time_text(std::size_t row) const {
   return dated ? Date{static_cast<int>(times[row])}.iso() : exact_number(times[row]);
 }
@@ -290,6 +293,7 @@ Series read_series(const Input& input, const SeriesOptions& options) {
   Series series{.time_name = selection.time_name,
                 .dated = times.dated,
                 .unit = times.unit,
+                .parts_of_year = times.parts_of_year,
                 .counts = times.counts};
   const Cells& placed = header.date_columns.empty() ? selection.time.cells : selection.values[0];
   for (std::size_t i = 0; i < groups.size(); ++i) {
@@ -311,6 +315,7 @@ Series read_series(const Input& input, const SeriesOptions& options) {
   note_gaps(file, series);
   difference_totals(file, header, series, options);
   series.notes = file.notes();
+  series.assumptions = file.assumptions();
   series.warnings = file.warnings();
   return series;
 }

@@ -50,14 +50,18 @@ struct Series {
   std::string time_name;
   bool dated = false;
   Unit unit = Unit::day;
+  int parts_of_year = 0;       ///< 4 if the rows name quarters, and 26 for fortnights; else 0.
   std::optional<Unit> counts;  ///< What plain numbers count, from the heading or the option.
   /// Strictly rising: `Date::serial` if dated, else the plain numbers of the time column.
   std::vector<double> times;
-  std::vector<Column> columns;        ///< In the order asked for.
-  std::vector<int> lines;             ///< Where each row is in the file.
-  std::vector<std::string> notes;     ///< Sentences on what was assumed or left out.
-  std::vector<std::string> warnings;  ///< Sentences on readings that may well be wrong.
+  std::vector<Column> columns;           ///< In the order asked for.
+  std::vector<int> lines;                ///< Where each row is in the file.
+  std::vector<std::string> notes;        ///< Sentences on what was assumed or left out.
+  std::vector<std::string> assumptions;  ///< The notes, but for those that only describe the file.
+  std::vector<std::string> warnings;     ///< Sentences on readings that may well be wrong.
 
+  /// When the day, week or other period that begins at this time is over.
+  [[nodiscard]] double next_time(double time) const;
   /// The row's ISO date, or its number.
   [[nodiscard]] std::string time_text(std::size_t row) const;
 };

@@ -45,6 +45,41 @@ TEST(TimesOnJumps, GiveEventsEachRowOfATableOnce) {
   EXPECT_EQ(json["warnings"].size(), 0);
 }
 
+TEST(TimesOnJumps, GiveControlTheEventsOfARun) {
+  const test::Folder folder;
+  folder.write("m.toml", R"toml(
+    duration = 2
+    compartments.x = 0
+    parameters.r = { value = [1, 2, 3], at = [0, 0.1, 0.2], repeat = 0.3 }
+    equations.x = "u"
+    controls.u = { range = [-50, 50], cost = "u^2" }
+    objective.final = "(x - 222)^2"
+    events.e = { at = 0.1, every = 0.1, set.x = "x + r + floor(t / 0.1)" })toml");
+  // The events add 41 + 210, and a steady u leaves a third of the squared excess.
+  EXPECT_NEAR(test::run_json("control m.toml", folder)["objective"], 29.0 * 29 / 3, 1e-5);
+}
+
+TEST(TimesOnJumps, FireConditionsAtTheLastInstant) {
+  for (const char* condition : {"t >= 0.3", "floor(t / 0.1) >= 3"}) {
+    const test::Study study(test::scalar(
+        "0", 0, 0.3, fmt::format("events.e = {{ when = '{}', set.x = 1 }}", condition)));
+    EXPECT_EQ(study.state_at(0.3)[0], 1) << condition;
+  }
+}
+
+TEST(TimesOnJumps, AreMetByAStepThatIsAFractionOrRoundedFromOne) {
+  const test::Folder folder;
+  folder.write("m.toml",
+               test::scalar("0", 0, 1, "events.e = { at = 0, every = '1 / 12', set.x = 'x + 1' }"));
+  for (const std::string step : {"1/12", "0.0833333"}) {
+    const auto rows = test::run_json("simulate m.toml --step " + step, folder)["compartments"]["x"];
+    ASSERT_EQ(rows.size(), 13);
+    for (std::size_t k = 0; k < rows.size(); ++k) EXPECT_EQ(rows[k], k + 1);
+  }
+  EXPECT_EQ(test::run("simulate m.toml --step 1/0", folder).status, 2);
+  EXPECT_EQ(test::run("simulate m.toml --step 1/x", folder).status, 2);
+}
+
 TEST(TimesOnJumps, GiveRowsTheValuesOfExactArithmetic) {
   const test::Study study(
       test::scalar("p", 0, 3, "parameters.p = { value = [1, 2], at = [0, 0.05], repeat = 0.1 }"),

@@ -21,7 +21,7 @@ void require(bool holds) {
 
 bool is_finite(double x) { return std::isfinite(x); }
 
-SeriesOptions options_from(std::uint8_t bits) {
+SeriesOptions options_from(std::uint8_t bits, std::uint8_t more_bits) {
   SeriesOptions options{.difference_all = (bits & 1) != 0, .sum = (bits & 2) != 0};
   if ((bits & 4) != 0) options.year = 2020;
   if ((bits & 8) != 0) options.where = {{"region", "north"}};
@@ -29,6 +29,13 @@ SeriesOptions options_from(std::uint8_t bits) {
   if ((bits & 32) != 0) options.time = "date";
   if ((bits & 64) != 0) options.date_order = "dmy";
   if ((bits & 128) != 0) options.format.decimal = std::string(1, ',');
+  if ((more_bits & 1) != 0) options.count = true;
+  if ((more_bits & 2) != 0) options.weeks = "cdc";
+  if ((more_bits & 4) != 0) options.time = "year,week";
+  if ((more_bits & 8) != 0) options.format.missing = {"X", "-99"};
+  if ((more_bits & 16) != 0) options.expects_years = options.keeps_decimal_years = true;
+  if (const unsigned unit = more_bits >> 5U; unit > 0 && unit <= unit_names.size())
+    options.time_unit = unit_names.at(unit - 1);
   return options;
 }
 
@@ -42,6 +49,7 @@ void check_series(const Input& input, const SeriesOptions& options) {
     require(column.values.size() == series.times.size());
     require(std::ranges::none_of(column.values, [](double x) { return std::isinf(x); }));
   }
+  require(series.next_time(series.times.back()) >= series.times.back());
   const std::string csv = to_csv(series);
   require(csv.ends_with('\n'));
 }
@@ -68,10 +76,9 @@ void unless_rejected(const std::function<void()>& check) {
   }
 }
 
-void check_all(std::uint8_t option_bits, std::string_view bytes) {
+void check_all(const SeriesOptions& options, std::string_view bytes) {
   require(to_utf8(bytes).find('\r') == std::string::npos);
   const Input input = Input::in_memory("fuzz", bytes);
-  const SeriesOptions options = options_from(option_bits);
   unless_rejected([&] { check_series(input, options); });
   unless_rejected([&] { check_grid(input, options.format); });
   unless_rejected([&] { check_records(input, options.format); });
@@ -80,9 +87,10 @@ void check_all(std::uint8_t option_bits, std::string_view bytes) {
 }  // namespace
 }  // namespace episteer::table
 
-/// The last byte chooses the options, so that a real file is a good seed.
+/// The last two bytes choose the options, so that a real file is a good seed.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  if (size == 0) return 0;
-  episteer::table::check_all(data[size - 1], {reinterpret_cast<const char*>(data), size - 1});
+  if (size < 2) return 0;
+  episteer::table::check_all(episteer::table::options_from(data[size - 1], data[size - 2]),
+                             {reinterpret_cast<const char*>(data), size - 2});
   return 0;
 }

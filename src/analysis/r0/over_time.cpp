@@ -5,6 +5,7 @@
 
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
+#include "model/ties.hpp"
 #include "solve/events/breakpoints.hpp"
 #include "solve/simulator.hpp"
 
@@ -149,8 +150,11 @@ SparseNodes rates_per_case(Graph& graph, const System& system, const Nodes& rate
 std::optional<ChangingR0> changing_r0(const Model& model, const R0Evaluator& evaluator) {
   const Nodes used = evaluator.dependencies();
   if (!std::ranges::binary_search(used, model.time)) return {};
+  const bool has_ties = model::has_computed_jumps(model, model.graph);
   const auto r0_on = [&](const Vector& days) {
-    return tabulate(days, [&](double day) { return evaluator.at({}, day).r0; });
+    return tabulate(days, [&](double day) {
+      return evaluator.at({}, has_ties ? model::past_ties(day) : day).r0;
+    });
   };
   Vector starts{0};
   for (const model::Schedule& schedule : model.schedules) {

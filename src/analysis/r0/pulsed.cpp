@@ -117,6 +117,7 @@ class PulsedSystem {
     for (int doubling = 0; doubling < most_doublings; ++doubling, k *= ratio) {
       if (grows(k * ratio) == grows_at_guess) continue;
       const auto [low, high] = std::minmax({k, k * ratio});
+      if (const auto root = smooth_root(outbreak, cycle, low, high)) return 1 / *root;
       const double root = optim::bisect(low, high, threshold_halvings, grows).second;
       // Where runs overflow or fail, growth passes 1 by a jump, which is no root.
       if (!(growth(outbreak, cycle, root) < 1 + 1e-3))
@@ -128,6 +129,21 @@ class PulsedSystem {
   }
 
  private:
+  /// The logarithm of growth is nearly linear in k, unless a run overflows or underflows.
+  [[nodiscard]] std::optional<double> smooth_root(const solve::Simulator& outbreak,
+                                                  const Vector& cycle, double low,
+                                                  double high) const {
+    const auto log_growth = [&](double k) { return std::log(growth(outbreak, cycle, k)); };
+    const double at_low = log_growth(low);
+    const double at_high = log_growth(high);
+    const double rise = at_high - at_low;
+    if (!std::isfinite(rise)) return {};
+    const auto residual = [&](double k) {
+      return (k == low ? at_low : k == high ? at_high : log_growth(k)) / rise;
+    };
+    return optim::root_between(residual, low, high, 2e-10);
+  }
+
   /// Follows the true firings from t = 0 for whole periods, until every event has begun. A cycle
   /// keeps what these leave behind, as when one event halves a parameter and another doubles it.
   [[nodiscard]] Vector after_transient(const Vector& start) const {

@@ -7,6 +7,8 @@
 
 #include "base/text.hpp"
 #include "commands/definition/command.hpp"
+#include "expr/parse/lower.hpp"
+#include "expr/walk.hpp"
 
 namespace episteer::commands {
 namespace {
@@ -25,6 +27,19 @@ double checked_number(const Option& option, const Entry& entry, double value) {
   reject(entry.place,
          "expected a number " + fmt::format(fmt::runtime(span), rounded(low), rounded(high)),
          option.full_help());
+}
+
+/// Of a number, or of arithmetic on numbers such as 1/12. NaN for any other text.
+double arithmetic_value(const Entry& entry) {
+  if (const std::optional<double> number = parse_number(entry.text)) return *number;
+  try {
+    expr::Graph graph;
+    const auto no_names = [](const expr::Step&) -> expr::Value { reject("a name is no number"); };
+    return expr::evaluate(graph,
+                          expr::lower(graph, expr::parse(entry.text, entry.place), no_names)[0]);
+  } catch (const InputError&) {
+    return NAN;
+  }
 }
 
 /// The two parts of a text on either side of the first `sign`, each with its own position.
@@ -47,7 +62,7 @@ void add_value(const Option& option, const std::string& text, std::vector<Entry>
       break;
     case Type::integer:
     case Type::number:
-      entry.number = checked_number(option, entry, parse_number(text).value_or(NAN));
+      entry.number = checked_number(option, entry, arithmetic_value(entry));
       entry.kind = Entry::Kind::number;
       break;
     case Type::choice:

@@ -101,7 +101,11 @@ class Selection {
     };
     if (!rows_.named_period || std::ranges::none_of(settings_.series, counts)) return;
     kept_.counted_period = rows_.named_period;
-    for (double& time : times_) time = shifted(time, length_of(*rows_.named_period), 1, axis_);
+    kept_.counts_units = columns_.table.parts_of_year == 0;
+    for (std::size_t row = 0; row < times_.size(); ++row) {
+      const double end = columns_.table.next_time(columns_.table.times[row]);
+      times_[row] = axis_.time_of(Date{static_cast<int>(end)});
+    }
     kept_.notes.push_back(fmt::format(
         "A count is complete when its period ends, so the row dated {} is fitted at {}, and so on.",
         axis_.text(dates_.front()), axis_.text(times_.front())));
@@ -131,6 +135,7 @@ class Selection {
     const bool differenced =
         settings_.reading.difference_all || !settings_.reading.difference.empty();
     const bool names_years = rows_.named_period == TimeUnit::year;
+    counts_own_part_ = !differenced && columns_.table.parts_of_year > 0;
     if (differenced || (!regular && !names_years)) {
       period_ = {Period::Kind::since_previous};
     } else {
@@ -139,6 +144,7 @@ class Selection {
   }
 
   [[nodiscard]] double period_start(std::size_t row) const {
+    if (counts_own_part_) return dates_[row];
     if (period_.kind == Period::Kind::since_previous) return row > 0 ? times_[row - 1] : -HUGE_VAL;
     return shifted(times_[row], period_, -1, axis_);
   }
@@ -234,7 +240,9 @@ class Selection {
     const bool is_daily = period_.kind == Period::Kind::fixed && period_.length == 1 &&
                           period_.unit == TimeUnit::day && axis_.counts_days();
     if (!is_daily && uses_periods()) {
-      kept_.notes.push_back(fmt::format("Each new(...) counts over {}.", in_words(period_, axis_)));
+      kept_.notes.push_back(fmt::format(
+          "Each new(...) counts over {}.",
+          counts_own_part_ ? "the part of the year that its row names" : in_words(period_, axis_)));
     }
   }
 
@@ -248,6 +256,7 @@ class Selection {
   std::size_t end_;
   double earliest_;  ///< A start that is estimated may move to before any row.
   Period period_;
+  bool counts_own_part_ = false;  ///< Each row counts over its quarter or fortnight.
   Observations kept_;
   std::vector<Tally> tallies_;
   std::size_t before_start_ = 0;

@@ -21,6 +21,7 @@ struct Observations {
   std::vector<DataPoint> points;  ///< They are in the order of their rows.
   /// Set if each row names such a period, and is fitted at the end of it.
   std::optional<TimeUnit> counted_period;
+  bool counts_units = false;  ///< Those periods last one unit each, unlike quarters and fortnights.
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
 

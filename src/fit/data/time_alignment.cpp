@@ -88,7 +88,9 @@ RowTimes from_numbers(const Settings& settings, const Columns& columns) {
     return rows;
   }
   rows.unit = axis.unit;
-  rows.warnings.push_back(model::unstated_unit_warning(table, unit));
+  rows.warnings.push_back(model::unstated_unit_warning(table, unit) +
+                          fmt::format(" If they are per day, the fit's option {} does as well.",
+                                      settings.reading.format.option("time_unit", name_of(unit))));
   return rows;
 }
 

@@ -93,6 +93,9 @@ class SeriesDiagnostics {
   [[nodiscard]] bool is_exact() const { return series_.r_squared > 1 - 1e-9; }
 
   void check_for_total() {
+    // A few rows keep rising in any young epidemic, and the model then rises with them.
+    constexpr std::size_t fewest_telling_rows = 12;
+    if (series_.count < fewest_telling_rows && series_.r_squared > 0.99) return;
     const Predictor& predictor = problem_.predictor;
     if (!keeps_rising(without_gaps(series_.observed)) ||
         !is_incidence_or_prevalence(problem_.model, predictor.graph(),

@@ -112,7 +112,7 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
     if (analysis::is_forced(problem.model, problem.model.graph, problem.model.rates())) {
       notes.emplace_back(
           "The rates keep changing, and the fit's R0 holds them at one instant, so it is no "
-          "threshold. Where they repeat, `analyze --fitted` gives the seasonal R0, which is.");
+          "threshold.");
     }
     if (!problem.model.events.empty())
       notes.emplace_back("R0 leaves out the events, and whatever they set.");

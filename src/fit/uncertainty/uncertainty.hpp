@@ -77,4 +77,9 @@ std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum
                                   const FisherInformation& fisher, const std::vector<Draw>& draws,
                                   double level, std::vector<std::string>& notes);
 
+/// Nothing unless the model has seasons or pulses. Its interval is by the delta method.
+std::optional<PeriodR0> estimate_seasonal_r0(const Problem& problem, const Optimum& optimum,
+                                             const FisherInformation& fisher, double level,
+                                             std::vector<std::string>& notes);
+
 }  // namespace episteer::fit

@@ -58,13 +58,6 @@ Node course_in_time(Model& model, const Schedule& rows, bool on_calendar,
   return graph(clock).apply(Op::less, graph.constant(times.back())).apply(Op::choose, line, back);
 }
 
-/// These notes tell of no guess, but only of what the file or the model's own keys say.
-bool is_routine_note(const std::string& note) {
-  const std::array openings{"Dated each ", "Kept ", "The dates run across", "The rows are from",
-                            "Turned running totals"};
-  return std::ranges::any_of(openings, [&](const char* each) { return note.starts_with(each); });
-}
-
 table::Series read_table_columns(Model& model, const Entry& table) {
   for (const Entry& item : table.items) {
     const std::array others{"range", "bands", "merge", "population", "reciprocal"};
@@ -76,9 +69,8 @@ table::Series read_table_columns(Model& model, const Entry& table) {
   for (const Entry& name : list_of(table, "column")) options.columns.push_back(name.as_text());
   table::Series series = table::read_series(open_table(model, file), options);
   for (const std::string& each : series.warnings) model.warnings.push_back(file.text + ": " + each);
-  for (const std::string& note : series.notes) {
-    if (!is_routine_note(note)) model.warnings.push_back(file.text + ": " + note);
-  }
+  for (const std::string& each : series.assumptions)
+    model.warnings.push_back(file.text + ": " + each);
   const bool is_by_group = options.columns.size() == model.groups.size() && !model.groups.empty();
   if (series.columns.size() == 1 || is_by_group) return series;
   reject(table.place,

@@ -314,6 +314,23 @@ void add_thresholds(report::Section& section, const model::Model& model, const A
   }
 }
 
+void add_seasonal_effects(report::Section& section, const Analysis& analysis) {
+  const std::string subject =
+      analysis.is_pulsed ? "the threshold under the pulses" : "the seasonal R0";
+  report::Table table{"seasonal_thresholds",
+                      fmt::format("The elasticities of {}, and the value that brings it to 1, all "
+                                  "else being equal. A dash means that none was found",
+                                  subject),
+                      {"Parameter", "Now", "Elasticity", "For a threshold of 1"}};
+  for (const analysis::SeasonalEffect& each : analysis.seasonal_effects) {
+    table.rows.push_back(
+        {each.name, {each.present, 6}, {each.elasticity, 4}, {each.threshold.value_or(NAN), 5}});
+  }
+  if (!table.rows.empty()) return section.add(std::move(table));
+  section.add(report::Paragraph{
+      fmt::format("`analyze --threshold NAME` finds the value that brings {} to 1.", subject)});
+}
+
 void add_effective(report::Section& section, const model::Model& model, const Analysis& analysis) {
   const auto& [times, values] = analysis.effective;
   if (times.empty()) return;
@@ -343,6 +360,7 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
     section.add(report::Facts{
         {{analysis.is_pulsed ? "Threshold under the pulses" : "Seasonal R0", {periodic->value, 6}},
          {"Period", model.axis.span(rounded(periodic->period, 6))}}});
+    add_seasonal_effects(section, analysis);
   }
   if (!model.events.empty()) {
     section.add(report::Callout{report::Tone::note,

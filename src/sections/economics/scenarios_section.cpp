@@ -24,12 +24,16 @@ report::Table outcome_table(const economics::Scenarios& scenarios) {
   if (epidemic) table.header.emplace_back("R0 at the start");
   for (const simulation::Total& each : scenarios.species)
     table.header.push_back("Peak of " + each.title);
+  const bool seasonal = std::ranges::any_of(
+      scenarios.outcomes, [](const auto& outcome) { return !std::isnan(outcome.seasonal_r0); });
+  if (seasonal) table.header.emplace_back("Seasonal R0");
   if (optimised) table.header.insert(table.header.end(), {"J, no controls", "J, optimal", "Cost"});
   if (optimised && epidemic) table.header.emplace_back("Infections averted");
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
     std::vector<report::Cell> row{outcome.name, outcome.changes};
     if (epidemic && !outcome.times.empty()) row.emplace_back(outcome.r0);
     for (const auto& each : outcome.species) row.emplace_back(each.peak, 3);
+    if (seasonal && !outcome.times.empty()) row.emplace_back(outcome.seasonal_r0);
     if (outcome.optimum) {
       row.insert(row.end(),
                  {outcome.none->objective, outcome.optimum->objective, outcome.optimum->cost});

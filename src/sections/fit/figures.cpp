@@ -61,7 +61,7 @@ XyChart histogram(const fit::Marginal& marginal) {
 
 void add_rows(report::Table& table, const fit::Result& result, const fit::FittedSeries& series,
               bool is_forecast) {
-  const Vector& times = is_forecast ? result.forecast_times : result.times;
+  const Vector times = result.shown_at(is_forecast ? result.forecast_times : result.times);
   const fit::Band& band = is_forecast ? series.forecast : series.fitted;
   const auto at = [](const Vector& values, std::size_t i) {
     return values.empty() ? NAN : values[i];

@@ -99,6 +99,12 @@ std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
   std::vector<std::string> findings{quality(result)};
   if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
+  if (const auto& r0 = result.seasonal_r0; r0 && !result.estimates.empty()) {
+    findings.push_back(fmt::format(
+        "Over a whole cycle, the fit gives a seasonal R0 of {}. It is this, and not R0, "
+        "that must be below 1 for the disease to die out.",
+        with_interval(result, r0->value, r0->interval)));
+  }
   if (result.start()) findings.push_back(start_finding(result, *result.start()));
   if (result.ordinary) findings.push_back(order_finding(result));
   // With many series, the tables say it better.

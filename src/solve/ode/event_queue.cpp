@@ -11,6 +11,7 @@
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "model/reset.hpp"
+#include "model/ties.hpp"
 #include "solve/ode/time_segments.hpp"
 
 namespace episteer::solve {
@@ -100,7 +101,10 @@ bool EventQueue::fire_due(Trajectory& trajectory, std::span<double> y) {
 
 void EventQueue::queue_conditions(double t, std::span<const double> y, const Vector* cause) {
   if (dynamics_.is_sliding()) dynamics_.solve_weights(t, y);
-  conditions_.set_parameters(dynamics_.inputs());
+  Vector inputs(dynamics_.inputs().begin(), dynamics_.inputs().end());
+  // No segment follows the last instant, so conditions on time are decided as if one did.
+  if (t == options_.end) inputs[parameters_.size()] = model::past_ties(t);
+  conditions_.set_parameters(inputs);
   const Vector truths = conditions_(t, y);
   for (std::size_t e = 0; e < states_.size(); ++e) {
     const bool was_true = std::exchange(states_[e].is_true, truths[e] != 0);

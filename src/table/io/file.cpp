@@ -90,6 +90,17 @@ std::vector<std::string> File::notes() const {
   return all;
 }
 
+void File::describe(const std::string& sentence) {
+  note(sentence);
+  add_once(descriptions_, sentence);
+}
+
+std::vector<std::string> File::assumptions() const {
+  std::vector<std::string> all = notes();
+  for (const std::string& description : descriptions_) std::erase(all, description);
+  return all;
+}
+
 void File::warn(const std::string& sentence) { add_once(warnings_, sentence); }
 
 std::vector<std::string> File::warnings() const {

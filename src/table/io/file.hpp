@@ -54,7 +54,11 @@ class File {
   [[noreturn]] void reject(std::string_view cause, std::string_view hint = {}) const;
 
   void note(std::string sentence);
+  /// A note that tells of no guess and no loss, but only of what the file or an option says.
+  void describe(const std::string& sentence);
   [[nodiscard]] std::vector<std::string> notes() const;
+  /// The notes without those descriptions.
+  [[nodiscard]] std::vector<std::string> assumptions() const;
   /// For a reading that may well be wrong, which the user should see before any result.
   void warn(const std::string& sentence);
   [[nodiscard]] std::vector<std::string> warnings() const;
@@ -71,6 +75,7 @@ class File {
   std::unique_ptr<Rows> rows_;
   std::vector<SavedRow> head_;
   std::vector<std::string> notes_;
+  std::vector<std::string> descriptions_;
   std::vector<std::string> warnings_;
 };
 

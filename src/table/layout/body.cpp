@@ -189,7 +189,7 @@ void for_each_row(File& file, const Header& header, std::span<const Condition> w
     file.reject(where.empty() ? "there are no rows of data"
                               : "no row meets all the conditions at once");
   alignment.write_notes();
-  if (kept < all) file.note(fmt::format("Kept {} of {}.", kept, counted(all, "row")));
+  if (kept < all) file.describe(fmt::format("Kept {} of {}.", kept, counted(all, "row")));
 }
 
 }  // namespace episteer::table

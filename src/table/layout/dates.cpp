@@ -81,7 +81,7 @@ class DateReader {
         std::ranges::count(written_, Unit::week, &WrittenDate::unit) > 0) {
       reject_at(0, "is in a column that mixes weeks and dates", "write all the cells in one way");
     }
-    if (!all_name(Unit::day)) file_.note("Dated each month or week by its first day.");
+    if (!all_name(Unit::day)) file_.describe("Dated each month or week by its first day.");
     for (const Unit unit : {Unit::week, Unit::month}) {
       if (all_name(unit)) return {std::move(dates), unit};
     }

@@ -107,6 +107,7 @@ struct Times {
   bool dated = false;
   Unit unit = Unit::day;
   std::optional<Unit> counts;
+  int parts_of_year = 0;  ///< As in a Series.
 };
 
 Times dated_times(const std::vector<Date>& dates, Unit unit);
@@ -121,6 +122,13 @@ std::optional<Weeks> given_weeks(const SeriesOptions& options);
 /// nothing where only the numbers can tell.
 Times date_periods(File& file, const TimeCells& time, std::vector<WrittenPeriod> periods,
                    std::optional<Unit> unit, const SeriesOptions& options);
+
+/// A column of quarters or fortnights, which have their own years or those of the column `years`.
+std::optional<TimeColumns> find_divisions(const Header& header, std::optional<std::size_t> years);
+/// Nothing unless the cells are such.
+std::optional<Times> date_divisions(File& file, const TimeCells& time);
+/// From the first day of a quarter or a fortnight. The last fortnight runs to the end of its year.
+Date start_of_next_part(Date first, int parts_of_year);
 
 /// The cells of a series, still as text and in file order. All columns are of one length, which
 /// is not zero, and there is at least one column of values.

@@ -345,7 +345,7 @@ class PeriodReader {
     std::vector<Date> dates;
     for (const WrittenPeriod& period : periods_)
       dates.push_back(*first_day_of_week(*period.year, period.number, system));
-    file_.note("Dated each week by its first day.");
+    file_.describe("Dated each week by its first day.");
     return dates;
   }
 
@@ -359,8 +359,8 @@ class PeriodReader {
         reject_at(i, fmt::format("is not a date: {} has no {} {}", year, name_of(unit_), number));
       dates.push_back(*date);
     }
-    file_.note(unit_ == Unit::month ? "Dated each month by its first day."
-                                    : "Counted the days from 1 January of each year.");
+    file_.describe(unit_ == Unit::month ? "Dated each month by its first day."
+                                        : "Counted the days from 1 January of each year.");
     return dates;
   }
 

@@ -143,7 +143,7 @@ Selection select_named_rows(File& file, const Header& header, const SeriesOption
 Selection select_across(File& file, const Header& header, const SeriesOptions& options) {
   if (options.count)
     file.reject("the dates run across the header, so the rows are not cases to count");
-  file.note("The dates run across the header.");
+  file.describe("The dates run across the header.");
   const std::vector<std::string> only_value = {value_name};
   if (has_named_rows(header) && !options.sum && !find_column(options.columns, value_name)) {
     return select_named_rows(file, header, options);

@@ -159,7 +159,12 @@ class TimeFinder {
     if (const std::optional<std::size_t> named = column_called_time()) {
       return calendar ? named_or_calendar(*named, *calendar) : beside_parts(*named);
     }
-    return calendar ? announced(*calendar) : unit_or_first_column();
+    if (calendar) return announced(*calendar);
+    const Columns year = years();
+    const auto divisions =
+        find_divisions(header_, year.empty() ? std::nullopt : std::optional(year[0]));
+    const bool is_finer = divisions && !(divisions->year && is_yearly(year[0], divisions->finest));
+    return is_finer ? announced(*divisions) : unit_or_first_column();
   }
 
   TimeColumns take(const std::string& names) {

@@ -349,8 +349,16 @@ Times dated_times(const std::vector<Date>& dates, Unit unit) {
 
 Times to_times(File& file, const TimeCells& time, const SeriesOptions& options) {
   const std::optional<Weeks> weeks = given_weeks(options);
-  Times times = TimeReader(file, time, options).read();
-  if (weeks && times.unit != Unit::week) {
+  const std::optional<Times> divided = date_divisions(file, time);
+  if (divided && given_unit(options)) {
+    file.reject(time.cells.position(0),
+                fmt::format("{} names a part of a year, so {} has no numbers to apply to",
+                            in_quotes(time.cells[0].text),
+                            file.format().option("time_unit", options.time_unit)),
+                "leave the option out");
+  }
+  Times times = divided ? *divided : TimeReader(file, time, options).read();
+  if (weeks && (divided || times.unit != Unit::week)) {
     file.warn(fmt::format("{} has no effect, as the times are not numbered weeks of known years.",
                           file.format().option("weeks", options.weeks)));
   }
