@@ -12,15 +12,18 @@
 
 namespace episteer {
 
-struct Model::Data : commands::LoadedModel {};
+struct Model::Data : commands::LoadedModel {
+  std::vector<std::string> files_read;
+};
 
 struct ModelAccess {
   static Model make(const commands::LoadedModel& loaded) {
-    return Model(std::make_shared<Model::Data>(Model::Data{loaded}));
+    return Model(std::make_shared<Model::Data>(Model::Data{loaded, host::files_read()}));
   }
   static std::shared_ptr<const commands::LoadedModel> loaded(const Model& model) {
     return model.data_;
   }
+  static std::vector<std::string> files_read(const Model& model) { return model.data_->files_read; }
 };
 
 namespace {
@@ -148,13 +151,16 @@ Comparison compare_strategies(const Model& model, const CompareOptions& options)
 
 Study run_study(const Model& model, const StudyOptions& options) {
   const ContextScope scope(host::local_context());
-  if (!options.folder.empty()) host::check_folder(options.folder, options.force);
+  if (!options.folder.empty()) host::prepare_folder(options.folder, options.force);
   const Call call("study", model,
                   {{"data", if_given(options.data)},
                    {"no_fit", {options.fit ? "false" : "true"}},
                    {"seed", {std::to_string(options.seed)}}});
-  if (!options.folder.empty())
-    host::write_folder(options.folder, call.outcome.report_files(), options.force);
+  if (!options.folder.empty()) {
+    Texts inputs = ModelAccess::files_read(model);
+    add_distinct(inputs, host::files_read());
+    host::write_folder(options.folder, call.outcome.report_files(), options.force, inputs);
+  }
   return {call.json["findings"], call.outcome.failures, call.outcome.warnings,
           json_text(call.json)};
 }

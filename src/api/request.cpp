@@ -11,6 +11,7 @@
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "commands/definition/command.hpp"
+#include "host/memory.hpp"
 #include "report/contents.hpp"
 
 namespace episteer {
@@ -163,8 +164,10 @@ std::string answer(Json request, const RequestControl& control) {
   const auto files = std::make_shared<MemoryFiles>();
   const std::string operand = read_files(request, command, *files);
 
-  const ContextScope scope(
-      {.files = files, .on_progress = control.on_progress, .stop = control.stop});
+  const ContextScope scope({.files = files,
+                            .on_progress = control.on_progress,
+                            .stop = control.stop,
+                            .memory = host::memory_limit()});
   checkpoint();
   const commands::Settings settings = commands::prepare(command, operand, values);
   const commands::Outcome outcome = commands::execute(settings);

@@ -4,18 +4,21 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/json_stream.hpp"
 #include "base/progress.hpp"
 #include "base/time_axis.hpp"
 
 namespace episteer {
 namespace {
 
+using Write = std::function<void(std::string_view)>;
+
 std::string on_one_line(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 /// A long list is written in slices, so that a request can stop between them.
-void append_plain_list(std::string& text, const Json::array_t& list) {
+void write_plain_list(const Write& write, const Json::array_t& list) {
   constexpr std::ptrdiff_t slice = 1 << 14;
   for (auto first = list.begin(); first != list.end();) {
     checkpoint();
@@ -23,35 +26,36 @@ void append_plain_list(std::string& text, const Json::array_t& list) {
     std::string part = on_one_line(Json::array_t(first, last));
     if (first != list.begin()) part.front() = ',';
     if (last != list.end()) part.pop_back();
-    text += part;
+    write(part);
     first = last;
   }
 }
 
-void append(std::string& text, const Json& json, const std::string& indent) {
+void write_value(const Write& write, const Json& json, const std::string& indent) {
   const auto is_plain = [](const Json& item) { return item.is_primitive(); };
-  if (json.is_primitive() || json.empty()) {
-    text += on_one_line(json);
-    return;
-  }
+  if (json.is_primitive() || json.empty()) return write(on_one_line(json));
   if (json.is_array() && std::all_of(json.begin(), json.end(), is_plain)) {
-    return append_plain_list(text, json.get_ref<const Json::array_t&>());
+    return write_plain_list(write, json.get_ref<const Json::array_t&>());
   }
-  text += json.is_array() ? "[" : "{";
+  write(json.is_array() ? "[" : "{");
   for (auto item = json.begin(); item != json.end(); ++item) {
-    text += (item == json.begin() ? "\n  " : ",\n  ") + indent;
-    if (json.is_object()) text += on_one_line(item.key()) + ": ";
-    append(text, *item, indent + "  ");
+    write((item == json.begin() ? "\n  " : ",\n  ") + indent);
+    if (json.is_object()) write(on_one_line(item.key()) + ": ");
+    write_value(write, *item, indent + "  ");
   }
-  text += "\n" + indent + (json.is_array() ? "]" : "}");
+  write("\n" + indent + (json.is_array() ? "]" : "}"));
 }
 
 }  // namespace
 
+void stream_json(const Json& json, const Write& write) {
+  write_value(write, json, "");
+  write("\n");
+}
+
 std::string json_text(const Json& json) {
   std::string text;
-  append(text, json, "");
-  text += "\n";
+  stream_json(json, [&](std::string_view part) { text += part; });
   return text;
 }
 

@@ -5,7 +5,6 @@
 #include "cli/parser.hpp"
 #include "cli/terminal.hpp"
 #include "host/disk.hpp"
-#include "host/folder.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -20,10 +19,11 @@ Status run(const Invocation& invocation) {
   local.share_rows = share_rows;
   const ContextScope scope(std::move(local));
 
+  // This comes first, since an input may be in a folder that a killed study left untidy.
+  if (is_first_rank())
+    prepare_outputs(commands::Settings(*invocation.command, invocation.operand, invocation.values));
   const commands::Settings settings =
       commands::prepare(*invocation.command, invocation.operand, invocation.values);
-  if (settings.command().find("out"))
-    host::check_folder(report_folder(settings), settings.is_set("force"));
   // The model's warnings come before the work, which may be long or may fail.
   const std::vector<std::string> early = settings.model_warnings();
   print_asides("warning", early);
@@ -52,6 +52,7 @@ Status run_and_report(std::span<const std::string> words) {
 }  // namespace episteer::cli
 
 int main(int argc, char** argv) {
+  episteer::cli::guard_streams();
   const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
   return static_cast<int>(episteer::cli::run_and_report(words));
 }

@@ -1,8 +1,11 @@
 #include "cli/output.hpp"
 
+#include <exception>
 #include <filesystem>
+#include <fstream>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include "base/text.hpp"
 #include "cli/terminal.hpp"
@@ -24,17 +27,37 @@ bool has(const Settings& settings, std::string_view key) {
   reject(cause, "choose another name, or add --force to replace it");
 }
 
-/// Replaces only a figure that episteer made, unless it is forced.
-void write_plot(const Settings& settings, const Outcome& outcome) {
-  constexpr std::size_t largest_figure = 256 << 20;
+std::string report_folder(const Settings& settings) {
+  if (settings.given("out")) return settings.text("out");
+  return fs::path(settings.operand()).stem().string() + "_study";
+}
+
+bool is_our_figure(const std::string& path) {
+  std::string head(1 << 16, ' ');
+  if (fs::is_regular_file(path)) std::ifstream(path).read(head.data(), std::ssize(head));
+  return head.find(report::svg_signature) != std::string::npos;
+}
+
+/// Only a figure that episteer made is replaced, unless it is forced; and never an input.
+void check_plot(const Settings& settings) {
   const std::string path = settings.text("plot");
   if (!lower_case(path).ends_with(".svg")) {
     reject(fmt::format("cannot draw {}: figures are SVG", path), "give a name that ends in .svg");
   }
-  if (!has(settings, "force") && context().files->has(path) &&
-      read_file(path, largest_figure).find(report::svg_signature) == std::string::npos) {
+  std::error_code failure;
+  if (fs::is_directory(path, failure)) reject(path + " is a folder, not a file");
+  if (!failure || failure == std::errc::no_such_file_or_directory)
+    failure = host::try_writing_in(fs::absolute(path).parent_path().string());
+  if (failure) reject(fmt::format("cannot write {}: {}", path, failure.message()));
+  if (host::is_among(path, host::files_read()))
+    reject(fmt::format("the command read {}, and would write over it", path),
+           "choose another name");
+  if (!has(settings, "force") && fs::exists(path) && !is_our_figure(path))
     reject_replacing(path + " exists, and episteer did not make it");
-  }
+}
+
+void write_plot(const Settings& settings, const Outcome& outcome) {
+  check_plot(settings);
   const report::Section section = outcome.section();
   const report::Figure* chosen = nullptr;
   for (const report::Block& block : section.blocks) {
@@ -43,7 +66,7 @@ void write_plot(const Settings& settings, const Outcome& outcome) {
       chosen = figure;
   }
   if (chosen == nullptr) return print_asides("warning", {{"There is nothing to draw for --plot."}});
-  host::write_file_atomically(path, report::to_svg(chosen->chart));
+  host::write_file_atomically(settings.text("plot"), report::to_svg(chosen->chart));
 }
 
 /// A companion is left out if the user has such a file already.
@@ -59,34 +82,50 @@ void write_new_files(std::span<const report::File> files, bool force) {
   }
 }
 
-}  // namespace
-
-std::string report_folder(const Settings& settings) {
-  if (settings.command().find("out") == nullptr) return {};
-  if (settings.given("out")) return settings.text("out");
-  return fs::path(settings.operand()).stem().string() + "_study";
-}
-
-void present(const Settings& settings, const Outcome& outcome) {
-  const std::string folder = report_folder(settings);
-  if (outcome.document) host::write_folder(folder, outcome.report_files(), has(settings, "force"));
-  if (!outcome.files.empty()) write_new_files(outcome.files, has(settings, "force"));
-
+void print_outcome(const Settings& settings, const Outcome& outcome) {
   const bool as_json = has(settings, "json");
   // A section shows its notes itself, and so does JSON; but estimates are usually saved unread.
   if (outcome.text || (as_json && outcome.estimates)) print_asides("note", outcome.notes);
   print_asides("warning", outcome.warnings);
   if (as_json) {
-    print(outcome.json_text());
+    print_json(outcome.json());
   } else if (has(settings, "latex") && !outcome.text) {
     print(report::to_latex(outcome.section()));
   } else {
     print(outcome.plain_text());
     if (outcome.document)
-      print(fmt::format("\nReport: {}\n", (fs::path(folder) / "index.html").string()));
+      print(fmt::format("\nReport: {}\n",
+                        (fs::path(report_folder(settings)) / "index.html").string()));
   }
   if (outcome.document) print_asides("error", outcome.failures);
-  if (settings.given("plot")) write_plot(settings, outcome);
+}
+
+}  // namespace
+
+void prepare_outputs(const Settings& settings) {
+  if (settings.command().find("out") != nullptr) {
+    print_asides("warning", host::prepare_folder(report_folder(settings), has(settings, "force")));
+  } else if (settings.given("plot")) {
+    check_plot(settings);
+  } else {
+    check_output();
+  }
+}
+
+void present(const Settings& settings, const Outcome& outcome) {
+  const bool force = has(settings, "force");
+  if (outcome.document)
+    host::write_folder(report_folder(settings), outcome.report_files(), force, host::files_read());
+  if (!outcome.files.empty()) write_new_files(outcome.files, force);
+  // Neither the figure nor the printed result is lost if the other cannot be written.
+  std::exception_ptr failure;
+  try {
+    if (settings.given("plot")) write_plot(settings, outcome);
+  } catch (const Error&) {
+    failure = std::current_exception();
+  }
+  print_outcome(settings, outcome);
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace episteer::cli

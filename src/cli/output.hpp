@@ -4,8 +4,8 @@
 
 namespace episteer::cli {
 
-/// The folder for the report; empty for a command that writes none.
-std::string report_folder(const commands::Settings& settings);
+/// Rejects an output that cannot be written, before any work is spent.
+void prepare_outputs(const commands::Settings& settings);
 
 /// Writes the outcome's files, and prints it in the form that the options ask for.
 void present(const commands::Settings& settings, const commands::Outcome& outcome);

@@ -4,13 +4,21 @@
 #include <span>
 #include <string>
 
+#include "base/json.hpp"
 #include "episteer/request.hpp"
 
 /// Results go to standard output; all else goes to standard error.
 namespace episteer::cli {
 
+/// Makes a failure to write an error that the program can survive, where it would be a signal. A
+/// stream that is closed gets a stand-in, or the next file to be opened would take its place.
+void guard_streams();
+/// Fails now if `print` is sure to.
+void check_output();
+
 void print(std::string_view text);
-/// Prints "label: message" for each.
+void print_json(const Json& json);
+/// Prints "label: message" for each, if standard error will take it.
 void print_asides(std::string_view label, std::span<const std::string> messages);
 
 /// Names each step of a study, and on a terminal draws a bar for a task that turns out to be long.

@@ -1,9 +1,12 @@
 #include "host/disk.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <mutex>
+#include <set>
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -71,12 +74,27 @@ class Disk : public FileSource {
   [[nodiscard]] std::shared_ptr<const Bytes> open(const std::string& path) const override {
     File file(std::fopen(path.c_str(), "rb"));
     if (!file) reject_unreadable(path);
+    note_opened(path);
     if (!std::filesystem::is_regular_file(path)) return Bytes::of(drain(path, file.get()));
     return std::make_shared<RegularFile>(path, std::move(file));
   }
   [[nodiscard]] std::vector<std::string> data_folders() const override {
     return split(variable("EPISTEER_DATA"), ':');
   }
+  [[nodiscard]] std::vector<std::string> opened() const {
+    const std::scoped_lock lock(mutex_);
+    return {opened_.begin(), opened_.end()};
+  }
+
+ private:
+  void note_opened(const std::string& path) const {
+    std::error_code ignored;
+    const std::scoped_lock lock(mutex_);
+    opened_.insert(std::filesystem::absolute(path, ignored).string());
+  }
+
+  mutable std::mutex mutex_;
+  mutable std::set<std::string> opened_;
 };
 
 bool write_to_disk(const std::string& path, std::string_view bytes) {
@@ -91,6 +109,28 @@ Context local_context() {
   return {.files = std::make_shared<Disk>(),
           .widest_vectors = variable("EPISTEER_VECTORS"),
           .memory = memory_limit()};
+}
+
+std::vector<std::string> files_read() {
+  const auto* disk = dynamic_cast<const Disk*>(context().files.get());
+  return disk != nullptr ? disk->opened() : std::vector<std::string>();
+}
+
+bool is_among(const std::string& path, std::span<const std::string> files) {
+  return std::ranges::any_of(files, [&](const std::string& file) {
+    std::error_code ignored;
+    return std::filesystem::equivalent(path, file, ignored);
+  });
+}
+
+std::error_code try_writing_in(const std::string& folder) {
+  const std::string path = fmt::format("{}/.episteer-{}.part", folder, getpid());
+  const File file(std::fopen(path.c_str(), "wb"));
+  if (!file) return {errno, std::generic_category()};
+  // Its name goes at once, so that a kill leaves nothing behind.
+  std::remove(path.c_str());
+  if (std::fputc(0, file.get()) == 0 && std::fflush(file.get()) == 0) return {};
+  return {errno, std::generic_category()};
 }
 
 void write_file_atomically(const std::string& path, std::string_view bytes) {
