@@ -28,11 +28,12 @@ struct Chunk {
   std::map<std::size_t, std::string> failures;  ///< By row.
 };
 
-/// The states that the outputs read.
-std::vector<std::size_t> observed_states(const Equations& equations, NodeSpan outputs) {
+/// The states that the outputs read, other than through the sums.
+std::vector<std::size_t> observed_states(const Equations& equations, NodeSpan outputs,
+                                         NodeSpan sums) {
   const Graph& graph = equations.graph;
   const Nodes used = expr::reachable(
-      graph, outputs, joined({equations.states, equations.parameters, equations.driven}));
+      graph, outputs, joined({sums, equations.states, equations.parameters, equations.driven}));
   Nodes integrands;
   for (const Node node : used) {
     if (graph.op(node) == Op::per_period) integrands.push_back(graph.operands(node)[0]);
@@ -47,10 +48,10 @@ std::vector<std::size_t> observed_states(const Equations& equations, NodeSpan ou
   return observed;
 }
 
-/// An observer of trajectories that hold only these states.
-Observer observer_of(Equations equations, std::span<const std::size_t> kept, NodeSpan outputs) {
-  const Nodes all = std::exchange(equations.states, {});
-  for (const std::size_t i : kept) equations.states.push_back(all[i]);
+/// An observer of trajectories that hold only what the lanes keep.
+Observer observer_of(Equations equations, const LaneSystem& lanes, NodeSpan outputs) {
+  const Nodes all = std::exchange(equations.states, nodes_of(lanes.sums, &StateSum::node));
+  for (const std::size_t i : lanes.kept) equations.states.push_back(all[i]);
   return {std::move(equations), outputs};
 }
 
@@ -65,8 +66,10 @@ struct Ensemble::Compiled {
     if (request.sensitivities) throw std::invalid_argument("an ensemble has no sensitivities");
     if (!has_lanes(Method::automatic)) return;
     const Equations equations = formulate(model, graph, request);
-    lanes.emplace(equations, observed_states(equations, request.outputs));
-    observer = observer_of(equations, lanes->kept, request.outputs);
+    const std::vector<StateSum> sums = long_sums(equations, request.outputs);
+    lanes.emplace(equations, sums,
+                  observed_states(equations, request.outputs, nodes_of(sums, &StateSum::node)));
+    observer = observer_of(equations, *lanes, request.outputs);
   }
 
   [[nodiscard]] bool has_lanes(Method method) const {

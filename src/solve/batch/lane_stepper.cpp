@@ -41,7 +41,7 @@ LaneStepper::LaneStepper(const LaneSystem& compiled, const Accuracy& accuracy)
       stages_(compiled.system.states()),
       peaks_(compiled.system.states()),
       inputs_(compiled.system.signature.parameters.size() * lanes),
-      kept_powers_(compiled.kept.size()),
+      kept_powers_(compiled.components()),
       level_values_(compiled.system.surfaces() * lanes) {}
 
 void LaneStepper::load(std::size_t lane, std::span<const double> initial) {
@@ -73,10 +73,24 @@ void LaneStepper::attempt(const Row& t, const Row& h) {
     move_on();
     take_stages<Pack>(t);
     estimate_lanes();
-    for (std::size_t k = 0; k < kept_powers_.size(); ++k) {
-      stages_.interpolate(h_, compiled_.kept[k], kept_powers_[k]);
-    }
+    interpolate_kept();
   });
+}
+
+void LaneStepper::interpolate_kept() {
+  auto kept = kept_powers_.begin();
+  for (const StateSum& sum : compiled_.sums) {
+    Powers total{};
+    Powers term;
+    for (const auto [state, weight] : sum.terms) {
+      stages_.interpolate(h_, state, term);
+      for (std::size_t k = 0; k < dop853::terms; ++k) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) total[k][lane] += weight * term[k][lane];
+      }
+    }
+    *kept++ = total;
+  }
+  for (const std::size_t state : compiled_.kept) stages_.interpolate(h_, state, *kept++);
 }
 
 void LaneStepper::move_on() {
@@ -154,7 +168,7 @@ std::span<const double> LaneStepper::kept_coefficients(std::size_t lane) {
 }
 
 std::vector<double> LaneStepper::kept_scales(std::size_t lane) {
-  std::vector<double> scales;
+  std::vector<double> scales(compiled_.sums.size());
   for (const std::size_t i : compiled_.kept)
     scales.push_back(stages_.absolute_scales()[i * lanes + lane]);
   return scales;

@@ -45,6 +45,7 @@ class LaneStepper {
   void move_on();
   void flush_underflow(std::size_t lane);
   void estimate_lanes();
+  void interpolate_kept();
   template <class Pack>
   void take_stages(const Row& t);
   void note_levels(const double* y);

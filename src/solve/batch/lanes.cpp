@@ -33,7 +33,7 @@ class Lane {
         segments_(compiled.system, options),
         fresh_control_(options.end, segments_.longest_step(), compiled.system.states()),
         control_(fresh_control_),
-        trajectory_(compiled.kept.size()),
+        trajectory_(compiled.components()),
         merger_(merger) {}
 
   [[nodiscard]] const Trajectory& trajectory() const { return trajectory_; }
@@ -113,7 +113,7 @@ class Lane {
     stepper_.set_inputs(index_, dynamics_->inputs());
     if (now() < options_.end) return true;
     kept_.clear();
-    for (const std::size_t i : compiled_.kept) kept_.push_back(step_.end_state[i]);
+    compiled_.keep(step_.end_state, kept_);
     trajectory_.append(now(), kept_);
     return true;
   }
@@ -135,7 +135,7 @@ class Lane {
     kept_.clear();
     for (std::size_t first = 0; first < step_.coefficients.size();
          first += step_.end_state.size()) {
-      for (const std::size_t i : compiled_.kept) kept_.push_back(step_.coefficients[first + i]);
+      compiled_.keep(std::span(step_.coefficients).subspan(first), kept_);
     }
     if (step_.until > now()) trajectory_.append(step_.until, kept_);
     return switched;
@@ -169,10 +169,10 @@ class Batch {
         stepper_(compiled, accuracy_),
         initial_(compiled.system.initial),
         state_(compiled.system.states()) {
-    const auto compartments =
-        std::ranges::lower_bound(compiled.kept, compiled.system.equations.compartments);
-    const StepMerger merger(accuracy_.rtol, compiled.kept.size(),
-                            compartments - compiled.kept.begin());
+    const std::size_t integrals = std::ranges::count_if(
+        compiled.kept, [&](std::size_t i) { return i >= compiled.system.equations.compartments; });
+    const StepMerger merger(accuracy_.rtol, compiled.components(),
+                            compiled.components() - integrals);
     lanes_.reserve(lanes);
     for (std::size_t k = 0; k < lanes; ++k)
       lanes_.emplace_back(compiled, options, stepper_, merger, k);
@@ -234,11 +234,21 @@ kernel::Signature levels_signature(const System& system) {
 
 }  // namespace
 
-LaneSystem::LaneSystem(Equations equations, std::vector<std::size_t> kept_states)
+LaneSystem::LaneSystem(Equations equations, std::vector<StateSum> kept_sums,
+                       std::vector<std::size_t> kept_states)
     : system(std::move(equations)),
+      sums(std::move(kept_sums)),
       kept(std::move(kept_states)),
       rates(system.equations.graph, system.signature),
       levels(system.equations.graph, levels_signature(system)) {}
+
+void LaneSystem::keep(std::span<const double> y, std::vector<double>& to) const {
+  for (const StateSum& sum : sums) {
+    double& total = to.emplace_back();
+    for (const auto [state, weight] : sum.terms) total += weight * y[state];
+  }
+  for (const std::size_t i : kept) to.push_back(y[i]);
+}
 
 void run_in_lanes(const LaneSystem& compiled, const RunOptions& options, const Matrix& parameters,
                   const LaneResult& deliver) {

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "kernel/lane_function.hpp"
+#include "solve/batch/state_sums.hpp"
 #include "solve/ode/system.hpp"
 #include "solve/options.hpp"
 #include "solve/trajectory.hpp"
@@ -11,10 +12,16 @@ namespace episteer::solve {
 
 /// A system without sensitivities, compiled for vector lanes.
 struct LaneSystem {
-  LaneSystem(Equations equations, std::vector<std::size_t> kept_states);
+  LaneSystem(Equations equations, std::vector<StateSum> kept_sums,
+             std::vector<std::size_t> kept_states);
+
+  [[nodiscard]] std::size_t components() const { return sums.size() + kept.size(); }
+  /// Appends a trajectory's components, given all the states.
+  void keep(std::span<const double> y, std::vector<double>& to) const;
 
   System system;
-  std::vector<std::size_t> kept;  ///< The states that a trajectory holds.
+  std::vector<StateSum> sums;  ///< A trajectory holds these, and then the next.
+  std::vector<std::size_t> kept;
   kernel::LaneFunction rates;
   kernel::LaneFunction levels;
 };
