@@ -71,8 +71,9 @@ void study_sweeps(const model::Model& model, const Settings& settings, ReportBui
   std::vector<sensitivity::Sweep> sweeps;
   for (const model::Entry& table : sweep_tables(model)) {
     report.attempt("sweep", "Sweep " + table.key, [&] {
-      sweeps.push_back(sensitivity::sweep(model, sweep_options(settings, table)));
-      report.results["sweeps"][table.key] = to_json(sweeps.back());
+      sensitivity::Sweep sweep = sensitivity::sweep(model, sweep_options(settings, table));
+      report.results["sweeps"][table.key] = report.admitted(to_json(sweep));
+      sweeps.push_back(std::move(sweep));
     });
   }
   if (!sweeps.empty()) report.add_aside("sweep", sections::sweep_section(sweeps));

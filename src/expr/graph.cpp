@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
+#include "base/memory.hpp"
 #include "base/text.hpp"
 #include "expr/term.hpp"
 
@@ -140,6 +141,11 @@ std::optional<Node> Graph::folded(Op op, Node a, Node b) {
 Node Graph::intern(Entry entry, std::string_view name) {
   std::uint32_t& found = slot(entry, name);
   if (found != vacant) return {found};
+  if (size() % (1 << 20) == 0 && size() > 0) {
+    // The list may have to double, beside its table and the copies that callers hold.
+    require_memory(6.0 * sizeof(Entry) * static_cast<double>(size()),
+                   "working with this model's expressions", "use fewer groups");
+  }
   if (size() >= limits::graph_nodes) throw ComputeError("the model's expressions grew too large");
   if (has_name(entry.op)) {
     entry.payload = names_.size();

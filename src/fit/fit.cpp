@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
 #include "fit/limits.hpp"
 #include "fit/summary.hpp"
@@ -14,13 +15,24 @@
 namespace episteer::fit {
 namespace {
 
+/// Rejects more draws than memory holds. A draw is kept on two scales, and copied for its
+/// summaries.
+Problem with_room_for_draws(Problem problem, const Options& options) {
+  const std::size_t draws = options.bootstrap + (options.mcmc ? options.chains * options.draws : 0);
+  const std::size_t values = problem.unknowns.size() + problem.observations.names.size();
+  require_memory(static_cast<double>(draws * (160 + 4 * sizeof(double) * values)),
+                 "keeping these draws", "ask for fewer");
+  return problem;
+}
+
 class Fitting {
  public:
   Fitting(const model::Model& model, const Options& options)
       : options_(options),
         start_(model.axis.start),
         settings_(read_settings(model, options)),
-        problem_(make_problem(settings_, read_observations(settings_))),
+        problem_(
+            with_room_for_draws(make_problem(settings_, read_observations(settings_)), options)),
         future_(problem_.observations.continued(options.forecast, problem_.model.axis)),
         priors_(read_priors(settings_.priors, problem_.model, problem_.unknowns)),
         ordinary_(fit_at_order_one(settings_, problem_, options)),

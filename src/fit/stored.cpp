@@ -9,6 +9,7 @@
 #include "base/json.hpp"
 #include "base/limits.hpp"
 #include "base/lists.hpp"
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "fit/estimate/unknowns.hpp"
 #include "fit/limits.hpp"
@@ -24,7 +25,12 @@ Json parse_file(const std::string& path) {
     if (depth > episteer::limits::nesting) reject(path + " is nested too deeply to hold a fit");
     return true;
   };
-  return Json::parse(table::to_utf8(read_file(path, limits::stored_bytes)), check_depth, false);
+  const std::string text = table::to_utf8(read_file(path, limits::stored_bytes));
+  // A value takes 16 bytes, in a list that may have just doubled; a list, key or text takes more.
+  double bytes = 2 * static_cast<double>(text.size());
+  for (const char c : text) bytes += c == ',' ? 48 : c == '[' || c == '{' || c == '"' ? 40 : 0;
+  require_memory(bytes, "reading " + path, "give what `fit --json` prints");
+  return Json::parse(text, check_depth, false);
 }
 
 [[noreturn]] void reject_damaged(const std::string& path, std::string_view cause) {

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "numerics/stats/quantiles.hpp"
 #include "sensitivity/response.hpp"
@@ -93,6 +94,11 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
   }
   const std::size_t cell_count = times.size() * outputs.size();
   const std::size_t capacity = std::clamp(kept_values / cell_count, least_capacity, most_capacity);
+  // A cell has its kept values, their counts, its share of the runs in hand, and its results.
+  const std::size_t per_kept = options.samples > capacity ? 16 : 8;
+  require_memory(
+      static_cast<double>(cell_count * (per_kept * std::min(capacity, options.samples) + 450)),
+      "this set of bands", "ask for a longer step, or a shorter run");
   std::vector cells(cell_count, stats::StreamedQuantiles(std::min(capacity, options.samples)));
 
   const Runs runs{.label = "Bands",

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "base/text.hpp"
 #include "sensitivity/outputs.hpp"
 #include "sensitivity/response.hpp"
@@ -16,6 +17,7 @@ using model::Entry;
 using model::Model;
 
 constexpr std::size_t most_values = 5'000'000;
+constexpr double bytes_per_swept_value = 64;  ///< As a number, and as JSON or text.
 constexpr double least_steps = 100;
 constexpr double most_steps = 1000;
 
@@ -112,6 +114,9 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
   const Model swept = with_duration(model, options);
   Plan plan = plan_of(swept, options);
   Sweep& result = plan.sweep;
+  require_memory(
+      bytes_per_swept_value * static_cast<double>(point_count(result) * value_count(result)),
+      "this sweep", "ask for fewer points");
   result.values = linalg::Matrix(point_count(result), value_count(result));
   const auto draw = [&](std::size_t row, std::span<double> free_values) {
     const linalg::Vector point = result.point(row);

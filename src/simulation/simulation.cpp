@@ -9,6 +9,7 @@
 #include "analysis/r0/reproduction.hpp"
 #include "analysis/structure/forcing.hpp"
 #include "base/limits.hpp"
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
@@ -161,6 +162,11 @@ Simulation simulate(const model::Model& model, const SimulationOptions& options)
   Simulation result{model.axis, row_times(model, options.step)};
   expr::Graph graph = model.graph;
   const std::vector<Output> outputs = choose_outputs(model, graph, options);
+  // A value is held twice as a number, and then as JSON or as text, which grows by doubling.
+  const std::size_t row_bytes =
+      64 * (model.compartments.size() + outputs.size() + 1) + (model.events.empty() ? 0 : 64);
+  require_memory(static_cast<double>(result.times.size()) * static_cast<double>(row_bytes),
+                 "this simulation", "take a longer --step");
   solve::Request request;
   for (const Output& output : outputs)
     request.outputs.push_back(with_r0_value(model, graph, output.node));

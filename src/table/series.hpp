@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,9 +35,10 @@ struct SeriesOptions {
   std::string weeks;      ///< "iso" or "cdc"; found if empty.
   bool count = false;     ///< Each row is one case, and the only column is `count_name`.
 
-  /// These two have no key. They are set by a reader that has a model.
+  /// These have no key. They are set by a reader that has a model.
   bool expects_years = false;        ///< Numbers that could be calendar years or days are years.
   bool keeps_decimal_years = false;  ///< 2000.25 stays a number, and is not rounded to a date.
+  std::size_t most_rows = SIZE_MAX;  ///< Reading stops, with an error, past so many full rows.
 };
 
 inline constexpr std::string_view count_name = "count";

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/factor.hpp"
@@ -48,6 +49,9 @@ NextGeneration::NextGeneration(const Graph& graph, const Nodes& f, const Nodes& 
 
 Linearisation NextGeneration::at(std::span<const double> parameters, double day,
                                  std::span<const double> variables) const {
+  constexpr double dense_copies = 10;  // Of F and V, their formulas, transposes and factors.
+  require_memory(dense_copies * sizeof(double) * static_cast<double>(f_.columns * f_.columns), "R0",
+                 "use fewer infected compartments or groups");
   kernel::Function function = function_;
   function.set_parameters(parameters);
   const Vector values = function(day, variables);

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 
@@ -18,13 +19,30 @@ Sentences gather(const report::Document& document, Sentences report::Section::*f
   return all;
 }
 
+std::size_t count_values(const Json& json) {
+  if (json.is_primitive()) return 1;
+  std::size_t count = 0;
+  for (const Json& item : json) count += count_values(item);
+  return count;
+}
+
 }  // namespace
+
+Json ReportBuilder::admitted(Json result) {
+  // A value is held as JSON, in a table and in a figure, and then as the text of each.
+  constexpr double bytes_per_value = 200;
+  const std::size_t values = values_ + count_values(result);
+  require_memory(bytes_per_value * static_cast<double>(values), "a report with this result",
+                 "make it smaller, or run its command alone");
+  values_ = values;
+  return result;
+}
 
 void ReportBuilder::run(const std::string& part, const std::string& title,
                         const std::function<Outcome()>& step) {
   attempt(part, title, [&] {
     const Outcome outcome = step();
-    results[part] = outcome.json();
+    results[part] = admitted(outcome.json());
     add(part, outcome.section());
     for (const std::string& cause : outcome.failures) note_failure(title, cause);
   });

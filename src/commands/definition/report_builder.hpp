@@ -23,6 +23,9 @@ class ReportBuilder {
   void attempt(const std::string& part, const std::string& title,
                const std::function<void()>& step);
 
+  /// Passes on a result for `results`, or rejects it if the report would outgrow the memory.
+  Json admitted(Json result);
+
   void add(const std::string& part, report::Section section);
   /// Adds a side result, whose findings stay in its section and out of the report's opening.
   void add_aside(const std::string& part, report::Section section);
@@ -40,6 +43,7 @@ class ReportBuilder {
   const Settings& study_;
   std::multimap<const Command*, report::Section> sections_;
   Outcome outcome_;
+  std::size_t values_ = 0;  ///< Of the results that were admitted.
 };
 
 }  // namespace episteer::commands

@@ -1,5 +1,6 @@
 #include "commands/definition/setup.hpp"
 
+#include "base/memory.hpp"
 #include "commands/definition/command.hpp"
 
 namespace episteer::commands {
@@ -28,6 +29,10 @@ std::shared_ptr<const LoadedModel> load(const Setup& setup) {
     overrides.insert(overrides.begin(), changes.begin(), changes.end());
   }
   auto loaded = shared(LoadedModel{setup, model::build(setup.file, std::move(overrides))});
+  // A command copies the graph several times, and compiles it.
+  constexpr double bytes_per_operation = 450;
+  require_memory(bytes_per_operation * static_cast<double>(loaded->model.graph.size()),
+                 "this model", "use fewer groups");
   for (const Command& command : all_commands()) {
     const Settings settings = Settings(command).with_model(loaded);
     if (command.check != nullptr) command.check(loaded->model, settings);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "solve/ensemble.hpp"
 
@@ -108,6 +109,8 @@ Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasu
                                    const SamplingOptions& options) {
   const sensitivity::Uncertainty uncertainty = sensitivity::uncertainty_of(
       model, measure.graph, expr::Nodes{measure.harm, measure.cost}, options.uncertainty);
+  require_memory(2.0 * sizeof(double) * static_cast<double>(options.samples * (runs.size() + 2)),
+                 "sampling these strategies", "take fewer samples");
   Progress progress("Sampling strategies", runs.size());
   std::vector<solve::MemberFailure> failures;
   std::vector<Outcomes> outcomes;

@@ -1,6 +1,7 @@
 #include "fit/data/columns.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -9,6 +10,7 @@
 #include "base/text.hpp"
 #include "expr/parse/lower.hpp"
 #include "expr/walk.hpp"
+#include "fit/limits.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -115,6 +117,10 @@ Columns read_columns(const Settings& settings) {
   for (const SeriesSetting& series : settings.series)
     weights.push_back(arithmetic.add_weight(series.weight));
   reading.columns = arithmetic.needed();
+  // Unless rows are merged or a span is chosen, few are left out, so a file that is far too long
+  // need not be read to its end.
+  if (!reading.sum && !reading.count && std::isinf(settings.from) && std::isinf(settings.to))
+    reading.most_rows = (limits::observations + limits::observations / 10) / values.size();
 
   Columns columns{input.name, table::read_series(input, reading)};
   std::vector<table::Column> computed;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "fit/limits.hpp"
 
@@ -40,6 +42,10 @@ void check_size(const SourceLocation& place, std::size_t observations, std::size
            fmt::format("the limits are {} estimates, {} observations, and {} for their product",
                        limits::estimates, limits::observations, limits::derivatives));
   }
+  // Each thread follows a start, with a few copies of the derivatives.
+  require_memory(
+      5.0 * sizeof(double) * static_cast<double>(observations * (estimates + 2)) * thread_count(),
+      "this fit", "use fewer --threads");
   if (observations <= estimates) {
     reject(place, fmt::format("{} cannot determine {}", observed, estimated),
            "a fit needs more observations than estimates");

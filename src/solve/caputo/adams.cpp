@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "base/error.hpp"
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "solve/caputo/methods.hpp"
@@ -98,6 +99,9 @@ Trajectory join_by_lines(const Matrix& grid, double end) {
 Matrix adams_grid(System& system, double end, std::size_t steps) {
   const double step = end / steps;
   const std::size_t states = system.states();
+  // This grid, its rates, the coarser grid and the trajectory are held together.
+  require_memory(5.0 * sizeof(double) * static_cast<double>(steps * states), "the Adams method",
+                 "use the default method");
   const ProductRules with_memory(system.order(), step, steps);
   const ProductRules ordinary(1, step, steps);
   const auto rules = [&](std::size_t i) -> auto& {

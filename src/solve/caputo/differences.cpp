@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "episteer/error.hpp"
 #include "numerics/linalg/matrix.hpp"
@@ -30,6 +31,10 @@ PerturbedRun perturbed_run(const Solve& solve, std::span<const double> parameter
 
 Trajectory with_differences(const Solve& solve, std::span<const double> parameters) {
   const Trajectory centre = solve(parameters);
+  // Each parameter has a run on either side, and its block of the result.
+  require_memory(
+      3.0 * sizeof(double) * static_cast<double>(centre.size() * (parameters.size() + 1)),
+      "this run with its sensitivities", "estimate fewer parameters");
   std::vector<std::pair<PerturbedRun, PerturbedRun>> sides;
   for (std::size_t k = 0; k < parameters.size(); ++k) {
     sides.emplace_back(perturbed_run(solve, parameters, k, -1, centre),

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/memory.hpp"
 #include "base/progress.hpp"
 
 namespace episteer::solve::caputo {
@@ -25,6 +26,10 @@ linalg::Matrix newton_matrix(std::complex<double> eigenvalue, const linalg::Matr
 
 StageSolver::StageSolver(const Convolution& convolution, const linalg::Matrix& jacobian)
     : compartments_(jacobian.rows()) {
+  // The last step's factors may still be held, and making one takes two copies.
+  const auto matrices = static_cast<double>(2 * radau().eigenmodes.size() + 3);
+  require_memory(matrices * 4 * sizeof(double) * static_cast<double>(jacobian.values().size()),
+                 "the implicit fractional solver", "use fewer compartments or groups");
   for (std::size_t k = 0; k < radau().eigenmodes.size(); ++k) {
     checkpoint();
     factors_.emplace_back(newton_matrix(convolution.eigenvalue(k), jacobian));

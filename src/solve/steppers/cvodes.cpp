@@ -11,6 +11,7 @@
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include "base/error.hpp"
+#include "base/memory.hpp"
 #include "numerics/linalg/factor.hpp"
 #include "solve/steppers/steppers.hpp"
 
@@ -78,6 +79,7 @@ class BlockSolver {
   void factorise(const double* by_columns) {
     weights_.assign(current_weights_.begin(), current_weights_.end());
     const std::size_t n = weights_.size();
+    factors_.reset();
     linalg::Matrix scaled(n, n);
     for (std::size_t i = 0; i < n; ++i) {
       for (std::size_t j = 0; j < n; ++j) {
@@ -213,6 +215,10 @@ class Bdf final : public Stepper {
 }  // namespace
 
 std::unique_ptr<Stepper> make_stiff(const Stepping& stepping) {
+  // CVODES holds two matrices, a factorisation three, and the Jacobian's formulas half of one.
+  const auto states = static_cast<double>(stepping.dynamics.system().states());
+  require_memory(6 * sizeof(double) * states * states, "the stiff solver",
+                 "use fewer compartments or groups");
   return std::make_unique<Bdf>(stepping);
 }
 

@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "table/format.hpp"
 #include "table/io/input.hpp"
+#include "table/limits.hpp"
 
 namespace episteer::table {
 
@@ -58,7 +59,8 @@ class Rows {
 };
 
 /// The input must be one that can be read again: a regular file, or bytes in memory.
-std::unique_ptr<Rows> open_text(const Input& input, const Format& format);
+std::unique_ptr<Rows> open_text(const Input& input, const Format& format,
+                                int most_lines = limits::lines);
 std::unique_ptr<Rows> open_workbook(const Input& input, const Format& format);
 
 }  // namespace episteer::table

@@ -32,8 +32,8 @@ bool is_binary(std::string_view text) {
 
 class TextRows final : public Rows {
  public:
-  TextRows(const Input& input, const Format& format)
-      : input_(input), format_(format), blocks_(input) {
+  TextRows(const Input& input, const Format& format, int most_lines)
+      : input_(input), format_(format), most_lines_(most_lines), blocks_(input) {
     TextRows::rewind();
     if (is_binary(unread_)) {
       reject(fmt::format("{} is not a table of text, nor an xlsx workbook", input.name),
@@ -143,13 +143,14 @@ class TextRows final : public Rows {
       reject(place(row, limits::columns),
              fmt::format("this row has more than the limit of {} columns", limits::columns));
     }
-    if (line_ > limits::lines) {
-      reject(fmt::format("{} has more than the limit of {} lines", input_.name, limits::lines));
+    if (line_ - (last_row_.ends_with('\n') ? 1 : 0) > most_lines_) {
+      reject(fmt::format("{} has more than the limit of {} lines", input_.name, most_lines_));
     }
   }
 
   Input input_;
   Format format_;
+  int most_lines_;
   Blocks blocks_;
   Decoder decoder_;
   Splitter splitter_{','};
@@ -164,8 +165,8 @@ class TextRows final : public Rows {
 
 }  // namespace
 
-std::unique_ptr<Rows> open_text(const Input& input, const Format& format) {
-  return std::make_unique<TextRows>(input, format);
+std::unique_ptr<Rows> open_text(const Input& input, const Format& format, int most_lines) {
+  return std::make_unique<TextRows>(input, format, most_lines);
 }
 
 }  // namespace episteer::table

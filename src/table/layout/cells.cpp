@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "base/text.hpp"
 #include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
@@ -110,6 +111,11 @@ void reject_text(File& file, const Cells& cells, std::size_t i, bool may_be_empt
 
 void Budget::spend(Cell cell) {
   bytes_ += cell.text.size();
+  if (cells_ % (1 << 16) == 0) {
+    // The text may have just doubled, and a cell becomes a number, a time and a printed value.
+    require_memory(60 * static_cast<double>(cells_) + 3 * static_cast<double>(bytes_), "this table",
+                   hint_.empty() ? "keep fewer rows" : hint_);
+  }
   if (++cells_ <= most_cells_ && bytes_ <= limits::kept_bytes) return;
   file_.reject(fmt::format("the table is larger than the limit of {} cells and {} MB", most_cells_,
                            limits::kept_bytes >> 20),

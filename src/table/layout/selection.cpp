@@ -79,7 +79,18 @@ Selection select_down(File& file, const Header& header, const SeriesOptions& opt
   for (const std::size_t column : columns) selection.values.emplace_back(header.names[column]);
   if (options.count) selection.values.emplace_back(std::string(count_name));
   Budget budget = series_budget(file);
+  std::size_t full_rows = 0;
   for_each_row(file, header, options.where, [&](const Row& row) {
+    const auto has_value = [&](std::size_t column) {
+      return has_digit(unless_missing(file, row[column]).text);
+    };
+    if (options.most_rows != SIZE_MAX && std::ranges::all_of(columns, has_value) &&
+        ++full_rows > options.most_rows) {
+      file.reject(fmt::format("it has more than {} rows of values, which are too many to fit",
+                              options.most_rows),
+                  fmt::format("{}, or with from and to; or add up the rows of each time with {}",
+                              fewer_rows_hint(file), file.format().option("sum", "")));
+    }
     add_time(file, selection.time, row, time);
     if (time.year) budget.spend((*selection.time.years)[selection.time.cells.size() - 1]);
     if (time.month) budget.spend((*selection.time.months)[selection.time.cells.size() - 1]);
