@@ -80,6 +80,28 @@ TEST(TimesOnJumps, AreMetByAStepThatIsAFractionOrRoundedFromOne) {
   EXPECT_EQ(test::run("simulate m.toml --step 1/x", folder).status, 2);
 }
 
+TEST(TimesOnJumps, GivePeaksNoMixOfBeforeAndAfter) {
+  for (const double end : {0.7, 3.0}) {
+    const test::Study study(
+        test::scalar("0", 0, end, "events.e = { at = 0.1, every = 0.1, set.x = 'x + 1' }"),
+        {"peak(x - floor(t / 0.1))", "peak(floor(t / 0.1) - x)", "peak(floor(t / 0.1))"});
+    EXPECT_EQ(study.outputs_at(end)[0], 0);
+    EXPECT_EQ(study.outputs_at(end)[1], 0);
+    EXPECT_EQ(study.outputs_at(end)[2], std::round(10 * end));
+  }
+}
+
+TEST(CalendarYears, GetAWarningWhereTheyWouldCountFromTheStart) {
+  const auto warnings = [](const std::string& event) {
+    const test::Folder folder;
+    folder.write("m.toml", seasons_by_date + "events.v = { move = 'S -> V : 1', " + event + " }");
+    return test::run("simulate m.toml", folder).err;
+  };
+  EXPECT_NE(warnings("at = 2022").find("2022-01-01"), std::string::npos);
+  EXPECT_NE(warnings("when = 't > 2022'").find("2022 - 2020"), std::string::npos);
+  EXPECT_EQ(warnings("at = 2022-01-01"), "");
+}
+
 TEST(TimesOnJumps, GiveRowsTheValuesOfExactArithmetic) {
   const test::Study study(
       test::scalar("p", 0, 3, "parameters.p = { value = [1, 2], at = [0, 0.05], repeat = 0.1 }"),

@@ -38,6 +38,26 @@ TEST(Quarters, AreNotGuessed) {
               HasSubstr("may begin in another month"));
 }
 
+TEST(Years, MayCarryARemark) {
+  EXPECT_EQ(read_table("Year,n\n2019,5\n2020*,7\n2021 (provisional),4").out,
+            "Year,n\n2019-01-01,5\n2020-01-01,7\n2021-01-01,4\n");
+}
+
+TEST(Years, AreDatedInAFitsTableAsInItsFigure) {
+  const test::Folder folder;
+  folder.write("a.csv", "Year,n\n2019,5\n2020,7\n2021,6");
+  folder.write("m.toml", R"toml(
+    time_unit = "year"
+    start = 2019
+    duration = 3
+    compartments.x = 0
+    parameters.a = 1
+    flows.cases = "-> x : a"
+    fit = { data = "a.csv", estimate = ["a"], series.n = "new(cases)" })toml");
+  EXPECT_THAT(test::shell("episteer study m.toml -o s && cat s/tables/fit_series.csv", folder).out,
+              HasSubstr("n,0,2019-01-01,5,"));
+}
+
 TEST(PartsOfAYear, AreCountedOverTheirOwnDays) {
   for (const char* table :
        {"year,biweek,n\n2019,25,28\n2019,26,30\n2020,1,28\n2020,3,28\n2020,26,32",

@@ -52,6 +52,17 @@ nlohmann::json fit(const std::string& table, const std::string& flags = "",
 
 double r0_of(const nlohmann::json& fitted) { return fitted["r0"]; }
 
+TEST(WeeklyFit, AsksForAFlagThatWorks) {
+  const std::string table = weekly("period,cases", "2020{0:02},{1}");
+  EXPECT_THAT([&] { fit(table); }, testing::ThrowsMessage<Error>(HasSubstr("--time-unit week")));
+  EXPECT_NEAR(r0_of(fit(table, "--time-unit week")), 2, 0.005);
+}
+
+TEST(WeeklyFit, DoesNotTakeAFewRisingWeeksForARunningTotal) {
+  EXPECT_THAT(fit(weekly("Week,cases", "{0},{1}"))["warnings"].dump(),
+              testing::Not(HasSubstr("cumulative")));
+}
+
 TEST(WeeklyFit, IsTheSameHoweverTheWeeksAreWritten) {
   const double r0 = r0_of(fit(weekly("week,cases", "2020-W{0:02},{1}")));
   EXPECT_NEAR(r0, 2, 0.005);

@@ -7,6 +7,8 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "expr/walk.hpp"
+#include "model/overrides.hpp"
 #include "model/read/tables.hpp"
 
 namespace episteer::model {
@@ -63,7 +65,6 @@ const Entry* find_duration(Scope& scope) {
 
 /// Whether a number of years since the start is more likely to be a year of the calendar.
 bool is_calendar_year(const Model& model, double time) {
-  if (model.axis.unit != TimeUnit::year || !model.axis.start) return false;
   constexpr double century = 100;
   const int first = model.axis.start->calendar().year;
   return time >= first && time < first + 2 * century;
@@ -116,13 +117,37 @@ Node time_of_date(Model& model, double time) {
 }
 
 void warn_of_calendar_years(Model& model) {
+  if (model.axis.unit != TimeUnit::year || !model.axis.start) return;
   if (is_calendar_year(model, model.duration)) {
     model.warnings.push_back(calendar_year_warning("The end of the run", model.duration));
   }
+  const auto is_missed = [&](double t) { return t > model.duration && is_calendar_year(model, t); };
+  Nodes conditions = model.rates();
+  Nodes schedules;
   for (const Schedule& schedule : model.schedules) {
+    schedules.push_back(schedule.node);
     const double last = schedule.times.back();
-    if (last <= model.duration || !is_calendar_year(model, last)) continue;
-    model.warnings.push_back(calendar_year_warning("A change of " + schedule.name, last));
+    if (is_missed(last))
+      model.warnings.push_back(calendar_year_warning("A change of " + schedule.name, last));
+  }
+  for (const Event& event : model.events) {
+    if (event.condition) conditions.push_back(*event.condition);
+    const std::vector<double> times = expr::evaluate(model.graph, event.times);
+    const auto missed = std::ranges::find_if(times, is_missed);
+    if (missed == times.end()) continue;
+    add_once(model.warnings,
+             calendar_year_warning("The event '" + base_name(event.name) + "'", *missed));
+  }
+  for (const Node node : expr::reachable(model.graph, conditions, schedules)) {
+    const auto [a, b, c] = model.graph.operands(node);
+    if (!expr::is_comparison(model.graph.op(node)) || (a != model.time && b != model.time))
+      continue;
+    const double time = expr::evaluate(model.graph, a == model.time ? b : a);
+    if (!is_missed(time)) continue;
+    add_once(model.warnings,
+             fmt::format("A condition compares t with {0}, but t counts years since the start. For "
+                         "the year {0} itself, write {0} - {1}.",
+                         rounded(time), model.axis.start->calendar().year));
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/progress.hpp"
 #include "expr/walk.hpp"
+#include "model/ties.hpp"
 #include "solve/equations.hpp"
 #include "solve/ode/tangents.hpp"
 #include "solve/ode/time_segments.hpp"
@@ -123,7 +124,13 @@ void Observer::reduce(const Observed& run, std::size_t index) {
   Reduction& reduction = reductions_[index];
   reduction.operand.function.set_parameters(parameters_);
   std::vector<double> result(blocks_);
+  const bool meets_events = reduction.operand.may_jump && run.trajectory.has_jumps();
   const std::function<double(double)> curve = [&](double t) {
+    // The state after an event must not be paired with a schedule's value before the same instant.
+    if (meets_events && reduction.op != Op::final_value) {
+      if (const auto* jump = run.trajectory.jump_near(t, Trajectory::same_instant * t))
+        t = model::past_ties(jump->time);
+    }
     read(run, reduction.operand, t, t - 1, result);
     return result[0];
   };

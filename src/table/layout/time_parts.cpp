@@ -43,6 +43,8 @@ std::optional<double> number_of_part(std::string_view cell) {
   const WrittenNumber number = parse_number(cell);
   if (number.is_number()) return number.with_point ? number.with_point : number.with_comma;
   if (const std::optional<WrittenPeriod> period = parse_period(cell)) return period->number;
+  // A year may carry a remark, as 2021* and "2021 (provisional)" do.
+  if (const auto year = year_of_heading(cell); year && is_digit(cell.front())) return *year;
   // The heading must say what the letter of W1 or D1 stands for.
   const bool is_lettered = cell.size() > 1 && cell.size() <= 4 &&
                            is_one_of(lower_case(cell.substr(0, 1)), {"d", "j", "w", "s", "m"}) &&
