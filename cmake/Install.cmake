@@ -26,6 +26,11 @@ foreach(library IN LISTS EPISTEER_SUNDIALS_LIBRARIES)
 endforeach()
 install(FILES ${EPISTEER_CVODES_INCLUDE}/../share/doc/libsundials-dev/copyright
         TYPE DOC RENAME copyright.sundials OPTIONAL)
+# The licences of the embedded fonts must go with the program.
+foreach(package fonts-liberation2 fonts-dejavu-core)
+  file(REAL_PATH /usr/share/doc/${package}/copyright licence)
+  install(FILES ${licence} TYPE DOC RENAME copyright.${package} OPTIONAL)
+endforeach()
 configure_file(cmake/episteerConfig.cmake.in episteerConfig.cmake @ONLY)
 install(FILES cmake/Dependencies.cmake ${PROJECT_BINARY_DIR}/episteerConfig.cmake
               ${PROJECT_BINARY_DIR}/episteerConfigVersion.cmake DESTINATION ${package_folder})
@@ -50,5 +55,5 @@ set(CPACK_PACKAGE_DESCRIPTION
 optimises its controls, compares strategies by cost, and writes a report.")
 # Only programs that link the library need these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libfmt-dev, libpugixml-dev, libtbb-dev, libtomlplusplus-dev, libzip-dev")
+  "libfmt-dev, libfreetype-dev, libpugixml-dev, libtbb-dev, libtomlplusplus-dev, libzip-dev, zlib1g-dev")
 include(CPack)

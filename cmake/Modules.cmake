@@ -55,6 +55,7 @@ function(episteer_module_sources result)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src
          ${PROJECT_SOURCE_DIR}/src/${module}/*.cpp)
     list(REMOVE_ITEM sources cli/main.cpp cli/cluster.cpp) # The program itself has these.
+    list(REMOVE_ITEM sources ${EPISTEER_FREETYPE_SOURCES}) # Fonts.cmake adds these.
     foreach(source IN LISTS sources)
       if(source MATCHES "/json\\.cpp$")
         list(APPEND sources_of_json ${source})

@@ -2,14 +2,16 @@
 
 # SUNDIALS is not here: cmake/Sundials.cmake takes the one library that we use from its package.
 BUILD_PACKAGES=(
-  g++ cmake ninja-build libboost-dev libeigen3-dev libfmt-dev libpugixml-dev
-  libtbb-dev libtomlplusplus-dev libzip-dev nlohmann-json3-dev
+  g++ cmake ninja-build libboost-dev libeigen3-dev libfmt-dev libfreetype-dev libpugixml-dev
+  libtbb-dev libtomlplusplus-dev libzip-dev nlohmann-json3-dev zlib1g-dev
+  fonts-dejavu-core fonts-liberation2
 )
 GTEST_PACKAGES=(libgmock-dev libgtest-dev)
 # The tests run two ranks of a cluster on this machine, open reports in a browser and in LaTeX,
-# and make a German locale.
+# read figures with other programs, and make a German locale.
 TEST_PACKAGES=(
-  chromium fonts-dejavu-core libopenmpi-dev locales openmpi-bin texlive-latex-base texlive-pictures
+  chromium ghostscript libopenmpi-dev locales openmpi-bin poppler-utils texlive-latex-base
+  texlive-pictures
 )
 LINT_PACKAGES=(clang-format clang-tidy git)
 

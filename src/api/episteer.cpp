@@ -6,7 +6,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "commands/definition/command.hpp"
+#include "commands/definition/figures.hpp"
 #include "host/disk.hpp"
 #include "host/folder.hpp"
 
@@ -156,13 +156,15 @@ Study run_study(const Model& model, const StudyOptions& options) {
                   {{"data", if_given(options.data)},
                    {"no_fit", {options.fit ? "false" : "true"}},
                    {"seed", {std::to_string(options.seed)}}});
+  Texts warnings = call.outcome.warnings;
   if (!options.folder.empty()) {
     Texts inputs = ModelAccess::files_read(model);
     add_distinct(inputs, host::files_read());
-    host::write_folder(options.folder, call.outcome.report_files(), options.force, inputs);
+    std::vector<report::File> files = call.outcome.report_files();
+    add_distinct(warnings, add_printed_figures(files, *call.outcome.document, call.settings));
+    host::write_folder(options.folder, files, options.force, inputs);
   }
-  return {call.json["findings"], call.outcome.failures, call.outcome.warnings,
-          json_text(call.json)};
+  return {call.json["findings"], call.outcome.failures, warnings, json_text(call.json)};
 }
 
 }  // namespace episteer

@@ -10,9 +10,10 @@
 #include "base/context.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
-#include "commands/definition/command.hpp"
+#include "commands/definition/figures.hpp"
 #include "host/memory.hpp"
 #include "report/contents.hpp"
+#include "report/latex_text.hpp"
 
 namespace episteer {
 namespace {
@@ -34,15 +35,28 @@ Json& object_in(Json& request, const char* key) {
   return request[key];
 }
 
+constexpr std::string_view base64_digits =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+std::string to_base64(std::string_view bytes) {
+  std::string text;
+  std::uint32_t bits = 0;
+  int count = 0;
+  for (const unsigned char byte : bytes) {
+    bits = bits << 8 | byte;
+    for (count += 8; count >= 6;) text += base64_digits[bits >> (count -= 6) & 63];
+  }
+  if (count > 0) text += base64_digits[bits << (6 - count) & 63];
+  return text.append((4 - text.size() % 4) % 4, '=');
+}
+
 std::string from_base64(std::string_view text, const std::string& name) {
-  constexpr std::string_view digits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::string bytes;
   std::uint32_t bits = 0;
   int count = 0;
   for (const char c : text.substr(0, text.find_last_not_of("=\r\n") + 1)) {
     if (c == '\r' || c == '\n') continue;
-    const std::size_t digit = digits.find(c);
+    const std::size_t digit = base64_digits.find(c);
     if (digit == std::string_view::npos) reject(fmt::format("the file {} is not in base64", name));
     bits = bits << 6 | digit;
     if ((count += 6) >= 8) bytes += static_cast<char>(bits >> (count -= 8));
@@ -102,26 +116,48 @@ commands::Values read_values(const Json& options, const commands::Command& comma
   return values;
 }
 
+void add_warnings(Json& reply, const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) reply["warnings"].push_back(warning);
+}
+
+void add_figures(Json& reply, const std::vector<std::string>& wanted,
+                 const report::Document& document, const commands::Settings& settings) {
+  std::vector<report::FigureFormat> formats;
+  for (const std::string& form : wanted) {
+    if (form == "pdf" || form == "png" || form == "eps")
+      formats.push_back(commands::format_of_file('.' + form));
+    if (form != "figures") continue;
+    formats.push_back(report::FigureFormat::svg);
+    std::ranges::copy(commands::chosen_formats(settings), std::back_inserter(formats));
+  }
+  if (formats.empty()) return;
+  const commands::FigureFiles drawn = commands::draw_figures(document, settings, formats);
+  add_warnings(reply, drawn.warnings);
+  Json& figures = reply["figures"] = Json::object();
+  for (const auto& [path, bytes] : drawn.files)
+    figures[path] = path.ends_with(".svg") ? Json(bytes) : Json{{"base64", to_base64(bytes)}};
+}
+
 /// Adds the forms that the request asks for. One that the command lacks is left out.
 void add_forms(Json& reply, const std::vector<std::string>& wanted,
-               const commands::Outcome& outcome) {
+               const commands::Outcome& outcome, const commands::Settings& settings) {
   const auto wants = [&](const char* form) { return std::ranges::count(wanted, form) > 0; };
   if (wants("text")) reply["text"] = outcome.plain_text();
   if (!outcome.section || wanted.size() == static_cast<std::size_t>(wants("text"))) return;
   report::Document document = outcome.document.value_or(report::Document());
-  if (!outcome.document) document.title = document.sections.emplace_back(outcome.section()).title;
+  if (!outcome.document) {
+    document.title = document.sections.emplace_back(outcome.section()).title;
+    add_warnings(reply, commands::style_figures(document, settings, false));
+  }
   if (wants("html")) reply["html"] = report::to_html(document);
   if (wants("latex")) {
     reply["latex"] =
         outcome.document ? report::to_latex(document) : report::to_latex(document.sections[0]);
+    add_warnings(reply, report::latex_warnings(reply["latex"].get<std::string>()));
   }
-  const report::Attachments attachments(document);
-  if (wants("figures")) {
-    Json& figures = reply["figures"] = Json::object();
-    for (const auto* each : attachments.figures())
-      figures[attachments.path(*each)] = report::to_svg(each->chart);
-  }
+  add_figures(reply, wanted, document, settings);
   if (wants("tables")) {
+    const report::Attachments attachments(document);
     Json& tables = reply["tables"] = Json::object();
     for (const auto* each : attachments.tables())
       tables[attachments.path(*each)] = report::to_csv(*each);
@@ -157,7 +193,8 @@ std::string answer(Json request, const RequestControl& control) {
   std::vector<std::string> wanted;
   for (const Json& form : request["include"]) {
     wanted.push_back(text_in(form, "include"));
-    require_among(wanted.back(), {"text", "html", "latex", "figures", "tables"},
+    require_among(wanted.back(),
+                  {"text", "html", "latex", "figures", "tables", "pdf", "png", "eps"},
                   "form of a reply called");
   }
   const commands::Values values = read_values(object_in(request, "options"), command);
@@ -178,7 +215,7 @@ std::string answer(Json request, const RequestControl& control) {
   if (!outcome.failures.empty()) reply["error"] = error_json({join(outcome.failures, "\n")});
   for (const report::File& file : outcome.files) reply["files"][file.path] = file.bytes;
   if (settings.given("latex") && settings.is_set("latex")) wanted.emplace_back("latex");
-  add_forms(reply, wanted, outcome);
+  add_forms(reply, wanted, outcome, settings);
   return json_text(reply);
 }
 

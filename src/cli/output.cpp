@@ -1,5 +1,6 @@
 #include "cli/output.hpp"
 
+#include <algorithm>
 #include <exception>
 #include <filesystem>
 #include <fstream>
@@ -9,8 +10,10 @@
 
 #include "base/text.hpp"
 #include "cli/terminal.hpp"
+#include "commands/definition/figures.hpp"
 #include "host/disk.hpp"
 #include "host/folder.hpp"
+#include "report/latex_text.hpp"
 
 namespace episteer::cli {
 namespace {
@@ -35,15 +38,13 @@ std::string report_folder(const Settings& settings) {
 bool is_our_figure(const std::string& path) {
   std::string head(1 << 16, ' ');
   if (fs::is_regular_file(path)) std::ifstream(path).read(head.data(), std::ssize(head));
-  return head.find(report::svg_signature) != std::string::npos;
+  return report::is_own_figure(head);
 }
 
 /// Only a figure that episteer made is replaced, unless it is forced; and never an input.
 void check_plot(const Settings& settings) {
   const std::string path = settings.text("plot");
-  if (!lower_case(path).ends_with(".svg")) {
-    reject(fmt::format("cannot draw {}: figures are SVG", path), "give a name that ends in .svg");
-  }
+  commands::format_of_file(path);
   std::error_code failure;
   if (fs::is_directory(path, failure)) reject(path + " is a folder, not a file");
   if (!failure || failure == std::errc::no_such_file_or_directory)
@@ -58,15 +59,18 @@ void check_plot(const Settings& settings) {
 
 void write_plot(const Settings& settings, const Outcome& outcome) {
   check_plot(settings);
-  const report::Section section = outcome.section();
-  const report::Figure* chosen = nullptr;
-  for (const report::Block& block : section.blocks) {
-    const auto* figure = std::get_if<report::Figure>(&block);
-    if (figure != nullptr && (chosen == nullptr || figure->file == outcome.main_figure))
-      chosen = figure;
-  }
-  if (chosen == nullptr) return print_asides("warning", {{"There is nothing to draw for --plot."}});
-  host::write_file_atomically(settings.text("plot"), report::to_svg(chosen->chart));
+  const commands::FigureFiles drawn = commands::draw_plot(outcome, settings);
+  print_asides("warning", drawn.warnings);
+  for (const report::File& file : drawn.files)
+    host::write_file_atomically(settings.text("plot"), file.bytes);
+}
+
+void write_study(const Settings& settings, const Outcome& outcome) {
+  std::vector<report::File> files = outcome.report_files();
+  print_asides("warning", commands::add_printed_figures(files, *outcome.document, settings));
+  const auto latex = std::ranges::find(files, "report.tex", &report::File::path);
+  print_asides("warning", report::latex_warnings(latex->bytes));
+  host::write_folder(report_folder(settings), files, has(settings, "force"), host::files_read());
 }
 
 /// A companion is left out if the user has such a file already.
@@ -90,7 +94,9 @@ void print_outcome(const Settings& settings, const Outcome& outcome) {
   if (as_json) {
     print_json(outcome.json());
   } else if (has(settings, "latex") && !outcome.text) {
-    print(report::to_latex(outcome.section()));
+    const std::string latex = report::to_latex(outcome.section());
+    print_asides("warning", report::latex_warnings(latex));
+    print(latex);
   } else {
     print(outcome.plain_text());
     if (outcome.document)
@@ -107,16 +113,21 @@ void prepare_outputs(const Settings& settings) {
     print_asides("warning", host::prepare_folder(report_folder(settings), has(settings, "force")));
   } else if (settings.given("plot")) {
     check_plot(settings);
+    if (settings.given("dpi") &&
+        commands::format_of_file(settings.text("plot")) != report::FigureFormat::png)
+      print_asides("note", {{"--dpi is for PNG; the other formats are sharp at any size."}});
   } else {
+    for (const char* key : {"figure", "width", "dpi"}) {
+      if (settings.given(key))
+        reject(fmt::format("--{} is for --plot", key), "add --plot FILE.pdf, .png, .eps or .svg");
+    }
     check_output();
   }
 }
 
 void present(const Settings& settings, const Outcome& outcome) {
-  const bool force = has(settings, "force");
-  if (outcome.document)
-    host::write_folder(report_folder(settings), outcome.report_files(), force, host::files_read());
-  if (!outcome.files.empty()) write_new_files(outcome.files, force);
+  if (outcome.document) write_study(settings, outcome);
+  if (!outcome.files.empty()) write_new_files(outcome.files, has(settings, "force"));
   // Neither the figure nor the printed result is lost if the other cannot be written.
   std::exception_ptr failure;
   try {

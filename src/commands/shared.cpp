@@ -1,8 +1,10 @@
 #include "commands/shared.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 #include "base/limits.hpp"
+#include "commands/definition/figures.hpp"
 #include "sensitivity/sampling/ranges.hpp"
 #include "table/cells/words.hpp"
 
@@ -11,7 +13,8 @@ namespace episteer::commands {
 Option option::json() { return boolean("json", "Print the result as JSON").for_command_line(); }
 Option option::latex() { return boolean("latex", "Print the result as LaTeX").for_command_line(); }
 Option option::plot() {
-  return text("plot", "FILE.svg", "Also draw the result").for_command_line();
+  return text("plot", "FILE", "Also draw the result, as .svg, .pdf, .png or .eps")
+      .for_command_line();
 }
 Option option::force() {
   return boolean("force", "Replace files that episteer did not make").for_command_line();
@@ -43,6 +46,9 @@ Option option::hold() {
 
 std::vector<Option> with_model_options(std::vector<Option> own) {
   using namespace option;
+  const auto has = [&](const char* key) { return std::ranges::count(own, key, &Option::key) > 0; };
+  if (has("plot")) own.push_back(text("figure", "NAME", "Draw this one of the result's figures"));
+  if (has("plot") || has("formats")) std::ranges::move(print_options(), std::back_inserter(own));
   own.push_back(
       text("set", "NAME=VALUE",
            "Change a parameter, an initial value, a control's baseline, start or duration")
@@ -50,7 +56,7 @@ std::vector<Option> with_model_options(std::vector<Option> own) {
   own.push_back(text("scenario", "NAME", "Use one of the file's [scenarios]"));
   own.push_back(text("fitted", "FILE", "Use the estimates that 'fit --json' printed"));
   // A script can then pass one set of options to every command.
-  if (std::ranges::count(own, "seed", &Option::key) == 0) {
+  if (!has("seed")) {
     own.push_back(integer("seed", seed().bounds,
                           "Has no effect: this command gives one result for any seed"));
   }

@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "base/version.hpp"
+#include "commands/definition/figures.hpp"
 #include "commands/shared.hpp"
 #include "model/overrides.hpp"
 #include "sections/model/sections.hpp"
@@ -66,7 +67,8 @@ Command study_command() {
               {text("out", "DIR", "The folder for the report; MODEL_study by default")
                    .for_command_line(),
                text("data", "FILE", "The data to fit, in place of the file that [fit] names"),
-               boolean("no_fit", "Use the values in the model file"), seed(), json(), force()}),
+               boolean("no_fit", "Use the values in the model file"), formats(), seed(), json(),
+               force()}),
           .examples = {"study savicr -o out", "study seaijhrd --data case_time_series.csv -o out"},
           .run = run_study};
 }

@@ -9,11 +9,11 @@
 namespace episteer::report {
 namespace {
 
-template <class Kind>
-void gather(const std::vector<Block>& blocks, std::vector<const Kind*>& found) {
-  for (const Block& block : blocks) {
-    if (const auto* match = std::get_if<Kind>(&block)) found.push_back(match);
-    if (const auto* details = std::get_if<Details>(&block)) gather(details->blocks, found);
+template <class Blocks, class Kind>
+void gather(Blocks& blocks, std::vector<Kind*>& found) {
+  for (auto& block : blocks) {
+    if (auto* match = std::get_if<std::remove_const_t<Kind>>(&block)) found.push_back(match);
+    if (auto* details = std::get_if<Details>(&block)) gather(details->blocks, found);
   }
 }
 
@@ -28,7 +28,7 @@ std::vector<Callout> placed_alerts(const Section& section) {
 }
 
 /// Adds the callout unless one with its words is there.
-void add_once(std::vector<Callout>& callouts, const Callout& callout) {
+void add_callout(std::vector<Callout>& callouts, const Callout& callout) {
   if (std::ranges::count(callouts, callout.text, &Callout::text) == 0) callouts.push_back(callout);
 }
 
@@ -68,14 +68,14 @@ std::string_view name_of(Tone tone) {
 
 std::vector<Callout> alerts_of(const Section& section) {
   std::vector<Callout> alerts = unplaced_warnings(section);
-  for (const Callout& alert : placed_alerts(section)) add_once(alerts, alert);
+  for (const Callout& alert : placed_alerts(section)) add_callout(alerts, alert);
   return alerts;
 }
 
 std::vector<Callout> unplaced_warnings(const Section& section) {
   std::vector<Callout> alerts = placed_alerts(section);
   const std::size_t placed = alerts.size();
-  for (const std::string& warning : section.warnings) add_once(alerts, {Tone::warning, warning});
+  for (const std::string& warning : section.warnings) add_callout(alerts, {Tone::warning, warning});
   return {alerts.begin() + placed, alerts.end()};
 }
 
@@ -85,6 +85,12 @@ std::set<std::string> symbols_of(const Document& document) {
     symbols.insert(section.symbols.begin(), section.symbols.end());
   }
   return symbols;
+}
+
+std::vector<Figure*> figures_in(Document& document) {
+  std::vector<Figure*> figures;
+  for (Section& section : document.sections) gather(section.blocks, figures);
+  return figures;
 }
 
 std::string as_sentence(const std::string& caption) {
@@ -102,6 +108,12 @@ Attachments::Attachments(const Document& document) {
   for (const Figure* each : figures_)
     paths_[each] = claim_path(taken, "figure", each->file, ".svg");
   for (const Table* each : tables_) paths_[each] = claim_path(taken, "table", each->file, ".csv");
+}
+
+std::string Attachments::name(const Figure& figure) const {
+  const std::string& file = path(figure);
+  const std::size_t start = file.find('/') + 1;
+  return file.substr(start, file.rfind('.') - start);
 }
 
 std::string Attachments::path(const Table& table) const {

@@ -21,6 +21,9 @@ std::vector<Callout> unplaced_warnings(const Section& section);
 
 std::set<std::string> symbols_of(const Document& document);
 
+/// In the order of `Attachments::figures`.
+std::vector<Figure*> figures_in(Document& document);
+
 /// A caption with a full stop at its end.
 std::string as_sentence(const std::string& caption);
 
@@ -32,6 +35,8 @@ class Attachments {
   [[nodiscard]] const std::vector<const Figure*>& figures() const { return figures_; }
   [[nodiscard]] const std::vector<const Table*>& tables() const { return tables_; }
   [[nodiscard]] const std::string& path(const Figure& figure) const { return paths_.at(&figure); }
+  /// The name of its file, without the folder and the extension.
+  [[nodiscard]] std::string name(const Figure& figure) const;
   /// Empty for a table that has no file.
   [[nodiscard]] std::string path(const Table& table) const;
 

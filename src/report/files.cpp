@@ -5,10 +5,7 @@
 
 namespace episteer::report {
 
-std::string to_svg(const Chart& chart) {
-  std::string svg = svg_element(draw_chart(chart, page_pixels));
-  return svg.insert(svg.find('\n') + 1, std::string(svg_signature) + '\n');
-}
+std::string to_svg(const Chart& chart) { return svg_file(draw_chart(chart, page_pixels)); }
 
 std::string to_csv(const Table& table) {
   table::CsvWriter csv;

@@ -164,17 +164,16 @@ std::string to_latex(const Document& document) {
   const Attachments attachments(document);
   const LatexWriter writer(&attachments, symbols_of(document));
   std::string latex = fmt::format(
-      "{}\n\\begin{{document}}\n\n"
+      "\n\\begin{{document}}\n\n"
       "\\begin{{center}}\n{{\\LARGE {}\\par}}\n\\medskip\n{}\n\\end{{center}}\n\n{}",
-      preamble, latex_text(document.title), latex_text(document.subtitle),
-      opening(document, writer));
+      latex_text(document.title), latex_text(document.subtitle), opening(document, writer));
   for (const Section& section : document.sections) latex += writer.write(section);
-  return latex + "\\mbox{}\\end{document}\n";
+  return std::string(preamble) + latex_letters(latex) + latex + "\\mbox{}\\end{document}\n";
 }
 
 std::string to_latex(const Section& section) {
-  return "% Needs \\usepackage{amsmath,array,graphicx,longtable}\n" +
-         LatexWriter(nullptr, section.symbols).write(section);
+  const std::string latex = LatexWriter(nullptr, section.symbols).write(section);
+  return "% Needs \\usepackage{amsmath,array,graphicx,longtable}\n" + latex_letters(latex) + latex;
 }
 
 }  // namespace episteer::report

@@ -9,6 +9,7 @@
 
 #include "base/text.hpp"
 #include "expr/print/notation.hpp"
+#include "report/accents.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {
@@ -73,7 +74,7 @@ std::string latex_text(const Runs& runs) {
   std::size_t line_start = 0;
   for (const Run& run : runs) {
     latex += openings.at(static_cast<std::size_t>(run.face));
-    for (const char32_t c : decode(run.text)) {
+    for (const char32_t c : composed(decode(run.text))) {
       letters = c == ' ' ? 0 : letters + 1;
       if (letters > longest_word) latex += "\\allowbreak{}";
       if (latex.size() > line_start + longest_line) line_start = latex.append("%\n{}").size();
@@ -90,7 +91,7 @@ std::string latex_code(std::string_view text) {
   for (const std::string& line : split(text, '\n')) {
     latex += "\\mbox{}";
     // The typewriter font has all of ASCII, each character in its place.
-    for (const char32_t c : decode(line)) {
+    for (const char32_t c : composed(decode(line))) {
       const bool is_special =
           std::u32string_view(U"\\{}$&#^_%~<>|\"-`").find(c) != std::u32string_view::npos;
       latex += c == ' '     ? "\\ "

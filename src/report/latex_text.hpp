@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "expr/print/formula.hpp"
 #include "report/math_text.hpp"
@@ -12,6 +13,11 @@ namespace episteer::report {
 /// Any text, for pdflatex's text mode and standard fonts.
 std::string latex_text(std::string_view text);
 std::string latex_text(const Runs& runs);
+
+/// Definitions of the letters in this LaTeX that pdflatex does not know, to go before it.
+std::string latex_letters(std::string_view latex);
+/// Names the letters of which those definitions can give only the code.
+std::vector<std::string> latex_warnings(std::string_view latex);
 
 /// Keeps the text's lines and spaces, yet wraps, and cannot be ended from within as verbatim can.
 std::string latex_code(std::string_view text);

@@ -22,6 +22,10 @@ using Runs = std::vector<Run>;
 
 /// The size of what is lowered or raised, as a share of the rest.
 constexpr double script_size = 0.78;
+/// How far under the baseline a face stands, in ems of the rest.
+constexpr double drop_of(Run::Face face) {
+  return face == Run::Face::raised ? -0.36 : face == Run::Face::lowered ? 0.22 : 0;
+}
 
 /// Keeps the spelling of the model file, and only sets `this` apart as code.
 Runs literal_runs(std::string_view text);

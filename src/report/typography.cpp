@@ -52,7 +52,8 @@ double monospaced(char32_t character) {
 }
 
 double proportional(char32_t character) {
-  if (among(character, U" iljIJ.,:;'|·/")) return 0.32;
+  if (character == U'\u200A') return 0.1;
+  if (among(character, U" \u00A0iljIJ.,:;'|·/")) return 0.32;
   if (among(character, U"ftr()[]-!")) return 0.41;
   if (among(character, U"mMW%@…—")) return 0.97;
   if (among(character, U"w+=<>−×^~#&ω→≤≥")) return 0.84;

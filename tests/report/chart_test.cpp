@@ -312,7 +312,7 @@ TEST(FlowDiagram, NumbersItsArrowsWhereTheirNamesWouldNotFit) {
   EXPECT_THAT(words(fan), Contains("progression"));
   const Drawing narrow = draw(fan, phone_pixels);
   EXPECT_EQ(narrow.width, phone_pixels);
-  EXPECT_EQ(all<Text>(narrow).back().text, "1\u00A0progression; 2\u00A0hospitalisation");
+  EXPECT_EQ(all<Text>(narrow).back().text, "1:\u00A0progression; 2:\u00A0hospitalisation");
 }
 
 TEST(FlowDiagram, FoldsALongChainIntoRows) {

@@ -6,6 +6,7 @@
 #include "base/context.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
+#include "commands/definition/figures.hpp"
 #include "fit/stored.hpp"
 #include "model/read/arrays.hpp"
 
@@ -66,6 +67,7 @@ const Command& find_command(std::string_view name) {
 
 Settings prepare(const Command& command, std::string operand, const Values& values) {
   Settings settings(command, std::move(operand), values);
+  check_figure_options(settings);
   const bool is_data = command.run_without_model && model::names_a_table(settings.operand());
   if (command.run == nullptr || is_data) return settings;
   return settings.with_model(load(read_setup(settings)));

@@ -7,6 +7,7 @@
 #include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
+#include "commands/definition/figures.hpp"
 
 namespace episteer::commands {
 namespace {
@@ -89,6 +90,7 @@ Outcome ReportBuilder::finish(std::string title, std::string subtitle, report::S
       outcome_.document.emplace(report::Document{title, std::move(subtitle)});
   for (auto& [part, section] : sections_) document.sections.push_back(std::move(section));
   document.sections.push_back(std::move(last));
+  add_distinct(document.sections.back().warnings, style_figures(document, study_, true));
   report::Section opening{.title = std::move(title),
                           .findings = gather(document, &report::Section::findings)};
   outcome_.warnings = gather(document, &report::Section::warnings);

@@ -1,7 +1,7 @@
 #include "commands/definition/setup.hpp"
 
 #include "base/memory.hpp"
-#include "commands/definition/command.hpp"
+#include "commands/definition/figures.hpp"
 
 namespace episteer::commands {
 
@@ -16,7 +16,7 @@ std::optional<model::Entry> duration_override(const model::Entry* days,
 }
 
 std::shared_ptr<const LoadedModel> load(const Setup& setup) {
-  std::vector<std::string> tables;
+  std::vector<std::string> tables{figures_table};
   for (const Command& command : all_commands()) {
     tables.insert(tables.end(), command.tables.begin(), command.tables.end());
   }
@@ -37,6 +37,7 @@ std::shared_ptr<const LoadedModel> load(const Setup& setup) {
     const Settings settings = Settings(command).with_model(loaded);
     if (command.check != nullptr) command.check(loaded->model, settings);
   }
+  check_figures(loaded->model);
   return loaded;
 }
 

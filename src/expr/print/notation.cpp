@@ -46,6 +46,7 @@ struct Symbol {
 constexpr Symbol text_symbols[] = {
     {U'–', "--"}, {U'—', "---"}, {U'‘', "`"}, {U'’', "'"}, {U'“', "``"}, {U'”', "''"}, {U'"', "''"},
     {U'…', "\\ldots{}"}, {U'\u00A0', "~"}, {U'\u2009', "\\,"}, {U'\u202F', "\\,"}, {U'₹', "Rs"},
+    {U'\u200A', "\\kern.05em{}"},
     {U'€', "EUR"}, {U'Α', "A"}, {U'Β', "B"}, {U'Ε', "E"}, {U'Ζ', "Z"}, {U'Η', "H"}, {U'Ι', "I"},
     {U'Κ', "K"}, {U'Μ', "M"}, {U'Ν', "N"}, {U'Ο', "O"}, {U'Ρ', "P"}, {U'Τ', "T"}, {U'Χ', "X"},
     {U'ο', "o"}, {U'[', "{[}"}, {U'*', "{*}"}};  // After a line break, [ and * would be options.
@@ -58,19 +59,10 @@ constexpr Symbol math_symbols[] = {
 // clang-format on
 
 constexpr std::u32string_view subscripts = U"₀₁₂₃₄₅₆₇₈₉";
-/// LaTeX builds these, and most of Latin-1, from its standard fonts.
-constexpr std::u32string_view accented = U"ĀāĆćČčĎďĒēĚěĞğĪīİıŁłŃńŇňŌōŐőŒœŘřŚśŞşŠšŤťŪūŮůŰűŹźŻżŽž";
-constexpr std::u32string_view not_in_standard_fonts = U"ÐðÞþ";
 
 const Symbol* find_symbol(std::span<const Symbol> symbols, char32_t c) {
   const auto found = std::ranges::find(symbols, c, &Symbol::character);
   return found == symbols.end() ? nullptr : &*found;
-}
-
-bool is_accented(char32_t c) {
-  const bool is_latin_1 = c >= U'À' && c <= U'ÿ';
-  return is_latin_1 ? not_in_standard_fonts.find(c) == std::u32string_view::npos
-                    : accented.find(c) != std::u32string_view::npos;
 }
 
 std::string latex_ascii(char c) {
@@ -173,7 +165,7 @@ std::string latex_character(char32_t c) {
   const std::string character = to_utf8({&c, 1});
   if (const Letter* letter = greek_letter(character))
     return fmt::format("\\ensuremath{{\\{}}}", letter->name);
-  return is_accented(c) ? character : fmt::format("{{[}}U+{:04X}]", static_cast<unsigned>(c));
+  return character;
 }
 
 std::string escape_latex(std::string_view text) {

@@ -16,8 +16,8 @@ Spelling spell(std::string_view name);
 /// The digits 0 to 9, then the minus sign.
 constexpr std::u32string_view superscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
-/// Any character, for pdflatex's text mode and standard fonts. One that they lack is named by its
-/// code, as in [U+6570].
+/// Any character, for pdflatex's text mode and standard fonts. One that they lack stays as it is,
+/// and the document defines it.
 std::string latex_character(char32_t c);
 
 }  // namespace episteer::expr

@@ -9,8 +9,15 @@ namespace episteer::report {
 constexpr double page_pixels = 720;
 constexpr double phone_pixels = 360;
 
+/// The title of a panel is a name, such as "S", or a name and its meaning: "S: susceptible".
+inline std::string_view name_in_title(std::string_view title) {
+  return title.substr(0, title.find(": "));
+}
+
 Drawing draw(const XyChart& chart, double width);
 Drawing draw(const PanelGrid& grid, double width);
+/// For a page: the panels have letters, and keep within the height if they stay legible so.
+Drawing draw_lettered(const PanelGrid& grid, double width, double most_height);
 Drawing draw(const BarChart& chart, double width);
 Drawing draw(const ContourChart& chart, double width);
 Drawing draw(const SurfaceChart& chart, double width);

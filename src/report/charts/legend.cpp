@@ -1,6 +1,7 @@
 #include "report/charts/legend.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -22,9 +23,23 @@ void draw_key(Drawing& drawing, const Key& key, const std::string& name, Point s
 bool names_itself(const XyChart& chart) {
   if (chart.series.size() != 1) return false;
   const std::string& name = chart.series.front().name;
-  return (name == chart.title || name == chart.y.label) &&
-         std::ranges::all_of(chart.bands,
-                             [&](const Band& b) { return b.name.empty() || b.name == name; });
+  return chart.bands.empty() && (name == chart.title || name == chart.y.label);
+}
+
+/// No band is left out of the legend.
+std::string key_name(const Band& band) { return band.name.empty() ? "Interval" : band.name; }
+
+/// A band that lies within others of its colour is darker for each, and so is its key.
+double opacity_among(const XyChart& chart, const Band& band, double own) {
+  double clear = 1 - own;
+  for (const Band& other : chart.bands) {
+    if (&other == &band || other.solid || !band.colour || other.colour != band.colour) continue;
+    if (other.x == band.x && !std::ranges::equal(other.upper, band.upper) &&
+        std::ranges::equal(other.upper, band.upper, std::not_fn(std::less{}))) {
+      clear *= 1 - own;
+    }
+  }
+  return std::round(100 * (1 - clear)) / 100;
 }
 
 }  // namespace
@@ -68,7 +83,7 @@ Legend::Legend(std::span<const XyChart> charts) {
   for (const XyChart& chart : charts) {
     if (names_itself(chart)) continue;
     for (const Band& band : chart.bands)
-      enter(band.name, band.colour || band.solid ? band.colour : colour_of_only_line(chart));
+      enter(key_name(band), band.colour || band.solid ? band.colour : colour_of_only_line(chart));
   }
   choose_colours();
   for (const XyChart& chart : charts) {
@@ -79,7 +94,8 @@ Legend::Legend(std::span<const XyChart> charts) {
       if (!symbol) symbol = paint(series);
     }
     for (const Band& band : chart.bands) {
-      if (Key* key = key_of(band.name)) key->area = paint(band);
+      Paint& area = key_of(key_name(band))->area.emplace(paint(band));
+      area.opacity = opacity_among(chart, band, area.opacity);
     }
   }
 }
@@ -97,7 +113,7 @@ Paint Legend::paint(const Series& series) const {
 }
 
 Paint Legend::paint(const Band& band) const {
-  return {.fill = palette(colour_of(band.name, band.colour)), .opacity = band.solid ? 1 : 0.2};
+  return {.fill = palette(colour_of(key_name(band), band.colour)), .opacity = band.solid ? 1 : 0.2};
 }
 
 void Legend::enter(const std::string& name, std::optional<int> colour) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "report/charts/charts.hpp"
 #include "report/charts/marks.hpp"
 
@@ -60,36 +61,52 @@ AxisScale y_scale(const XyChart& chart) {
   return {axis, extent, Ends::from_zero};
 }
 
+struct Arrangement {
+  std::size_t columns = 1;
+  double tallest = 170;  ///< For the area of one panel.
+  bool has_letters = false;
+};
+
 std::size_t column_count(std::size_t panels, double width) {
-  if (width < page_pixels) return panels <= 6 ? 1 : 2;
-  if (panels == 4) return 2;
+  if (width < 280) return 1;
+  if (width < 420) return panels <= 6 ? 1 : 2;
+  if (width < 600 || panels == 4) return std::min<std::size_t>(panels, 2);
   return panels <= 15 ? std::min<std::size_t>(panels, 3) : 4;
+}
+
+/// (a) to (z), then (aa).
+std::string panel_letter(std::size_t index) {
+  return fmt::format("({})", std::string(index / 26 + 1, static_cast<char>('a' + index % 26)));
+}
+
+/// A vertical axis without a label takes the name in the title.
+Frame frame_of(const XyChart& panel) {
+  Frame frame{panel.title, x_scale(panel), y_scale(panel)};
+  if (panel.y.label.empty()) frame.y.set_label(std::string(name_in_title(panel.title)));
+  return frame;
 }
 
 /// A label that all panels share is written only along the edge of the grid.
 std::vector<Frame> frames_of(std::span<const XyChart> panels, std::size_t columns) {
-  const auto is_shared = [&](Axis XyChart::*axis) {
-    return std::ranges::all_of(panels, [&](const XyChart& panel) {
-      return (panel.*axis).label == (panels.front().*axis).label;
+  std::vector<Frame> frames = mapped(panels, frame_of);
+  const auto is_shared = [&](AxisScale Frame::*axis) {
+    return std::ranges::all_of(frames, [&](const Frame& frame) {
+      return (frame.*axis).label() == (frames.front().*axis).label();
     });
   };
-  std::vector<Frame> frames;
-  for (std::size_t i = 0; i < panels.size(); ++i) {
-    Frame frame{panels[i].title, x_scale(panels[i]), y_scale(panels[i])};
-    const bool is_plain_from_ticks = panels.size() > 1 && frame.x.has_dates();
-    if (is_plain_from_ticks || (is_shared(&XyChart::x) && i + columns < panels.size())) {
-      frame.x.hide_label();
-    }
-    if (is_shared(&XyChart::y) && i % columns != 0) frame.y.hide_label();
-    frames.push_back(std::move(frame));
+  const bool shares_x = is_shared(&Frame::x);
+  const bool shares_y = is_shared(&Frame::y);
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    if (shares_x && i + columns < frames.size()) frames[i].x.set_label("");
+    if (shares_y && i % columns != 0) frames[i].y.set_label("");
   }
   return frames;
 }
 
 /// Gives the frames areas that line up, at the foot of the drawing, which grows to hold them.
-void arrange(Drawing& drawing, std::vector<Frame>& frames, std::size_t columns) {
+void arrange(Drawing& drawing, std::vector<Frame>& frames, std::size_t columns, double tallest) {
   const double cell = drawing.width / columns;
-  const double height = std::clamp(0.52 * cell, 100.0, frames.size() == 1 ? 310.0 : 170.0);
+  const double height = std::min(std::max(0.52 * cell, 100.0), frames.size() == 1 ? 310 : tallest);
   std::vector<double> before(columns);
   double after = 0;
   for (std::size_t i = 0; i < frames.size(); ++i) {
@@ -119,13 +136,14 @@ void arrange(Drawing& drawing, std::vector<Frame>& frames, std::size_t columns) 
   }
 }
 
-Drawing draw_panels(std::span<const XyChart> panels, double width) {
+Drawing draw_panels(std::span<const XyChart> panels, double width, const Arrangement& arrangement) {
   Drawing drawing{.width = width};
   const Legend legend(panels);
   draw_keys(drawing, legend.keys());
-  const std::size_t columns = column_count(panels.size(), width);
-  std::vector<Frame> frames = frames_of(panels, columns);
-  arrange(drawing, frames, columns);
+  std::vector<Frame> frames = frames_of(panels, arrangement.columns);
+  for (std::size_t i = 0; arrangement.has_letters && i < frames.size(); ++i)
+    frames[i].title = panel_letter(i) + ' ' + frames[i].title;
+  arrange(drawing, frames, arrangement.columns, arrangement.tallest);
   for (std::size_t i = 0; i < panels.size(); ++i) {
     frames[i].draw_grid(drawing);
     frames[i].draw_axes(drawing);
@@ -137,17 +155,32 @@ Drawing draw_panels(std::span<const XyChart> panels, double width) {
   return drawing;
 }
 
-}  // namespace
-
-Drawing draw(const XyChart& chart, double width) { return draw_panels({&chart, 1}, width); }
-
-Drawing draw(const PanelGrid& grid, double width) {
+Drawing draw_grid(const PanelGrid& grid, double width, const Arrangement& arrangement) {
   constexpr std::size_t most_panels = 48;
   if (grid.panels.empty()) return draw(XyChart{}, width);
   const std::size_t count = grid.panels.size();
-  Drawing drawing = draw_panels(std::span(grid.panels).first(std::min(count, most_panels)), width);
+  Drawing drawing =
+      draw_panels(std::span(grid.panels).first(std::min(count, most_panels)), width, arrangement);
   if (count > most_panels)
     drawing.footnote(fmt::format("The first {} of {} panels", most_panels, count));
+  return drawing;
+}
+
+}  // namespace
+
+Drawing draw(const XyChart& chart, double width) { return draw_panels({&chart, 1}, width, {}); }
+
+Drawing draw(const PanelGrid& grid, double width) {
+  return draw_grid(grid, width, {column_count(grid.panels.size(), width)});
+}
+
+Drawing draw_lettered(const PanelGrid& grid, double width, double most_height) {
+  const std::size_t count = grid.panels.size();
+  Drawing drawing;
+  for (const double tallest : {170, 140, 120, 100, 90, 80, 70}) {
+    drawing = draw_grid(grid, width, {column_count(count, width), tallest, count > 1});
+    if (drawing.height <= most_height) break;
+  }
   return drawing;
 }
 

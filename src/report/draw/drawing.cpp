@@ -90,6 +90,15 @@ Box Text::box() const {
                  : Box::around(at + Point{shift, 0}, width, font.size);
 }
 
+void translate(Shape& shape, Point shift) {
+  const auto move = [&](Polyline& points) {
+    for (Point& p : points) p = p + shift;
+  };
+  if (auto* text = std::get_if<Text>(&shape)) text->at = text->at + shift;
+  if (auto* dots = std::get_if<Dots>(&shape)) move(dots->centres);
+  if (auto* path = std::get_if<Path>(&shape)) std::ranges::for_each(path->parts, move);
+}
+
 void Drawing::add(Path path) {
   checkpoint();
   std::erase_if(path.parts, [](const Polyline& part) { return part.size() < 2; });
@@ -118,6 +127,12 @@ void Drawing::footnote(std::string_view text) {
   const std::vector<std::string> lines = wrap(text, (width - 8) / fonts::tick.size, proportional);
   write(lines, {.at = {width / 2, height + 10}, .font = fonts::tick});
   height += 8 + lines.size() * fonts::tick.line_height();
+}
+
+void Drawing::widen(double least_width) {
+  const double margin = std::max(0.0, least_width - width) / 2;
+  width += 2 * margin;
+  for (Shape& shape : shapes) translate(shape, {margin, 0});
 }
 
 }  // namespace episteer::report

@@ -10,7 +10,7 @@
 
 #include "report/draw/geometry.hpp"
 
-/// The few shapes that every chart comes down to, and that SVG and LaTeX both can draw.
+/// The few shapes that every chart comes down to, and that every format can draw.
 namespace episteer::report {
 
 using Colour = std::uint32_t;  ///< 0xRRGGBB.
@@ -89,6 +89,8 @@ struct Text {
 
 using Shape = std::variant<Path, Dots, Text>;
 
+void translate(Shape& shape, Point shift);
+
 struct Drawing {
   double width = 0;
   double height = 0;
@@ -102,10 +104,14 @@ struct Drawing {
   void write(std::span<const std::string> lines, Text first);
   /// Makes the drawing taller by small print.
   void footnote(std::string_view text);
+  /// Adds equal margins, if the drawing is narrower than this.
+  void widen(double least_width);
 };
 
 /// The element alone. A description is read out to those who cannot see it.
 std::string svg_element(const Drawing& drawing, std::string_view description = {});
+/// With a scale, in points to the pixel, it has a size on paper.
+std::string svg_file(const Drawing& drawing, double scale = 0);
 /// A pgfpicture, at 3/4 of a point to the pixel.
 std::string pgf_picture(const Drawing& drawing);
 

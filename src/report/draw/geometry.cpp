@@ -112,6 +112,17 @@ Polyline Box::outline(double corner_radius) const {
   return points;
 }
 
+Box bounds_of(const std::vector<Polyline>& lines) {
+  Box box{HUGE_VAL, HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+  for (const Polyline& line : lines) {
+    for (const Point p : line) {
+      box = {std::min(box.left, p.x), std::min(box.top, p.y), std::max(box.right, p.x),
+             std::max(box.bottom, p.y)};
+    }
+  }
+  return box;
+}
+
 std::vector<Polyline> clip_line(const Polyline& line, const Box& box) {
   std::vector<Polyline> parts;
   bool continues = false;

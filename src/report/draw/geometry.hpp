@@ -39,6 +39,9 @@ struct Box {
   [[nodiscard]] Polyline outline(double corner_radius = 0) const;
 };
 
+/// The least box that holds the lines.
+Box bounds_of(const std::vector<Polyline>& lines);
+
 /// The stretches of a line that lie in the box. A point that is not finite breaks the line.
 std::vector<Polyline> clip_line(const Polyline& line, const Box& box);
 Polyline clip_polygon(Polyline polygon, const Box& box);

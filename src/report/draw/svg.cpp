@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "report/draw/drawing.hpp"
 #include "report/math_text.hpp"
+#include "report/render.hpp"
 #include "report/typography.hpp"
 
 namespace episteer::report {
@@ -53,8 +54,7 @@ std::string content(const Text& text) {
   double shift = 0;
   for (const Run& run : label_runs(text.text)) {
     const bool is_script = run.face != Run::Face::plain;
-    const double wanted =
-        is_script ? text.font.size * (run.face == Run::Face::raised ? -0.36 : 0.22) : 0;
+    const double wanted = text.font.size * drop_of(run.face);
     const double step = wanted - std::exchange(shift, wanted);
     const std::string size =
         is_script ? fmt::format(R"( font-size="{}")", pixels(script_size * text.font.size)) : "";
@@ -77,14 +77,19 @@ std::string element(const Text& text) {
       text.upwards ? fmt::format(R"x( transform="rotate(-90 {} {})")x", x, y) : "", content(text));
 }
 
-}  // namespace
-
-std::string svg_element(const Drawing& drawing, std::string_view description) {
+/// Without a scale, in points to the pixel, the size is in whole pixels.
+std::string root_element(const Drawing& drawing, std::string_view description, double scale) {
+  const auto side = [&](double length) {
+    return scale > 0 ? std::round(length * 100) / 100 : std::ceil(length);
+  };
+  const auto size = [&](double length) {
+    return scale > 0 ? fmt::format("{:.2f}pt", length * scale) : pixels(side(length));
+  };
   std::string svg = fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}")"
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}" viewBox="0 0 {} {}")"
       R"( font-family="Helvetica, Arial, sans-serif" fill-rule="evenodd" stroke-linejoin="round")"
       R"( xml:space="preserve")",  // Or librsvg drops the space after a subscript.
-      std::ceil(drawing.width), std::ceil(drawing.height));
+      size(drawing.width), size(drawing.height), side(drawing.width), side(drawing.height));
   if (!description.empty())
     svg += fmt::format(R"( role="img" aria-label="{}")", xml_text(description));
   svg += ">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n";
@@ -92,6 +97,17 @@ std::string svg_element(const Drawing& drawing, std::string_view description) {
     svg += std::visit([](const auto& each) { return element(each); }, shape);
   }
   return svg + "</svg>\n";
+}
+
+}  // namespace
+
+std::string svg_element(const Drawing& drawing, std::string_view description) {
+  return root_element(drawing, description, 0);
+}
+
+std::string svg_file(const Drawing& drawing, double scale) {
+  std::string svg = root_element(drawing, {}, scale);
+  return svg.insert(svg.find('\n') + 1, std::string(svg_signature) + '\n');
 }
 
 }  // namespace episteer::report

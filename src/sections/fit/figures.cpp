@@ -25,10 +25,12 @@ XyChart over_time(const fit::Result& result, std::string title) {
   return {.title = std::move(title), .x = report::time_axis(result.axis)};
 }
 
-void add_prediction(XyChart& chart, const report::Series& line, const fit::Band& band) {
+void add_prediction(XyChart& chart, const report::Series& line, const fit::Band& band,
+                    double level) {
   if (!band.lower.empty()) {
-    chart.bands.push_back(
-        {.x = line.x, .lower = band.lower, .upper = band.upper, .colour = line.colour});
+    const std::string name = fmt::format("{}% {} band", rounded(100 * level),
+                                         line.name == "Model" ? "prediction" : "forecast");
+    chart.bands.push_back({name, line.x, band.lower, band.upper, line.colour});
   }
   chart.series.push_back(line);
   chart.series.back().y = band.expected;
@@ -101,11 +103,11 @@ report::Figure fit_figure(const fit::Result& result) {
     XyChart chart = over_time(result, series.name);
     chart.series.push_back(observations(result.shown_at(result.times), series.observed));
     add_prediction(chart, {.name = "Model", .x = result.shown_at(result.times), .colour = 0},
-                   series.fitted);
+                   series.fitted, result.level);
     if (!result.forecast_times.empty()) {
       add_prediction(chart,
                      {.name = "Forecast", .x = result.shown_at(result.forecast_times), .colour = 1},
-                     series.forecast);
+                     series.forecast, result.level);
     }
     mark_changes(result, chart);
     panels.push_back(std::move(chart));
@@ -147,7 +149,7 @@ report::Figure residual_figure(const fit::Result& result) {
 
 report::Figure r0_figure(const fit::Result& result) {
   report::Series line{.colour = 0};
-  report::Band band{.colour = 0};
+  report::Band band{.name = percent_level(result) + " interval", .colour = 0};
   const bool is_linear = std::ranges::any_of(result.changes, &fit::Change::linear);
   const auto add = [&](double time, const fit::PeriodR0& r0) {
     line.x.push_back(time);
@@ -209,7 +211,8 @@ report::Figure holdout_figure(const fit::Result& result) {
   for (const fit::Holdout::Score& score : holdout.series) {
     XyChart chart = over_time(result, score.name);
     chart.series.push_back(observations(rows, score.observed));
-    add_prediction(chart, {.name = "Forecast", .x = rows, .colour = 1}, score.predicted);
+    add_prediction(chart, {.name = "Forecast", .x = rows, .colour = 1}, score.predicted,
+                   result.level);
     chart.series.push_back(
         {"Last value", rows, Vector(rows.size(), score.last_value), Style::dashed, 2});
     panels.push_back(std::move(chart));

@@ -21,8 +21,8 @@ report::Figure panels(const Bands& bands, std::span<const Band> shown, const std
         {.title = band.name,
          .x = report::time_axis(bands.axis),
          .series = {{.name = "Median", .x = bands.times, .y = band.median(), .colour = 0}},
-         .bands = {{"Central 50% and 95%", bands.times, q[0], q[4], 0},
-                   {"", bands.times, q[1], q[3], 0}}});
+         .bands = {{"Central 95%", bands.times, q[0], q[4], 0},
+                   {"Central 50%", bands.times, q[1], q[3], 0}}});
   }
   return {"bands_" + what,
           fmt::format("The {}: median, with the central 50% and 95% of the samples {}.", what,

@@ -46,7 +46,7 @@ class AxisScale {
   [[nodiscard]] bool is_log() const { return axis_.scale == Scale::log; }
   [[nodiscard]] bool has_dates() const { return axis_.calendar.has_value(); }
 
-  void hide_label() { axis_.label.clear(); }
+  void set_label(std::string label) { axis_.label = std::move(label); }
 
   /// 0 at the low end and 1 at the high end; NaN for a value that has no place on the axis.
   [[nodiscard]] double share(double value) const;

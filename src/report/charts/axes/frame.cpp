@@ -120,8 +120,10 @@ void Frame::draw_axes(Drawing& drawing) const {
   drawing.add(std::move(axis));
 
   const Point beside{area.left - room_beside(y, area.height()) + 7, area.centre().y};
+  // A lone symbol stays upright, since an I on its side reads as a dash.
+  const bool is_symbol = fonts::label.width(y.label()) <= 21;
   drawing.write(label_lines(y, area.height()),
-                {.at = beside, .font = fonts::label, .upwards = true});
+                {.at = beside, .font = fonts::label, .upwards = !is_symbol});
   const std::vector<std::string> lines = fonts::title.fit(title, area.width(), 2);
   const Point above{area.left, area.top + 1 - lines.size() * fonts::title.line_height()};
   drawing.write(lines, {.at = above, .font = fonts::title, .anchor = Anchor::start});

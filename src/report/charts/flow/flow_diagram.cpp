@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <functional>
 #include <map>
 
 #include <fmt/format.h>
@@ -6,52 +7,69 @@
 #include "base/text.hpp"
 #include "report/charts/charts.hpp"
 #include "report/charts/flow/flow_layout.hpp"
+#include "report/charts/flow/rate_label.hpp"
 #include "report/math_text.hpp"
 
 namespace episteer::report {
 namespace {
 
-void merge(std::optional<Edge>& into, const Edge& edge) {
+void merge(std::optional<Arrow>& into, const Arrow& arrow) {
   if (!into) {
-    into = edge;
+    into = arrow;
     return;
   }
-  into->label += (into->label.empty() || edge.label.empty() ? "" : ", ") + edge.label;
-  into->highlighted |= edge.highlighted;
+  into->label += (into->label.empty() || arrow.label.empty() ? "" : ", ") + arrow.label;
+  into->rate = into->rate.empty() || arrow.rate.empty() ? "" : into->rate + " + " + arrow.rate;
+  into->highlighted |= arrow.highlighted;
+  into->drivers.insert(arrow.drivers.begin(), arrow.drivers.end());
 }
+
+void for_each_arrow(Arrows& arrows, const std::function<void(Arrow&)>& action) {
+  std::ranges::for_each(arrows.inner, action);
+  for (auto* stubs : {&arrows.entering, &arrows.leaving}) {
+    for (std::optional<Arrow>& stub : *stubs) {
+      if (stub) action(*stub);
+    }
+  }
+}
+
+/// Past this, dashed lines would hide the flows.
+constexpr std::size_t most_influences = 40;
 
 Arrows arrows_of(const FlowDiagram& diagram) {
   const std::size_t count = diagram.nodes.size();
   Arrows arrows{
-      {}, std::vector<std::optional<Edge>>(count), std::vector<std::optional<Edge>>(count)};
-  std::map<Link, std::optional<Edge>> inner;
-  for (Edge edge : diagram.edges) {
-    edge.label = spaced_words(edge.label);
-    if (edge.from == edge.to || edge.from.value_or(0) >= count || edge.to.value_or(0) >= count)
+      {}, std::vector<std::optional<Arrow>>(count), std::vector<std::optional<Arrow>>(count)};
+  std::map<std::pair<Link, bool>, std::optional<Arrow>> inner;
+  for (std::size_t k = 0; k < diagram.edges.size(); ++k) {
+    Arrow arrow{diagram.edges[k]};
+    arrow.label = spaced_words(arrow.label);
+    if (arrow.from == arrow.to || arrow.from.value_or(0) >= count || arrow.to.value_or(0) >= count)
       continue;
-    merge(!edge.from ? arrows.entering[*edge.to]
-          : !edge.to ? arrows.leaving[*edge.from]
-                     : inner[{*edge.from, *edge.to}],
-          edge);
+    for (const auto [node, edge] : diagram.influences) {
+      const bool is_drawn = diagram.influences.size() <= most_influences;
+      if (is_drawn && edge == k && node < count && node != arrow.from) arrow.drivers.insert(node);
+    }
+    merge(!arrow.from ? arrows.entering[*arrow.to]
+          : !arrow.to ? arrows.leaving[*arrow.from]
+                      : inner[{{*arrow.from, *arrow.to}, arrow.dashed}],
+          arrow);
   }
   for (const auto& [ends, edge] : inner) arrows.inner.push_back(*edge);
   // The first are drawn straight.
-  std::ranges::stable_sort(arrows.inner, std::greater{}, &Edge::highlighted);
+  std::ranges::stable_sort(arrows.inner, {}, [](const Arrow& arrow) {
+    return std::pair{arrow.dashed, !arrow.highlighted};
+  });
+  for_each_arrow(arrows, [](Arrow& arrow) {
+    const std::string rate = spaced_words(rate_label(arrow.rate));
+    if (!rate.empty() && (arrow.label.empty() || fits_an_arrow(rate))) arrow.label = rate;
+  });
   return arrows;
 }
 
-constexpr double most_shrinking = 1.2;
+/// In print, this leaves the labels 7 pt.
+constexpr double most_shrinking = 1.17;
 constexpr double fold_margin = 18;
-
-/// A diagram has only text and paths.
-void translate(Shape& shape, Point shift) {
-  if (auto* text = std::get_if<Text>(&shape)) text->at = text->at + shift;
-  if (auto* path = std::get_if<Path>(&shape)) {
-    for (Polyline& part : path->parts) {
-      for (Point& p : part) p = p + shift;
-    }
-  }
-}
 
 /// Adds what lies between two breaks as a new row. A line that is cut ends in an ellipsis.
 void add_row(Drawing& folded, const Drawing& whole, double from, double to) {
@@ -109,27 +127,31 @@ Drawing arranged(const FlowDiagram& diagram, const Arrows& arrows, const Layerin
 /// Puts numbers in place of the labels, and returns the key to them.
 std::string number_labels(Arrows& arrows) {
   std::vector<std::string> labels;
-  const auto number = [&](Edge& edge) {
+  for_each_arrow(arrows, [&](Arrow& edge) {
     if (edge.label.empty()) return;
     if (std::ranges::count(labels, edge.label) == 0) labels.push_back(edge.label);
     edge.label = std::to_string(std::ranges::find(labels, edge.label) - labels.begin() + 1);
-  };
-  std::ranges::for_each(arrows.inner, number);
-  for (auto* stubs : {&arrows.entering, &arrows.leaving}) {
-    for (std::optional<Edge>& stub : *stubs) {
-      if (stub) number(*stub);
-    }
-  }
+  });
   for (std::size_t k = 0; k < labels.size(); ++k)
-    labels[k] = fmt::format("{}\u00A0{}", k + 1, labels[k]);
+    labels[k] = fmt::format("{}:\u00A0{}", k + 1, labels[k]);
   return join(labels, "; ");
 }
 
-/// Widens a diagram to the width, if it is narrower.
-void centre(Drawing& drawing, double width) {
-  const double margin = std::max(0.0, width - drawing.width) / 2;
-  drawing.width += 2 * margin;
-  for (Shape& shape : drawing.shapes) translate(shape, {margin, 0});
+Drawing named_or_numbered(const FlowDiagram& diagram, const Arrows& arrows, double width) {
+  std::vector<Link> links;
+  links.reserve(arrows.inner.size());
+  for (const Edge& edge : arrows.inner) links.emplace_back(*edge.from, *edge.to);
+  const Layering layering(diagram.nodes.size(), links);
+
+  Drawing named = arranged(diagram, arrows, layering, width);
+  if (named.width <= most_shrinking * width) return named;
+  Arrows numbered = arrows;
+  const std::string key = number_labels(numbered);
+  Drawing narrow = arranged(diagram, numbered, layering, width);
+  if (narrow.width >= named.width) return named;
+  narrow.widen(width);
+  narrow.footnote(key);
+  return narrow;
 }
 
 Drawing notice(std::string_view text, double width) {
@@ -150,20 +172,12 @@ Drawing draw(const FlowDiagram& diagram, double width) {
                               diagram.edges.size()),
                   width);
   }
-  std::vector<Link> links;
-  links.reserve(arrows.inner.size());
-  for (const Edge& edge : arrows.inner) links.emplace_back(*edge.from, *edge.to);
-  const Layering layering(diagram.nodes.size(), links);
-
-  Drawing named = arranged(diagram, arrows, layering, width);
-  if (named.width <= most_shrinking * width) return named;
-  Arrows numbered = arrows;
-  const std::string key = number_labels(numbered);
-  Drawing narrow = arranged(diagram, numbered, layering, width);
-  if (narrow.width >= named.width) return named;
-  centre(narrow, width);
-  narrow.footnote(key);
-  return narrow;
+  Drawing drawing = named_or_numbered(diagram, arrows, width);
+  if (diagram.influences.size() > most_influences) {
+    drawing.footnote(fmt::format("Not drawn: {} dashed lines from what drives the rates",
+                                 diagram.influences.size()));
+  }
+  return drawing;
 }
 
 }  // namespace episteer::report

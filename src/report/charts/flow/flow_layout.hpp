@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "report/chart.hpp"
@@ -9,12 +10,19 @@
 
 namespace episteer::report {
 
-/// The edges of a diagram, with those that share both ends made one.
-struct Arrows {
-  std::vector<Edge> inner;
-  std::vector<std::optional<Edge>> entering;  ///< By node.
-  std::vector<std::optional<Edge>> leaving;
+/// The edges that share both ends. Its label is what is drawn.
+struct Arrow : Edge {
+  std::set<std::size_t> drivers;  ///< The nodes from which dashed lines lead to it.
 };
+
+struct Arrows {
+  std::vector<Arrow> inner;
+  std::vector<std::optional<Arrow>> entering;  ///< By node.
+  std::vector<std::optional<Arrow>> leaving;
+};
+
+/// Whether the text can be written in full beside an arrow.
+bool fits_an_arrow(const std::string& text);
 
 enum class Direction { rightwards, downwards };
 
