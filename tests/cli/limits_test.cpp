@@ -22,8 +22,8 @@ TEST(Limits, AStoredFitIsRefusedByItsSize) {
   EXPECT_THAT(outcome.err, HasSubstr("f.json is larger than the limit of 256 MB"));
 }
 
-/// The last row is an error, so a fit that read to the end would say that instead.
-TEST(Limits, AFitStopsReadingOnceItHasTooManyRows) {
+/// The last row is an error, so a reader that came to the end would say that instead.
+TEST(Limits, AFitOrAParameterStopsReadingOnceItHasTooManyRows) {
   const test::Folder folder;
   std::string data = "t,x\n";
   for (int row = 1; row <= 1'200'000; ++row) data += std::to_string(row) + ",1\n";
@@ -31,12 +31,33 @@ TEST(Limits, AFitStopsReadingOnceItHasTooManyRows) {
   folder.write("m.toml", fitted_decay);
   EXPECT_THAT(test::run("fit m.toml", folder).err,
               HasSubstr("d.csv: it has more than 1100000 rows"));
+  folder.write("p.toml",
+               "days = 5\ncompartments.x = 1\nequations.x = 'k'\nparameters.k.file = 'd.csv'");
+  EXPECT_THAT(test::run("check p.toml", folder).err, HasSubstr("more than 100000 rows"));
 }
 
-TEST(Limits, AJobThatCannotFitInMemoryIsRefusedBeforeItStarts) {
+class MemoryCap : public testing::Test {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-  GTEST_SKIP() << "a sanitizer cannot run under a cap on addresses";
+  void SetUp() override { GTEST_SKIP() << "a sanitizer cannot run under a cap on addresses"; }
 #endif
+};
+
+TEST_F(MemoryCap, AStudyGoesOnWithoutAResultThatIsTooLarge) {
+  const test::Folder folder;
+  folder.write("m.toml", R"toml(days = 5
+    compartments.x = 1
+    parameters = { a = 1, b = 1 }
+    equations.x = "-a * b * x"
+    sweeps.large = { vary = { a = "0:1:1000", b = "0:1:1000" }, output = "a * b" }
+    sweeps.small = { vary = { a = "0:1:5" }, output = "a * b" })toml");
+  const test::Outcome outcome = test::shell("ulimit -v 200000; episteer study m.toml -o s", folder);
+  EXPECT_THAT(outcome.err, HasSubstr("Sweep large: a report with this result needs"));
+  const nlohmann::json sweeps = nlohmann::json::parse(folder.read("s/results.json")).at("sweeps");
+  EXPECT_EQ(sweeps.size(), 1);
+  EXPECT_TRUE(sweeps.contains("small"));
+}
+
+TEST_F(MemoryCap, AJobThatCannotFitIsRefusedBeforeItStarts) {
   const test::Folder folder;
   folder.write("m.toml", fitted_decay);
   folder.write("d.csv", "day,x\n1,0.61\n2,0.37\n3,0.22\n");

@@ -30,7 +30,7 @@ std::shared_ptr<const LoadedModel> load(const Setup& setup) {
   }
   auto loaded = shared(LoadedModel{setup, model::build(setup.file, std::move(overrides))});
   // A command copies the graph several times, and compiles it.
-  constexpr double bytes_per_operation = 450;
+  constexpr double bytes_per_operation = 520;
   require_memory(bytes_per_operation * static_cast<double>(loaded->model.graph.size()),
                  "this model", "use fewer groups");
   for (const Command& command : all_commands()) {

@@ -74,6 +74,8 @@ table::Series read_table_columns(Model& model, const Entry& table) {
   const Entry& file = table.require("file");
   table::SeriesOptions options = read_series_options(table);
   for (const Entry& name : list_of(table, "column")) options.columns.push_back(name.as_text());
+  // A file that is far past the limit need not be read to its end.
+  if (!options.sum && !options.count) options.most_rows = 10 * limits::entries;
   table::Series series = table::read_series(open_table(model, file), options);
   for (const std::string& each : series.warnings) model.warnings.push_back(file.text + ": " + each);
   for (const std::string& note : series.notes) {

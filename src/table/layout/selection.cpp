@@ -86,10 +86,10 @@ Selection select_down(File& file, const Header& header, const SeriesOptions& opt
     };
     if (options.most_rows != SIZE_MAX && std::ranges::all_of(columns, has_value) &&
         ++full_rows > options.most_rows) {
-      file.reject(fmt::format("it has more than {} rows of values, which are too many to fit",
+      file.reject(fmt::format("it has more than {} rows of values, which are too many for this use",
                               options.most_rows),
-                  fmt::format("{}, or with from and to; or add up the rows of each time with {}",
-                              fewer_rows_hint(file), file.format().option("sum", "")));
+                  fmt::format("{}; or add up the rows of each time with {}", fewer_rows_hint(file),
+                              file.format().option("sum", "")));
     }
     add_time(file, selection.time, row, time);
     if (time.year) budget.spend((*selection.time.years)[selection.time.cells.size() - 1]);
