@@ -16,8 +16,14 @@ simulation::SimulationOptions simulation_options(const Settings& settings) {
 
 Outcome simulate_once(const model::Model& model, const simulation::SimulationOptions& options) {
   const auto result = shared(simulation::simulate(model, options));
+  const auto section = [=, &model] {
+    if (options.for_figures) return sections::simulation_section(model, *result);
+    simulation::SimulationOptions drawn = options;
+    drawn.for_figures = true;
+    return sections::simulation_section(model, simulation::simulate(model, drawn));
+  };
   return {.json = [=] { return to_json(*result); },
-          .section = [=, &model] { return sections::simulation_section(model, *result); },
+          .section = section,
           .text = [=] { return to_csv(*result); },
           .warnings = result->warnings};
 }
@@ -25,16 +31,23 @@ Outcome simulate_once(const model::Model& model, const simulation::SimulationOpt
 Outcome run_simulate(const model::Model& model, const Settings& settings) {
   const simulation::SimulationOptions options = simulation_options(settings);
   if (settings.find("samples") == nullptr) return simulate_once(model, options);
-  const auto bands = shared(sensitivity::sample_bands(
-      model, {.samples = static_cast<std::size_t>(*settings.count("samples")),
-              .seed = *settings.count("seed"),
-              .uncertainty = read_uncertainty(settings),
-              .times = simulation::row_times(model, options.step),
-              .rtol = options.rtol,
-              .method = options.method,
-              .outputs = options.outputs}));
+  const sensitivity::BandOptions sampling{
+      .samples = static_cast<std::size_t>(*settings.count("samples")),
+      .seed = *settings.count("seed"),
+      .uncertainty = read_uncertainty(settings),
+      .times = simulation::row_times(model, options.step),
+      .rtol = options.rtol,
+      .method = options.method,
+      .outputs = options.outputs};
+  const auto bands = shared(sensitivity::sample_bands(model, sampling));
+  const auto section = [=, &model] {
+    sensitivity::BandOptions drawn = sampling;
+    drawn.times = linalg::linspace(0, model.duration, 201);
+    drawn.for_figures = true;
+    return sections::bands_section(*bands, sensitivity::sample_bands(model, drawn));
+  };
   return {.json = [=] { return to_json(*bands); },
-          .section = [=] { return sections::bands_section(*bands); },
+          .section = section,
           .text = [=] { return report::to_csv(sections::bands_table(*bands)); },
           .warnings = bands->warnings,
           .notes = bands->notes};
@@ -42,8 +55,7 @@ Outcome run_simulate(const model::Model& model, const Settings& settings) {
 
 void study_simulate(const model::Model& model, const Settings& settings, ReportBuilder& report) {
   simulation::SimulationOptions options = simulation_options(settings);
-  options.step = simulation::plot_step(model);
-  options.rows_at_events = true;
+  options.for_figures = true;
   report.run("simulate", "Simulation", [&] { return simulate_once(model, options); });
 }
 

@@ -7,7 +7,6 @@
 
 #include "analysis/r0/reproduction.hpp"
 #include "analysis/r0/seasonal.hpp"
-#include "base/lists.hpp"
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
@@ -58,22 +57,24 @@ void find_r0(ScenarioOutcome& outcome, const model::Model& model, bool is_season
 /// Returns why there is no optimum, if there should be one.
 std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
                     std::span<const simulation::Total> species, const OptionsFor& options_for) {
-  const auto run =
-      simulation::simulate(model, {.step = simulation::plot_step(model), .rows_at_events = true});
+  std::vector<simulation::Total> totals(species.begin(), species.end());
+  totals.push_back({.compartments = model.infected()});
+  const auto run = simulation::simulate(model, {.for_figures = true, .peaks_of = totals});
   outcome.times = run.times;
-  const auto infected = [states = run.states()](const simulation::Total& total) {
-    const linalg::Vector values = total.of(states);
-    return ScenarioOutcome::Infected{values,
-                                     total.compartments.empty() ? NAN : linalg::max_abs(values)};
-  };
-  outcome.species = mapped(species, infected);
-  outcome.all = infected({.compartments = model.infected()});
+  outcome.warnings = run.warnings;
+  const linalg::Matrix states = run.states();
+  for (std::size_t k = 0; k < totals.size(); ++k)
+    outcome.species.push_back({totals[k].of(states), species.empty() ? NAN : run.peaks[k].value});
+  outcome.all = std::move(outcome.species.back());
+  outcome.species.pop_back();
   const Approach approach = obstacle_to_optimum(model) ? Approach::none : approach_of(model);
   if (approach == Approach::allocation) outcome.rules = compare_rules(model);
   if (approach != Approach::strategies) return {};
   control::Options options = options_for(model);
   control::Result optimum = control::optimize(model, options);
   if (!optimum.converged || !optimum.feasible) return optimum.failure;
+  for (const std::string& warning : optimum.warnings)
+    outcome.warnings.push_back("under the optimal controls, " + warning);
   outcome.optimum = std::move(optimum);
   options.free.emplace();
   outcome.none = control::optimize(model, options);
@@ -135,6 +136,9 @@ Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for
     progress.advance();
   });
   for (std::size_t i = 0; i < failures.size(); ++i) {
+    const ScenarioOutcome& outcome = scenarios.outcomes[i];
+    for (const std::string& warning : outcome.warnings)
+      scenarios.warnings.push_back(fmt::format("Scenario {}: {}", outcome.name, warning));
     if (failures[i].empty()) continue;
     scenarios.converged = false;
     scenarios.warnings.push_back(

@@ -23,7 +23,8 @@ struct ScenarioOutcome {
   /// Without and with all controls, if the model has an objective and the optimum was found.
   std::optional<control::Result> none;
   std::optional<control::Result> optimum;
-  std::optional<Allocation> rules;  ///< They replace both if the file has [allocation].
+  std::optional<Allocation> rules;    ///< They replace both if the file has [allocation].
+  std::vector<std::string> warnings;  ///< Of its runs.
 };
 
 struct Scenarios {

@@ -17,6 +17,7 @@ using model::Output;
 constexpr std::size_t most_samples = 100'000'000;
 constexpr std::size_t most_cells = 1'000'000;    ///< Times × outputs.
 constexpr std::size_t kept_values = 10'000'000;  ///< All cells together then take 160 MB.
+constexpr std::size_t most_added_to_bands = 1000;
 constexpr std::size_t least_capacity = 64;
 constexpr std::size_t most_capacity = 1000;
 constexpr std::size_t cells_per_task = 8;  ///< A cache line of each row.
@@ -84,26 +85,31 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
   expr::Graph graph = model.graph;
   const std::vector<Output> wanted = quantities(model, graph, options);
   const expr::Nodes outputs = expr::nodes_of(wanted, &Output::node);
-  const linalg::Vector times = options.times.empty() ? whole_times(model.duration) : options.times;
+  linalg::Vector times = options.times.empty() ? whole_times(model.duration) : options.times;
   check_size(options.samples, times.size(), outputs.size());
 
   const Uncertainty uncertainty = uncertainty_of(model, graph, outputs, options.uncertainty);
   if (uncertainty.factors.empty()) {
     reject("the model has no parameter to vary", "name one, with a range, in [sensitivity] `vary`");
   }
+  const Response response(model, graph, outputs, uncertainty.constants());
+  const Draws draws(uncertainty, options.samples, options.seed);
+  Runs runs{.label = "Bands",
+            .count = options.samples,
+            .times = times,
+            .options = {times.back(), options.rtol, options.method},
+            .keep_gaps = true};
+  if (options.for_figures) {
+    const std::size_t room =
+        std::min(most_added_to_bands, most_cells / outputs.size() - times.size());
+    times = runs.times = response.following_times(runs, draws, 0.01, room);
+  }
   const std::size_t cell_count = times.size() * outputs.size();
   const std::size_t capacity = std::clamp(kept_values / cell_count, least_capacity, most_capacity);
   std::vector cells(cell_count, stats::StreamedQuantiles(std::min(capacity, options.samples)));
 
-  const Runs runs{.label = "Bands",
-                  .count = options.samples,
-                  .times = times,
-                  .options = {times.back(), options.rtol, options.method},
-                  .keep_gaps = true};
-  const Failures failures =
-      Response(model, graph, outputs, uncertainty.constants())
-          .run(runs, Draws(uncertainty, options.samples, options.seed),
-               [&](std::size_t, const linalg::Matrix& block) { add_block(cells, block); });
+  const Failures failures = response.run(
+      runs, draws, [&](std::size_t, const linalg::Matrix& block) { add_block(cells, block); });
 
   Bands result{uncertainty.factors, options.samples, failures.count,
                options.seed,        model.axis,      times};
@@ -112,6 +118,8 @@ Bands sample_bands(const Model& model, const BandOptions& options) {
   if (result.failed > 0) {
     result.warnings.push_back(failure_warning(result.failed, result.samples, failures));
   }
+  result.negative = failures.negative;
+  if (failures.negative > 0) result.warnings.push_back(failures.negative_warning);
   for (Band& band : bands_from(cells, wanted)) {
     const bool is_compartment = result.compartments.size() < model.compartments.size();
     (is_compartment ? result.compartments : result.outputs).push_back(std::move(band));

@@ -18,6 +18,7 @@ struct BandOptions {
   solve::Method method = solve::Method::automatic;
   /// Expressions. By default the definitions and flows. The compartments are always included.
   std::vector<model::Entry> outputs;
+  bool for_figures = false;  ///< Adds times where the curves need them.
 };
 
 /// The median, with the edges of the central 50% and 95%.
@@ -41,6 +42,7 @@ struct Bands {
   std::vector<Band> outputs;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  std::size_t negative = 0;  ///< Samples in which a compartment goes negative.
 };
 
 /// Memory does not grow with the number of samples, and threads do not change the result.

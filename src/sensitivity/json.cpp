@@ -133,6 +133,8 @@ Json to_json(const Sweep& sweep) {
   if (sweep.is_r0) json["points_below_one"] = sweep.points_below_one;
   if (!sweep.times.empty()) json["time"] = sweep.times;
   json["values"] = values_json(sweep);
+  if (!sweep.times.empty()) json.update({{"peaks", sweep.peaks}, {"peak_days", sweep.peak_times}});
+  json["negative"] = sweep.negative;
   json["notes"] = sweep.notes;
   json["warnings"] = sweep.warnings;
   return json;
@@ -141,6 +143,7 @@ Json to_json(const Sweep& sweep) {
 Json to_json(const Bands& bands) {
   Json json{{"samples", bands.samples},
             {"failed", bands.failed},
+            {"negative", bands.negative},
             {"seed", bands.seed},
             {"ranges", to_json(bands.factors)},
             {"start", start_json(bands.axis)},

@@ -10,6 +10,7 @@
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "sensitivity/outputs.hpp"
+#include "solve/outputs/sampling.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -57,7 +58,8 @@ struct Response::Batch {
   std::size_t first;
   Matrix inputs;  ///< The free values, then the seasonal R0 and R0 if they are needed.
   Matrix values;
-  std::vector<std::string> causes;  ///< A member that failed has the cause here.
+  std::vector<std::string> causes;    ///< A member that failed has the cause here.
+  std::vector<std::size_t> negative;  ///< The rows in which a compartment goes negative.
 };
 
 Response::Response(const Model& model, const expr::Graph& graph, const expr::Nodes& outputs,
@@ -88,21 +90,60 @@ Failures Response::run(const Runs& runs, const Draw& draw, const Collect& collec
       runs.group_size * (std::clamp(fitting, least_block, most_block) / runs.group_size + 1);
   Progress progress(runs.label, runs.count);
   Failures failures;
+  std::size_t first_negative = 0;
   for (std::size_t first = 0; first < runs.count; first += block_size) {
-    Matrix block(std::min(block_size, runs.count - first), width(runs));
+    // A further column marks the negative runs, so that the ranks share that too.
+    Matrix marked(std::min(block_size, runs.count - first), width(runs) + 1);
     const auto fill = [&](std::size_t row, std::size_t count) {
       const Batch batch = evaluate(runs, first + row, count, draw, progress);
-      std::ranges::copy(batch.values.values(), block.values().begin() + row * block.columns());
+      for (std::size_t k = 0; k < count; ++k)
+        std::ranges::copy(batch.values.row(k), marked.row(row + k).begin());
+      for (const std::size_t k : batch.negative) marked.row(row + k).back() = 1;
     };
     const ShareRows& cluster = context().share_rows;
-    cluster ? cluster(block.values(), block.rows(), fill) : fill(0, block.rows());
+    cluster ? cluster(marked.values(), marked.rows(), fill) : fill(0, marked.rows());
+    const Matrix block = marked.columns_from(0, width(runs));
     for (std::size_t row = 0; row < block.rows(); ++row) {
+      if (marked.row(row).back() != 0 && failures.negative++ == 0) first_negative = first + row;
       if (!has_failed(block.row(row))) continue;
       if (failures.count++ == 0) failures.first = explain(runs, first + row, draw);
     }
     collect(first, block);
   }
+  if (failures.negative > 0) {
+    const Batch batch = prepared(first_negative, draw);
+    failures.negative_warning = solve::negative_runs_warning(
+        failures.negative, runs.count,
+        values_in_words(batch) + ensemble_->describe_negative(runs.options, batch.inputs.row(0)));
+  }
   return failures;
+}
+
+linalg::Vector Response::following_times(const Runs& runs, const Draw& draw, double tolerated,
+                                         std::size_t most_added) const {
+  constexpr std::size_t most_followed = 48;
+  constexpr double visible = 5e-3;
+  const auto follow = [&](std::size_t members, double tolerance) {
+    linalg::Vector times = runs.times;
+    for (std::size_t k = 0; k < members && ensemble_; ++k) {
+      const Batch batch =
+          prepared(k * (runs.count - 1) / std::max<std::size_t>(members - 1, 1), draw);
+      if (!batch.causes[0].empty()) continue;
+      try {
+        const solve::Solution run = ensemble_->run_alone(runs.options, batch.inputs.row(0));
+        const auto curves = [&](std::span<const double> at) { return run.outputs(at).values; };
+        const std::size_t left = most_added - (times.size() - runs.times.size());
+        times = solve::following_times(
+            run.trajectory(), curves, std::move(times),
+            {tolerance, left / std::min<std::size_t>(members - k, 4), false});
+      } catch (const ComputeError&) {
+        continue;  // The runs themselves will report it.
+      }
+    }
+    return times;
+  };
+  if (follow(std::min<std::size_t>(runs.count, 3), tolerated) == runs.times) return runs.times;
+  return follow(std::min(runs.count, most_followed), std::max(visible, tolerated / 20));
 }
 
 std::size_t Response::width(const Runs& runs) const {
@@ -159,7 +200,8 @@ void Response::integrate(Batch& batch, const Runs& runs, Progress& progress) con
   const solve::EnsembleOptions options{
       .run = runs.options,
       .times = runs.times.empty() ? linalg::Vector{runs.options.end} : runs.times,
-      .count = rows.size()};
+      .count = rows.size(),
+      .note_negative = [&](std::size_t member) { batch.negative.push_back(rows[member]); }};
   const auto draw = [&](std::size_t member, std::span<double> inputs) {
     std::ranges::copy(batch.inputs.row(rows[member]), inputs.begin());
   };
@@ -187,18 +229,29 @@ std::string Response::initial_state_error(std::span<const double> start) const {
   return {};
 }
 
-/// Runs the member again, as its cause may be on another rank.
-std::string Response::explain(const Runs& runs, std::size_t member, const Draw& draw) const {
+/// One member with its inputs, from a run of no length.
+Response::Batch Response::prepared(std::size_t member, const Draw& draw) const {
   Progress hidden("", 1);
-  const Batch batch = evaluate(runs, member, 1, draw, hidden);
+  return evaluate({.options = {.end = 0}}, member, 1, draw, hidden);
+}
+
+/// "with beta = 0.3 and gamma = 0.1: ".
+std::string Response::values_in_words(const Batch& batch) const {
   std::vector<std::string> values;
   for (std::size_t i = 0; i < std::min(free_.size(), most_values_named); ++i) {
     values.push_back(fmt::format("{} = {}", free_[i].name, rounded(batch.inputs(0, i))));
   }
   if (free_.size() > most_values_named) values.emplace_back("others");
+  return fmt::format("with {}: ", list_in_words(values));
+}
+
+/// Runs the member again, as its cause may be on another rank.
+std::string Response::explain(const Runs& runs, std::size_t member, const Draw& draw) const {
+  Progress hidden("", 1);
+  const Batch batch = evaluate(runs, member, 1, draw, hidden);
   std::string cause = batch.causes[0].empty() ? "the output is not finite" : batch.causes[0];
   if (cause.ends_with('.')) cause.pop_back();
-  return fmt::format("with {}: {}", list_in_words(values), cause);
+  return values_in_words(batch) + cause;
 }
 
 std::string failure_warning(std::size_t failed, std::size_t samples, const Failures& failures) {

@@ -21,7 +21,9 @@ struct Runs {
 
 struct Failures {
   std::size_t count = 0;
-  std::string first;  ///< "with beta = 0.3: ...".
+  std::string first;             ///< "with beta = 0.3: ...".
+  std::size_t negative = 0;      ///< The runs in which a compartment goes negative. They are kept.
+  std::string negative_warning;  ///< Empty if there are none.
 };
 
 /// Outputs as a function of some constants, for many values of them. It solves the equations and
@@ -39,6 +41,12 @@ class Response {
 
   [[nodiscard]] Failures run(const Runs& runs, const Draw& draw, const Collect& collect) const;
 
+  /// The times of `runs`. But if lines between those would miss the first, middle or last member's
+  /// curves by more than `tolerated`, as a share of their range, up to `most_added` more follow
+  /// them.
+  [[nodiscard]] linalg::Vector following_times(const Runs& runs, const Draw& draw, double tolerated,
+                                               std::size_t most_added) const;
+
  private:
   struct Batch;
 
@@ -48,6 +56,8 @@ class Response {
   void prepare(Batch& batch, const Draw& draw, Progress& progress) const;
   void integrate(Batch& batch, const Runs& runs, Progress& progress) const;
   [[nodiscard]] std::string initial_state_error(std::span<const double> start) const;
+  [[nodiscard]] Batch prepared(std::size_t member, const Draw& draw) const;
+  [[nodiscard]] std::string values_in_words(const Batch& batch) const;
   [[nodiscard]] std::string explain(const Runs& runs, std::size_t member, const Draw& draw) const;
 
   std::vector<model::Constant> free_;

@@ -86,6 +86,7 @@ void rank_by_prcc(const Experiment& experiment, Ranking& ranking) {
             for (std::size_t t = 0; t < block.columns(); ++t) values(t, first + i) = block(i, t);
           }
         });
+    if (done == 0 && failures.negative > 0) ranking.warnings.push_back(failures.negative_warning);
     if (failures.count > ranking.failed) {
       ranking.failed = failures.count;
       warning = failure_warning(ranking.failed, ranking.samples, failures);
@@ -110,11 +111,24 @@ void rank_by_sobol(const Experiment& experiment, Ranking& ranking) {
   const Failures failures = experiment.response.run(
       runs, draw,
       [&](std::size_t first, const linalg::Matrix& block) { estimator.add(first, block); });
+  if (failures.negative > 0) ranking.warnings.push_back(failures.negative_warning);
   ranking.failed = estimator.left_out();
   if (ranking.failed > 0) {
     ranking.warnings.push_back(failure_warning(ranking.failed, ranking.samples, failures));
   }
   ranking.indices = estimator.indices();
+}
+
+/// Even times, and more if those would step over most of an outbreak.
+linalg::Vector times_to_rank(const Experiment& experiment) {
+  Runs trials = experiment.runs;
+  trials.count = 8;
+  trials.times = times_until(trials.options.end, most_times);
+  trials.times.insert(trials.times.begin(), 0);
+  linalg::Vector times = experiment.response.following_times(
+      trials, Draws(experiment.uncertainty, trials.count, experiment.seed), 0.6, most_times);
+  times.erase(times.begin());
+  return times;
 }
 
 void warn_if_not_monotone(const TimeAxis& axis, Ranking& ranking) {
@@ -200,15 +214,13 @@ Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& 
     choose_samples(method, runs_per_second(model, graph, output.node, uncertainty.free()), ranking);
   }
   check_samples(method, ranking.samples, ranking.factors.size());
-  if (changes_over_time(model, graph, output.node)) {
-    ranking.times = times_until(model.duration, most_times);
-  }
 
   const Experiment experiment{
       uncertainty,
       Response(model, graph, outputs, uncertainty.constants()),
       {.label = "Sensitivity of " + output.name, .options = {model.duration}},
       options.seed};
+  if (changes_over_time(model, graph, output.node)) ranking.times = times_to_rank(experiment);
   if (method == Method::sobol) {
     rank_by_sobol(experiment, ranking);
   } else {

@@ -18,6 +18,7 @@ using model::Model;
 constexpr std::size_t most_values = 5'000'000;
 constexpr double least_steps = 100;
 constexpr double most_steps = 1000;
+constexpr std::size_t most_added_times = 2000;
 
 /// A sweep that is checked, and lacks only its values.
 struct Plan {
@@ -86,6 +87,24 @@ Plan plan_of(const Model& model, const SweepOptions& options) {
   return plan;
 }
 
+/// The output; for a curve, then its peak and the time of that.
+expr::Nodes outputs_to_sweep(Plan& plan) {
+  if (plan.sweep.times.empty()) return {plan.output};
+  return {plan.output, plan.graph.make(expr::Op::peak, plan.output),
+          plan.graph.make(expr::Op::peak_day, plan.output)};
+}
+
+void store_block(std::size_t first, const linalg::Matrix& block, Sweep& sweep) {
+  const std::size_t outputs = block.columns() / sweep.values.columns();
+  for (std::size_t row = 0; row < block.rows(); ++row) {
+    for (std::size_t t = 0; t < sweep.values.columns(); ++t)
+      sweep.values(first + row, t) = block(row, t * outputs);
+    if (outputs == 1) continue;
+    sweep.peaks.push_back(block(row, 1));
+    sweep.peak_times.push_back(block(row, 2));
+  }
+}
+
 void warn_of_gaps(const Failures& failures, Sweep& sweep) {
   if (failures.count == 0) return;
   if (failures.count == sweep.values.rows()) {
@@ -113,21 +132,31 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
   const Model swept = with_duration(model, options);
   Plan plan = plan_of(swept, options);
   Sweep& result = plan.sweep;
-  result.values = linalg::Matrix(point_count(result), value_count(result));
   const auto draw = [&](std::size_t row, std::span<double> free_values) {
     const linalg::Vector point = result.point(row);
     for (std::size_t i = 0; i < free_values.size(); ++i) free_values[i] = point[plan.axis_of[i]];
   };
-  const auto collect = [&](std::size_t first, const linalg::Matrix& block) {
-    std::ranges::copy(block.values(), result.values.row(first).data());
-  };
-  const Runs runs{.label = "Sweep",
-                  .count = result.values.rows(),
-                  .times = result.times,
-                  .options = {.end = swept.duration},
-                  .keep_gaps = true};
-  const Response response(swept, plan.graph, {plan.output}, plan.free);
-  warn_of_gaps(response.run(runs, draw, collect), result);
+  Runs runs{.label = "Sweep",
+            .count = static_cast<std::size_t>(point_count(result)),
+            .times = result.times,
+            .options = {.end = swept.duration},
+            .keep_gaps = true};
+  if (!result.times.empty()) {
+    const std::size_t room =
+        std::min(most_added_times, most_values / runs.count - result.times.size());
+    result.times = runs.times = Response(swept, plan.graph, {plan.output}, plan.free)
+                                    .following_times(runs, draw, 0.1, room);
+  }
+  result.values = linalg::Matrix(runs.count, value_count(result));
+  const expr::Nodes outputs = outputs_to_sweep(plan);
+  const Failures failures =
+      Response(swept, plan.graph, outputs, plan.free)
+          .run(runs, draw, [&](std::size_t first, const linalg::Matrix& block) {
+            store_block(first, block, result);
+          });
+  warn_of_gaps(failures, result);
+  result.negative = failures.negative;
+  if (failures.negative > 0) result.warnings.push_back(failures.negative_warning);
   result.points_below_one =
       std::ranges::count_if(result.values.values(), [](double value) { return value < 1; });
   return std::move(result);

@@ -32,6 +32,10 @@ struct Sweep {
   /// A row for each point of the grid, the first axis outermost; one column, or one for each time.
   /// NaN where the output could not be computed, and then a warning says why.
   linalg::Matrix values;
+  /// For each point of a sweep of curves: the top of its continuous solution, and its time.
+  linalg::Vector peaks;
+  linalg::Vector peak_times;
+  std::size_t negative = 0;          ///< The points at which a compartment goes negative.
   std::size_t points_below_one = 0;  ///< This is reported only for R0.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;

@@ -10,12 +10,14 @@
 #include "analysis/r0/seasonal.hpp"
 #include "analysis/structure/forcing.hpp"
 #include "base/limits.hpp"
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "model/infections/infections.hpp"
 #include "model/ties.hpp"
-#include "simulation/totals.hpp"
+#include "solve/outputs/peak.hpp"
+#include "solve/outputs/sampling.hpp"
 #include "solve/simulator.hpp"
 #include "table/io/csv_writer.hpp"
 
@@ -71,42 +73,24 @@ void warn_of_gaps(Simulation& simulation) {
   }
 }
 
-std::vector<InfectedPeak> peaks_of(const model::Model& model, const linalg::Vector& times,
-                                   const linalg::Matrix& states) {
-  std::vector<InfectedPeak> peaks;
-  for (const Total& total : population_totals(model)) {
-    const linalg::Vector sum = total.of(states);
-    auto peak = std::ranges::max_element(sum);
-    // A threshold caps every wave at one height, and rounding should not choose among them.
-    if (!model.events.empty())
-      peak = std::ranges::find_if(
-          sum, [top = *peak](double x) { return !(x < top - 1e-9 * std::abs(top)); });
-    peaks.push_back({total.title, *peak, times[peak - sum.begin()], sum.back()});
-  }
-  return peaks;
+InfectedPeak peak_of(const Total& total, const solve::Trajectory& trajectory) {
+  linalg::Vector state(trajectory.components());
+  std::size_t step = 0;
+  const auto sum = [&](double t) {
+    checkpoint();
+    trajectory.at(t, total.compartments, state, step);
+    double value = 0;
+    for (const std::size_t i : total.compartments) value += state[i];
+    return value;
+  };
+  const solve::Peak peak = solve::find_peak(sum, trajectory.knots(), trajectory.has_jumps());
+  return {total.title, peak.value, peak.time, sum(trajectory.end())};
 }
 
-/// Rows that show both sides of each jump. Both have the event's time, but are read apart.
-struct Rows {
-  linalg::Vector shown;
-  linalg::Vector read;
-};
-
-Rows rows_around_events(const linalg::Vector& times, std::span<const solve::Firing> firings) {
-  constexpr std::size_t most_firings_shown = 5000;
-  if (firings.empty() || firings.size() > most_firings_shown) return {times, times};
-  std::map<double, double> shown_by_read;
-  for (const double time : times) shown_by_read[time] = time;
-  for (const solve::Firing& firing : firings) {
-    shown_by_read[firing.time] = firing.time;
-    shown_by_read[firing.time * (1 - 10 * solve::Trajectory::same_instant)] = firing.time;
-  }
-  Rows rows;
-  for (const auto& [read, shown] : shown_by_read) {
-    rows.shown.push_back(shown);
-    rows.read.push_back(read);
-  }
-  return rows;
+/// The time of the event, for a row that is read just before one.
+double shown_time(const solve::Trajectory& trajectory, double time) {
+  const solve::Trajectory::Jump* jump = trajectory.jump_near(time, 1e-11 * time);
+  return jump != nullptr ? std::max(time, jump->time) : time;
 }
 
 std::vector<EventHistory> histories_of(const model::Model& model,
@@ -169,7 +153,8 @@ double plot_step(const model::Model& model) {
 }
 
 Simulation simulate(const model::Model& model, const SimulationOptions& options) {
-  Simulation result{model.axis, row_times(model, options.step)};
+  Simulation result{model.axis,
+                    row_times(model, options.for_figures ? plot_step(model) : options.step)};
   expr::Graph graph = model.graph;
   const std::vector<Output> outputs = choose_outputs(model, graph, options);
   solve::Request request;
@@ -178,9 +163,18 @@ Simulation simulate(const model::Model& model, const SimulationOptions& options)
   const solve::Solution solution =
       solve::Simulator(model, graph, request).run({model.duration, options.rtol, options.method});
 
-  const Rows all = rows_around_events(result.times, solution.firings());
-  if (options.rows_at_events) result.times = all.shown;
-  const linalg::Vector& times = options.rows_at_events ? all.read : result.times;
+  const solve::Trajectory& trajectory = solution.trajectory();
+  result.peaks = mapped(options.peaks_of ? *options.peaks_of : population_totals(model),
+                        [&](const Total& total) { return peak_of(total, trajectory); });
+  if (options.for_figures) {
+    for (const InfectedPeak& peak : result.peaks) {
+      if (trajectory.jump_near(peak.day, 1e-9 * peak.day) == nullptr)
+        solve::insert_times(result.times, {&peak.day, 1});
+    }
+    result.times =
+        solve::following_times(trajectory, model.compartments.size(), std::move(result.times));
+  }
+  const linalg::Vector& times = result.times;
   const linalg::Matrix states = solution.compartments(times);
   for (std::size_t i = 0; i < model.compartments.size(); ++i) {
     result.compartments.push_back({model.compartments[i].name, states.column(i)});
@@ -188,9 +182,9 @@ Simulation simulate(const model::Model& model, const SimulationOptions& options)
   const linalg::Matrix values = solution.outputs(times).values;
   for (std::size_t i = 0; i < outputs.size(); ++i)
     result.outputs.push_back({outputs[i].name, values.column(i)});
-  if (!model.infected().empty()) {
-    result.peaks =
-        peaks_of(model, all.shown, all.read == times ? states : solution.compartments(all.read));
+  for (InfectedPeak& peak : result.peaks) peak.day = shown_time(trajectory, peak.day);
+  if (options.for_figures) {
+    for (double& time : result.times) time = shown_time(trajectory, time);
   }
   result.events = histories_of(model, solution.firings());
   result.method = solution.method();

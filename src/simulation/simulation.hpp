@@ -2,6 +2,7 @@
 
 #include "base/json.hpp"
 #include "model/model.hpp"
+#include "simulation/totals.hpp"
 #include "solve/options.hpp"
 
 namespace episteer::simulation {
@@ -11,7 +12,9 @@ struct SimulationOptions {
   double rtol = 0;
   solve::Method method = solve::Method::automatic;
   std::vector<model::Entry> outputs;  ///< Expressions, beside the model's own outputs.
-  bool rows_at_events = false;        ///< Adds two rows at each event's time: before it, and after.
+  /// Ignores `step`, and takes rows that follow the curves, with both sides of each event.
+  bool for_figures = false;
+  std::optional<std::vector<Total>> peaks_of;  ///< By default the infected of each population.
 };
 
 struct Curve {
@@ -19,7 +22,7 @@ struct Curve {
   linalg::Vector values;
 };
 
-/// The largest sum of one population's infected compartments, among the rows of a simulation.
+/// The largest sum of one population's infected compartments, in the continuous solution.
 struct InfectedPeak {
   std::string sum;  ///< It is written as "E + I".
   double value;
@@ -53,7 +56,7 @@ struct Simulation {
 /// 0, step, 2 step, ... and the end.
 linalg::Vector row_times(const model::Model& model, double step);
 
-/// A step that gives a smooth curve of a few hundred points.
+/// The step of the even rows that a figure begins with.
 double plot_step(const model::Model& model);
 
 Simulation simulate(const model::Model& model, const SimulationOptions& options = {});

@@ -5,11 +5,15 @@
 #include <stdexcept>
 #include <utility>
 
+#include <fmt/format.h>
+
 #include "base/parallel.hpp"
+#include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "solve/batch/lanes.hpp"
 #include "solve/equations.hpp"
 #include "solve/formulate.hpp"
+#include "solve/outputs/negative.hpp"
 #include "solve/outputs/observer.hpp"
 #include "solve/pipeline.hpp"
 
@@ -26,6 +30,7 @@ struct Chunk {
   std::size_t first;
   Matrix values;                                ///< A row for each member.
   std::map<std::size_t, std::string> failures;  ///< By row.
+  std::vector<bool> negative;
 };
 
 /// The states that the outputs read.
@@ -60,11 +65,12 @@ struct Ensemble::Compiled {
   Compiled(const model::Model& model, const Graph& graph, const Request& request)
       : features(model.features(request.free)),
         simulator(model, graph, request),
+        equations(formulate(model, graph, request)),
+        negative(model),
         free(request.free.size()),
         outputs(request.outputs.size()) {
     if (request.sensitivities) throw std::invalid_argument("an ensemble has no sensitivities");
     if (!has_lanes(Method::automatic)) return;
-    const Equations equations = formulate(model, graph, request);
     lanes.emplace(equations, observed_states(equations, request.outputs));
     observer = observer_of(equations, lanes->kept, request.outputs);
   }
@@ -91,24 +97,30 @@ struct Ensemble::Compiled {
     Matrix parameters(count, free);
     for (std::size_t k = 0; k < count; ++k) draw(first + k, parameters.row(k));
     Chunk chunk{first, {count, outputs * options.times.size()}};
+    chunk.negative.resize(count);
     if (!runs_in_lanes(options.run)) {
       for (std::size_t k = 0; k < count; ++k) solve_alone(options, parameters.row(k), k, chunk);
       return chunk;
     }
     Observer own = *observer;
-    run_in_lanes(*lanes, options.run, parameters, [&](std::size_t k, const Trajectory* trajectory) {
-      if (trajectory == nullptr) return solve_alone(options, parameters.row(k), k, chunk);
-      own.observe({*trajectory, parameters.row(k), options.run.forcing}, options.times,
-                  options.period_starts, chunk.values.row(k));
-    });
+    run_in_lanes(*lanes, options.run, parameters,
+                 [&](std::size_t k, const Trajectory* trajectory, bool is_negative) {
+                   if (trajectory == nullptr)
+                     return solve_alone(options, parameters.row(k), k, chunk);
+                   chunk.negative[k] = is_negative;
+                   own.observe({*trajectory, parameters.row(k), options.run.forcing}, options.times,
+                               options.period_starts, chunk.values.row(k));
+                 });
     return chunk;
   }
 
   void solve_alone(const EnsembleOptions& options, std::span<const double> parameters,
                    std::size_t row, Chunk& chunk) const {
     try {
-      const Samples samples =
-          simulator.run(options.run, parameters).outputs(options.times, options.period_starts);
+      const Solution solution = simulator.run(options.run, parameters);
+      const Samples samples = solution.outputs(options.times, options.period_starts);
+      chunk.negative[row] =
+          options.note_negative && goes_negative(equations, solution.trajectory());
       std::ranges::copy(samples.values.values(), chunk.values.row(row).begin());
     } catch (const ComputeError& error) {
       chunk.failures[row] = error.what();
@@ -117,6 +129,8 @@ struct Ensemble::Compiled {
 
   model::Features features;
   Simulator simulator;
+  Equations equations;
+  NegativeCheck negative;
   std::size_t free;
   std::size_t outputs;
   std::optional<LaneSystem> lanes;  ///< Without lanes there is no observer either.
@@ -138,6 +152,7 @@ std::vector<MemberFailure> Ensemble::run(const EnsembleOptions& options, const D
         if (chunk.failures.contains(k)) {
           failures.push_back({chunk.first + k, chunk.failures.at(k)});
         } else {
+          if (chunk.negative[k] && options.note_negative) options.note_negative(chunk.first + k);
           collect(chunk.first + k, chunk.values.row(k));
         }
       }
@@ -145,6 +160,32 @@ std::vector<MemberFailure> Ensemble::run(const EnsembleOptions& options, const D
   };
   make_and_deliver((options.count + size - 1) / size, make);
   return failures;
+}
+
+Solution Ensemble::run_alone(const RunOptions& options, std::span<const double> free_values) const {
+  return compiled_->simulator.run(options, free_values);
+}
+
+std::string Ensemble::describe_negative(const RunOptions& options,
+                                        std::span<const double> free_values) const {
+  std::vector<std::string> found;
+  try {
+    const Solution solution = run_alone(options, free_values);
+    found = compiled_->negative.warnings(compiled_->equations,
+                                         {solution.trajectory(), free_values, options.forcing});
+  } catch (const ComputeError&) {
+    found.clear();  // Alone, a run takes other steps than in a lane.
+  }
+  return found.empty() ? "a compartment goes just below 0" : found.front();
+}
+
+std::string negative_runs_warning(std::size_t negative, std::size_t runs,
+                                  const std::string& first) {
+  return fmt::format(
+      "A compartment goes negative in {} of {} runs ({}%), whose results are kept but are not to "
+      "be trusted. The first was {}.",
+      negative, runs, rounded(100.0 * static_cast<double>(negative) / static_cast<double>(runs), 3),
+      first);
 }
 
 }  // namespace episteer::solve

@@ -12,6 +12,8 @@ struct EnsembleOptions {
   linalg::Vector period_starts;  ///< As in Solution::outputs.
   std::size_t first = 0;         ///< Members are numbered from here.
   std::size_t count = 0;
+  /// If set, it is told in order of each member in which a compartment goes negative.
+  std::function<void(std::size_t member)> note_negative;
 };
 
 struct MemberFailure {
@@ -36,9 +38,19 @@ class Ensemble {
   [[nodiscard]] std::vector<MemberFailure> run(const EnsembleOptions& options, const Draw& draw,
                                                const Collect& collect) const;
 
+  /// One member's whole run.
+  [[nodiscard]] Solution run_alone(const RunOptions& options,
+                                   std::span<const double> free_values) const;
+  /// "S goes negative on day 10 and ...", for a member in which one does.
+  [[nodiscard]] std::string describe_negative(const RunOptions& options,
+                                              std::span<const double> free_values) const;
+
  private:
   struct Compiled;
   std::shared_ptr<const Compiled> compiled_;
 };
+
+/// The warning that gives the share of such runs. `first` goes on from "The first was".
+std::string negative_runs_warning(std::size_t negative, std::size_t runs, const std::string& first);
 
 }  // namespace episteer::solve

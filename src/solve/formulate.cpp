@@ -8,6 +8,7 @@
 #include "expr/walk.hpp"
 #include "model/reset.hpp"
 #include "solve/ode/diagnosis.hpp"
+#include "solve/ode/powers.hpp"
 
 namespace episteer::solve {
 namespace {
@@ -58,6 +59,16 @@ bool drains_in_proportion(const Graph& graph, const model::Compartment& compartm
   });
 }
 
+void allow_for_powers(Equations& equations) {
+  equations.emptying = emptying_compartments(equations);
+  // On its way to 0 such a compartment has no digits to keep.
+  for (const std::size_t i : equations.emptying) equations.can_regrow[i] = false;
+  equations.rates = continue_powers(equations, equations.rates);
+  for (EventEquations& event : equations.events) {
+    if (event.condition) event.condition = continue_powers(equations, {&*event.condition, 1})[0];
+  }
+}
+
 }  // namespace
 
 Equations formulate(const model::Model& model, const Graph& graph, const Request& request) {
@@ -90,6 +101,8 @@ Equations formulate(const model::Model& model, const Graph& graph, const Request
       add_integral(equations, model, graph.operands(node)[0]);
     }
   }
+  equations.counts_individuals = lists_infected || !model.flows.empty();
+  allow_for_powers(equations);
   return equations;
 }
 

@@ -62,7 +62,7 @@ class Integrator {
       const bool switched = switches_.cut_at_first_switch(step_);
       if (step_.until > now()) result_.trajectory.append(step_.until, step_.coefficients);
       if (switched) refuse_duplicate_surfaces(dynamics_, now(), state());
-      const bool cleared = tolerance_.flush_underflow(step_.end_state);
+      const bool cleared = tolerance_.clear_residues(step_.end_state);
       tolerance_.follow(state());
       const bool at_breakpoint = now() == segments_.stop() && now() < options_.end;
       if (at_breakpoint) enter_next_segment();

@@ -15,6 +15,7 @@
 #include "solve/ode/event_queue.hpp"
 #include "solve/ode/switches.hpp"
 #include "solve/outputs/negative.hpp"
+#include "solve/outputs/troughs.hpp"
 
 namespace episteer::solve {
 namespace {
@@ -188,6 +189,7 @@ std::vector<std::string> Solution::warnings() const {
       warnings.push_back(std::move(*sliding));
     }
   }
+  add_distinct(warnings, describe_troughs(compiled.equations, trajectory()));
   add_distinct(warnings, describe_cuts(compiled.equations, firings()));
   if (data_->integration.coarse) {
     warnings.emplace_back(

@@ -17,6 +17,8 @@ using linalg::Vector;
 struct Outcomes {
   Vector harm;
   Vector cost;
+  std::size_t negative = 0;  ///< The samples in which a compartment goes negative.
+  std::string first_negative;
 };
 
 /// From well below the frontier's lowest ICER to well above its highest, evenly in logarithm.
@@ -51,14 +53,22 @@ Outcomes run_samples(control::StrategySimulation simulation,
   simulation.request.outputs.resize(2);
   simulation.request.free = uncertainty.free();
   Outcomes outcomes{Vector(options.samples, NAN), Vector(options.samples, NAN)};
-  const auto failed =
-      solve::Ensemble(simulation.model, simulation.model.graph, simulation.request)
-          .run({.run = simulation.run, .times = {simulation.run.end}, .count = options.samples},
-               sensitivity::Draws(uncertainty, options.samples, options.seed),
-               [&](std::size_t member, std::span<const double> outputs) {
-                 outcomes.harm[member] = outputs[0];
-                 outcomes.cost[member] = outputs[1];
-               });
+  const solve::Ensemble ensemble(simulation.model, simulation.model.graph, simulation.request);
+  const sensitivity::Draws draws(uncertainty, options.samples, options.seed);
+  const auto note_negative = [&](std::size_t member) {
+    if (outcomes.negative++ > 0) return;
+    Vector values(simulation.request.free.size());
+    draws(member, values);
+    outcomes.first_negative = ensemble.describe_negative(simulation.run, values);
+  };
+  const auto failed = ensemble.run({.run = simulation.run,
+                                    .times = {simulation.run.end},
+                                    .count = options.samples,
+                                    .note_negative = note_negative},
+                                   draws, [&](std::size_t member, std::span<const double> outputs) {
+                                     outcomes.harm[member] = outputs[0];
+                                     outcomes.cost[member] = outputs[1];
+                                   });
   failures.insert(failures.end(), failed.begin(), failed.end());
   return outcomes;
 }
@@ -72,6 +82,20 @@ std::vector<std::size_t> complete_samples(std::span<const Outcomes> outcomes) {
     if (std::ranges::all_of(outcomes, is_finite)) complete.push_back(sample);
   }
   return complete;
+}
+
+void warn_of_negative_runs(std::span<const Outcomes> outcomes, std::span<const StrategyRun> runs,
+                           std::vector<std::string>& warnings) {
+  std::size_t negative = 0;
+  std::string first;
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    if (negative == 0)
+      first = fmt::format("under the strategy {}: {}", runs[i].name, outcomes[i].first_negative);
+    negative += outcomes[i].negative;
+  }
+  if (negative > 0)
+    warnings.push_back(
+        solve::negative_runs_warning(negative, outcomes.size() * outcomes[0].harm.size(), first));
 }
 
 Acceptability::Curve spread_of(const Outcomes& own, const Outcomes& none,
@@ -126,6 +150,7 @@ Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasu
                        {},
                        uncertainty.notes,
                        uncertainty.warnings};
+  warn_of_negative_runs(outcomes, runs, result.warnings);
   if (samples.size() < options.samples) {
     result.warnings.push_back(
         fmt::format("{} of {} samples failed and were left out. In the first, {}.",

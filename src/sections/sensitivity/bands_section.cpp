@@ -56,7 +56,7 @@ report::Table bands_table(const Bands& bands) {
   return table;
 }
 
-report::Section bands_section(const Bands& bands) {
+report::Section bands_section(const Bands& bands, const Bands& drawn) {
   report::Section section{.title = "Uncertainty", .warnings = bands.warnings};
   section.add(report::Paragraph{fmt::format(
       "The model was run for a Latin hypercube of {} samples. Quantiles are taken {}, so "
@@ -65,8 +65,8 @@ report::Section bands_section(const Bands& bands) {
       bands.axis.counts_days() ? "day by day" : "at each time")});
   if (!bands.notes.empty())
     section.add(report::Callout{report::Tone::note, join(bands.notes, " ")});
-  section.add(panels(bands, bands.compartments, "compartments"));
-  if (!bands.outputs.empty()) section.add(panels(bands, bands.outputs, "outputs"));
+  section.add(panels(drawn, drawn.compartments, "compartments"));
+  if (!bands.outputs.empty()) section.add(panels(drawn, drawn.outputs, "outputs"));
   section.add(ranges_table(bands.factors, "bands_ranges"));
   section.add(bands_table(bands));
   return section;

@@ -20,7 +20,8 @@ report::Section sweep_section(std::span<const sensitivity::Sweep> sweeps);
 report::Table sweep_table(const sensitivity::Sweep& sweep);
 
 /// Its first figure has a panel for each compartment.
-report::Section bands_section(const sensitivity::Bands& bands);
+/// The figures show `drawn`, which is the same sample at times that follow the curves.
+report::Section bands_section(const sensitivity::Bands& bands, const sensitivity::Bands& drawn);
 
 /// A row for each time. Column I is the median, and I_q2.5 to I_q97.5 are the other quantiles.
 report::Table bands_table(const sensitivity::Bands& bands);

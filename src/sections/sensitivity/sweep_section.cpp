@@ -45,11 +45,7 @@ std::size_t highest(std::span<const double> values) {
 
 /// Returns for each point its value or the top of its curve.
 linalg::Vector heights(const Sweep& sweep) {
-  linalg::Vector tops;
-  for (std::size_t row = 0; row < sweep.values.rows(); ++row) {
-    tops.push_back(sweep.values(row, highest(sweep.values.row(row))));
-  }
-  return tops;
+  return sweep.times.empty() ? sweep.values.column(0) : sweep.peaks;
 }
 
 std::string finding(const Sweep& sweep) {
@@ -94,17 +90,14 @@ report::Table list_table(const Sweep& sweep) {
   } else {
     const bool in_days = sweep.axis.counts_days();
     table.header.insert(table.header.end(),
-                        {"Highest sampled", (in_days ? "On " : "At ") + sweep.axis.word(),
+                        {"Highest", (in_days ? "On " : "At ") + sweep.axis.word(),
                          in_days ? "On the last day" : "At the end"});
   }
   for (const std::size_t row : report::spread_indices(sweep.values.rows(), 2 * most_rows)) {
-    const std::span<const double> values = sweep.values.row(row);
-    const std::size_t top = highest(values);
     std::vector<Cell>& cells = table.rows.emplace_back(point_cells(sweep, row));
-    cells.emplace_back(values[top], digits);
-    if (sweep.times.empty()) continue;
-    cells.emplace_back(std::isnan(values[top]) ? NAN : sweep.times[top]);
-    cells.emplace_back(values.back(), digits);
+    if (!sweep.times.empty())
+      cells.insert(cells.end(), {{sweep.peaks[row], digits}, {sweep.peak_times[row], 5}});
+    cells.emplace_back(sweep.values.row(row).back(), digits);
   }
   return table;
 }

@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "simulation/totals.hpp"
+#include "solve/outputs/peak.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -49,8 +50,12 @@ std::string peak_in_words(const simulation::Simulation& simulation,
   }
   if (peak.day == simulation.times.back())
     return fmt::format("is still rising {}, at {}", axis.at_end(), report::readable(peak.value, 3));
+  // A curve that creeps up to its limit has no day that means anything.
+  if (peak.last > peak.value - 1e-5 * std::abs(peak.value) && simulation.events.empty() &&
+      peak.day < (1 - 1e-2) * simulation.times.back())
+    return fmt::format("levels off at about {}", report::roughly(peak.value));
   return fmt::format("peaks at about {} {}{}", report::roughly(peak.value),
-                     axis.at(rounded(peak.day, 5)),
+                     axis.at(solve::rounded_time(axis, peak.day)),
                      axis.start ? " (" + axis.date_text(peak.day) + ")" : "");
 }
 

@@ -22,9 +22,10 @@ void take_accepted(double* __restrict y, const double* end, const Row& accepted)
 
 /// As Tolerance::follow, for one state.
 void follow(const double* y, double peak_share, const Row& floors, Row& __restrict peaks,
-            double* __restrict absolute_scales, Row& __restrict underflow) {
+            Row& __restrict lows, double* __restrict absolute_scales, Row& __restrict underflow) {
   for (std::size_t lane = 0; lane < lanes; ++lane) {
     peaks[lane] = dop853::larger(std::abs(y[lane]), peaks[lane]);
+    lows[lane] = y[lane] < lows[lane] ? y[lane] : lows[lane];
     absolute_scales[lane] = Accuracy::absolute_scale(peaks[lane], peak_share, floors[lane]);
     underflow[lane] += Accuracy::is_underflowing(y[lane], peaks[lane], floors[lane]) ? 1.0 : 0.0;
   }
@@ -40,6 +41,7 @@ LaneStepper::LaneStepper(const LaneSystem& compiled, const Accuracy& accuracy)
       levels_(compiled.levels),
       stages_(compiled.system.states()),
       peaks_(compiled.system.states()),
+      lows_(compiled.system.states()),
       inputs_(compiled.system.signature.parameters.size() * lanes),
       kept_powers_(compiled.kept.size()),
       level_values_(compiled.system.surfaces() * lanes) {}
@@ -47,6 +49,7 @@ LaneStepper::LaneStepper(const LaneSystem& compiled, const Accuracy& accuracy)
 void LaneStepper::load(std::size_t lane, std::span<const double> initial) {
   floors_[lane] = accuracy_.floor(initial);
   for (Row& peaks : peaks_) peaks[lane] = 0;
+  for (Row& lows : lows_) lows[lane] = 0;
   set_state(lane, initial);
 }
 
@@ -83,8 +86,14 @@ void LaneStepper::move_on() {
   Row underflow{};
   for (std::size_t i = 0; i < peaks_.size(); ++i) {
     take_accepted(stages_.start() + i * lanes, stages_.end() + i * lanes, accepted_);
-    follow(stages_.start() + i * lanes, accuracy_.peak_shares[i], floors_, peaks_[i],
+    follow(stages_.start() + i * lanes, accuracy_.peak_shares[i], floors_, peaks_[i], lows_[i],
            stages_.absolute_scales() + i * lanes, underflow);
+  }
+  for (const std::size_t i : accuracy_.emptying) {
+    for (std::size_t k = i * lanes; k < (i + 1) * lanes; ++k) {
+      if (accuracy_.has_overshot(stages_.start()[k], stages_.absolute_scales()[k]))
+        stages_.start()[k] = 0;
+    }
   }
   accepted_ = {};
   for (std::size_t lane = 0; lane < lanes; ++lane) {
@@ -105,6 +114,20 @@ void LaneStepper::move_on() {
     peaks_[i][lane] = peaks[i];
     if (peaks[i] == 0) stages_.absolute_scales()[i * lanes + lane] = floors_[lane];
   }
+}
+
+bool LaneStepper::went_negative(std::size_t lane) {
+  const Equations& equations = compiled_.system.equations;
+  if (!equations.counts_individuals) return false;
+  // The last step's end has not been followed yet.
+  const auto last = [&](std::size_t i) { return stages_.end()[i * lanes + lane]; };
+  const auto size = [&](std::size_t i) { return std::max(peaks_[i][lane], std::abs(last(i))); };
+  double largest = 0;
+  for (std::size_t i = 0; i < equations.compartments; ++i) largest = std::max(largest, size(i));
+  for (std::size_t i = 0; i < equations.compartments; ++i) {
+    if (Accuracy::is_negative(std::min(lows_[i][lane], last(i)), size(i), largest)) return true;
+  }
+  return false;
 }
 
 /// The first slope is computed afresh, as some lane has usually just begun a run or a segment.

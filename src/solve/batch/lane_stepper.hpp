@@ -36,6 +36,9 @@ class LaneStepper {
   /// Fills in the coefficients and the end state of all states.
   void describe(std::size_t lane, Step& step);
 
+  /// Whether a compartment was below 0 at the end of any step of the lane's run.
+  [[nodiscard]] bool went_negative(std::size_t lane);
+
   /// The lane's next attempt begins where this one ended.
   void accept(std::size_t lane) { accepted_[lane] = 1; }
 
@@ -60,6 +63,7 @@ class LaneStepper {
   Row accepted_{};
   Row floors_{};
   std::vector<Row> peaks_;
+  std::vector<Row> lows_;
   std::vector<double> inputs_;
   bool inputs_changed_ = true;
 

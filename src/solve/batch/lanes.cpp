@@ -186,7 +186,8 @@ class Batch {
       for (std::size_t k = 0; k < lanes; ++k) {
         const Status status = runs_[k] ? lanes_[k].review() : Status::running;
         if (status == Status::running) continue;
-        deliver_(*runs_[k], status == Status::finished ? &lanes_[k].trajectory() : nullptr);
+        deliver_(*runs_[k], status == Status::finished ? &lanes_[k].trajectory() : nullptr,
+                 stepper_.went_negative(k));
         refill(k);
       }
     }
@@ -210,7 +211,7 @@ class Batch {
       initial_.set_parameters(parameters);
       initial_(0, {}, state_);
       if (lanes_[k].begin(parameters, state_) == Status::running) return;
-      deliver_(*runs_[k], nullptr);
+      deliver_(*runs_[k], nullptr, false);
     }
     runs_[k].reset();
   }

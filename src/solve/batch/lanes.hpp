@@ -20,8 +20,9 @@ struct LaneSystem {
 };
 
 /// Takes a run's trajectory; or null, if the run must be made alone because it is stiff, is held on
-/// a threshold or fails.
-using LaneResult = std::function<void(std::size_t run, const Trajectory* trajectory)>;
+/// a threshold or fails. The flag says that a compartment went negative.
+using LaneResult =
+    std::function<void(std::size_t run, const Trajectory* trajectory, bool negative)>;
 
 /// Makes a run for each row of `parameters`, one in each lane with steps of its own. A lane that
 /// finishes takes the next row, so results come in no particular order.

@@ -15,7 +15,8 @@ constexpr double floor_share = 1e-9;         ///< This share of the initial valu
 
 Accuracy::Accuracy(const Equations& equations, const RunOptions& options, bool is_coarse)
     : rtol(options.rtol > 0 ? std::max(options.rtol, least_rtol) : default_rtol),
-      coarse(is_coarse) {
+      coarse(is_coarse),
+      emptying(equations.emptying) {
   // An infection can return from any trough, and the trough's digits set the day that it does.
   for (const bool can_regrow : equations.can_regrow) {
     peak_shares.push_back(can_regrow && !coarse ? 0 : default_peak_share);
@@ -24,7 +25,7 @@ Accuracy::Accuracy(const Equations& equations, const RunOptions& options, bool i
 
 void Accuracy::flush_underflow(std::span<double> y, std::span<double> peaks) {
   for (std::size_t i = 0; i < peaks.size(); ++i) {
-    if (std::abs(y[i]) > 1e30 * underflow) continue;
+    if (std::abs(y[i]) > cut_below) continue;
     peaks[i] = 0;
     for (std::size_t k = i; k < y.size(); k += peaks.size()) y[k] = 0;
   }
@@ -52,13 +53,19 @@ Tolerance::Tolerance(const Accuracy& accuracy, std::span<const double> parameter
   follow(initial);
 }
 
-bool Tolerance::flush_underflow(std::span<double> y) {
+bool Tolerance::clear_residues(std::span<double> y) {
+  bool cleared = false;
+  for (const std::size_t i : accuracy_.emptying) {
+    if (!accuracy_.has_overshot(y[i], absolute_scales_[i])) continue;
+    for (std::size_t k = i; k < y.size(); k += peaks_.size()) y[k] = 0;
+    cleared = true;
+  }
   for (std::size_t i = 0; i < peaks_.size(); ++i) {
     if (!Accuracy::is_underflowing(y[i], peaks_[i], floor_)) continue;
     Accuracy::flush_underflow(y, peaks_);
     return true;
   }
-  return false;
+  return cleared;
 }
 
 void Tolerance::follow(std::span<const double> y) {

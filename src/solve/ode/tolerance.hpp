@@ -31,11 +31,24 @@ struct Accuracy {
   /// sensitivities.
   static void flush_underflow(std::span<double> y, std::span<double> peaks);
 
-  static constexpr double underflow = 1e-280;
+  /// Whether a compartment that has just emptied is below 0 by no more than the solver's error.
+  [[nodiscard]] bool has_overshot(double value, double absolute_scale) const {
+    return value < 0 && value > -100 * rtol * absolute_scale;
+  }
+
+  /// Whether a compartment's lowest value is further below 0 than the solver's error can explain.
+  /// `size` is its greatest magnitude, and `largest` that of any compartment.
+  static bool is_negative(double lowest, double size, double largest) {
+    return lowest < -1e-6 * size - 1e-14 * largest;
+  }
+
+  static constexpr double underflow = 1e-290;            ///< CVODES divides by 1e-13 of it.
+  static constexpr double cut_below = 1e30 * underflow;  ///< These go with one that underflows.
 
   double rtol;
   bool coarse;
   std::vector<double> peak_shares;  ///< Each state's scale, as a share of its peak so far.
+  std::vector<std::size_t> emptying;
 };
 
 /// The absolute scales during one run.
@@ -46,8 +59,8 @@ class Tolerance {
 
   /// Call with each new point of the solution.
   void follow(std::span<const double> y);
-  /// Applies Accuracy::flush_underflow if there is a need, and returns whether there was.
-  bool flush_underflow(std::span<double> y);
+  /// Sets to 0 what has underflowed or overshot, and returns whether there was any.
+  bool clear_residues(std::span<double> y);
 
   [[nodiscard]] double rtol() const { return accuracy_.rtol; }
   [[nodiscard]] std::span<const double> absolute_scales() const { return absolute_scales_; }

@@ -5,6 +5,9 @@
 
 namespace episteer::solve {
 
+/// Whether a compartment that counts individuals goes below zero.
+bool goes_negative(const Equations& equations, const Trajectory& trajectory);
+
 /// Finds compartments that count people, and yet go below zero.
 class NegativeCheck {
  public:
@@ -19,7 +22,6 @@ class NegativeCheck {
                                           std::size_t compartment, double t) const;
 
   std::vector<model::Flow> flows_;
-  bool counts_people_;  ///< The quantities of a plain ODE system may have either sign.
 };
 
 }  // namespace episteer::solve

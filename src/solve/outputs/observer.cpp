@@ -5,6 +5,7 @@
 #include "base/progress.hpp"
 #include "expr/walk.hpp"
 #include "solve/equations.hpp"
+#include "solve/ode/powers.hpp"
 #include "solve/ode/tangents.hpp"
 #include "solve/ode/time_segments.hpp"
 
@@ -32,14 +33,15 @@ struct OneSidedSamples {
 
 }  // namespace
 
-Observer::Observer(Equations equations, NodeSpan outputs,
+Observer::Observer(Equations equations, NodeSpan written,
                    std::span<const SwitchingSurface> surfaces)
     : states_(equations.states.size()),
       blocks_(1 + (equations.sensitivities ? equations.parameters.size() : 0)),
       driven_(equations.driven.size()),
-      width_(outputs.size() * blocks_),
+      width_(written.size() * blocks_),
       has_surfaces_(!surfaces.empty()) {
   Graph& graph = equations.graph;
+  const Nodes outputs = continue_powers(equations, written);
   const Nodes inputs = joined({equations.states, equations.parameters, equations.driven});
   const Nodes used = expr::reachable(graph, outputs, inputs);
   const Nodes periods = those_with(graph, used, is_period);

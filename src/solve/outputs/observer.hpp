@@ -25,7 +25,7 @@ struct Observed {
 class Observer {
  public:
   /// Comparisons on `surfaces` take the truth that they had in the run, whatever the rounding.
-  Observer(Equations equations, NodeSpan outputs, std::span<const SwitchingSurface> surfaces = {});
+  Observer(Equations equations, NodeSpan written, std::span<const SwitchingSurface> surfaces = {});
 
   /// Values at each time: the outputs, then with sensitivities their derivatives with respect to
   /// each parameter in turn.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "base/text.hpp"
 #include "numerics/optim/minimise_scalar.hpp"
 #include "numerics/optim/roots.hpp"
 
@@ -88,6 +89,11 @@ Peak find_peak(const Curve& curve, std::span<const double> knots, bool may_jump)
   if (samples.empty()) return {NAN, NAN};
   const Peak maximum = first_maximum(curve, samples);
   return {first_time_at(curve, samples, maximum), maximum.value};
+}
+
+std::string rounded_time(const TimeAxis& axis, double time) {
+  const double days = std::max(axis.in_days(time), 100.0);
+  return rounded(time, 1 + static_cast<int>(std::log10(days)));
 }
 
 }  // namespace episteer::solve

@@ -3,6 +3,8 @@
 #include <functional>
 #include <span>
 
+#include "base/time_axis.hpp"
+
 namespace episteer::solve {
 
 struct Peak {
@@ -15,5 +17,8 @@ struct Peak {
 /// at each knot counts too.
 Peak find_peak(const std::function<double(double)>& curve, std::span<const double> knots,
                bool may_jump);
+
+/// A time for a sentence: with three digits, or as many as tell the day.
+std::string rounded_time(const TimeAxis& axis, double time);
 
 }  // namespace episteer::solve

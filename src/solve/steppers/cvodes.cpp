@@ -81,7 +81,7 @@ class BlockSolver {
     linalg::Matrix scaled(n, n);
     for (std::size_t i = 0; i < n; ++i) {
       for (std::size_t j = 0; j < n; ++j) {
-        scaled(i, j) = by_columns[j * n + i] * weights_[i] / weights_[j];
+        scaled(i, j) = by_columns[j * n + i] * (weights_[i] / weights_[j]);
       }
     }
     factors_ = linalg::Lu(scaled);

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "solve/equations.hpp"
+#include "solve/trajectory.hpp"
+
+namespace episteer::solve {
+
+/// Warnings of an infection that comes back from less than one individual, and of one that fell
+/// too low for a double and was cut to zero.
+std::vector<std::string> describe_troughs(const Equations& equations, const Trajectory& trajectory);
+
+}  // namespace episteer::solve
