@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
 #include "fit/limits.hpp"
 #include "fit/summary.hpp"
@@ -14,13 +15,24 @@
 namespace episteer::fit {
 namespace {
 
+/// Rejects more draws than memory holds. A draw is kept on two scales, and copied for its
+/// summaries.
+Problem with_room_for_draws(Problem problem, const Options& options) {
+  const std::size_t draws = options.bootstrap + (options.mcmc ? options.chains * options.draws : 0);
+  const std::size_t values = problem.unknowns.size() + problem.observations.names.size();
+  require_memory(static_cast<double>(draws * (160 + 4 * sizeof(double) * values)),
+                 "keeping these draws", "ask for fewer");
+  return problem;
+}
+
 class Fitting {
  public:
   Fitting(const model::Model& model, const Options& options)
       : options_(options),
         start_(model.axis.start),
         settings_(read_settings(model, options)),
-        problem_(make_problem(settings_, read_observations(settings_))),
+        problem_(
+            with_room_for_draws(make_problem(settings_, read_observations(settings_)), options)),
         future_(problem_.observations.continued(options.forecast, problem_.model.axis)),
         priors_(read_priors(settings_.priors, problem_.model, problem_.unknowns)),
         ordinary_(fit_at_order_one(settings_, problem_, options)),
@@ -182,6 +194,11 @@ class Fitting {
     for (std::size_t k = 0; k < result_.series.size(); ++k) {
       result_.series[k].fitted = std::move(bands.past[k]);
       result_.series[k].forecast = std::move(bands.future[k]);
+      if (result_.row_period) continue;
+      const Predictor& predictor = problem_.predictor;
+      result_.series[k].fitted.between = predictor.between_rows(optimum().point, k, result_.times);
+      result_.series[k].forecast.between =
+          predictor.between_rows(optimum().point, k, future_.times);
     }
   }
 
@@ -205,8 +222,9 @@ class Fitting {
   }
 
   void add_solver_warnings() {
+    const double end = (future_.times.empty() ? result_.times : future_.times).back();
     for (const std::string& warning :
-         problem_.predictor.warnings(problem_.model, optimum().point, result_.times.back())) {
+         problem_.predictor.warnings(problem_.model, optimum().point, end)) {
       warn("At the estimates: " + warning);
     }
   }

@@ -56,6 +56,8 @@ Json estimate_json(const Result& result, std::size_t j) {
     json["profile"] = {
         {"value", profile.values}, {"rise", profile.rises}, {"threshold", profile.threshold}};
   }
+  if (!band.between.times.empty())
+    json["curve"] = {{"time", band.between.times}, {"values", numbers(band.between.values)}};
   return json;
 }
 

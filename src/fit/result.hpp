@@ -9,6 +9,7 @@
 
 #include "base/time_axis.hpp"
 #include "numerics/stats/sample.hpp"
+#include "solve/outputs/sampling.hpp"
 
 namespace episteer::fit {
 
@@ -55,6 +56,7 @@ struct Band {
   Vector expected;
   Vector lower;  ///< Empty if no band could be made.
   Vector upper;
+  solve::Curve between;  ///< The expected curve, where the rows are too few to show it.
 };
 
 struct FittedSeries {

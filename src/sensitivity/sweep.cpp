@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "base/memory.hpp"
 #include "base/text.hpp"
 #include "sensitivity/outputs.hpp"
 #include "sensitivity/response.hpp"
@@ -16,6 +17,7 @@ using model::Entry;
 using model::Model;
 
 constexpr std::size_t most_values = 5'000'000;
+constexpr double bytes_per_swept_value = 64;  ///< As a number, and as JSON or text.
 constexpr double least_steps = 100;
 constexpr double most_steps = 1000;
 constexpr std::size_t most_added_times = 2000;
@@ -147,6 +149,8 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
     result.times = runs.times = Response(swept, plan.graph, {plan.output}, plan.free)
                                     .following_times(runs, draw, 0.1, room);
   }
+  require_memory(bytes_per_swept_value * static_cast<double>(runs.count * value_count(result)),
+                 "this sweep", "ask for fewer points");
   result.values = linalg::Matrix(runs.count, value_count(result));
   const expr::Nodes outputs = outputs_to_sweep(plan);
   const Failures failures =

@@ -62,7 +62,8 @@ class Integrator {
       const bool switched = switches_.cut_at_first_switch(step_);
       if (step_.until > now()) result_.trajectory.append(step_.until, step_.coefficients);
       if (switched) refuse_duplicate_surfaces(dynamics_, now(), state());
-      const bool cleared = tolerance_.clear_residues(step_.end_state);
+      const bool emptied = system_.equations.sensitivities && finish_emptying();
+      const bool cleared = tolerance_.clear_residues(step_.end_state) || emptied;
       tolerance_.follow(state());
       const bool at_breakpoint = now() == segments_.stop() && now() < options_.end;
       if (at_breakpoint) enter_next_segment();
@@ -111,6 +112,33 @@ class Integrator {
   void restart() {
     stepper_->restart(now(), state());
     merger_.restart(result_.trajectory);
+  }
+
+  /// The sensitivities of a compartment that drains as S^0.3 have an infinite slope where it
+  /// empties. So its last remainder, with theirs, is handed at once to wherever the drain leads.
+  bool finish_emptying() {
+    Vector& y = step_.end_state;
+    const std::size_t states = system_.states();
+    bool emptied = false;
+    for (const std::size_t i : system_.equations.emptying) {
+      if (!accuracy_.has_overshot(-y[i], tolerance_.absolute_scales()[i])) continue;
+      Vector drain(y.size());
+      Vector when_empty(y.size());
+      dynamics_.rates(now(), y, drain);
+      const double remainder = std::exchange(y[i], 0);
+      dynamics_.rates(now(), y, when_empty);
+      y[i] = remainder;
+      linalg::add_scaled(drain, -1, when_empty);
+      if (when_empty[i] > 0 || !(drain[i] < 0)) continue;
+      for (std::size_t first = 0; first < y.size(); first += states) {
+        const double time_left = -y[first + i] / drain[i];
+        linalg::add_scaled(std::span(y).subspan(first, states), time_left,
+                           std::span(drain).first(states));
+        y[first + i] = 0;
+      }
+      emptied = true;
+    }
+    return emptied;
   }
 
   bool fire_events() {

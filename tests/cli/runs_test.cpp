@@ -74,6 +74,29 @@ TEST(Runs, SweepsAndBandsFollowABriefOutbreak) {
   EXPECT_LT(ranked["over_time"]["time"][0], 40);
 }
 
+TEST(Runs, AFitIsDrawnBetweenSparseRows) {
+  const test::Folder folder;
+  folder.write("m.toml", closed_epidemic(0.6, 100) +
+                             "[fit]\ndata = 'few.csv'\nestimate = ['beta']\nseries = { I = 'I' }");
+  folder.write("few.csv", "time,I\n1,15\n5,74\n10,545\n15,4000\n70,900\n90,30\n");
+  const auto fit = run_json("fit m.toml", folder);
+  EXPECT_NEAR(top_of(fit["series"]["I"]["curve"]["values"]), exact_peak(0.6),
+              0.03 * exact_peak(0.6));
+}
+
+TEST(Runs, AnUncontrolledRunKeepsItsPeak) {
+  const test::Folder folder;
+  folder.write("m.toml", closed_epidemic(0.6, 36500) + R"toml(care = "I -> R : u*I"
+[controls]
+u = { range = [0, 0], cost = "u^2" }
+[objective]
+burden = "I"
+[constraints]
+beds = "I <= 4e5")toml");
+  EXPECT_NEAR(run_json("control m.toml", folder)["constraints"][0]["reached"], exact_peak(0.6),
+              100);
+}
+
 TEST(Runs, EveryCommandReportsANegativeCompartment) {
   const test::Folder folder;
   folder.write("cases.csv", "time,I\n1,12\n2,15\n3,18\n4,20\n5,25\n");

@@ -7,6 +7,7 @@
 #include "expr/walk.hpp"
 #include "model/ties.hpp"
 #include "solve/events/breakpoints.hpp"
+#include "solve/outputs/sampling.hpp"
 #include "solve/simulator.hpp"
 
 namespace episteer::analysis {
@@ -194,7 +195,13 @@ Curve effective_reproduction(const Model& model, const R0Evaluator& evaluator) {
   // As outputs of the run, the rates are blended where it slides along the threshold of a rule.
   const solve::Solution run =
       solve::Simulator(model, graph, {joined(f.nodes, v.nodes)}).run({.end = model.duration});
-  return trace(sample_times(model, system), [&](double t) {
+  const auto all_rates = [&](std::span<const double> at) { return run.outputs(at).values; };
+  Vector times = sample_times(model, system);
+  // Halving alone would not see a wave that comes and goes between two times.
+  const solve::Fidelity coarse{
+      .tolerance = 0.1, .most_added = times.size(), .sides_of_jumps = false};
+  times = solve::following_times(run.trajectory(), all_rates, std::move(times), coarse);
+  return trace(times, [&](double t) {
     const Matrix outputs = run.outputs({&t, 1}).values;
     const auto rates = outputs.row(0);
     return spectral_radius({f.filled(rates), v.filled(rates.subspan(f.nodes.size())), entries});

@@ -10,6 +10,11 @@ namespace episteer::solve {
 /// Quantities of one run: a row for each of the ascending times, and a column for each quantity.
 using CurvesAt = std::function<linalg::Matrix(std::span<const double> times)>;
 
+struct Curve {
+  linalg::Vector times;
+  linalg::Vector values;
+};
+
 struct Fidelity {
   double tolerance = 2e-3;  ///< As a share of each curve's range.
   std::size_t most_added = 2000;
