@@ -27,6 +27,8 @@ Json with_band(Json json, const char* key, const Band& band) {
   json[key] = numbers(band.expected);
   json["lower"] = band.lower.empty() ? Json() : numbers(band.lower);
   json["upper"] = band.upper.empty() ? Json() : numbers(band.upper);
+  if (!band.between.times.empty())
+    json["curve"] = {{"time", band.between.times}, {"values", numbers(band.between.values)}};
   return json;
 }
 
@@ -56,8 +58,6 @@ Json estimate_json(const Result& result, std::size_t j) {
     json["profile"] = {
         {"value", profile.values}, {"rise", profile.rises}, {"threshold", profile.threshold}};
   }
-  if (!band.between.times.empty())
-    json["curve"] = {{"time", band.between.times}, {"values", numbers(band.between.values)}};
   return json;
 }
 

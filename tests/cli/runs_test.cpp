@@ -93,7 +93,7 @@ u = { range = [0, 0], cost = "u^2" }
 burden = "I"
 [constraints]
 beds = "I <= 4e5")toml");
-  EXPECT_NEAR(run_json("control m.toml", folder)["constraints"][0]["reached"], exact_peak(0.6),
+  EXPECT_NEAR(run_json("control m.toml", folder)["constraints"]["beds"]["reached"], exact_peak(0.6),
               100);
 }
 
