@@ -10,6 +10,7 @@
 #include "control/options.hpp"
 #include "control/pontryagin/forward_backward_sweep.hpp"
 #include "control/verification/convergence_check.hpp"
+#include "solve/outputs/sampling.hpp"
 
 namespace episteer::control {
 namespace {
@@ -73,6 +74,17 @@ void record_verification(const Verification& verified, const Mesh& mesh, Result&
   result.paths.states = verified.solution.compartments(mesh.samples);
 }
 
+/// No optimiser refines this mesh, so its samples are made to follow the run.
+void record_uncontrolled(const model::Model& model, const ControlVerifier& verifier, Mesh mesh,
+                         Result& result) {
+  const Matrix no_controls(mesh.values(), 0);
+  const Verification first = verifier.run(mesh, no_controls);
+  mesh.samples =
+      solve::following_times(first.solution.trajectory(), model.compartments.size(), mesh.samples);
+  record_verification(model.constraints.empty() ? first : verifier.run(mesh, no_controls), mesh,
+                      result);
+}
+
 void record_multipliers(const Problem& problem, const MeshSolution& solution,
                         const HamiltonianPath& path, Result& result) {
   Paths& paths = result.paths;
@@ -117,7 +129,7 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
   if (problem.controls.empty()) {
     const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.features.is_ode(),
                                 linalg::linspace(0, problem.duration, 201));
-    record_verification(verifier.run(mesh, Matrix(mesh.values(), 0)), mesh, result);
+    record_uncontrolled(model, verifier, mesh, result);
     result.converged = true;
     if (!result.feasible) result.failure = unmet_constraints(problem.axis, result);
     return result;

@@ -194,6 +194,11 @@ class Fitting {
     for (std::size_t k = 0; k < result_.series.size(); ++k) {
       result_.series[k].fitted = std::move(bands.past[k]);
       result_.series[k].forecast = std::move(bands.future[k]);
+      if (result_.row_period) continue;
+      const Predictor& predictor = problem_.predictor;
+      result_.series[k].fitted.between = predictor.between_rows(optimum().point, k, result_.times);
+      result_.series[k].forecast.between =
+          predictor.between_rows(optimum().point, k, future_.times);
     }
   }
 
@@ -217,8 +222,9 @@ class Fitting {
   }
 
   void add_solver_warnings() {
+    const double end = (future_.times.empty() ? result_.times : future_.times).back();
     for (const std::string& warning :
-         problem_.predictor.warnings(problem_.model, optimum().point, result_.times.back())) {
+         problem_.predictor.warnings(problem_.model, optimum().point, end)) {
       warn("At the estimates: " + warning);
     }
   }

@@ -138,7 +138,7 @@ TEST(Simulator, HandsAStiffSystemOver) {
   const Solution solution = study.run();
   EXPECT_EQ(solution.method(), "CVODES");
   EXPECT_LT(solution.trajectory().knots().size(), 40'000);
-  EXPECT_THAT(solution.warnings(), IsEmpty());
+  EXPECT_THAT(solution.warnings(), testing::ElementsAre(HasSubstr("below one individual")));
   const Study instant(sir("beta", "birth = '-> S : N / 25550'\nd = 'S, I, R -> : source / 25550'"));
   EXPECT_THAT(solution.compartments(std::array{60.0})(0, 2), IsNear(instant.state_at(60)[1], 1e-4));
   EXPECT_EQ(instant.run().method(), "Dormand-Prince");

@@ -142,6 +142,24 @@ Matrix Predictor::solved(std::span<const double> point, const Timeline& timeline
   return by_row(solution(point, timeline.times.back()).outputs(times, period_starts).values);
 }
 
+solve::Curve Predictor::between_rows(std::span<const double> point, std::size_t series,
+                                     Vector times) const {
+  constexpr double tolerated = 0.05;
+  const auto is_count = [](expr::Op op) { return op == expr::Op::per_period; };
+  if (times.size() < 2 || expr::uses(graph(), outputs_[series], is_count)) return {};
+  const solve::Solution run = solution(point, times.back());
+  const auto curve = [&](std::span<const double> at) {
+    return run.outputs(at).values.columns_from(series, 1);
+  };
+  for (double& time : times) time += lead_;
+  if (solve::following_times(run.trajectory(), curve, times, {tolerated, 1, false}) == times)
+    return {};
+  times = solve::following_times(run.trajectory(), curve, std::move(times));
+  Vector values = curve(times).column(0);
+  for (double& time : times) time -= lead_;
+  return {std::move(times), std::move(values)};
+}
+
 std::vector<std::string> Predictor::warnings(const Model& model, std::span<const double> point,
                                              double end) const {
   if (!unknowns_.start) return solution(point, end).warnings();

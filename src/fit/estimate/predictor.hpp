@@ -3,6 +3,7 @@
 #include "fit/data/periods.hpp"
 #include "fit/estimate/unknowns.hpp"
 #include "kernel/function.hpp"
+#include "solve/outputs/sampling.hpp"
 #include "solve/simulator.hpp"
 
 namespace episteer::fit {
@@ -30,6 +31,10 @@ class Predictor {
 
   /// Throws the solver's ComputeError, and takes as many steps as the solver needs.
   [[nodiscard]] Matrix solved(std::span<const double> point, const Timeline& timeline) const;
+  /// One series at these times and more, if lines between the rows would miss its curve. Else, and
+  /// for a count over each row's period, nothing.
+  [[nodiscard]] solve::Curve between_rows(std::span<const double> point, std::size_t series,
+                                          Vector times) const;
   /// What the solver has to say of a run of `model`, which is the one that this was made from.
   [[nodiscard]] std::vector<std::string> warnings(const model::Model& model,
                                                   std::span<const double> point, double end) const;

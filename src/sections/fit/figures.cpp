@@ -34,6 +34,9 @@ void add_prediction(XyChart& chart, const report::Series& line, const fit::Band&
   }
   chart.series.push_back(line);
   chart.series.back().y = band.expected;
+  if (band.between.times.empty()) return;
+  chart.series.back().x = band.between.times;
+  chart.series.back().y = band.between.values;
 }
 
 report::Series observations(const Vector& times, const Vector& values) {
