@@ -49,9 +49,9 @@ std::vector<std::size_t> observed_states(const Equations& equations, NodeSpan ou
 }
 
 /// An observer of trajectories that hold only what the lanes keep.
-Observer observer_of(Equations equations, const LaneSystem& lanes, NodeSpan outputs) {
-  const Nodes all = std::exchange(equations.states, nodes_of(lanes.sums, &StateSum::node));
-  for (const std::size_t i : lanes.kept) equations.states.push_back(all[i]);
+Observer observer_of(Equations equations, const LaneSystem& system, NodeSpan outputs) {
+  const Nodes all = std::exchange(equations.states, nodes_of(system.sums, &StateSum::node));
+  for (const std::size_t i : system.kept) equations.states.push_back(all[i]);
   return {std::move(equations), outputs};
 }
 
