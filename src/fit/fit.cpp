@@ -6,10 +6,10 @@
 #include <fmt/format.h>
 
 #include "fit/diagnostics/diagnostics.hpp"
+#include "fit/estimate/search.hpp"
 #include "fit/limits.hpp"
 #include "fit/summary.hpp"
-#include "fit/uncertainty/uncertainty.hpp"
-#include "numerics/stats/distributions.hpp"
+#include "fit/uncertainty/intervals.hpp"
 
 namespace episteer::fit {
 namespace {
@@ -22,30 +22,22 @@ class Fitting {
         settings_(read_settings(model, options)),
         problem_(make_problem(settings_, read_observations(settings_))),
         future_(problem_.observations.continued(options.forecast, problem_.model.axis)),
-        priors_(read_priors(settings_.priors, problem_.model, problem_.unknowns)),
-        ordinary_(fit_at_order_one(settings_, problem_, options)),
-        found_(find_optimum()),
-        result_(summarise(settings_, problem_, found_, options.level)) {}
+        found_(find_optimum()) {}
 
   Result run() && {
+    judge_optimum();
+    result_ = summarise(settings_, problem_, found_, options_.level);
     diagnose_multistart();
     diagnose_series(problem_, optimum(), result_);
     if (!optimum().converged) return std::move(result_);
 
-    const FisherInformation fisher(problem_, optimum());
-    add_hessian_intervals(fisher);
-    diagnose_estimates(problem_, optimum(), fisher, result_);
-    if (options_.profile && has_unknowns()) add_profiles(fisher);
     if (options_.bootstrap > 0 && has_unknowns()) add_bootstrap();
-    if (options_.mcmc && has_unknowns()) add_posterior(fisher);
-
-    result_.r0 = estimate_r0(problem_, optimum(), fisher, draws_, options_.level, result_.notes);
-    if (!result_.r0.empty()) {
-      result_.seasonal_r0 =
-          estimate_seasonal_r0(problem_, optimum(), fisher, options_.level, result_.notes);
-    }
-    add_bands(fisher);
-    if (has_unknowns()) add_joint_distribution(fisher);
+    if (options_.mcmc && has_unknowns()) add_posterior();
+    intervals_->report(result_);
+    if (!result_.r0.empty()) add_seasonal_r0();
+    diagnose_estimates(problem_, optimum(), *fisher_, result_);
+    if (has_unknowns()) add_joint_distribution();
+    add_bands();
     if (options_.holdout > 0) add_holdout();
     if (ordinary_) result_.ordinary = compare(*ordinary_, problem_, optimum());
     add_solver_warnings();
@@ -55,17 +47,40 @@ class Fitting {
  private:
   [[nodiscard]] const Optimum& optimum() const { return found_.best; }
   [[nodiscard]] bool has_unknowns() const { return problem_.unknowns.size() > 0; }
+  [[nodiscard]] bool forecasts() const { return !future_.times.empty(); }
   void warn(std::string text) { result_.warnings.push_back(std::move(text)); }
 
+  [[nodiscard]] std::vector<Prior> priors() const {
+    return read_priors(settings_.priors, problem_.model, problem_.unknowns);
+  }
+
   /// The fit at order 1 is cheap and so searched more widely. The full one must not be worse.
-  [[nodiscard]] MultistartResult find_optimum() const {
-    MultistartResult found = multistart(problem_, options_);
+  [[nodiscard]] MultistartResult find_optimum() {
+    std::ignore = priors();  // A slip in them should not wait for the search.
+    MultistartResult found = search(settings_, problem_, options_);
+    ordinary_ = fit_at_order_one(settings_, problem_, options_);
     if (!ordinary_ || ordinary_->optimum.cost > found.best.cost - 1e-3) return found;
     std::optional<Optimum> better =
         local_fit(problem_, ordinary_->optimum.likelihood, problem_.unknowns.box(),
                   ordinary_->optimum.point, Accuracy::fine);
     if (better && better->cost < found.best.cost) found.best = std::move(*better);
     return found;
+  }
+
+  /// Profiles the likelihood about the optimum, and moves to any better one that this comes upon.
+  void judge_optimum() {
+    for (int moves_left = 3; optimum().converged; --moves_left) {
+      fisher_.emplace(problem_, optimum());
+      intervals_.emplace(problem_, optimum(), *fisher_, found_.rivals, options_);
+      const std::optional<Draw>& better = intervals_->profiles().better;
+      if (!better || moves_left == 0) return;
+      std::optional<Optimum> moved = local_fit(
+          problem_, optimum().likelihood, problem_.unknowns.box(), better->point, Accuracy::fine);
+      if (!moved || !moved->converged || !(moved->cost < optimum().cost)) return;
+      found_.rivals.push_back(optimum().point);
+      found_.best = std::move(*moved);
+      found_.agreeing = 1;
+    }
   }
 
   [[nodiscard]] bool estimates_initial_value() const {
@@ -94,47 +109,29 @@ class Fitting {
     }
   }
 
-  void add_intervals(IntervalMethod method, const std::vector<Interval>& intervals) {
-    result_.intervals.push_back({method, intervals});
-    for (std::size_t j = 0; j < intervals.size(); ++j) result_.estimates[j].interval = intervals[j];
-  }
-
-  void add_hessian_intervals(const FisherInformation& fisher) {
-    const double multiplier =
-        stats::student_quantile((1 + options_.level) / 2, problem_.degrees_of_freedom());
-    std::vector<Interval> intervals;
-    for (std::size_t j = 0; j < problem_.unknowns.size(); ++j) {
-      const Unknown& unknown = problem_.unknowns[j];
-      Estimate& estimate = result_.estimates[j];
-      estimate.standard_error = fisher.standard_error(j) * unknown.slope(optimum().point[j]);
-      const bool on_logarithm = unknown.range.low >= 0 && estimate.at_bound == Bound::none;
-      intervals.push_back(wald_interval(estimate.value, estimate.standard_error, multiplier,
-                                        unknown.limits(), on_logarithm));
-    }
-    add_intervals(IntervalMethod::hessian, intervals);
-    result_.correlation = fisher.correlation();
-  }
-
-  void add_profiles(const FisherInformation& fisher) {
-    Profiles profiles = profile(problem_, optimum(), fisher, options_.level);
-    add_intervals(IntervalMethod::profile, profiles.intervals);
-    result_.profiles = std::move(profiles.curves);
-    for (std::string& warning : profiles.warnings) warn(std::move(warning));
-  }
-
   void adopt_draws(IntervalMethod method, std::vector<Draw> draws) {
     draws_ = std::move(draws);
-    std::vector<Interval> intervals;
-    for (std::size_t j = 0; j < problem_.unknowns.size(); ++j) {
-      Vector values;
-      for (const Draw& draw : draws_) values.push_back(problem_.unknowns[j].value(draw.point[j]));
-      intervals.push_back(stats::central_interval(values, options_.level));
-    }
-    add_intervals(method, intervals);
+    source_ = method;
+    intervals_->adopt(method, draws_,
+                      method == IntervalMethod::mcmc && !settings_.priors.items.empty());
+  }
+
+  /// Where the Hessian fails, these points show how far the data let the unknowns go.
+  [[nodiscard]] std::vector<Draw> plausible_points() const {
+    return intervals_->hessian_holds() ? std::vector<Draw>() : intervals_->profiles().plausible;
+  }
+
+  [[nodiscard]] Bootstrap resample(std::size_t replicates) const {
+    return bootstrap(problem_, optimum(), replicates, options_.seed, plausible_points());
+  }
+
+  void add_seasonal_r0() {
+    result_.seasonal_r0 = estimate_seasonal_r0(problem_, optimum(), *fisher_, plausible_points(),
+                                               options_.level, result_.notes);
   }
 
   void add_bootstrap() {
-    Bootstrap replicates = bootstrap(problem_, optimum(), options_.bootstrap, options_.seed);
+    Bootstrap replicates = resample(options_.bootstrap);
     const std::size_t failed = options_.bootstrap - replicates.draws.size();
     const bool is_usable = failed <= options_.bootstrap / 5;
     if (failed > 0) {
@@ -147,11 +144,6 @@ class Fitting {
     if (result_.replicates * (1 - options_.level) < 4.99) {
       warn("So few bootstrap replicates give only rough intervals: ask for some hundreds.");
     }
-    if (!std::ranges::all_of(result_.estimates, &Estimate::identified)) {
-      warn(
-          "A bootstrap understates the intervals of estimates that are not identifiable: use "
-          "--profile for those.");
-    }
     if (replicates.block > 1) {
       result_.notes.push_back(fmt::format(
           "The residuals are correlated, so the bootstrap took them in blocks of {} rows.",
@@ -160,8 +152,8 @@ class Fitting {
     adopt_draws(IntervalMethod::bootstrap, std::move(replicates.draws));
   }
 
-  void add_posterior(const FisherInformation& fisher) {
-    Sampled sampled = sample_posterior(problem_, optimum(), fisher, priors_, options_);
+  void add_posterior() {
+    Sampled sampled = sample_posterior(problem_, optimum(), *fisher_, priors(), options_);
     const Posterior& posterior = result_.posterior.emplace(std::move(sampled.posterior));
     const double r_hat = std::ranges::max(posterior.marginals, {}, &Marginal::r_hat).r_hat;
     const double size =
@@ -176,8 +168,14 @@ class Fitting {
     if (posterior.converged) adopt_draws(IntervalMethod::mcmc, std::move(sampled.draws));
   }
 
-  void add_bands(const FisherInformation& fisher) {
-    Bands bands = predict(problem_, optimum(), fisher, draws_, future_, options_);
+  void add_bands() {
+    // What the data leave open hardly shows within them, but it does in a forecast. If the ranges
+    // set every estimate, no direction is left open.
+    const bool is_open =
+        forecasts() && draws_.empty() &&
+        std::ranges::count(result_.estimates, Bound::none, &Estimate::at_bound) > 0;
+    Bands bands =
+        predict(problem_, optimum(), *fisher_, is_open ? stand_ins_ : draws_, future_, options_);
     result_.forecast_times = future_.times;
     for (std::size_t k = 0; k < result_.series.size(); ++k) {
       result_.series[k].fitted = std::move(bands.past[k]);
@@ -185,16 +183,47 @@ class Fitting {
     }
   }
 
-  void add_joint_distribution(const FisherInformation& fisher) {
-    if (draws_.empty()) {
-      result_.joint = {.normal = normal_approximation(problem_, fisher)};
-      return;
+  /// Whether its draws reach most of the way to the ends of the intervals, and fit the data.
+  [[nodiscard]] bool is_faithful(const NormalApproximation& normal) const {
+    constexpr double most_of_the_way = 0.7;
+    const double multiplier =
+        stats::student_quantile((1 + options_.level) / 2, problem_.degrees_of_freedom());
+    bool is_regular = intervals_->hessian_holds();
+    for (std::size_t j = 0; j < problem_.unknowns.size(); ++j) {
+      const Estimate& estimate = result_.estimates[j];
+      const double reach = multiplier * std::sqrt(normal.covariance(j, j));
+      const auto falls_short = [&](double step, double end) {
+        const double drawn = problem_.unknowns[j].value(optimum().point[j] + step);
+        return std::abs(drawn - estimate.value) < most_of_the_way * std::abs(end - estimate.value);
+      };
+      if (falls_short(-reach, estimate.interval.lower) ||
+          falls_short(reach, estimate.interval.upper)) {
+        return false;
+      }
+      is_regular = is_regular && estimate.verdict == Verdict::determined;
     }
-    const std::size_t count =
-        std::min(limits::joint_draws, limits::listed_draws / problem_.unknowns.size());
-    result_.joint = {.source = result_.intervals.back().method,
-                     .sample = in_natural_units(problem_.unknowns, thinned(draws_, count))
-                                   .columns_from(0, problem_.unknowns.size())};
+    return is_regular || normal_draws_fit(problem_, optimum(), *fisher_, options_);
+  }
+
+  /// Where draws from the Hessian would mislead, a small bootstrap stands in. A very large model
+  /// gets one only for a forecast.
+  void add_joint_distribution() {
+    if (draws_.empty()) {
+      NormalApproximation normal = normal_approximation(problem_, *fisher_);
+      if (is_faithful(normal)) {
+        result_.joint = {.normal = std::move(normal)};
+        return;
+      }
+      if (!forecasts() && problem_.predictor.is_slow()) return;
+      stand_ins_ = resample(forecasts() ? 200 : 100).draws;
+      if (stand_ins_.size() < 50) return stand_ins_.clear();
+    }
+    const std::size_t size = problem_.unknowns.size();
+    const std::vector<Draw> kept =
+        thinned(draws_.empty() ? stand_ins_ : draws_,
+                std::min(limits::joint_draws, limits::listed_draws / size));
+    result_.joint = {.source = source_,
+                     .sample = in_natural_units(problem_.unknowns, kept).columns_from(0, size)};
   }
 
   void add_holdout() {
@@ -216,11 +245,14 @@ class Fitting {
   Settings settings_;
   Problem problem_;
   Timeline future_;
-  std::vector<Prior> priors_;
   std::optional<OrderOneOptimum> ordinary_;
   MultistartResult found_;
+  std::optional<FisherInformation> fisher_;
+  std::optional<IntervalChoice> intervals_;
   Result result_;
-  std::vector<Draw> draws_;  ///< They come from the last method that gave any.
+  std::vector<Draw> draws_;      ///< They come from the last method that gave any.
+  std::vector<Draw> stand_ins_;  ///< For draws from the Hessian, where those would mislead.
+  IntervalMethod source_ = IntervalMethod::bootstrap;
 };
 
 }  // namespace

@@ -23,6 +23,15 @@ Json with_ends(Json json, const Interval& interval) {
   return json;
 }
 
+/// For R0 in one period, or any other derived value.
+template <class Value>
+Json with_verdict(Json json, const Value& derived) {
+  json["value"] = number(derived.value);
+  json.update(ends(derived.interval));
+  json["verdict"] = name_of(derived.verdict);
+  return json;
+}
+
 Json with_band(Json json, const char* key, const Band& band) {
   json[key] = numbers(band.expected);
   json["lower"] = band.lower.empty() ? Json() : numbers(band.lower);
@@ -39,6 +48,7 @@ Json estimate_json(const Result& result, std::size_t j) {
                          ? Json()
                          : Json(estimate.at_bound == Bound::lower ? "lower" : "upper");
   json["identified"] = estimate.identified;
+  json["verdict"] = result.converged ? Json(name_of(estimate.verdict)) : Json();
   if (&estimate == result.start()) {
     const auto date = [&](double time) {
       return std::isfinite(time) ? start_json({result.axis.unit, result.axis.start, time}) : Json();
@@ -157,11 +167,16 @@ void add_estimates(const Result& result, Json& json) {
   }
   json["r0"] = result.r0.empty() ? Json() : number(result.r0.front().value);
   json["r0_interval"] = result.r0.empty() ? Json() : ends(result.r0.front().interval);
+  if (!result.r0.empty()) json["r0_interval"]["verdict"] = name_of(result.r0.front().verdict);
   if (const auto& r0 = result.seasonal_r0)
     json["r0_seasonal"] = with_ends({{"r0", r0->value}}, r0->interval);
   json["r0_periods"] = Json::array();
   for (const PeriodR0& r0 : result.r0) {
-    json["r0_periods"].push_back(with_ends({{"time", r0.time}, {"value", r0.value}}, r0.interval));
+    json["r0_periods"].push_back(with_verdict({{"time", r0.time}}, r0));
+  }
+  json["derived"] = Json::object();
+  for (const DerivedValue& derived : result.derived) {
+    json["derived"][derived.name] = with_verdict({}, derived);
   }
 }
 
@@ -199,7 +214,8 @@ Json to_json(const Result& result) {
             {"observations", result.observations},
             {"rmse", number(result.rmse)},
             {"r_squared", number(result.r_squared)},
-            {"aic", number(result.aic)}};
+            {"aic", number(result.aic)},
+            {"better_than_constant", result.beats_constant}};
   add_estimates(result, json);
   json["time"] = result.times;
   if (result.row_period) json["period_start"] = result.shown_at(result.times);

@@ -16,6 +16,11 @@ std::string_view name_of(IntervalMethod method) {
   return names.at(static_cast<std::size_t>(method));
 }
 
+std::string_view name_of(Verdict verdict) {
+  constexpr std::array names{"determined", "at least", "at most", "not determined"};
+  return names.at(static_cast<std::size_t>(verdict));
+}
+
 std::string_view in_words(IntervalMethod method) {
   constexpr std::array words{"the Hessian", "the profile likelihood", "the bootstrap",
                              "the posterior"};

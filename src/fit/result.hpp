@@ -19,11 +19,14 @@ using stats::Interval;
 enum class Loss { squares, log_squares, poisson, negative_binomial };
 enum class IntervalMethod { hessian, profile, bootstrap, mcmc };
 enum class Bound { none, lower, upper };
+/// Which ends of an interval the data set: both, the lower, the upper or neither.
+enum class Verdict { determined, at_least, at_most, undetermined };
 
 /// As the model file and the JSON spell them.
 const std::vector<std::string>& loss_names();
 inline std::string_view name_of(Loss loss) { return loss_names()[static_cast<std::size_t>(loss)]; }
 std::string_view name_of(IntervalMethod method);
+std::string_view name_of(Verdict verdict);
 /// Such as "the posterior".
 std::string_view in_words(IntervalMethod method);
 
@@ -36,10 +39,11 @@ struct Estimate {
   std::string about;
   double value = NAN;
   double guess = NAN;
-  Interval interval;  ///< It comes from the last method of `Result::intervals`.
+  Interval interval;  ///< From the last of `Result::intervals`, or widened to the profile's.
   double standard_error = NAN;
   Bound at_bound = Bound::none;
   bool identified = true;  ///< False if the data say nothing of it apart from other estimates.
+  Verdict verdict = Verdict::determined;
 };
 
 /// A parameter that the fit lets change over time.
@@ -78,6 +82,15 @@ struct PeriodR0 {
   double time = 0;
   double value = NAN;
   Interval interval;
+  Verdict verdict = Verdict::determined;
+};
+
+/// A constant that follows from the estimates, or the R0 of one strain or group.
+struct DerivedValue {
+  std::string name;
+  double value = NAN;
+  Interval interval;
+  Verdict verdict = Verdict::determined;
 };
 
 struct Intervals {
@@ -179,6 +192,7 @@ struct Result {
   double rmse = NAN;       ///< All series count together.
   double r_squared = NAN;  ///< Each series is compared with its own mean.
   std::size_t observations = 0;
+  bool beats_constant = true;  ///< False if a constant would explain each series about as well.
 
   std::vector<Estimate> estimates;
   std::vector<Change> changes;
@@ -186,6 +200,7 @@ struct Result {
   std::vector<Intervals> intervals;
   std::vector<PeriodR0> r0;  ///< At t = 0 and at each change. Empty if the model has no R0.
   std::optional<PeriodR0> seasonal_r0;  ///< Over a whole cycle of the seasons and pulses.
+  std::vector<DerivedValue> derived;
 
   Vector times;
   Vector forecast_times;

@@ -10,6 +10,7 @@
 #include "base/limits.hpp"
 #include "base/lists.hpp"
 #include "base/progress.hpp"
+#include "base/text.hpp"
 #include "fit/estimate/unknowns.hpp"
 #include "fit/limits.hpp"
 #include "table/io/encoding.hpp"
@@ -139,6 +140,27 @@ std::optional<JointDistribution> first_release_joint(const Json& json, const Res
   return JointDistribution{.normal = std::move(normal)};
 }
 
+/// Whoever uses the values should know which of them are only one of many that fit.
+std::vector<std::string> stored_warnings(const Json& json, const std::string& path) {
+  if (json.value("better_than_constant", Json()) == false) {
+    return {path + " holds a fit that is no better than a constant, so its values mean little."};
+  }
+  std::vector<std::string> open;
+  const auto is_open = [](const Json& own) {
+    return own.is_object() && (own.value("verdict", Json("determined")) != "determined" ||
+                               own.value("identified", Json()) == false);
+  };
+  for (const auto& [name, own] : json.at("estimates").items()) {
+    if (is_open(own)) open.push_back(name);
+  }
+  if (is_open(json.value("r0_interval", Json()))) open.emplace_back("R0");
+  if (open.empty()) return {};
+  return {fmt::format(
+      "The data of the fit in {} do not determine {}. These results use the best values, but "
+      "others fit about as well.",
+      path, list_in_words(open))};
+}
+
 Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
   if (json.contains("time_unit") && json["time_unit"] != name_of(unit)) {
     reject(fmt::format("{} holds a fit with the time unit {}, but this model counts {}s", path,
@@ -158,6 +180,7 @@ Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
     result.changes.push_back(stored_change(item.key(), item.value(), path));
   }
   if (result.estimates.empty()) return result;
+  result.warnings = stored_warnings(json, path);
   if (!json.contains("joint_draws")) {
     result.joint = first_release_joint(json, result, path);
   } else if (!json["joint_draws"].is_null()) {

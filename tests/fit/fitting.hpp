@@ -90,6 +90,18 @@ inline Vector as_counts(Vector values, Random random, double k = 0) {
   return values;
 }
 
+/// The values as they would be observed with the noise that this loss assumes.
+inline Vector with_noise_of(const std::string& loss, Vector values, Random random) {
+  if (loss == "squares") return with_normal_noise(values, 0.03 * linalg::max_abs(values), random);
+  if (loss != "log_squares") return as_counts(values, random, loss == "poisson" ? 0 : 10);
+  for (double& value : values) value *= std::exp(0.2 * random.normal());
+  return values;
+}
+
+inline bool covers(const Interval& interval, double truth) {
+  return interval.lower <= truth && truth <= interval.upper;
+}
+
 /// `table` is the body of [fit].
 inline Result fit_to(const std::string& model, const std::string& csv, const std::string& table,
                      Options options = {}) {

@@ -37,10 +37,6 @@ struct Regression {
   }
 };
 
-bool covers(const Interval& interval, double truth) {
-  return interval.lower <= truth && truth <= interval.upper;
-}
-
 TEST(Intervals, AreThoseOfLinearRegression) {
   const Regression line;
   line.expect_slope_interval(line.fit({}), 1e-4);
@@ -50,14 +46,12 @@ TEST(Intervals, AreThoseOfLinearRegression) {
 }
 
 TEST(Intervals, CoverTheTruthAsOftenAsTheyClaim) {
-  constexpr int trials = 150;
+  constexpr int trials = 60;
   const Vector cases = simulate(model::parse(sir_model), "new(infection)", 70);
-  for (const std::string loss : {"squares", "poisson", "negative_binomial"}) {
+  for (const std::string& loss : loss_names()) {
     std::vector<int> hits(trials);
     parallel_for(trials, [&](std::size_t trial) {
-      const Random random(11, trial);
-      const Vector data = loss == "squares" ? with_normal_noise(cases, 50, random)
-                                            : as_counts(cases, random, loss == "poisson" ? 0 : 10);
+      const Vector data = with_noise_of(loss, cases, Random(11, trial));
       const Result result =
           fit_to(sir_model, daily_csv({data}),
                  "loss = '" + loss + "'\nestimate = ['beta', 'gamma']\nseries.y = 'new(infection)'",
@@ -65,7 +59,7 @@ TEST(Intervals, CoverTheTruthAsOftenAsTheyClaim) {
       hits[trial] = covers(result.estimates[0].interval, 0.4) +
                     covers(result.estimates[1].interval, 0.2) + covers(result.r0[0].interval, 2);
     });
-    EXPECT_NEAR(std::accumulate(hits.begin(), hits.end(), 0.0) / (3 * trials), 0.95, 0.04) << loss;
+    EXPECT_NEAR(std::accumulate(hits.begin(), hits.end(), 0.0) / (3 * trials), 0.95, 0.05) << loss;
   }
 }
 

@@ -146,7 +146,11 @@ void diagnose_estimates(const Problem& problem, const Optimum& optimum,
                                     : bound_warning(problem.unknowns[j], estimate));
     } else if (estimate.identified && identifiability.relative_error(j) > 1) {
       result.warnings.push_back(imprecision_warning(problem.unknowns[j], estimate));
+    } else if (estimate.identified && estimate.verdict == Verdict::undetermined) {
+      result.warnings.push_back(estimate.name +
+                                " is not identifiable: any value fits the data nearly as well.");
     }
+    if (estimate.verdict == Verdict::undetermined) estimate.identified = false;
   }
   note_strongest_correlation(result);
 }

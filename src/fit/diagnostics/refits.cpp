@@ -4,7 +4,7 @@
 
 #include "base/text.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
-#include "fit/estimate/multistart.hpp"
+#include "fit/estimate/search.hpp"
 #include "fit/uncertainty/uncertainty.hpp"
 
 namespace episteer::fit {
@@ -50,8 +50,8 @@ std::optional<Holdout> hold_out(const Settings& settings, const Observations& ob
     reject(fmt::format("holding out {} leaves nothing of '{}' to fit",
                        settings.model.axis.span(rounded(options.holdout)), seen.names[k]));
   }
-  const Problem problem = make_problem(settings, seen);
-  const Optimum optimum = multistart(problem, options).best;
+  Problem problem = make_problem(settings, seen);
+  const Optimum optimum = search(settings, problem, options).best;
   if (!optimum.converged) return {};
 
   const std::size_t rows = seen.timeline.times.size();
@@ -82,8 +82,8 @@ std::optional<OrderOneOptimum> fit_at_order_one(const Settings& settings, const 
   for (const Unknown& other : unknowns) {
     if (&other != &*order) held.estimate.push_back(Entry::of("estimate", other.constant.name));
   }
-  const Problem ordinary = make_problem(held, problem.observations);
-  Optimum optimum = multistart(ordinary, options).best;
+  Problem ordinary = make_problem(held, problem.observations);
+  Optimum optimum = search(held, ordinary, options).best;
   if (!optimum.converged) return {};
 
   Vector values = ordinary.unknowns.values(optimum.point);

@@ -56,6 +56,19 @@ bool is_incidence_or_prevalence(const model::Model& model, const expr::Graph& gr
   return expr::evaluate(graph, quantity, inputs, disease_free) == 0;
 }
 
+/// By a likelihood ratio test at 5%. A series that the model holds constant has nothing to beat.
+bool beats_constant(const Problem& problem, const Optimum& optimum, std::size_t series) {
+  constexpr double chi_squared_95 = 3.84;
+  expr::Nodes changing = problem.model.states();
+  changing.push_back(problem.model.time);
+  if (!expr::depends_on(problem.predictor.graph(), problem.predictor.outputs()[series], changing)) {
+    return true;
+  }
+  const auto count = static_cast<double>(optimum.residuals(series).size());
+  const double share = optimum.share_explained(series);
+  return !std::isfinite(share) || -count * std::log1p(-share) > chi_squared_95;
+}
+
 class SeriesDiagnostics {
  public:
   SeriesDiagnostics(const Problem& problem, const Optimum& optimum, std::size_t index,
@@ -109,10 +122,15 @@ class SeriesDiagnostics {
   }
 
   void check_against_mean() {
-    if (!(series_.r_squared < -1e-6)) return;
-    warn(fmt::format(
-        "is fitted worse than by its own mean (R² = {}): the model does not describe these data",
-        rounded(series_.r_squared, 3)));
+    if (series_.r_squared < -1e-6) {
+      warn(fmt::format(
+          "is fitted worse than by its own mean (R² = {}): the model does not describe these data",
+          rounded(series_.r_squared, 3)));
+    } else if (!beats_constant(problem_, optimum_, index_)) {
+      warn(
+          "is fitted no better than by a constant: either it holds no trend, or the model misses "
+          "it. Check the series, the start and the initial values");
+    }
   }
 
   void check_autocorrelation() {
@@ -205,7 +223,9 @@ void check_series_weights(const Problem& problem, const Optimum& optimum, Result
 }  // namespace
 
 void diagnose_series(const Problem& problem, const Optimum& optimum, Result& result) {
+  result.beats_constant = false;
   for (std::size_t k = 0; k < result.series.size(); ++k) {
+    result.beats_constant = result.beats_constant || beats_constant(problem, optimum, k);
     SeriesDiagnostics(problem, optimum, k, result).run();
   }
   if (result.converged && !result.estimates.empty()) check_series_weights(problem, optimum, result);

@@ -139,6 +139,18 @@ double Likelihood::cost(const Matrix& expected) const {
   return sum;
 }
 
+double Likelihood::best_constant(std::size_t series) const {
+  const bool on_logarithm = loss_ == Loss::log_squares;
+  double sum = 0;
+  double weights = 0;
+  for (const DataPoint& point : points_) {
+    if (point.series != series) continue;
+    sum += point.weight * (on_logarithm ? std::log(point.value + offsets_[series]) : point.value);
+    weights += point.weight;
+  }
+  return on_logarithm ? std::exp(sum / weights) - offsets_[series] : sum / weights;
+}
+
 void Likelihood::estimate_dispersions(const Matrix& expected) {
   for (std::size_t k = 0; k < dispersions_.size(); ++k) {
     const auto cost_at = [&](double log_k) { return series_cost(k, std::exp(log_k), expected); };

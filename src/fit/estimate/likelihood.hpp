@@ -41,6 +41,8 @@ class Likelihood {
   [[nodiscard]] double sum_of_squares(const Matrix& expected) const;
   /// The negative log-likelihood. Under squares, the noise has its most likely variance.
   [[nodiscard]] double cost(const Matrix& expected) const;
+  /// The expected value that explains a series best, if it must be the same in every row.
+  [[nodiscard]] double best_constant(std::size_t series) const;
   /// The standard error of a dispersion's logarithm.
   [[nodiscard]] double log_dispersion_error(std::size_t series, const Matrix& expected) const;
 

@@ -17,6 +17,7 @@ constexpr std::size_t enough_agreeing = 3;  ///< The search ends once so many st
 constexpr int candidates_per_start = 6;     ///< A candidate costs one run, and a local fit dozens.
 constexpr double equal_cost = 1e-3;         ///< Rough fits of one optimum can differ by this much.
 constexpr double agreeing_cost = 0.1;       ///< No inference would change over this difference.
+constexpr double rival_cost = 10;           ///< Beyond this difference a fit lies in no interval.
 
 /// Residuals on a scale that is logarithmic down to each series' smallest values. The plain sum of
 /// squares is flat where the epidemic is much too small or too late, but this one has a gradient.
@@ -73,7 +74,11 @@ class Multistart {
     const std::size_t most = asked > 0 ? asked : round * (slow ? 2 : 4);
     Progress progress("Fitting", most);
     while (starts_ < most && agreeing() < enough_agreeing) run_round(round, progress);
-    return {polish(), starts_, agreeing()};
+    MultistartResult result{polish(), starts_, agreeing(), {}};
+    for (const Optimum& end : optima_) {
+      if (end.cost < result.best.cost + rival_cost) result.rivals.push_back(end.point);
+    }
+    return result;
   }
 
  private:
@@ -111,23 +116,12 @@ class Multistart {
       for (std::size_t j = 0; j < point.size(); ++j) {
         point[j] = draw_coordinate(unknowns[j], centre[j], start % 2 == 0, random);
       }
-      if (const double loss = log_scale_loss(point); loss < least) {
+      if (const double loss = log_scale_loss(problem_, point); loss < least) {
         least = loss;
         best = point;
       }
     }
     return best;
-  }
-
-  [[nodiscard]] double log_scale_loss(const Vector& at) const {
-    const Observations& data = problem_.observations;
-    const auto expected = problem_.predictor.expected(at, data.timeline, Accuracy::rough);
-    if (!expected) return HUGE_VAL;
-    double sum = 0;
-    for (const DataPoint& point : data.points) {
-      sum += std::pow(log_scale_(point, (*expected)(point.row, point.series)).value, 2);
-    }
-    return sum;
   }
 
   [[nodiscard]] Vector fit_on_log_scale(const Vector& start, double share_of_rows) const {
@@ -194,6 +188,18 @@ class Multistart {
 };
 
 }  // namespace
+
+double log_scale_loss(const Problem& problem, const Vector& point) {
+  const Observations& data = problem.observations;
+  const auto expected = problem.predictor.expected(point, data.timeline, Accuracy::rough);
+  if (!expected) return HUGE_VAL;
+  const LogScale log_scale(data);
+  double sum = 0;
+  for (const DataPoint& at : data.points) {
+    sum += std::pow(log_scale(at, (*expected)(at.row, at.series)).value, 2);
+  }
+  return std::isnan(sum) ? HUGE_VAL : sum;
+}
 
 MultistartResult multistart(const Problem& problem, const Options& options) {
   return Multistart(problem, options).run();

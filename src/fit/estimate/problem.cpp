@@ -31,6 +31,61 @@ optim::SolverOptions solver_options(Accuracy accuracy, bool slow) {
   return {.evaluations = 2000, .tolerance = slow ? 1e-8 : 1e-10, .damping = 1e-9};
 }
 
+struct Descent {
+  Accuracy accuracy;
+  optim::SolverOptions solver;
+  int rounds;
+  double least_gain;  ///< Another round follows if new dispersions lower the cost by more.
+  Penalty penalty;
+};
+
+optim::Residuals with_penalty(optim::Residuals residuals, const Penalty& penalty) {
+  if (!penalty) return residuals;
+  return [&penalty, plain = std::move(residuals)](auto point) {
+    std::optional<optim::Linearisation> at = plain(point);
+    if (!at) return at;
+    const auto [residual, gradient] = penalty(point);
+    Vector rows(at->jacobian.values().begin(), at->jacobian.values().end());
+    rows.insert(rows.end(), gradient.begin(), gradient.end());
+    at->residuals.push_back(residual);
+    at->jacobian = Matrix(at->residuals.size(), gradient.size(), std::move(rows));
+    return at;
+  };
+}
+
+/// The mean and the dispersion of a negative binomial are orthogonal, so estimating them in turn
+/// takes only a few rounds. Other losses need one.
+std::optional<Optimum> descend(const Problem& problem, Optimum now, const optim::Box& box,
+                               const Descent& descent) {
+  const Predictor& predictor = problem.predictor;
+  const Observations& data = problem.observations;
+  const auto rule = [&](const DataPoint& point, double expected) {
+    return now.likelihood.residual(point, expected);
+  };
+  const optim::Residuals residuals =
+      with_penalty(residuals_of(predictor, data, now.likelihood.points(), rule, descent.accuracy),
+                   descent.penalty);
+
+  for (int round = 0; round < descent.rounds; ++round) {
+    const std::optional<optim::Minimum> minimum =
+        optim::levenberg_marquardt(residuals, box, now.point, descent.solver);
+    if (!minimum) return {};
+    auto expected = predictor.expected(minimum->point, data.timeline, descent.accuracy);
+    if (!expected) return {};
+    now.point = minimum->point;
+    now.expected = std::move(*expected);
+    const double before = now.likelihood.cost(now.expected);
+    now.likelihood.estimate_dispersions(now.expected);
+    now.cost = now.likelihood.cost(now.expected);
+    if (!std::isfinite(now.cost)) return {};
+    if (before - now.cost < descent.least_gain) {
+      now.converged = minimum->converged;
+      break;
+    }
+  }
+  return now;
+}
+
 void check_size(const SourceLocation& place, std::size_t observations, std::size_t estimates) {
   const std::string observed = counted(observations, "observation");
   const std::string estimated = counted(estimates, "estimate");
@@ -60,6 +115,18 @@ Vector Optimum::residuals(std::size_t series) const {
       all.push_back(-likelihood.residual(at, expected(at.row, series)).value);
   }
   return all;
+}
+
+double Optimum::share_explained(std::size_t series) const {
+  const double constant = likelihood.best_constant(series);
+  double about_fit = 0;
+  double about_constant = 0;
+  for (const DataPoint& at : likelihood.points()) {
+    if (at.series != series) continue;
+    about_fit += std::pow(likelihood.residual(at, expected(at.row, series)).value, 2);
+    about_constant += std::pow(likelihood.residual(at, constant).value, 2);
+  }
+  return 1 - about_fit / about_constant;
 }
 
 Vector Optimum::residual_sds(const Problem& problem) const {
@@ -103,37 +170,24 @@ optim::Residuals residuals_of(const Predictor& predictor, const Observations& ob
   };
 }
 
-/// The mean and the dispersion of a negative binomial are orthogonal, so estimating them in turn
-/// takes only a few rounds. Other losses need one.
 std::optional<Optimum> local_fit(const Problem& problem, Likelihood likelihood,
                                  const optim::Box& box, Vector start, Accuracy accuracy) {
-  const Predictor& predictor = problem.predictor;
-  const optim::SolverOptions solver = solver_options(accuracy, predictor.is_slow());
-  Optimum now{std::move(start), std::move(likelihood)};
-  const auto rule = [&](const DataPoint& point, double expected) {
-    return now.likelihood.residual(point, expected);
-  };
-  const optim::Residuals residuals =
-      residuals_of(predictor, problem.observations, now.likelihood.points(), rule, accuracy);
+  return descend(problem, {std::move(start), std::move(likelihood)}, box,
+                 {accuracy,
+                  solver_options(accuracy, problem.predictor.is_slow()),
+                  accuracy == Accuracy::rough ? 3 : 30,
+                  1e-5,
+                  {}});
+}
 
-  for (int rounds_left = accuracy == Accuracy::rough ? 3 : 30; rounds_left > 0; --rounds_left) {
-    const std::optional<optim::Minimum> minimum =
-        optim::levenberg_marquardt(residuals, box, now.point, solver);
-    if (!minimum) return {};
-    auto expected = predictor.expected(minimum->point, problem.observations.timeline, accuracy);
-    if (!expected) return {};
-    now.point = minimum->point;
-    now.expected = std::move(*expected);
-    const double before = now.likelihood.cost(now.expected);
-    now.likelihood.estimate_dispersions(now.expected);
-    now.cost = now.likelihood.cost(now.expected);
-    if (!std::isfinite(now.cost)) return {};
-    if (before - now.cost < 1e-5) {
-      now.converged = minimum->converged;
-      break;
-    }
-  }
-  return now;
+std::optional<Optimum> nearby_fit(const Problem& problem, Likelihood likelihood,
+                                  const optim::Box& box, Vector start, double tolerance,
+                                  const Penalty& penalty) {
+  const optim::SolverOptions solver{.evaluations = problem.predictor.is_slow() ? 40 : 150,
+                                    .tolerance = tolerance,
+                                    .damping = 1e-9};
+  return descend(problem, {std::move(start), std::move(likelihood)}, box,
+                 {Accuracy::normal, solver, 10, 0.02, penalty});
 }
 
 }  // namespace episteer::fit

@@ -32,6 +32,8 @@ struct Optimum {
 
   /// Observed less expected, on the loss's scale, in the order of the series' points.
   [[nodiscard]] Vector residuals(std::size_t series) const;
+  /// By what share the series' loss is below that of the best constant. Under squares it is R².
+  [[nodiscard]] double share_explained(std::size_t series) const;
   /// Each series has a residual standard deviation, which is 1 for the deviance residuals of
   /// counts.
   [[nodiscard]] Vector residual_sds(const Problem& problem) const;
@@ -48,5 +50,14 @@ optim::Residuals residuals_of(const Predictor& predictor, const Observations& ob
 /// cannot be solved at the start.
 std::optional<Optimum> local_fit(const Problem& problem, Likelihood likelihood,
                                  const optim::Box& box, Vector start, Accuracy accuracy);
+
+/// A further residual at a point, with its gradient.
+using Penalty = std::function<std::pair<double, Vector>(std::span<const double> point)>;
+
+/// The same from a start that is nearly right, until the sum of squared residuals can fall by no
+/// more than the share `tolerance`. The cost leaves out the penalty.
+std::optional<Optimum> nearby_fit(const Problem& problem, Likelihood likelihood,
+                                  const optim::Box& box, Vector start, double tolerance,
+                                  const Penalty& penalty = {});
 
 }  // namespace episteer::fit

@@ -46,6 +46,18 @@ double typical_size(const Model& model, const Constant& constant) {
   return least;
 }
 
+Unknown of_size(Constant constant, double typical) {
+  model::Range range{typical / widest_factor, typical * widest_factor};
+  if (constant.range) {
+    range = {std::max(constant.range->low, -range.high), constant.range->high};
+    if (std::isinf(range.high)) range.high = typical * widest_factor;
+  }
+  // A quantity that may change its sign has no use for fine steps around 0.
+  const double unit =
+      range.low < 0 ? std::max(typical, 1e-3 * (range.high - range.low)) : 1e-3 * typical;
+  return {std::move(constant), range, typical, unit};
+}
+
 Unknown make_unknown(const Model& model, Constant constant, const SourceLocation& place) {
   if (is_order(model, constant)) {
     const model::Range given = constant.range.value_or(model::Range{0, 1});
@@ -56,18 +68,11 @@ Unknown make_unknown(const Model& model, Constant constant, const SourceLocation
            "an estimate is kept positive unless it has one: { value = -1, range = [-5, 5] }");
   }
   const double typical = typical_size(model, constant);
-  model::Range range{typical / widest_factor, typical * widest_factor};
-  if (constant.range) {
-    range = {std::max(constant.range->low, -range.high), constant.range->high};
-    if (std::isinf(range.high)) range.high = typical * widest_factor;
+  Unknown unknown = of_size(std::move(constant), typical);
+  if (!(unknown.range.low < unknown.range.high)) {
+    reject(place, fmt::format("the range of {} leaves nothing to estimate", unknown.constant.name));
   }
-  if (!(range.low < range.high)) {
-    reject(place, fmt::format("the range of {} leaves nothing to estimate", constant.name));
-  }
-  // A quantity that may change its sign has no use for fine steps around 0.
-  const double unit =
-      range.low < 0 ? std::max(typical, 1e-3 * (range.high - range.low)) : 1e-3 * typical;
-  return {std::move(constant), range, typical, unit};
+  return unknown;
 }
 
 Vector times_with_data(const ChangeSetting& change, double last_time) {
@@ -103,7 +108,15 @@ double Unknown::value(double at) const {
   return std::clamp(unit * std::sinh(at), range.low, range.high);
 }
 
-double Unknown::guess() const { return std::clamp(constant.value, range.low, range.high); }
+double Unknown::guess() const {
+  return std::clamp(centre.value_or(constant.value), range.low, range.high);
+}
+
+Unknown Unknown::centred_on(double value) const {
+  Unknown moved = of_size(constant, std::clamp(value, limits().lower, limits().upper));
+  moved.centre = moved.typical;
+  return moved;
+}
 
 Interval Unknown::limits() const {
   if (!constant.range) return {0, HUGE_VAL};

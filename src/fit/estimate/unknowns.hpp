@@ -12,6 +12,7 @@ struct Unknown {
   model::Range range;  ///< It is finite, even where the file gives none.
   double typical;      ///< A positive size, from the guess.
   double unit;
+  std::optional<double> centre = {};  ///< Where the search begins, if not at the file's guess.
 
   [[nodiscard]] double coordinate(double value) const { return std::asinh(value / unit); }
   /// The coordinate of a bound gives exactly that bound.
@@ -20,6 +21,10 @@ struct Unknown {
   [[nodiscard]] double guess() const;
   /// The range as the user knows it: from 0 to infinity where the file gives none.
   [[nodiscard]] Interval limits() const;
+  /// Whether it is never negative, and so may be off by any factor.
+  [[nodiscard]] bool is_scale() const { return range.low >= 0; }
+  /// The unknown as it would be if this were its guess.
+  [[nodiscard]] Unknown centred_on(double value) const;
 };
 
 struct Unknowns {

@@ -51,6 +51,11 @@ class PredictionBands {
     return bands;
   }
 
+  bool normal_draws_fit(const FisherInformation& fisher) {
+    run_normal_draws(fisher);
+    return !runs_.empty();
+  }
+
  private:
   [[nodiscard]] Matrix central_run() const {
     if (!forecasts_) return optimum_.expected;
@@ -176,6 +181,11 @@ class PredictionBands {
 Bands predict(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
               const std::vector<Draw>& draws, const Timeline& future, const Options& options) {
   return PredictionBands(problem, optimum, future, options).make(fisher, draws);
+}
+
+bool normal_draws_fit(const Problem& problem, const Optimum& optimum,
+                      const FisherInformation& fisher, const Options& options) {
+  return PredictionBands(problem, optimum, {}, options).normal_draws_fit(fisher);
 }
 
 std::vector<Draw> thinned(const std::vector<Draw>& draws, std::size_t count) {

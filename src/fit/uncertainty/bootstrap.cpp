@@ -56,7 +56,7 @@ Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::s
 }  // namespace
 
 Bootstrap bootstrap(const Problem& problem, const Optimum& optimum, std::size_t replicates,
-                    std::uint64_t seed) {
+                    std::uint64_t seed, const std::vector<Draw>& plausible) {
   const bool counts = is_for_counts(optimum.likelihood.loss());
   Bootstrap result{.block = counts ? 1 : block_length(optimum)};
   const optim::Box box = problem.unknowns.box();
@@ -66,7 +66,12 @@ Bootstrap bootstrap(const Problem& problem, const Optimum& optimum, std::size_t 
     Random random(seed, first_stream + k);
     const Likelihood data = counts ? simulate_counts(optimum, random)
                                    : flip_residuals(problem, optimum, result.block, random);
-    const auto refit = local_fit(problem, data, box, optimum.point, Accuracy::normal);
+    // Along a flat valley, a fit that is right to 0.01 in the deviance is spared a long creep.
+    const auto refit =
+        plausible.empty()
+            ? local_fit(problem, data, box, optimum.point, Accuracy::normal)
+            : nearby_fit(problem, data, box, plausible[random.below(plausible.size())].point,
+                         0.01 / data.points().size());
     if (refit && refit->converged) draws[k] = Draw{refit->point, refit->likelihood.dispersions()};
     progress.advance();
   });

@@ -38,6 +38,11 @@ FisherInformation::FisherInformation(const Problem& problem, const Optimum& opti
     for (std::size_t j = 0; j < size; ++j) jacobian(i, j) *= sd / scales_[j];
   }
   covariance_ = gram(jacobian * scaled_inverse_);
+  if (const auto [least, most] = std::ranges::minmax(residual_sds); least < most) {
+    pooled_variance_ =
+        optimum.likelihood.sum_of_squares(optimum.expected) / problem.degrees_of_freedom();
+    variance_ratios_ = {least * least / pooled_variance_, most * most / pooled_variance_};
+  }
   const double null_variance = std::pow(linalg::max_abs(residual_sds), 2) / null_eigenvalue;
   for (std::size_t i = 0; i < size; ++i) {
     checkpoint();
@@ -102,6 +107,23 @@ double FisherInformation::standard_error(std::size_t j) const {
   Vector unit(scales_.size());
   unit[j] = 1;
   return standard_error(unit);
+}
+
+Vector FisherInformation::regression_on(std::span<const double> gradient) const {
+  Vector slopes = covariance_ * gradient;
+  const double variance = linalg::dot(gradient, slopes);
+  for (double& slope : slopes) slope = variance > 0 ? slope / variance : 0;
+  return slopes;
+}
+
+double FisherInformation::design_effect(std::span<const double> gradient) const {
+  const auto [least, most] = variance_ratios_;
+  if (least == most) return 1;
+  Vector scaled(gradient.size());
+  for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] = gradient[j] / scales_[j];
+  const double effect = linalg::dot(gradient, covariance_ * gradient) /
+                        (pooled_variance_ * linalg::dot(scaled, scaled_inverse_ * scaled));
+  return std::isnan(effect) ? 1 : std::clamp(effect, least, most);
 }
 
 Matrix FisherInformation::factor(double widest) const {

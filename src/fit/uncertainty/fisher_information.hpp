@@ -15,6 +15,10 @@ class FisherInformation {
   /// vector.
   [[nodiscard]] double standard_error(std::span<const double> gradient) const;
   [[nodiscard]] double standard_error(std::size_t j) const;
+  /// How the unknowns are expected to move when such a function moves by 1.
+  [[nodiscard]] Vector regression_on(std::span<const double> gradient) const;
+  /// A function's variance over what it would be if all series had the same noise.
+  [[nodiscard]] double design_effect(std::span<const double> gradient) const;
 
   /// The variance inflation factor: an estimate's variance over what it is if the others are known.
   [[nodiscard]] double inflation(std::size_t j) const { return scaled_inverse_(j, j); }
@@ -29,7 +33,9 @@ class FisherInformation {
   std::vector<bool> has_effect_;
   std::vector<Vector> null_vectors_;  ///< They belong to the scaled information.
   Matrix scaled_inverse_;
-  Matrix covariance_;  ///< It is very large along a null vector, but finite.
+  double pooled_variance_ = 1;      ///< Of the residuals of all series.
+  Interval variance_ratios_{1, 1};  ///< The least and the most of any series, over that.
+  Matrix covariance_;               ///< It is very large along a null vector, but finite.
 };
 
 /// A direction that the data leave open gets a wide deviation, but a finite one.

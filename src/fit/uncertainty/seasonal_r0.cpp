@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "analysis/r0/seasonal.hpp"
 #include "base/parallel.hpp"
 #include "expr/walk.hpp"
@@ -5,9 +7,32 @@
 #include "numerics/stats/distributions.hpp"
 
 namespace episteer::fit {
+namespace {
+
+/// A seasonal R0 costs too much for a profile of its own, so the others' points stand in for one.
+void widen(Interval& interval, const Problem& problem, const std::vector<std::string>& names,
+           const std::vector<Draw>& plausible) {
+  constexpr double endless = 1e4;
+  const std::vector<Draw> points = thinned(plausible, 100);
+  Vector values(points.size(), HUGE_VAL);
+  parallel_for(points.size(), [&](std::size_t k) {
+    try {
+      values[k] =
+          analysis::seasonal_r0(problem.model, names, problem.unknowns.values(points[k].point));
+    } catch (const ComputeError&) {  // No one recovers, or the like.
+    }
+  });
+  for (const double value : values) {
+    interval = {std::min(interval.lower, value),
+                std::max(interval.upper, value > endless ? HUGE_VAL : value)};
+  }
+}
+
+}  // namespace
 
 std::optional<PeriodR0> estimate_seasonal_r0(const Problem& problem, const Optimum& optimum,
-                                             const FisherInformation& fisher, double level,
+                                             const FisherInformation& fisher,
+                                             const std::vector<Draw>& plausible, double level,
                                              std::vector<std::string>& notes) {
   const model::Model& given = problem.model;
   if (given.events.empty() && !expr::depends_on(given.graph, given.rates(), {&given.time, 1}))
@@ -42,9 +67,11 @@ std::optional<PeriodR0> estimate_seasonal_r0(const Problem& problem, const Optim
         stats::student_quantile((1 + level) / 2, problem.degrees_of_freedom());
     r0.interval = wald_interval(r0.value, fisher.standard_error(gradient), multiplier,
                                 {0, HUGE_VAL}, r0.value > 0);
-    notes.emplace_back(
-        "The seasonal R0 is over a whole cycle, with whatever changes only once held as `analyze "
-        "--fitted` holds it. Its interval is from the Hessian.");
+    widen(r0.interval, problem, names, plausible);
+    notes.push_back(std::string("The seasonal R0 is over a whole cycle, with whatever changes only "
+                                "once held as `analyze "
+                                "--fitted` holds it. Its interval is from the Hessian") +
+                    (plausible.empty() ? "." : ", and holds its values along the profiles."));
     return r0;
   } catch (const Error& error) {
     notes.push_back("The fit gives no threshold, as " + std::string(error.what()) + ".");

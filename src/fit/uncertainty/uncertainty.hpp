@@ -23,19 +23,10 @@ struct Bootstrap {
 /// Fits data that are simulated from the fit. Counts are drawn from their distribution. Under
 /// squares it is the wild bootstrap (Wu 1986): each residual keeps its size and its row, as noise
 /// usually grows with the epidemic, and takes a random sign, in blocks if residuals are correlated.
+/// A replicate stays where it starts along a direction that the data leave open, so each starts at
+/// one of the `plausible` points, if any are given.
 Bootstrap bootstrap(const Problem& problem, const Optimum& optimum, std::size_t replicates,
-                    std::uint64_t seed);
-
-struct Profiles {
-  std::vector<Profile> curves;
-  std::vector<Interval> intervals;
-  std::vector<std::string> warnings;
-};
-
-/// Holds each unknown in turn at other values and fits the rest, until the fit is significantly
-/// worse. An end that is never reached is the unknown's limit.
-Profiles profile(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
-                 double level);
+                    std::uint64_t seed, const std::vector<Draw>& plausible = {});
 
 /// What is believed of one unknown before the data. Its range cuts the distribution short.
 using Prior = stats::Distribution;
@@ -68,18 +59,18 @@ struct Bands {
 Bands predict(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
               const std::vector<Draw>& draws, const Timeline& future, const Options& options);
 
+/// Whether nearly all draws from the Hessian explain the data about as well as they should.
+bool normal_draws_fit(const Problem& problem, const Optimum& optimum,
+                      const FisherInformation& fisher, const Options& options);
+
 /// Returns at most `count` of the draws, evenly spaced.
 std::vector<Draw> thinned(const std::vector<Draw>& draws, std::size_t count);
 
-/// R0 at t = 0 and wherever a parameter changes within the data. Its interval is from `draws`, or
-/// without them by the delta method. Adds to `notes` why a model with infections has no R0.
-std::vector<PeriodR0> estimate_r0(const Problem& problem, const Optimum& optimum,
-                                  const FisherInformation& fisher, const std::vector<Draw>& draws,
-                                  double level, std::vector<std::string>& notes);
-
-/// Nothing unless the model has seasons or pulses. Its interval is by the delta method.
+/// Nothing unless the model has seasons or pulses. Its interval is by the delta method, and is
+/// widened to hold its values at any `plausible` points.
 std::optional<PeriodR0> estimate_seasonal_r0(const Problem& problem, const Optimum& optimum,
-                                             const FisherInformation& fisher, double level,
+                                             const FisherInformation& fisher,
+                                             const std::vector<Draw>& plausible, double level,
                                              std::vector<std::string>& notes);
 
 }  // namespace episteer::fit

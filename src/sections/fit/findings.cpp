@@ -15,8 +15,11 @@ using report::readable;
 std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval) {
   if (!(interval.lower < interval.upper)) return readable(value);
   if (std::isinf(interval.upper)) return readable(value) + " (the data set no upper limit)";
-  return fmt::format("{} ({} interval {} to {})", readable(value), percent_level(result),
-                     readable(interval.lower), readable(interval.upper));
+  int digits = 4;
+  while (digits < 9 && readable(interval.lower, digits) == readable(interval.upper, digits))
+    ++digits;
+  return fmt::format("{} ({} interval {} to {})", readable(value, digits), percent_level(result),
+                     readable(interval.lower, digits), readable(interval.upper, digits));
 }
 
 std::string quality(const fit::Result& result) {
@@ -31,17 +34,50 @@ std::string quality(const fit::Result& result) {
     return fmt::format("{}, the model describes {} worse than their mean does (R² = {}), with {}.",
                        subject, data, readable(result.r_squared, 3), error);
   }
+  if (!result.beats_constant) {
+    return fmt::format("{}, the model describes {} no better than a constant does, with {}.",
+                       subject, data, error);
+  }
   return fmt::format("{}, the model explains {:.1f}% of the variance of {}, with {}.", subject,
                      100 * std::abs(result.r_squared), data, error);
+}
+
+/// What the data say of R0 where they leave an end of its interval open.
+std::string open_r0(const fit::Result& result, const fit::PeriodR0& r0) {
+  const std::string subject = result.r0.size() > 1 ? "R0 at the start" : "R0";
+  const auto [lower, upper] = r0.interval;
+  if (r0.verdict == fit::Verdict::undetermined) {
+    return fmt::format("The data do not tell {}: they allow any value from {} {}.", subject,
+                       readable(lower), std::isinf(upper) ? "up" : "to " + readable(upper));
+  }
+  const bool is_least = r0.verdict == fit::Verdict::at_least;
+  const double other = is_least ? upper : lower;
+  const std::string rest =
+      other == 0 || std::isinf(other)
+          ? fmt::format("they set no {} limit on it", is_least ? "upper" : "lower")
+          : fmt::format("only the ranges of the estimates keep it {} {}",
+                        is_least ? "below" : "above", readable(other));
+  return fmt::format("The data do not determine {}: it is {} {} ({} confidence), and {}.", subject,
+                     name_of(r0.verdict), readable(is_least ? lower : upper), percent_level(result),
+                     rest);
 }
 
 std::string reproduction(const fit::Result& result) {
   const fit::PeriodR0& first = result.r0.front();
   const fit::PeriodR0& last = result.r0.back();
+  if (!result.beats_constant) return "So poor a fit is no ground for a value of R0.";
+  if (first.verdict != fit::Verdict::determined) return open_r0(result, first);
   if (std::isinf(first.interval.upper))
     return "The data do not determine R0: they set no upper limit on it.";
   const std::string opening =
       "The fit gives R0 = " + with_interval(result, first.value, first.interval);
+  const auto is_open = [](const fit::PeriodR0& r0) {
+    return r0.verdict != fit::Verdict::determined;
+  };
+  if (std::ranges::any_of(result.r0, is_open)) {
+    return opening +
+           " at the start only: it changes, and the data do not determine every period's.";
+  }
   const auto [least, most] = std::ranges::minmax(result.r0, {}, &fit::PeriodR0::value);
   if (least.value == most.value) return opening + ".";
   return fmt::format("{} at the start only: it changes, between {} and {}, and is {} from {}.",
@@ -51,6 +87,13 @@ std::string reproduction(const fit::Result& result) {
 
 std::string start_finding(const fit::Result& result, const fit::Estimate& start) {
   if (!start.identified) return "The data do not determine when the outbreak started.";
+  if (start.verdict != fit::Verdict::determined) {
+    const bool is_least = start.verdict == fit::Verdict::at_least;
+    return fmt::format("The data put the start of the outbreak no {} than {} ({} confidence).",
+                       is_least ? "earlier" : "later",
+                       start_text(result, is_least ? start.interval.lower : start.interval.upper),
+                       percent_level(result));
+  }
   std::string text = fmt::format("The fit puts the start of the outbreak {} {}",
                                  result.axis.start || result.axis.counts_days() ? "on" : "at",
                                  start_text(result, start.value));
@@ -99,7 +142,8 @@ std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
   std::vector<std::string> findings{quality(result)};
   if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
-  if (const auto& r0 = result.seasonal_r0; r0 && !result.estimates.empty()) {
+  if (const auto& r0 = result.seasonal_r0;
+      r0 && !result.estimates.empty() && result.beats_constant) {
     findings.push_back(fmt::format(
         "Over a whole cycle, the fit gives a seasonal R0 of {}. It is this, and not R0, "
         "that must be below 1 for the disease to die out.",

@@ -1,11 +1,13 @@
 #include "sections/fit/fit_section.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include <fmt/format.h>
 
 #include "base/text.hpp"
 #include "fit/draws.hpp"
+#include "report/render.hpp"
 #include "sections/fit/parts.hpp"
 
 namespace episteer::sections {
@@ -54,6 +56,14 @@ report::Paragraph introduction(const fit::Result& result) {
   return {text};
 }
 
+/// Empty where the data set both ends.
+std::string verdict_text(fit::Verdict verdict, const fit::Interval& interval) {
+  if (verdict == fit::Verdict::determined) return "";
+  if (verdict == fit::Verdict::undetermined) return "the data do not tell";
+  const double end = verdict == fit::Verdict::at_least ? interval.lower : interval.upper;
+  return fmt::format("{} {}", name_of(verdict), report::readable(end));
+}
+
 std::string remark(const fit::Result& result, const fit::Estimate& estimate) {
   std::vector<std::string> remarks;
   for (const fit::Change& change : result.changes) {
@@ -74,6 +84,9 @@ std::string remark(const fit::Result& result, const fit::Estimate& estimate) {
   if (estimate.at_bound == fit::Bound::lower) remarks.emplace_back("at its lower bound");
   if (estimate.at_bound == fit::Bound::upper) remarks.emplace_back("at its upper bound");
   if (!estimate.identified) remarks.emplace_back("not identifiable");
+  if (estimate.verdict != fit::Verdict::determined && &estimate != result.start()) {
+    remarks.push_back(verdict_text(estimate.verdict, estimate.interval));
+  }
   return remarks.empty() ? estimate.about : join(remarks, "; ");
 }
 
@@ -125,6 +138,30 @@ Table series_table(const fit::Result& result) {
   return table;
 }
 
+/// Adds a column of remarks, if the data leave an end of any of the rows' intervals open.
+template <class Value>
+Table with_verdicts(Table table, const std::vector<Value>& values) {
+  const auto is_open = [](const Value& each) { return each.verdict != fit::Verdict::determined; };
+  if (std::ranges::none_of(values, is_open)) return table;
+  table.header.emplace_back("Remark");
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    table.rows[k].emplace_back(verdict_text(values[k].verdict, values[k].interval));
+  }
+  return table;
+}
+
+Table derived_table(const fit::Result& result) {
+  Table table{
+      fit_file(result, "derived"),
+      fmt::format("What follows from the estimates, with {} intervals", percent_level(result)),
+      {"Name", "Value", "Lower", "Upper"}};
+  for (const fit::DerivedValue& derived : result.derived) {
+    table.rows.push_back(
+        with_ends({derived.name, {derived.value, estimate_digits}}, derived.interval));
+  }
+  return with_verdicts(std::move(table), result.derived);
+}
+
 Table r0_table(const fit::Result& result) {
   Table table{fit_file(result, "r0"),
               fmt::format("R0 by period, with {} intervals", percent_level(result)),
@@ -136,7 +173,7 @@ Table r0_table(const fit::Result& result) {
                    {r0.value, estimate_digits}},
                   r0.interval));
   }
-  return table;
+  return with_verdicts(std::move(table), result.r0);
 }
 
 Table intervals_table(const fit::Result& result) {
@@ -239,6 +276,7 @@ Table holdout_table(const fit::Result& result) {
 
 void add_estimates(const fit::Result& result, report::Section& section) {
   if (!result.estimates.empty()) section.add(estimates_table(result));
+  if (!result.derived.empty()) section.add(derived_table(result));
   section.add(measures(result));
   if (result.series.size() > 1 || result.loss_kind == fit::Loss::negative_binomial) {
     section.add(series_table(result));
@@ -247,7 +285,10 @@ void add_estimates(const fit::Result& result, report::Section& section) {
     section.add(r0_table(result));
     section.add(r0_figure(result));
   }
-  if (result.intervals.size() > 1) section.add(intervals_table(result));
+  // Where the profile has refuted the Hessian unasked, its intervals would only mislead.
+  const bool is_asked =
+      !result.profiles.empty() || result.intervals.back().method != fit::IntervalMethod::profile;
+  if (result.intervals.size() > 1 && is_asked) section.add(intervals_table(result));
   if (!result.profiles.empty()) section.add(profile_figure(result));
   if (result.posterior) add_posterior(result, section);
 }
