@@ -30,6 +30,7 @@ class Restyler {
   void apply(XyChart& chart) { apply_to_panels({&chart, 1}); }
 
   void apply(PanelGrid& grid) {
+    names_by_x_ = grid.panels.size() > 1 && grid.panels[0].y.label == grid.panels[1].y.label;
     bool chooses_panels = false;
     for (const XyChart& panel : grid.panels) chooses_panels |= is_listed(name_of(panel));
     if (chooses_panels) {
@@ -95,9 +96,12 @@ class Restyler {
   }
 
  private:
-  /// A panel without a title goes by its vertical axis.
-  static std::string name_of(const XyChart& panel) {
-    return panel.title.empty() ? panel.y.label : std::string(name_in_title(panel.title));
+  /// A panel without a title goes by the axis that tells it from the others.
+  auto& heading_of(auto& panel) const {
+    return !panel.title.empty() ? panel.title : names_by_x_ ? panel.x.label : panel.y.label;
+  }
+  [[nodiscard]] std::string name_of(const XyChart& panel) const {
+    return std::string(name_in_title(heading_of(panel)));
   }
 
   /// These two also note the name, as one that the figure has.
@@ -141,7 +145,7 @@ class Restyler {
       std::string name = name_of(panel);
       const bool is_renamed = style_.labels.contains(name);
       rename(name);
-      if (is_renamed) (panel.title.empty() ? panel.y.label : panel.title) = name;
+      if (is_renamed) heading_of(panel) = name;
       set(panel.x, style_.x, 'x');
       set(panel.y, style_.y, 'y');
     }
@@ -181,9 +185,12 @@ class Restyler {
     }
     set_end(axis.min, style.min);
     set_end(axis.max, style.max);
+    if (has_limits(style) && axis.min && axis.max && *axis.min >= *axis.max)
+      fault("would end before it begins");
   }
 
   const FigureStyle& style_;
+  bool names_by_x_ = false;
   std::vector<std::string> names_;
   std::vector<std::string> faults_;
 };

@@ -22,7 +22,7 @@ constexpr std::string_view letter_macros = R"(% Letters that pdflatex does not k
   \MarkLetter{/Span<</ActualText<FEFF#2>>>BDC}#3\MarkLetter{EMC}}}}
 \def\MarkLetter#1{\ifnum\pdfoutput>0 \pdfliteral page{#1}\fi}
 \def\AccentOver#1#2{{\setbox0\hbox{#2}\dimen0=\ht0 \advance\dimen0 -1.05ex
-  \rlap{\raise\dimen0\hbox to\wd0{\hss#1\hss}}\box0}}
+  \copy0\llap{\raise\dimen0\hbox to\wd0{\hss#1\hss}}}}
 \def\WithHorn#1{{\setbox0\hbox{#1}\dimen0=\ht0 \advance\dimen0 -1.25ex
   \copy0\smash{\llap{\raise\dimen0\hbox{'\kern-.12em}}}}}
 \DeclareFontFamily{U}{cyr}{}\DeclareFontFamily{U}{cyrss}{}
@@ -67,6 +67,7 @@ constexpr LatexRecipe latex_recipes[] = {
     {U'Ð', R"(\rlap{\kern.04em\rule[.76ex]{.34em}{.04em}}D)"},
     {U'ґ', R"(\Cyrillic{103}\llap{\rule[.96ex]{.04em}{.35ex}\kern.04em})"},
     {U'Ґ', R"(\Cyrillic{71}\llap{\rule[1.54ex]{.04em}{.4ex}\kern.06em})"},
+    {U'∇', R"($\nabla$)"}, {U'∝', R"($\propto$)"}, {U'∏', R"($\Pi$)"}, {U'⇒', R"($\Rightarrow$)"},
     {U'¡', "!`"}, {U'¿', "?`"}, {U'§', R"($\mathsection$)"}, {U'ª', R"(\textsuperscript{a})"},
     {U'º', R"(\textsuperscript{o})"}};
 // clang-format on

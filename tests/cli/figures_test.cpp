@@ -68,17 +68,18 @@ TEST(FiguresTable, MistakesShowInAnyCommand) {
 
 TEST(FiguresTable, AStudyObeysItInEveryFormat) {
   const test::Folder folder;
-  folder.write("m.toml", flu + R"([figures]
-formats = ["eps"]
-simulation = { y_label = "Persons", curves = ["I"], x_limits = [2025-02-01, inf], width = "3in" }
-simulaton = {}
-)");
+  const std::string stored =
+      test::shell("cat '" + test::project_file("tests/formats/1_figures/model.toml") + "'").out;
+  folder.write("m.toml", stored + "[figures.simulaton]");
   const test::Outcome outcome = test::run("study m.toml -o out", folder);
   EXPECT_THAT(outcome.err, HasSubstr("names no figure of this study; did you mean 'simulation'?"));
   for (const char* file : {"index.html", "report.tex", "figures/simulation.eps"})
     EXPECT_THAT(folder.read(std::string("out/") + file), HasSubstr("Persons")) << file;
   EXPECT_THAT(folder.read("out/figures/simulation.eps"), HasSubstr("BoundingBox: 0 0 216 "));
   EXPECT_THAT(folder.read("out/figures/simulation.svg"), Not(HasSubstr("Jan")));
+  for (const char* text : {">Ill<", ">Date of onset<", ">100<", ">10,000<"})
+    EXPECT_THAT(folder.read("out/figures/simulation.svg"), HasSubstr(text));
+  EXPECT_THAT(folder.read("out/index.html"), HasSubstr("The first wave."));
 }
 
 TEST(FiguresTable, ARequestGetsTheBytesThatTheCommandLineWrites) {

@@ -185,7 +185,7 @@ TEST(FlowRates, FactorsStandSideBySideWhereThatIsClear) {
   EXPECT_EQ(rate_label("beta_h * S * I / N"), "beta_h\u200AS\u200AI/N");
   EXPECT_EQ(rate_label("beta / N * S"), "beta/N·S");
   EXPECT_EQ(rate_label("S * 2"), "S·2");
-  EXPECT_EQ(rate_label("contact * (1 - u)"), "contact·(1 −\u00A0u)");
+  EXPECT_EQ(rate_label("contact * (1 - u)"), "contact·(1\u00A0−\u00A0u)");
 }
 
 TEST(FlowInfluences, DashedLinesCrossNoBoxAndNoText) {

@@ -59,15 +59,18 @@ void draw_keys(Drawing& drawing, std::span<const Key> keys) {
     total += width_of(key);
     widest = std::max(widest, width_of(key));
   }
-  // One centred row if that fits, else columns.
+  // One centred row if that fits, else columns, or else as many keys to a row as fit.
   const bool is_one_row = total <= room;
-  const double left = margin + (is_one_row ? room - total + 18 : std::fmod(room, widest)) / 2;
+  const bool has_columns = !is_one_row && 2 * widest <= room;
+  const double spare = is_one_row ? room - total + 18 : has_columns ? std::fmod(room, widest) : 0;
+  const double left = margin + spare / 2;
   Point next{left, drawing.height + 11};
   for (const Key& key : shown) {
-    if (!is_one_row && next.x + widest > drawing.width - margin + 1)
+    const double width = has_columns ? widest : width_of(key);
+    if (!is_one_row && next.x + width > drawing.width - margin + 1)
       next = {left, next.y + row_height};
     draw_key(drawing, key, fonts::label.shorten(key.name, room - symbol_width - 6), next);
-    next.x += is_one_row ? width_of(key) : widest;
+    next.x += width;
   }
   drawing.height = next.y + 11;
   if (keys.size() > most_keys)

@@ -121,7 +121,8 @@ void arrange(Drawing& drawing, std::vector<Frame>& frames, std::size_t columns, 
     const auto row = std::span(frames).subspan(first, std::min(columns, frames.size() - first));
     double above = 0;
     double below = 0;
-    for (const Frame& frame : row) {
+    for (Frame& frame : row) {
+      frame.margin = before[&frame - row.data()];
       above = std::max(above, frame.room_above(inner));
       below = std::max(below, room_below(frame.x, inner));
     }

@@ -32,11 +32,14 @@ report::Figure compartments_figure(const model::Model& model,
 }
 
 report::Figure groups_figure(const model::Model& model, const simulation::Simulation& simulation) {
+  report::PanelGrid grid = panels(simulation, simulation::group_totals(model));
+  for (report::XyChart& panel : grid.panels)
+    panel.y.label = model.infected().empty() ? "Size" : "Infected";
   return {"simulation_by_group",
           model.infected().empty() ? "The size of each group."
                                    : fmt::format("The infected ({}) in each group.",
                                                  simulation::species_totals(model)[0].title),
-          panels(simulation, simulation::group_totals(model))};
+          std::move(grid)};
 }
 
 std::string peak_in_words(const simulation::Simulation& simulation,

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
+#include "report/math_text.hpp"
+
 namespace episteer::report {
 namespace {
 
@@ -90,7 +93,8 @@ void draw_x_axis(Drawing& drawing, const AxisScale& scale, const Box& area) {
 }
 
 double Frame::room_above(double width) const {
-  return 10 + fonts::title.fit(title, width, 2).size() * fonts::title.line_height();
+  return (title.empty() ? 10 : 12) +
+         fonts::title.fit(title, width + margin, 2).size() * fonts::title.line_height();
 }
 
 double Frame::room_left(double width, double height) const {
@@ -119,13 +123,19 @@ void Frame::draw_axes(Drawing& drawing) const {
   }
   drawing.add(std::move(axis));
 
-  const Point beside{area.left - room_beside(y, area.height()) + 7, area.centre().y};
+  const Point beside{area.left - std::max(room_beside(y, area.height()), margin - 4) + 7,
+                     area.centre().y};
   // A lone symbol stays upright, since an I on its side reads as a dash.
-  const bool is_symbol = fonts::label.width(y.label()) <= 21;
+  const Runs runs = label_runs(y.label());
+  const bool is_symbol =
+      !runs.empty() && character_count(runs[0].text) == 1 && fonts::label.width(y.label()) <= 21;
   drawing.write(label_lines(y, area.height()),
                 {.at = beside, .font = fonts::label, .upwards = !is_symbol});
-  const std::vector<std::string> lines = fonts::title.fit(title, area.width(), 2);
-  const Point above{area.left, area.top + 1 - lines.size() * fonts::title.line_height()};
+  const std::vector<std::string> lines = fonts::title.fit(title, area.width() + margin, 2);
+  double start = area.left;
+  for (const std::string& line : lines)
+    start = std::min(start, area.right - fonts::title.width(line));
+  const Point above{start, area.top - 1 - lines.size() * fonts::title.line_height()};
   drawing.write(lines, {.at = above, .font = fonts::title, .anchor = Anchor::start});
 }
 

@@ -28,6 +28,7 @@ struct Frame {
   AxisScale x;
   AxisScale y;
   Box area;
+  double margin = 0;  ///< The room to the left of the area, if frames in a column share it.
 
   /// The room that the title and the vertical axis need, beside an area of this size.
   [[nodiscard]] double room_above(double width) const;

@@ -284,7 +284,7 @@ class Layout {
   /// Writes a label next to a point, on the side of greater y or of less.
   void write(Drawing& drawing, const Edge& edge, Point beside, double side) const {
     const Label text = label(edge);
-    const Point offset{0, side * (downwards_ ? 4 : 2 + text.size.y / 2)};
+    const Point offset{0, side * (downwards_ ? 4 : 3 + text.size.y / 2)};
     const Point first =
         turned(beside + offset) - Point{0, (text.size.y - edge_font.line_height()) / 2};
     const Anchor anchor = !downwards_ ? Anchor::middle : side > 0 ? Anchor::start : Anchor::end;

@@ -23,6 +23,16 @@ bool has_only_letters(std::string_view rate) {
   return true;
 }
 
+/// Of the bracket that opens the text.
+std::size_t bracket_length(std::string_view text) {
+  int depth = 0;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    depth += (text[k] == '(') - (text[k] == ')');
+    if (depth == 0) return k;
+  }
+  return text.size();
+}
+
 }  // namespace
 
 std::string rate_label(std::string_view rate) {
@@ -30,8 +40,13 @@ std::string rate_label(std::string_view rate) {
   std::string label;
   // For each open bracket: whether a factor side by side would seem to be in a divisor or a power.
   std::vector<bool> is_ambiguous{false};
+  constexpr std::size_t longest_unbroken = 32;
+  std::size_t unbroken_until = 0;
   for (std::size_t k = 0; k < rate.size(); ++k) {
     const char c = rate[k];
+    if (c == '(' && bracket_length(rate.substr(k)) <= longest_unbroken)
+      unbroken_until = std::max(unbroken_until, k + bracket_length(rate.substr(k)));
+    const std::string space = k < unbroken_until ? "\u00A0" : " ";
     const std::string_view rest = trim(rate.substr(k + 1));
     if (c == '(') is_ambiguous.push_back(false);
     if (c == ')' && is_ambiguous.size() > 1) is_ambiguous.pop_back();
@@ -41,9 +56,9 @@ std::string rate_label(std::string_view rate) {
       label += side_by_side && !is_ambiguous.back() && !is_before_number ? "\u200A" : "·";
     } else if ((c == '+' || c == '-') && k > 0 && rate[k - 1] == ' ') {
       is_ambiguous.back() = false;
-      label += c == '+' ? " +\u00A0" : " −\u00A0";
+      label += space + (c == '+' ? "+\u00A0" : "−\u00A0");
     } else if (c == ',') {
-      label += ", ";
+      label += ',' + space;
     } else if (c != ' ') {
       label += c;
     }
