@@ -123,8 +123,7 @@ Fit fit_to_data(const Model& model, const FitOptions& options) {
                    {"data", if_given(options.data)},
                    {"seed", {std::to_string(options.seed)}}});
   commands::Setup setup = call.settings.loaded()->setup;
-  for (model::Entry& estimate : call.outcome.estimates())
-    setup.fitted.push_back(std::move(estimate));
+  setup.use_fit(call.outcome.fit);
   return {ModelAccess::make(*commands::load(setup)), members(call.json["estimates"], "value"),
           call.json["loss"], call.outcome.warnings, json_text(call.json)};
 }

@@ -89,7 +89,7 @@ void write_new_files(std::span<const report::File> files, bool force) {
 void print_outcome(const Settings& settings, const Outcome& outcome) {
   const bool as_json = has(settings, "json");
   // A section shows its notes itself, and so does JSON; but estimates are usually saved unread.
-  if (outcome.text || (as_json && outcome.estimates)) print_asides("note", outcome.notes);
+  if (outcome.text || (as_json && outcome.fit)) print_asides("note", outcome.notes);
   print_asides("warning", outcome.warnings);
   if (as_json) {
     print_json(outcome.json());

@@ -6,10 +6,13 @@
 namespace episteer::commands {
 namespace {
 
-Outcome run_check(const model::Model& model, const Settings&) {
+Outcome run_check(const model::Model& model, const Settings& settings) {
   check_scenarios(model);
   return {.json = [&] { return model::to_json(model); },
-          .section = [&] { return sections::model_section(model); }};
+          .section =
+              [&model, fitted = settings.loaded()->setup.fit] {
+                return sections::model_section(model, fitted.get());
+              }};
 }
 
 void check_new_infections(const model::Model& model, const Settings&) {
@@ -18,8 +21,8 @@ void check_new_infections(const model::Model& model, const Settings&) {
   model::new_infections(model, copy);
 }
 
-void study_model(const model::Model& model, const Settings&, ReportBuilder& report) {
-  report::Section section = sections::model_section(model);
+void study_model(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  report::Section section = sections::model_section(model, settings.loaded()->setup.fit.get());
   section.warnings = model.warnings;
   report.add("check", std::move(section));
   report.results["model"] = model::to_json(model);

@@ -6,7 +6,6 @@
 #include "base/progress.hpp"
 #include "commands/shared.hpp"
 #include "fit/limits.hpp"
-#include "fit/stored.hpp"
 #include "sections/fit/fit_section.hpp"
 
 namespace episteer::commands {
@@ -19,6 +18,9 @@ fit::Options fit_options(const model::Model& model, const Settings& common,
   const auto count = [&](const char* key) {
     return static_cast<std::size_t>(settings.count(key).value_or(0));
   };
+  const auto is_written = [&](const char* key) {
+    return settings.given(key) || settings.in_file(key);
+  };
   return {.name = name,
           .data = settings.given("data") ? settings.text("data") : "",
           .table = settings.merged_into(table),
@@ -27,20 +29,22 @@ fit::Options fit_options(const model::Model& model, const Settings& common,
           .level = *settings.number("level"),
           .profile = settings.is_set("profile"),
           .bootstrap = count("bootstrap"),
-          .mcmc = settings.is_set("mcmc") || settings.given("chains") || settings.given("draws"),
+          .mcmc = settings.is_set("mcmc") || is_written("chains") || is_written("draws"),
           .chains = count("chains"),
           .draws = count("draws"),
           .forecast = settings.number("forecast").value_or(0),
           .holdout = settings.number("holdout").value_or(0)};
 }
 
-Outcome fit_outcome(const model::Model& model, const fit::Options& options) {
-  const auto result = shared(fit::run(model, options));
+Outcome fit_outcome(const LoadedModel& loaded, const fit::Options& options) {
+  fit::Result found = fit::run(loaded.model, options);
+  if (found.scenario.empty() && loaded.setup.scenario) found.scenario = loaded.setup.scenario->text;
+  const auto result = shared(std::move(found));
   Outcome outcome{.json = [=] { return to_json(*result); },
                   .section = [=] { return sections::fit_section(*result); },
                   .warnings = result->warnings,
                   .notes = result->notes,
-                  .estimates = [=] { return fit::overrides(*result); }};
+                  .fit = result};
   if (!result->converged) outcome.failures.emplace_back("the fit did not converge");
   if (result->posterior && !result->posterior->converged) {
     outcome.failures.emplace_back("the Markov chains did not converge");
@@ -51,7 +55,7 @@ Outcome fit_outcome(const model::Model& model, const fit::Options& options) {
 Outcome run_fit(const model::Model& model, const Settings& settings) {
   fit::Options options = fit_options(model, settings, settings.text("fit"));
   options.has_flags = true;
-  return fit_outcome(model, options);
+  return fit_outcome(*settings.loaded(), options);
 }
 
 void check_fits(const model::Model& model, const Settings& settings) {
@@ -79,24 +83,27 @@ void report_no_fit(ReportBuilder& report, const std::string& reason) {
 }
 
 /// Bad input ends the study here, since every later step rests on this fit.
-void study_main_fit(const model::Model& model, const fit::Options& options, ReportBuilder& report) {
+void study_main_fit(const LoadedModel& loaded, const fit::Options& options, ReportBuilder& report) {
   announce_step(fit_title);
   try {
-    const Outcome outcome = fit_outcome(model, options);
+    const Outcome outcome = fit_outcome(loaded, options);
     report.results["fit"] = outcome.json();
     report.add("fit", outcome.section());
-    report.estimates = outcome.estimates();
+    if (!outcome.fit->converged)
+      throw ComputeError("the fit did not converge, so it has no values to use");
+    report.fit = outcome.fit;
+    for (const std::string& cause : outcome.failures) report.note_failure(fit_title, cause);
   } catch (const ComputeError& error) {
     report_no_fit(report, error.what());
     report.note_failure(fit_title, error.what());
   }
 }
 
-void study_further_fit(const model::Model& model, const fit::Options& options,
+void study_further_fit(const LoadedModel& loaded, const fit::Options& options,
                        ReportBuilder& report) {
   const std::string title = "Fit " + options.name;
   report.attempt("fit", title, [&] {
-    const Outcome outcome = fit_outcome(model, options);
+    const Outcome outcome = fit_outcome(loaded, options);
     report.results["fits"][options.name] = outcome.json();
     report::Section section = outcome.section();
     section.add(report::Paragraph{"This fit stands alone: no other result uses its estimates."});
@@ -123,7 +130,7 @@ void study_fits(const model::Model& model, const Settings& settings, ReportBuild
     if (file.name == first_file) options.data = data;
     const std::optional<std::string> reason = reason_to_skip(file, options);
     if (!reason) {
-      (name.empty() ? study_main_fit : study_further_fit)(model, options, report);
+      (name.empty() ? study_main_fit : study_further_fit)(*settings.loaded(), options, report);
     } else if (name == names[0]) {
       report_no_fit(report, *reason);
     } else if (file.name != first_file) {
@@ -162,10 +169,10 @@ Command fit_command() {
   using namespace option;
   const fit::Options usual;
   std::vector<Option> options = fit_table_options();
-  options.insert(
-      options.end(),
-      {text("fit", "NAME", "Use [fits.NAME] in place of [fit]"),
-       integer("starts", {1, fit::limits::starts},
+  options.push_back(text("fit", "NAME", "Use [fits.NAME] in place of [fit]"));
+  const std::vector<Option> methods = in_table(
+      "fit",
+      {integer("starts", {1, fit::limits::starts},
                "Starting points; by default, until three agree"),
        number("level", "P", {0.5, 0.999}, "The coverage of intervals and bands")
            .by_default(usual.level),
@@ -180,6 +187,7 @@ Command fit_command() {
        number("holdout", "T", {0, limits::duration},
               "Score a forecast of the last T days, or other units, by a fit without them"),
        seed(), json(), latex(), plot(), force()});
+  options.insert(options.end(), methods.begin(), methods.end());
   return {.name = "fit",
           .summary = "Estimate parameters from data, with intervals and forecasts",
           .operand = "MODEL",

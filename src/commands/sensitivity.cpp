@@ -6,16 +6,21 @@
 namespace episteer::commands {
 namespace {
 
-sensitivity::Options sensitivity_options(const Settings& settings) {
+sensitivity::Options sensitivity_options(const Settings& settings,
+                                         sensitivity::UncertaintyOptions uncertainty) {
   return {.outputs = settings.list("output"),
-          .uncertainty = read_uncertainty(settings),
+          .uncertainty = std::move(uncertainty),
           .method = settings.choice<sensitivity::Method>("method"),
           .samples = settings.count("samples"),
-          .seed = *settings.count("seed")};
+          .seed = *settings.count("seed"),
+          .computed = strategy_outputs(settings)};
 }
 
-Outcome run_sensitivity(const model::Model& model, const Settings& settings) {
-  const auto result = shared(sensitivity::rank_parameters(model, sensitivity_options(settings)));
+Outcome sensitivity_outcome(const Settings& settings) {
+  const auto model =
+      with_own_duration(*model_for_outputs(settings, settings.list("output")), settings);
+  const auto result = shared(sensitivity::rank_parameters(
+      *model, sensitivity_options(settings, read_uncertainty(settings))));
   Outcome outcome{.json = [=] { return to_json(*result); },
                   .section = [=] { return sections::sensitivity_section(*result); }};
   for (const sensitivity::Ranking& ranking : result->rankings) {
@@ -25,14 +30,21 @@ Outcome run_sensitivity(const model::Model& model, const Settings& settings) {
   return outcome;
 }
 
+Outcome run_sensitivity(const model::Model&, const Settings& settings) {
+  refuse_idle_from(settings, settings.list("output"));
+  return sensitivity_outcome(settings);
+}
+
 void check_sensitivity(const model::Model& model, const Settings& settings) {
-  if (model.section("sensitivity"))
-    sensitivity::check_options(model, sensitivity_options(settings));
+  if (model.section("sensitivity") == nullptr) return;
+  check_policy_start(model, settings);
+  sensitivity::check_options(*with_own_duration(model, settings),
+                             sensitivity_options(settings, read_named_uncertainty(settings)));
 }
 
 void study_sensitivity(const model::Model& model, const Settings& settings, ReportBuilder& report) {
   if (model.infected().empty() && model.section("sensitivity") == nullptr) return;
-  report.run("sensitivity", "Sensitivity", [&] { return run_sensitivity(model, settings); });
+  report.run("sensitivity", "Sensitivity", [&] { return sensitivity_outcome(settings); });
 }
 
 }  // namespace
@@ -42,17 +54,16 @@ Command sensitivity_command() {
   return {.name = "sensitivity",
           .summary = "Rank the parameters by their effect on an output",
           .operand = "MODEL",
-          .options = with_model_options(
-              {text("output", "EXPR", "Such as R0, \"peak(I)\", or I for indices over time")
-                   .repeated()
-                   .in_table("sensitivity"),
-               choice("method", {"prcc", "sobol"}, "The indices")
-                   .by_default("prcc")
-                   .in_table("sensitivity"),
+          .options = with_model_options(in_table(
+              "sensitivity",
+              {text("output", "EXPR",
+                    "Such as R0, \"peak(I)\", \"icer(NAME)\", or I for indices over time")
+                   .repeated(),
+               choice("method", {"prcc", "sobol"}, "The indices").by_default("prcc"),
                integer("samples", {1, sensitivity::most_samples},
-                       "1000 for PRCC and 8192 for Sobol by default; fewer for a slow model")
-                   .in_table("sensitivity"),
-               vary(), spread(), days(), duration(), seed(), json(), latex(), plot(), force()}),
+                       "1000 for PRCC and 8192 for Sobol by default; fewer for a slow model"),
+               vary(), spread(), days(), duration(), from_for_outputs(), seed(), json(), latex(),
+               plot(), force()})),
           .tables = {"sensitivity"},
           .examples = {"sensitivity sevir --output \"peak(I_h)\" --plot tornado.svg",
                        "sensitivity seihr --method sobol --vary beta=0.5:1 --vary gamma=0.5:1"},

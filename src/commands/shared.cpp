@@ -5,10 +5,19 @@
 
 #include "base/limits.hpp"
 #include "commands/definition/figures.hpp"
-#include "sensitivity/sampling/ranges.hpp"
+#include "economics/strategy_output.hpp"
 #include "table/cells/words.hpp"
 
 namespace episteer::commands {
+namespace {
+
+bool has_strategy_output(const model::Model& model, std::span<const model::Entry> outputs) {
+  return std::ranges::any_of(outputs, [&](const model::Entry& output) {
+    return economics::is_strategy_output(model, output);
+  });
+}
+
+}  // namespace
 
 Option option::json() { return boolean("json", "Print the result as JSON").for_command_line(); }
 Option option::latex() { return boolean("latex", "Print the result as LaTeX").for_command_line(); }
@@ -27,21 +36,36 @@ Option option::duration() {
   return text("duration", "T", "Run for this long, in the model's time unit, or to this date");
 }
 Option option::vary() {
-  return text(
-             "vary", "NAME=LO:HI",
-             "Sample only these; also loguniform(LO,HI), normal(MEAN,SD) or triangular(LO,MODE,HI)")
+  return text("vary", "NAME=LO:HI",
+              "Sample only these; also loguniform(LO,HI), normal(MEAN,SD) or "
+              "triangular(LO,MODE,HI), and `fitted` for the fit's own draws")
       .repeated()
-      .in_table("sensitivity");
+      .or_in_table("sensitivity");
 }
 Option option::spread() {
   return number("spread", "X", {0, 1, true},
                 "The range of a parameter that has none; 0.2 means ±20%")
       .by_default(sensitivity::UncertaintyOptions().spread)
-      .in_table("sensitivity");
+      .or_in_table("sensitivity");
 }
 Option option::hold() {
   return number("hold", "T", {0}, "Let the controls change only at these intervals of time")
-      .in_table("control");
+      .or_in_table("control");
+}
+Option option::from() {
+  return text("from", "DATE", "Begin the policy at this date or time, or at data_end")
+      .or_in_table("control");
+}
+Option option::from_for_outputs() {
+  return text("from", "DATE", "When the policy of objective(NAME) or icer(NAME) begins")
+      .or_in_table("control");
+}
+
+std::vector<Option> in_table(const std::string& name, std::vector<Option> options) {
+  for (Option& each : options) {
+    if (each.audience == Audience::any_caller && each.table.empty()) each = each.in_table(name);
+  }
+  return options;
 }
 
 std::vector<Option> with_model_options(std::vector<Option> own) {
@@ -88,14 +112,33 @@ table::Format read_format(const Settings& settings) {
           settings.text("decimal")};
 }
 
-std::vector<model::Entry> read_vary(const Settings& settings) {
-  const model::Entry* vary = settings.find("vary");
-  if (vary != nullptr && vary->kind == model::Entry::Kind::table) return vary->items;
-  return sensitivity::read_assignments(settings.list("vary"));
+std::shared_ptr<const model::Model> model_for_outputs(const Settings& settings,
+                                                      std::span<const model::Entry> outputs) {
+  const std::shared_ptr<const LoadedModel>& loaded = settings.loaded();
+  if (has_strategy_output(loaded->model, outputs)) return policy_model(settings);
+  return {loaded, &loaded->model};
 }
 
-sensitivity::UncertaintyOptions read_uncertainty(const Settings& settings) {
-  return {read_vary(settings), *settings.number("spread")};
+void refuse_idle_from(const Settings& settings, std::span<const model::Entry> outputs) {
+  const model::Entry* from = settings.given("from");
+  if (from == nullptr || has_strategy_output(settings.loaded()->model, outputs)) return;
+  reject(from->place, "this bears only on the outputs objective(NAME) and icer(NAME)");
+}
+
+sensitivity::FindComputed strategy_outputs(const Settings& settings) {
+  return economics::strategy_outputs(
+      Settings(find_command("compare")).with_model(settings.loaded()).entry("hold"));
+}
+
+std::shared_ptr<const model::Model> with_own_duration(const model::Model& model,
+                                                      const Settings& settings) {
+  const std::optional<model::Entry> own =
+      duration_override(settings.in_file("days"), settings.in_file("duration"));
+  const bool is_given =
+      std::ranges::any_of(settings.loaded()->setup.set, [](const model::Entry& each) {
+        return each.key == "days" || each.key == "duration" || each.key == model::keys::duration;
+      });
+  return shared(own && !is_given ? model.with({&*own, 1}) : model);
 }
 
 }  // namespace episteer::commands

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "base/version.hpp"
 #include "commands/definition/figures.hpp"
@@ -12,15 +13,32 @@
 namespace episteer::commands {
 namespace {
 
-/// Names the fitted values that no `set` overrules.
-std::string provenance(const Setup& setup) {
+/// Names the fitted values that no scenario and no `set` overrules.
+std::string provenance(const LoadedModel& loaded) {
+  const model::Model& model = loaded.model;
+  const auto end_of_fit =
+      std::ranges::find(model.overrides, model::keys::end_of_fit, &model::Entry::key);
+  const std::span<const model::Entry> stronger(end_of_fit, model.overrides.end());
   std::vector<std::string> names;
-  for (const model::Entry& entry : setup.fitted) {
+  for (const model::Entry& entry : loaded.setup.fitted) {
     const std::string name = model::base_name(entry.key);
-    if (std::ranges::count(setup.set, name, &model::Entry::key) == 0) add_once(names, name);
+    if (std::ranges::count(stronger, name, &model::Entry::key) == 0) add_once(names, name);
   }
   if (names.empty()) return {};
   return fmt::format("This section uses the fitted values of {}.", list_in_words(names));
+}
+
+/// The study's own options that a step takes too. A fit's `from` and a sweep's `vary` mean other
+/// things.
+Values handed_to(const Command& command, const Settings& study) {
+  Values values;
+  for (const char* key : {"seed", "from", "vary"}) {
+    const Option* own = command.find(key);
+    if (study.given(key) == nullptr || own == nullptr) continue;
+    if (own->key == "seed" || !own->shared_table.empty())
+      values[key] = mapped(study.list(key), &model::Entry::text);
+  }
+  return values;
 }
 
 /// Runs the step of each command. A step that fails is reported in its place, and the rest is kept.
@@ -37,17 +55,17 @@ Outcome run_study(const model::Model& as_given, const Settings& settings) {
   const auto run_steps = [&](bool estimating) {
     for (const Command& command : all_commands()) {
       if (command.study_step == nullptr || command.estimates_parameters != estimating) continue;
-      const Settings own(command, settings.operand(), {{"seed", {std::to_string(seed)}}});
+      const Settings own(command, settings.operand(), handed_to(command, settings));
       command.study_step(loaded->model, own.with_model(loaded), report);
     }
   };
   Setup setup = loaded->setup;
-  if (setup.fitted.empty()) run_steps(true);
-  if (!report.estimates.empty()) {
-    setup.fitted = report.estimates;
+  if (!setup.fit) run_steps(true);
+  if (report.fit) {
+    setup.use_fit(report.fit);
     loaded = load(setup);
   }
-  report.provenance = provenance(setup);
+  report.provenance = provenance(*loaded);
   run_steps(false);
 
   std::string subtitle = fmt::format("A study by episteer {}", version());
@@ -67,8 +85,8 @@ Command study_command() {
               {text("out", "DIR", "The folder for the report; MODEL_study by default")
                    .for_command_line(),
                text("data", "FILE", "The data to fit, in place of the file that [fit] names"),
-               boolean("no_fit", "Use the values in the model file"), formats(), seed(), json(),
-               force()}),
+               boolean("no_fit", "Use the values in the model file"), from(), vary(), formats(),
+               seed(), json(), force()}),
           .examples = {"study savicr -o out", "study seaijhrd --data case_time_series.csv -o out"},
           .run = run_study};
 }

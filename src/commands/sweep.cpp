@@ -37,12 +37,20 @@ sensitivity::SweepOptions sweep_options(const Settings& common, const model::Ent
       duration_override(settings.in_file("days"), settings.in_file("duration"));
   // The model has the caller's duration already.
   return {table.key, read_vary(settings), settings.entry("output"),
-          settings.given("days") || settings.given("duration") ? std::nullopt : duration};
+          settings.given("days") || settings.given("duration") ? std::nullopt : duration,
+          strategy_outputs(settings)};
+}
+
+sensitivity::Sweep run_table(const Settings& common, const model::Entry& table) {
+  const Settings settings = common.with_table(table);
+  return sensitivity::sweep(*model_for_outputs(settings, settings.list("output")),
+                            sweep_options(common, table));
 }
 
 Outcome run_sweep(const model::Model& model, const Settings& settings) {
-  const auto result =
-      shared(sensitivity::sweep(model, sweep_options(settings, chosen_sweep(model, settings))));
+  const model::Entry table = chosen_sweep(model, settings);
+  refuse_idle_from(settings, settings.with_table(table).list("output"));
+  const auto result = shared(run_table(settings, table));
   Outcome outcome{.json = [=] { return to_json(*result); },
                   .section =
                       [=] {
@@ -64,6 +72,7 @@ void check_sweeps(const model::Model& model, const Settings& settings) {
     const model::Entry& vary = table.require("vary");
     if (vary.as_table().empty()) reject(vary.place, "this sweep has nothing to vary");
     sensitivity::check_options(model, options);
+    check_policy_start(model, settings.with_table(table));
   }
 }
 
@@ -71,7 +80,7 @@ void study_sweeps(const model::Model& model, const Settings& settings, ReportBui
   std::vector<sensitivity::Sweep> sweeps;
   for (const model::Entry& table : sweep_tables(model)) {
     report.attempt("sweep", "Sweep " + table.key, [&] {
-      sensitivity::Sweep sweep = sensitivity::sweep(model, sweep_options(settings, table));
+      sensitivity::Sweep sweep = run_table(settings, table);
       report.results["sweeps"][table.key] = report.admitted(to_json(sweep));
       sweeps.push_back(std::move(sweep));
     });
@@ -90,9 +99,11 @@ Command sweep_command() {
               {text("vary", "NAME=LO:HI:N", "Once or twice; also NAME=LO:HI:N:log, or NAME=A,B,C")
                    .repeated()
                    .in_table("sweeps.NAME"),
-               text("output", "EXPR", "Such as \"peak(I)\", or I for whole curves; R0 by default")
+               text("output", "EXPR",
+                    "Such as \"peak(I)\", \"icer(NAME)\", or I for whole curves; R0 by default")
                    .in_table("sweeps.NAME"),
                days().in_table("sweeps.NAME"), duration().in_table("sweeps.NAME"),
+               from_for_outputs().in_table("sweeps.NAME"),
                text("sweep", "NAME", "Run the file's [sweeps.NAME]"),
                boolean("csv", "Print every value as CSV"), json(), latex(), plot(), force()}),
           .tables = {"sweeps"},

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/structure/populations.hpp"
+#include "model/strategies.hpp"
 
 namespace episteer::control {
 
@@ -11,7 +12,7 @@ std::string note_on_infections(const model::Model& model) {
   return analysis::host_infections(model, graph).note;
 }
 
-Explanation explain(const model::Model& model, Result optimum) {
+Explanation explain(const model::Model& model, Result optimum, const model::Strategy& strategy) {
   constexpr std::size_t most_derived = 30;  // More adjoint equations than this fill pages.
   if (!optimum.failure.empty()) return {.optimum = optimum, .warnings = {optimum.failure}};
   Explanation all{.warnings = optimum.warnings};
@@ -24,7 +25,7 @@ Explanation explain(const model::Model& model, Result optimum) {
   try {
     if (optimum.evidence.intervals > 0 && model.events.empty() &&
         model.compartments.size() <= most_derived)
-      all.derivation = derive(model, {.free = optimum.free});
+      all.derivation = derive(model::with_fixed_controls(model, strategy), {.free = optimum.free});
   } catch (const ComputeError& error) {
     all.derivation_failure = error.what() + std::string(".");
   }

@@ -14,7 +14,9 @@ struct Explanation {
   std::vector<std::string> warnings;     ///< The command's warnings, or else the optimum's failure.
 };
 
-Explanation explain(const model::Model& model, Result optimum);
+/// `strategy` has the controls that were fixed while the optimum was found, if any were.
+Explanation explain(const model::Model& model, Result optimum,
+                    const model::Strategy& strategy = {});
 
 /// Says whose infections are counted, where several species catch them.
 std::string note_on_infections(const model::Model& model);

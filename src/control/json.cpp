@@ -116,6 +116,7 @@ Json to_json(const model::Model& model, const Result& result) {
                  {"switching", by_name(free, paths.switching)}}},
                {"warnings", result.warnings},
                {"notes", result.notes}});
+  if (model.policy_start > 0) json["from"] = model.policy_start;
   return json;
 }
 

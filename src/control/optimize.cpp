@@ -6,6 +6,7 @@
 
 #include "control/caputo/solver.hpp"
 #include "control/interior_point/interior_point.hpp"
+#include "control/late_start.hpp"
 #include "control/multistart.hpp"
 #include "control/options.hpp"
 #include "control/pontryagin/forward_backward_sweep.hpp"
@@ -148,6 +149,7 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
 }  // namespace
 
 Result optimize(const model::Model& model, const Options& options) {
+  if (model.policy_start > 0) return optimize_from_policy_start(model, options);
   check_options(model, options);
   Problem problem = make_problem(model, free_controls(model, options));
   problem.coarse = options.coarse || problem.is_large();

@@ -18,6 +18,7 @@
 ///   multistart       several starts on a coarse mesh, then `refinement` until J is stable
 ///   verification/    a run through the adaptive solver, and the tests of convergence
 ///   pontryagin/      the minimum principle: as a check, as printed formulas, and as the sweep
+///   late_start       a policy that begins after t = 0, as the problem of a restarted model
 ///   explain          the further results that the command shows
 ///
 /// "Nocedal and Wright" is Numerical Optimization, 2nd edition (2006). A tuning constant for which

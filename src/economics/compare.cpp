@@ -6,24 +6,18 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
+#include "base/text.hpp"
+#include "control/mesh.hpp"
 #include "economics/allocation/campaign.hpp"
+#include "model/strategies.hpp"
 #include "table/records.hpp"
 
 namespace episteer::economics {
 namespace {
 
-/// The solver gives six digits, so a smaller difference between two runs is no effect.
-double averted(double baseline_harm, double harm) {
-  const double effect = baseline_harm - harm;
-  return std::abs(effect) > 1e-7 * std::abs(harm) ? effect : 0;
-}
-
-void append(std::vector<std::string>& sentences, const std::vector<std::string>& further) {
-  sentences.insert(sentences.end(), further.begin(), further.end());
-}
-
 std::string why_left_out(const SolvedStrategy& strategy) {
-  return fmt::format("The strategy {} is left out. {}", strategy.name, strategy.result.failure);
+  return fmt::format("The strategy {} is left out. {}", strategy.name(), strategy.result.failure);
 }
 
 void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) {
@@ -31,9 +25,13 @@ void sort_out_failures(Comparison& comparison, std::vector<SolvedStrategy> all) 
     const control::Result& result = strategy.result;
     const bool is_sound = result.converged && result.feasible;
     if (result.free.empty() && !is_sound) {
-      comparison.warnings.emplace_back(
-          "Without controls the constraints are not met: 'none' is only the reference for the "
-          "effects.");
+      comparison.warnings.push_back(
+          strategy.name() == "none"
+              ? "Without controls the constraints are not met: 'none' is only the reference for "
+                "the effects."
+              : fmt::format(
+                    "The fixed policy {} breaks the constraints, so it is never the best choice.",
+                    strategy.name()));
     } else if (!is_sound) {
       comparison.warnings.push_back(why_left_out(strategy));
     }
@@ -48,46 +46,82 @@ void rank_alternatives(Comparison& comparison, std::vector<Alternative> alternat
   comparison.feasible = rank(std::move(alternatives));
 }
 
-std::vector<StrategyRun> rank_strategies(Comparison& comparison, const model::Model& model,
-                                         const OutcomeMeasure& measure,
-                                         const control::Options& options) {
-  sort_out_failures(comparison, solve_strategies(model, options));
-  std::vector<StrategyRun> runs;
-  std::vector<Alternative> alternatives;
-  std::optional<double> baseline_harm;
-  for (const SolvedStrategy& strategy : comparison.solved) {
-    const auto& [name, result] = strategy;
-    const auto set_up = [&model, &measure, &strategy] {
-      return control::simulation_of(model, measure.graph, expr::Nodes{measure.harm, measure.cost},
-                                    strategy.result);
-    };
-    const double harm = set_up().solution().outputs(std::array{model.duration}).values(0, 0);
-    if (!std::isfinite(harm)) {
-      throw ComputeError(
-          fmt::format("{} is not finite under the strategy {}", measure.harm_name, name));
-    }
-    if (!baseline_harm) baseline_harm = harm;
-    alternatives.push_back({name, measure.cost_is_objective ? result.objective : result.cost,
-                            averted(*baseline_harm, harm), result.feasible});
-    runs.push_back({name, set_up, result.feasible});
-  }
-  rank_alternatives(comparison, std::move(alternatives));
-  return runs;
+/// Enough to draw, with every time at which a control changes its course.
+linalg::Vector course_times(const control::Result& result) {
+  linalg::Vector times = result.controls.times;
+  const linalg::Vector even = linalg::linspace(0, times.back(), 201);
+  control::merge_in(times, even, 0.25 * even[1]);
+  return times;
 }
 
-std::vector<StrategyRun> rank_plans(Comparison& comparison, const model::Model& model,
-                                    const control::Options& options) {
-  const Allocation& allocation = comparison.allocation.emplace(allocate(model, options));
-  append(comparison.notes, allocation.notes);
-  append(comparison.warnings, allocation.warnings);
-  std::vector<StrategyRun> runs;
-  std::vector<Alternative> alternatives;
-  for (const Plan* plan : allocation.plans()) {
-    alternatives.push_back({plan->name, plan->cost, averted(allocation.none.harm, plan->harm)});
-    runs.push_back({plan->name, plan->set_up});
+/// Runs the strategy, and keeps its course.
+Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedStrategy& solved) {
+  const control::Result& result = solved.result;
+  const auto set_up = [&model, &measure, &solved] {
+    expr::Nodes outputs = measure.totals();
+    for (const model::Control& control : model.controls) outputs.push_back(control.node);
+    return control::simulation_of(model::with_fixed_controls(model, solved.strategy), measure.graph,
+                                  outputs, solved.result);
+  };
+  const solve::Solution solution = set_up().solution();
+  const linalg::Vector times = course_times(result);
+  const linalg::Matrix values = solution.outputs(times).values;
+  const std::size_t harms = measure.harms.size();
+  solved.course = {times, solution.compartments(times),
+                   values.columns_from(1 + harms, model.controls.size())};
+
+  const std::span<const double> totals = values.row(times.size() - 1).first(1 + harms);
+  for (std::size_t k = 0; k < harms; ++k) {
+    if (std::isfinite(totals[1 + k])) continue;
+    throw ComputeError(fmt::format("{} is not finite under the strategy {}", measure.harms[k].name,
+                                   solved.name()));
   }
-  rank_alternatives(comparison, std::move(alternatives));
-  return runs;
+  constexpr double best_accuracy = 1e-7;
+  const control::Evidence& evidence = result.evidence;
+  return {.name = solved.name(),
+          .set_up = set_up,
+          .cost = measure.discount > 0        ? totals[0]
+                  : measure.cost_is_objective ? result.objective
+                                              : result.cost,
+          .harms = {totals.begin() + 1, totals.end()},
+          .objective = result.objective,
+          .accuracy = result.free.empty()
+                          ? 0
+                          : std::fmax(best_accuracy,
+                                      std::fmax(evidence.mesh_change, evidence.integration_error)),
+          .feasible = result.feasible};
+}
+
+std::vector<Score> score_strategies(Comparison& comparison, const model::Model& model,
+                                    const OutcomeMeasure& measure, const Options& options) {
+  sort_out_failures(comparison, solve_strategies(model, {.hold = options.hold}));
+  std::vector<Score> scores;
+  scores.reserve(comparison.solved.size());
+  for (SolvedStrategy& solved : comparison.solved)
+    scores.push_back(score_of(model, measure, solved));
+  return scores;
+}
+
+std::vector<Score> score_plans(Comparison& comparison, const model::Model& model,
+                               const Options& options) {
+  const Allocation& allocation = comparison.allocation.emplace(
+      options.rules_only ? compare_rules(model) : allocate(model, {.hold = options.hold}));
+  add_distinct(comparison.notes, allocation.notes);
+  add_distinct(comparison.warnings, allocation.warnings);
+  return mapped(allocation.plans(), [](const Plan* plan) {
+    return Score{plan->name, plan->set_up, plan->cost, plan->harms, plan->objective};
+  });
+}
+
+void note_same_plans(Comparison& comparison, std::span<const Score> scores) {
+  std::vector<std::string> pairs;
+  for (const Score& score : scores) {
+    if (score.same_as) pairs.push_back(score.name + " from " + scores[*score.same_as].name);
+  }
+  if (pairs.empty()) return;
+  comparison.notes.push_back(fmt::format(
+      "Within its accuracy, the solver cannot tell {}. {} one plan, with no ICER between the two.",
+      join(pairs, ", nor "), pairs.size() == 1 ? "They are" : "Each pair is"));
 }
 
 /// Papers head their tables in many ways. Ratios and increments are results, and no inputs.
@@ -122,16 +156,21 @@ Approach approach_of(const model::Model& model) {
 }
 
 std::string Comparison::failure() const {
-  if (allocation) return allocation->optimum->failure;
+  if (allocation) return allocation->optimum ? allocation->optimum->failure : "";
   for (const SolvedStrategy& strategy : left_out) {
     if (strategy.result.feasible) return why_left_out(strategy);
   }
   return {};
 }
 
-const control::Result* Comparison::result_of(std::string_view strategy) const {
+const SolvedStrategy* Comparison::find(std::string_view strategy) const {
   const auto found = std::ranges::find(solved, strategy, &SolvedStrategy::name);
-  return found != solved.end() ? &found->result : nullptr;
+  return found != solved.end() ? &*found : nullptr;
+}
+
+const control::Result* Comparison::result_of(std::string_view strategy) const {
+  const SolvedStrategy* found = find(strategy);
+  return found != nullptr ? &found->result : nullptr;
 }
 
 Comparison compare(const model::Model& model, const Options& options) {
@@ -141,20 +180,26 @@ Comparison compare(const model::Model& model, const Options& options) {
                     model.file->name),
         "add one, such as v = { range = [0, 0.05], cost = \"1e7 * v^2\" }, and use it in a flow");
   }
-  OutcomeMeasure measure = read_measure(model);
-  measure.willingness_to_pay = options.willingness_to_pay;
-  const control::Options solving{.hold = options.hold};
-
-  Comparison comparison{
-      {}, measure.willingness_to_pay, measure.harm_name, measure.cost_is_objective};
-  comparison.notes = measure.notes;
-  const std::vector<StrategyRun> runs = approach_of(model) == Approach::allocation
-                                            ? rank_plans(comparison, model, solving)
-                                            : rank_strategies(comparison, model, measure, solving);
+  const OutcomeMeasure measure = read_measure(model);
+  Comparison comparison{.willingness_to_pay = options.willingness_to_pay,
+                        .harm_name = measure.harms[0].name,
+                        .cost_is_objective = measure.cost_is_objective,
+                        .discount = measure.discount,
+                        .model = model,
+                        .notes = measure.notes};
+  std::vector<Score> scores = approach_of(model) == Approach::allocation
+                                  ? score_plans(comparison, model, options)
+                                  : score_strategies(comparison, model, measure, options);
+  merge_within_accuracy(scores);
+  note_same_plans(comparison, scores);
+  rank_alternatives(comparison, alternatives_of(scores, 0));
+  for (std::size_t k = 0; measure.are_named && k < measure.harms.size(); ++k)
+    comparison.effects.push_back({measure.harms[k].name, rank(alternatives_of(scores, k))});
   if (options.sampling.samples > 0) {
     comparison.acceptability =
-        sample_acceptability(model, measure, runs, comparison.ranking, options.sampling);
-    append(comparison.warnings, comparison.acceptability->warnings);
+        sample_acceptability(model, measure, scores, comparison.ranking, comparison.feasible,
+                             options.willingness_to_pay, options.sampling);
+    add_distinct(comparison.warnings, comparison.acceptability->warnings);
   }
   return comparison;
 }

@@ -13,6 +13,7 @@ struct Options {
   double hold = 0;  ///< As in control::Options.
   std::optional<double> willingness_to_pay;
   SamplingOptions sampling;
+  bool rules_only = false;  ///< Leaves out the optimum of an [allocation].
 };
 
 /// What a model offers to compare.
@@ -24,11 +25,20 @@ enum class Approach {
 
 Approach approach_of(const model::Model& model);
 
+/// The ranking by one of the file's named effects.
+struct EffectRanking {
+  std::string name;
+  Ranking ranking;
+};
+
 struct Comparison {
   Ranking ranking;
   std::optional<double> willingness_to_pay;
   std::string harm_name;  ///< What the effect counts as averted; empty for a table.
   bool cost_is_objective = false;
+  double discount = 0;
+  std::vector<EffectRanking> effects;  ///< The first is `ranking`. Empty unless they are named.
+  std::optional<model::Model> model;   ///< A table has none.
 
   std::vector<SolvedStrategy> solved;    ///< `none` is first. A table has none of them.
   std::vector<SolvedStrategy> left_out;  ///< They did not converge, or cannot meet the constraints.
@@ -41,7 +51,8 @@ struct Comparison {
   /// Why a strategy is missing, for another reason than the constraints; empty if none is.
   [[nodiscard]] std::string failure() const;
   [[nodiscard]] bool converged() const { return failure().empty(); }
-  /// Null for a table.
+  /// Both are null for a table, and for the plans of an allocation.
+  [[nodiscard]] const SolvedStrategy* find(std::string_view strategy) const;
   [[nodiscard]] const control::Result* result_of(std::string_view strategy) const;
 };
 

@@ -1,5 +1,7 @@
 #include "sensitivity/json.hpp"
 
+#include <algorithm>
+
 #include <nlohmann/json.hpp>
 
 #include "economics/compare.hpp"
@@ -8,6 +10,15 @@ namespace episteer::economics {
 namespace {
 
 Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+
+Json course_json(const model::Model& model, const Course& course) {
+  Json json{{"time", course.times}};
+  for (std::size_t j = 0; j < model.controls.size(); ++j)
+    json["controls"][model.controls[j].name] = course.controls.column(j);
+  for (std::size_t i = 0; i < model.compartments.size(); ++i)
+    json["compartments"][model.compartments[i].name] = course.states.column(i);
+  return json;
+}
 
 Json strategy_json(const Comparison& comparison, const Ranked& strategy) {
   constexpr const char* names[] = {"frontier", "dominated", "extended_dominated"};
@@ -25,6 +36,14 @@ Json strategy_json(const Comparison& comparison, const Ranked& strategy) {
     json["host_infections"] = result->host_infections;
     json["feasible"] = result->feasible;
   }
+  if (!strategy.same_as.empty()) json["same_as"] = strategy.same_as;
+  for (const auto& [effect, ranking] : comparison.effects) {
+    const Ranked& own = *std::ranges::find(ranking.strategies, strategy.name, &Ranked::name);
+    json["effects"][effect] = own.effect;
+    json["icers"][effect] = or_null(own.icer);
+  }
+  if (const SolvedStrategy* solved = comparison.find(strategy.name))
+    json["paths"] = course_json(*comparison.model, solved->course);
   return json;
 }
 
@@ -40,15 +59,29 @@ Json elimination_json(const Ranking& ranking) {
   return steps;
 }
 
-Json acceptability_json(const Acceptability& acceptability) {
+Json acceptability_json(const Acceptability& acceptability,
+                        std::span<const EffectRanking> effects) {
   Json json{{"samples", acceptability.samples},
             {"ranges", sensitivity::to_json(acceptability.factors)},
             {"willingness_to_pay", acceptability.thresholds},
+            {"evpi", acceptability.evpi},
+            {"choices", Json::array()},
             {"notes", acceptability.notes}};
+  const auto ends = [](model::Range range) { return Json{range.low, range.high}; };
   for (const Acceptability::Curve& curve : acceptability.curves) {
-    json["strategies"][curve.name] = {{"probability", curve.probability},
-                                      {"cost", {curve.cost.low, curve.cost.high}},
-                                      {"effect", {curve.effect.low, curve.effect.high}}};
+    Json& own = json["strategies"][curve.name];
+    own = {{"probability", curve.probability},
+           {"cost", ends(curve.cost)},
+           {"effect", ends(curve.effects[0])}};
+    for (std::size_t k = 0; k < effects.size(); ++k)
+      own["effects"][effects[k].name] = ends(curve.effects[k]);
+  }
+  for (const Acceptability::Choice& choice : acceptability.choices) {
+    json["choices"].push_back({{"willingness_to_pay", choice.threshold},
+                               {"recommended", choice.recommended},
+                               {"probability", choice.probability},
+                               {"best_on_average", choice.best_on_average},
+                               {"evpi", choice.evpi}});
   }
   return json;
 }
@@ -87,13 +120,16 @@ Json to_json(const Comparison& comparison) {
     json["averted"] = comparison.harm_name;
     json["converged"] = comparison.converged();
     json["left_out"] = Json::array();
-    for (const auto& [name, result] : comparison.left_out) {
-      json["left_out"].push_back({{"name", name}, {"cause", result.failure}});
-    }
+    for (const SolvedStrategy& each : comparison.left_out)
+      json["left_out"].push_back({{"name", each.name()}, {"cause", each.result.failure}});
+    json["from"] = comparison.model->policy_start;
+    json["discount"] = comparison.discount;
+    json["start"] = start_json(comparison.model->axis);
+    json["time_unit"] = comparison.model->axis.word();
   }
   if (comparison.allocation) json["allocation"] = allocation_json(*comparison.allocation);
   if (comparison.acceptability)
-    json["acceptability"] = acceptability_json(*comparison.acceptability);
+    json["acceptability"] = acceptability_json(*comparison.acceptability, comparison.effects);
   json["notes"] = comparison.notes;
   json["warnings"] = comparison.warnings;
   return json;

@@ -35,13 +35,16 @@ std::string describe_changes(std::span<const Entry> changes) {
 }
 
 void warn_of_overruled(Scenarios& scenarios, const model::Model& model, const Entry& name) {
+  const std::span<const Entry> stronger =
+      std::span(model.overrides).subspan(model::place_of_scenario(model.overrides, name.text));
   for (const Entry& change : model::scenario(*model.file, name)) {
     const auto overrules = [&](const Entry& given) {
       return given.key == model::base_name(change.key) || given.key == change.key;
     };
-    if (std::ranges::none_of(model.overrides, overrules)) continue;
+    if (std::ranges::none_of(stronger, overrules)) continue;
     scenarios.warnings.push_back(
-        fmt::format("The scenario {} sets {}, but a fitted or given value takes precedence.",
+        fmt::format("The scenario {} sets {}, but a given value, or a fit under that scenario, "
+                    "takes precedence.",
                     name.text, change.key));
   }
 }

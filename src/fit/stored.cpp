@@ -179,9 +179,14 @@ Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
     if (!result.axis.start) reject_damaged(path, "its start is not a date");
   }
   for (const auto& item : json.at("estimates").items()) {
-    result.estimates.push_back(
-        {.name = item.key(), .value = item.value().at("value").get<double>()});
+    result.estimates.push_back({.name = item.key(),
+                                .value = item.value().at("value").get<double>(),
+                                .interval = {number_or(item.value().value("lower", Json()), NAN),
+                                             number_or(item.value().value("upper", Json()), NAN)}});
   }
+  if (json.value("scenario", Json()).is_string()) result.scenario = json["scenario"];
+  result.level = json.value("level", result.level);
+  result.times = json.value("time", Vector());
   for (const auto& item : json.at("changes").items()) {
     result.changes.push_back(stored_change(item.key(), item.value(), path));
   }
@@ -211,8 +216,8 @@ Result read_stored(const std::string& path, TimeUnit unit) {
   }
 }
 
-std::vector<model::Entry> read_overrides(const std::string& path, TimeUnit unit) {
-  std::vector<model::Entry> entries = overrides(read_stored(path, unit));
+std::vector<model::Entry> stored_overrides(const Result& result, const std::string& path) {
+  std::vector<model::Entry> entries = overrides(result);
   for (model::Entry& entry : entries) set_place(entry, SourceLocation::in_line(path, "", 0, 0));
   return entries;
 }

@@ -29,6 +29,16 @@ Json event_json(const Model& model, const Event& event) {
   return json;
 }
 
+void add_units_and_sources(const Model& model, Json& json) {
+  const auto add = [&](const auto& quantity) {
+    if (!quantity.unit.empty()) json["units"][quantity.name] = quantity.unit;
+    if (!quantity.source.empty()) json["sources"][quantity.name] = quantity.source;
+  };
+  for (const Compartment& compartment : model.compartments) add(compartment.initial);
+  for (const Constant& parameter : model.parameters) add(parameter);
+  for (const Schedule& schedule : model.schedules) add(schedule);
+}
+
 }  // namespace
 
 Json to_json(const Model& model) {
@@ -71,6 +81,7 @@ Json to_json(const Model& model) {
         text(each.quantity) + " " + each.relation() + " " + text(each.limit);
   }
   for (const Event& event : model.events) json["events"][event.name] = event_json(model, event);
+  add_units_and_sources(model, json);
   return json;
 }
 

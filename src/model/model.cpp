@@ -28,6 +28,9 @@ void visit_expressions(M& model, const Visit& visit) {
     visit(control.off, Role::objective);
     visit(control.cost, Role::objective);
   }
+  for (auto& strategy : model.strategies) {
+    for (auto& fixed : strategy.fixed) visit(fixed.value, Role::objective);
+  }
   if (model.burden) visit(*model.burden, Role::objective);
   visit(model.final_cost, Role::objective);
   for (auto& constraint : model.constraints) {
@@ -109,9 +112,8 @@ std::span<const Entry> scenario(const File& file, const Entry& name) {
 }
 
 Model Model::under_scenario(const Entry& name) const {
-  const std::span<const Entry> items = scenario(*file, name);
-  std::vector<Entry> all(items.begin(), items.end());
-  all.insert(all.end(), overrides.begin(), overrides.end());
+  std::vector<Entry> all = overrides;
+  add_scenario(all, *file, name);
   return build(file, std::move(all));
 }
 

@@ -9,6 +9,13 @@ namespace episteer::model {
 /// The name without its period and group: beta for beta@2[old].
 std::string base_name(std::string_view name);
 
+struct File;
+
+/// Where a scenario's changes go among overrides, weakest first: just after the values of a fit,
+/// unless that was made under the scenario, and otherwise before all.
+std::size_t place_of_scenario(std::span<const Entry> overrides, const std::string& name);
+void add_scenario(std::vector<Entry>& overrides, const File& file, const Entry& name);
+
 /// Values that take the place of the file's. Of two for the same name, the later wins.
 class Overrides {
  public:

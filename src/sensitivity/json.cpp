@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/progress.hpp"
+#include "base/text.hpp"
 
 namespace episteer::sensitivity {
 namespace {
@@ -40,6 +41,17 @@ Json over_time_json(const Ranking& ranking, Method method) {
   return {{"time", ranking.times}, {"indices", indices}};
 }
 
+Json one_way_json(const OneWay& one_way) {
+  Json json{{"base", one_way.base}, {"parameters", Json::object()}};
+  for (const OneWay::Swing& swing : one_way.swings) {
+    json["parameters"][swing.name] = {{"low", swing.range.low},
+                                      {"high", swing.range.high},
+                                      {"at_low", swing.at_low},
+                                      {"at_high", swing.at_high}};
+  }
+  return json;
+}
+
 Json ranking_json(const Ranking& ranking, Method method) {
   const Indices& last = ranking.indices.back();
   Json json{{"output", ranking.output}, {"samples", ranking.samples},
@@ -53,6 +65,7 @@ Json ranking_json(const Ranking& ranking, Method method) {
   for (const std::size_t j : ranking.order) json["ranking"].push_back(ranking.factors[j].name);
   if (method == Method::prcc) json["rank_r_squared"] = last.rank_r_squared;
   if (!ranking.times.empty()) json["over_time"] = over_time_json(ranking, method);
+  if (ranking.one_way) json["tornado"] = one_way_json(*ranking.one_way);
   json["notes"] = ranking.notes;
   json["warnings"] = ranking.warnings;
   return json;
@@ -106,6 +119,7 @@ Json to_json(std::span<const Factor> factors) {
       if (!first.empty()) json[first] = distribution.first;
       if (!second.empty()) json[second] = distribution.second;
     }
+    if (!factor.source.empty()) json["distribution"] = lower_case(factor.source);
     if (factor.multiplies) json["multiplier"] = true;
   }
   return ranges;

@@ -84,6 +84,23 @@ Response::Response(const Model& model, const expr::Graph& graph, const expr::Nod
   }
 }
 
+Response::Response(const Model& model, const Computed& output, std::vector<Constant> free)
+    : free_(std::move(free)),
+      populations_(populations_of(model)),
+      outputs_(1),
+      start_(model.graph, start_signature(model, free_, populations_)) {
+  computed_ = [model, value = output.value, constants = free_](std::span<const double> values) {
+    std::vector<model::Entry> changes;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      changes.push_back(model::Entry::of(constants[i].name, values[i]));
+    try {
+      return value(model.with(changes));
+    } catch (const InputError& error) {
+      throw ComputeError(error.diagnostic().message);  // The fault is with this point alone.
+    }
+  };
+}
+
 Failures Response::run(const Runs& runs, const Draw& draw, const Collect& collect) const {
   const std::size_t fitting = block_values / (width(runs) + free_.size());
   const std::size_t block_size =
@@ -183,11 +200,12 @@ void Response::prepare(Batch& batch, const Draw& draw, Progress& progress) const
               analysis::seasonal_r0(*seasonal_, mapped(free_, &Constant::name), free_values);
         }
         if (formula) (*formula)(0, batch.inputs.row(row), batch.values.row(row));
+        if (computed_) batch.values(row, 0) = computed_(free_values);
       } catch (const ComputeError& error) {
         batch.causes[row] = error.what();
       }
     }
-    if (formula) progress.advance(end - begin);
+    if (!ensemble_) progress.advance(end - begin);
   });
 }
 

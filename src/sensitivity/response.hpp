@@ -6,6 +6,7 @@
 #include "analysis/r0/reproduction.hpp"
 #include "base/progress.hpp"
 #include "kernel/function.hpp"
+#include "sensitivity/computed_output.hpp"
 #include "solve/ensemble.hpp"
 
 namespace episteer::sensitivity {
@@ -38,6 +39,7 @@ class Response {
   /// `graph` is a copy of the model's that holds the outputs.
   Response(const model::Model& model, const expr::Graph& graph, const expr::Nodes& outputs,
            std::vector<model::Constant> free);
+  Response(const model::Model& model, const Computed& output, std::vector<model::Constant> free);
 
   [[nodiscard]] Failures run(const Runs& runs, const Draw& draw, const Collect& collect) const;
 
@@ -68,6 +70,7 @@ class Response {
   kernel::Function start_;                        ///< The populations, then the order.
   std::optional<kernel::Function> formula_;
   std::optional<solve::Ensemble> ensemble_;
+  std::function<double(std::span<const double> free_values)> computed_;
 };
 
 /// The warning for samples that were left out. Throws a ComputeError beyond three quarters.

@@ -66,6 +66,19 @@ void check_samples(Method method, std::size_t samples, std::size_t factors) {
   }
 }
 
+void allow_for_joint_draws(const Uncertainty& uncertainty, const Options& options,
+                           Ranking& ranking) {
+  if (options.method == Method::sobol) {
+    reject("Sobol indices need independent parameters, and a fit's draws are correlated",
+           "use the method prcc, or give each parameter a range of its own");
+  }
+  const std::size_t draws = uncertainty.joint.rows();
+  if (ranking.samples <= draws) return;
+  // Repeated draws would narrow the intervals, and add nothing to what is known.
+  ranking.samples = draws;
+  ranking.notes.push_back(fmt::format("The fit has only {} draws, so no more were taken.", draws));
+}
+
 /// Ranks need all samples of a time at once. So that memory stays bounded, very many samples are
 /// run again for each stretch of the times.
 void rank_by_prcc(const Experiment& experiment, Ranking& ranking) {
@@ -191,7 +204,7 @@ void sort_factors(Method method, Ranking& ranking) {
 }
 
 Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& output,
-             const Options& options) {
+             const Options& options, const Computed* computed = nullptr) {
   const expr::Nodes outputs{output.node};
   const Method method = options.method;
   const Uncertainty uncertainty = uncertainty_of(model, graph, outputs, options.uncertainty);
@@ -211,16 +224,24 @@ Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& 
   if (options.samples) {
     ranking.samples = *options.samples;
   } else {
-    choose_samples(method, runs_per_second(model, graph, output.node, uncertainty.free()), ranking);
+    choose_samples(method,
+                   computed ? 1 : runs_per_second(model, graph, output.node, uncertainty.free()),
+                   ranking);
   }
+  if (uncertainty.joint.columns() > 0) allow_for_joint_draws(uncertainty, options, ranking);
   check_samples(method, ranking.samples, ranking.factors.size());
 
   const Experiment experiment{
       uncertainty,
-      Response(model, graph, outputs, uncertainty.constants()),
+      computed ? Response(model, *computed, uncertainty.constants())
+               : Response(model, graph, outputs, uncertainty.constants()),
       {.label = "Sensitivity of " + output.name, .options = {model.duration}},
       options.seed};
   if (changes_over_time(model, graph, output.node)) ranking.times = times_to_rank(experiment);
+  if (computed) {
+    ranking.one_way = one_way(uncertainty, experiment.response);
+    if (!ranking.one_way->warning.empty()) ranking.warnings.push_back(ranking.one_way->warning);
+  }
   if (method == Method::sobol) {
     rank_by_sobol(experiment, ranking);
   } else {
@@ -232,26 +253,27 @@ Ranking rank(const Model& model, const expr::Graph& graph, const model::Output& 
   return ranking;
 }
 
-std::vector<model::Output> outputs_of(const Model& model, expr::Graph& graph,
-                                      std::span<const Entry> expressions) {
-  std::vector<model::Output> outputs;
-  for (const Entry& each : expressions) {
-    outputs.push_back({each.as_text(), model.scalar(graph, each)});
-  }
-  return outputs;
+std::optional<Computed> find_computed(const Model& model, const Options& options,
+                                      const Entry& output) {
+  return options.computed ? options.computed(model, output) : std::nullopt;
 }
 
 }  // namespace
 
 Result rank_parameters(const Model& model, const Options& options) {
   expr::Graph graph = model.graph;
-  const std::vector<model::Output> outputs = options.outputs.empty()
-                                                 ? default_outputs(model, graph)
-                                                 : outputs_of(model, graph, options.outputs);
+  check_options(model, options);
   Result result{options.method, options.seed, model.axis};
-  for (const model::Output& output : outputs) {
+  for (const Entry& each : options.outputs) {
+    const std::optional<Computed> computed = find_computed(model, options, each);
+    const model::Output output{each.as_text(),
+                               computed ? computed->stand_in : model.scalar(graph, each)};
+    result.rankings.push_back(computed ? rank(model, computed->graph, output, options, &*computed)
+                                       : rank(model, graph, output, options));
+  }
+  if (!options.outputs.empty()) return result;
+  for (const model::Output& output : default_outputs(model, graph)) {
     result.rankings.push_back(rank(model, graph, output, options));
-    if (!options.outputs.empty()) continue;
     std::vector<std::string>& notes = result.rankings.back().notes;
     notes.insert(notes.begin(), fmt::format("No output was named, so {} was chosen.", output.name));
     if (output.name == hosts_total) notes.push_back(analysis::host_infections(model, graph).note);
@@ -261,7 +283,9 @@ Result rank_parameters(const Model& model, const Options& options) {
 
 void check_options(const Model& model, const Options& options) {
   expr::Graph graph = model.graph;
-  outputs_of(model, graph, options.outputs);
+  for (const Entry& each : options.outputs) {
+    if (!find_computed(model, options, each)) model.scalar(graph, each);
+  }
   check_uncertainty(model, options.uncertainty);
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "numerics/linalg/matrix.hpp"
+#include "sensitivity/computed_output.hpp"
 #include "sensitivity/indices/indices.hpp"
+#include "sensitivity/one_way.hpp"
 #include "sensitivity/sampling/uncertainty.hpp"
 
 /// Global sensitivity: which uncertain parameters matter most to an output.
@@ -15,6 +17,7 @@ struct Options {
   Method method = Method::prcc;
   std::optional<std::size_t> samples;  ///< For Sobol indices, each costs factors + 2 runs.
   std::uint64_t seed = 1;
+  FindComputed computed;  ///< May be empty.
 };
 
 /// The indices of one output.
@@ -27,6 +30,7 @@ struct Ranking {
   std::vector<Indices> indices;  ///< There is one for each time, or just one.
   std::vector<std::size_t>
       order;  ///< The factors by the mean size of their main index, largest first.
+  std::optional<OneWay> one_way;  ///< Only for a computed output.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };

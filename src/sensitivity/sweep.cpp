@@ -29,6 +29,7 @@ struct Plan {
   expr::Node output;
   std::vector<model::Constant> free;
   std::vector<std::size_t> axis_of;  ///< For each free constant.
+  std::optional<Computed> computed;
 };
 
 void add_axis(const Model& model, const Entry& varied, expr::Nodes& taken, Plan& plan) {
@@ -71,7 +72,9 @@ Plan plan_of(const Model& model, const SweepOptions& options) {
   }
   const Entry output = options.output.value_or(Entry::of("output", "R0"));
   Plan plan{{options.name, output.as_text()}, model.graph};
-  plan.output = model.scalar(plan.graph, output);
+  if (options.computed) plan.computed = options.computed(model, output);
+  if (plan.computed) plan.graph = plan.computed->graph;
+  plan.output = plan.computed ? plan.computed->stand_in : model.scalar(plan.graph, output);
   plan.sweep.is_r0 =
       plan.output == model.r0 || trim(output.text) == "R0" || trim(output.text) == "R0_seasonal";
   plan.sweep.axis = model.axis;
@@ -153,11 +156,11 @@ Sweep sweep(const Model& model, const SweepOptions& options) {
                  "this sweep", "ask for fewer points");
   result.values = linalg::Matrix(runs.count, value_count(result));
   const expr::Nodes outputs = outputs_to_sweep(plan);
-  const Failures failures =
-      Response(swept, plan.graph, outputs, plan.free)
-          .run(runs, draw, [&](std::size_t first, const linalg::Matrix& block) {
-            store_block(first, block, result);
-          });
+  const Response response = plan.computed ? Response(swept, *plan.computed, plan.free)
+                                          : Response(swept, plan.graph, outputs, plan.free);
+  const Failures failures = response.run(
+      runs, draw,
+      [&](std::size_t first, const linalg::Matrix& block) { store_block(first, block, result); });
   warn_of_gaps(failures, result);
   result.negative = failures.negative;
   if (failures.negative > 0) result.warnings.push_back(failures.negative_warning);

@@ -2,6 +2,7 @@
 
 #include "model/model.hpp"
 #include "numerics/linalg/matrix.hpp"
+#include "sensitivity/computed_output.hpp"
 
 /// An output along a line or over a grid of parameter values.
 namespace episteer::sensitivity {
@@ -13,6 +14,7 @@ struct SweepOptions {
   std::vector<model::Entry> vary;
   std::optional<model::Entry> output;    ///< By default R0.
   std::optional<model::Entry> duration;  ///< In place of the model's.
+  FindComputed computed;                 ///< May be empty.
 };
 
 struct SweepAxis {

@@ -184,7 +184,7 @@ TEST(Stored, OverridesReproduceTheFitAndKeepTheDatesOfChanges) {
 TEST(Stored, OtherFilesAreRefused) {
   const test::Folder folder;
   const auto error = [&](const std::string& text) {
-    return test::input_error([&] { read_overrides(folder.write("fitted.json", text)); });
+    return test::input_error([&] { read_stored(folder.write("fitted.json", text)); });
   };
   const std::string head = R"({"format": "episteer-fit", "start": null, "changes": {}, )";
   EXPECT_THAT(error("time,S\n"), HasSubstr("not JSON"));

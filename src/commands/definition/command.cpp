@@ -7,7 +7,6 @@
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "commands/definition/figures.hpp"
-#include "fit/stored.hpp"
 #include "model/read/arrays.hpp"
 
 namespace episteer::commands {
@@ -16,8 +15,7 @@ namespace {
 Setup read_setup(const Settings& settings) {
   Setup setup{model::open(settings.operand())};
   if (const model::Entry* name = settings.given("scenario")) setup.scenario = *name;
-  if (settings.given("fitted"))
-    setup.fitted = fit::read_overrides(settings.text("fitted"), model::time_unit_of(*setup.file));
+  if (settings.given("fitted")) setup.use_stored_fit(settings.text("fitted"));
   for (const model::Entry& assignment : settings.list("set")) {
     setup.set.push_back(model::parse_assignment("--set", assignment.text));
   }

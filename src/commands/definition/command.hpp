@@ -26,7 +26,7 @@ struct Outcome {
   std::string main_figure;                   ///< The figure for `--plot`; by default the first.
   std::optional<report::Document> document;  ///< A whole report, for a folder.
   std::vector<report::File> files;           ///< A new file, then its companions.
-  std::function<std::vector<model::Entry>()> estimates;  ///< As overrides for the model.
+  std::shared_ptr<const fit::Result> fit;    ///< Set by a command that estimates parameters.
 
   [[nodiscard]] Status status() const {
     return bad_input ? Status::bad_input : failures.empty() ? Status::done : Status::failed;

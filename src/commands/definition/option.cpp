@@ -27,6 +27,9 @@ Option Option::in_table(const std::string& name, const std::string& key_there) c
   return changed(changed(*this, &Option::table, name), &Option::file_key,
                  key_there.empty() ? key : key_there);
 }
+Option Option::or_in_table(const std::string& name) const {
+  return changed(*this, &Option::shared_table, name);
+}
 
 std::string Option::flag() const {
   std::string flag = "--" + key;

@@ -43,14 +43,16 @@ struct Option {
   std::string fallback;  ///< As a caller would write it; empty if there is no fixed default.
   bool repeatable = false;
   Audience audience = Audience::any_caller;
-  std::string table;     ///< The table of the model file in which it may stand; empty for none.
-  std::string file_key;  ///< Its key there.
+  std::string table;         ///< The table of the model file in which it may stand; empty for none.
+  std::string file_key;      ///< Its key there.
+  std::string shared_table;  ///< The table of another command, which holds it if its own does not.
 
   [[nodiscard]] Option by_default(const std::string& value) const;
   [[nodiscard]] Option by_default(double value) const;
   [[nodiscard]] Option repeated() const;
   [[nodiscard]] Option for_command_line() const;
   [[nodiscard]] Option in_table(const std::string& name, const std::string& key_there = "") const;
+  [[nodiscard]] Option or_in_table(const std::string& name) const;
 
   [[nodiscard]] std::string flag() const;
   /// The help, with the choices and the default.

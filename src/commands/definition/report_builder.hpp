@@ -36,8 +36,8 @@ class ReportBuilder {
   Outcome finish(std::string title, std::string subtitle, report::Section last);
 
   Json results;
-  std::vector<model::Entry> estimates;  ///< The later steps use these.
-  std::string provenance;               ///< Unless it is empty, each new section opens with it.
+  std::shared_ptr<const fit::Result> fit;  ///< The later steps use it.
+  std::string provenance;                  ///< Unless it is empty, each new section opens with it.
 
  private:
   const Settings& study_;

@@ -137,6 +137,7 @@ Settings Settings::with_model(std::shared_ptr<const LoadedModel> loaded) const {
   std::vector<std::string> checked;
   for (const Option& each : command_->options) {
     if (each.table.empty()) continue;
+    settings.read_shared(each);
     if (const Entry* table = settings.loaded_->model.section(each.table)) {
       if (add_once(checked, each.table)) check_keys(*table, each.table);
       settings.read_from(*table, each);
@@ -151,10 +152,16 @@ Settings Settings::with_table(const Entry& table) const {
   std::vector<std::string> checked;
   for (const Option& each : command_->options) {
     if (each.table.empty()) continue;
+    settings.read_shared(each);
     if (add_once(checked, each.table)) check_keys(table, each.table);
     settings.read_from(table, each);
   }
   return settings;
+}
+
+void Settings::read_shared(const Option& option) {
+  if (option.shared_table.empty()) return;
+  if (const Entry* table = loaded_->model.section(option.shared_table)) read_from(*table, option);
 }
 
 void Settings::read_from(const Entry& table, const Option& option) {

@@ -58,6 +58,7 @@ class Settings {
   using Entries = std::map<std::string, model::Entry, std::less<>>;
 
   [[nodiscard]] const Option& option(std::string_view key) const;
+  void read_shared(const Option& option);
   void read_from(const model::Entry& table, const Option& option);
 
   const Command* command_;

@@ -4,14 +4,24 @@
 
 #include "model/model.hpp"
 
+namespace episteer::fit {
+struct Result;
+}  // namespace episteer::fit
+
 namespace episteer::commands {
 
-/// A model file and what overrides its values, weakest first.
+/// A model file and what overrides its values. `set` is the strongest. The scenario is stronger
+/// than the fit, unless that was made under it.
 struct Setup {
   std::shared_ptr<const model::File> file;
   std::optional<model::Entry> scenario;
-  std::vector<model::Entry> fitted;
+  std::shared_ptr<const fit::Result> fit;  ///< Null unless the model has fitted values.
+  std::vector<model::Entry> fitted;        ///< Those values, and then `keys::end_of_fit`.
   std::vector<model::Entry> set;
+
+  /// Takes the estimates of a fit that was made with this setup.
+  void use_fit(std::shared_ptr<const fit::Result> result);
+  void use_stored_fit(const std::string& path);
 };
 
 struct LoadedModel {

@@ -4,6 +4,7 @@
 
 #include "analysis/symbolic/algebra.hpp"
 #include "base/progress.hpp"
+#include "base/text.hpp"
 #include "control/options.hpp"
 #include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
@@ -48,10 +49,10 @@ Formula right_sided(const std::string& letter, const Formula& order, const Formu
          quantity;
 }
 
-Formula integral(const Formula& integrand) {
-  return Formula{
-             "cumulative", "\\int_0^{t_f}",
-             "<msubsup><mo>&#x222B;</mo><mn>0</mn><msub><mi>t</mi><mi>f</mi></msub></msubsup>"} +
+Formula integral(const Formula& integrand, double from) {
+  return Formula{"cumulative", from == 0 ? "\\int_0^{t_f}" : "\\int_{" + rounded(from) + "}^{t_f}",
+                 "<msubsup><mo>&#x222B;</mo><mn>" + rounded(from) +
+                     "</mn><msub><mi>t</mi><mi>f</mi></msub></msubsup>"} +
          expr::bracketed(integrand) + Formula{"", "\\,dt", "<mi>d</mi><mi>t</mi>"};
 }
 
@@ -77,7 +78,7 @@ class Deriver {
   }
 
   Derivation derive(std::span<const std::size_t> free) {
-    Formula objective = integral(formula(running_));
+    Formula objective = integral(formula(running_), model_.policy_start);
     if (final_ != expr::zero)
       objective += Formula::sign("+") + formula(graph_(final_).apply(Op::final_value));
     result_.objective = Formula::words("minimise ") + objective;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "expr/walk.hpp"
+#include "model/policy.hpp"
 
 namespace episteer::control {
 namespace {
@@ -10,11 +11,14 @@ namespace {
 solve::InputSignal free_columns(const Result& result) {
   if (result.free.empty()) return {};
   const solve::InputSignal& all = result.controls;
-  solve::InputSignal drive{all.times, linalg::Matrix(all.times.size(), result.free.size()),
+  // A signal begins at 0, even where the policy does not.
+  const std::size_t lead = all.times[0] > 0 ? 1 : 0;
+  solve::InputSignal drive{all.times, linalg::Matrix(lead + all.times.size(), result.free.size()),
                            all.linear};
-  for (std::size_t k = 0; k < all.times.size(); ++k) {
+  drive.times.insert(drive.times.begin(), lead, 0);
+  for (std::size_t k = 0; k < drive.times.size(); ++k) {
     for (std::size_t j = 0; j < result.free.size(); ++j)
-      drive.values(k, j) = all.values(k, result.free[j]);
+      drive.values(k, j) = all.values(std::max(k, lead) - lead, result.free[j]);
   }
   return drive;
 }
@@ -31,6 +35,7 @@ StrategySimulation driven_simulation(const model::Model& model, const expr::Grap
   StrategySimulation simulation{
       model, {.outputs = {outputs.begin(), outputs.end()}}, {.end = model.duration}};
   simulation.model.graph = graph;
+  model::wait_for_policy(simulation.model, simulation.request.outputs);
   expr::Nodes fixed;
   expr::Nodes values;
   for (std::size_t i = 0; i < model.controls.size(); ++i) {

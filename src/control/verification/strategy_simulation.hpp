@@ -9,6 +9,7 @@ namespace episteer::control {
 
 /// A model set up for the adaptive solver under a strategy. Its free controls are driven, and the
 /// others follow their `off` expressions, which may read the time, the state and the parameters.
+/// The run begins at t = 0, but controls act and outputs count only from `Model::policy_start`.
 struct StrategySimulation {
   model::Model model;
   solve::Request request;

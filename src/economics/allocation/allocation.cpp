@@ -22,18 +22,22 @@ linalg::Vector daily_times(const model::Model& model) {
   const double days = model.axis.in_days(model.duration);
   constexpr double fewest = 50;
   constexpr double most = 2000;
-  return linalg::linspace(0, model.duration,
-                          static_cast<std::size_t>(std::clamp(std::ceil(days), fewest, most)) + 1);
+  linalg::Vector times = linalg::linspace(
+      0, model.duration, static_cast<std::size_t>(std::clamp(std::ceil(days), fewest, most)) + 1);
+  const auto later = std::ranges::lower_bound(times, model.policy_start);
+  if (*later != model.policy_start) times.insert(later, model.policy_start);
+  return times;
 }
 
-/// Where each of a plan's figures is among the outputs of its run.
-enum Column { harm, cost, deaths, cases, peak, objective, total_doses, tracked, first_doses };
+/// Where each of a plan's figures is among the outputs of its run, after those that are compared.
+enum Column { deaths, cases, peak, objective, total_doses, tracked, first_doses };
 
 Nodes plan_outputs(const Campaign& campaign) {
   const Campaign::Outcomes& outcomes = campaign.outcomes;
-  Nodes outputs{outcomes.harm,  outcomes.cost,   outcomes.deaths.value_or(expr::zero),
-                outcomes.cases, outcomes.peak,   outcomes.objective,
-                outcomes.doses, campaign.tracked};
+  Nodes outputs = outcomes.compared;
+  outputs.insert(outputs.end(),
+                 {outcomes.deaths.value_or(expr::zero), outcomes.cases, outcomes.peak,
+                  outcomes.objective, outcomes.doses, campaign.tracked});
   for (const Campaign::Group& group : campaign.groups) outputs.push_back(group.doses);
   for (const model::Control& control : campaign.model.controls) outputs.push_back(control.node);
   return outputs;
@@ -41,7 +45,9 @@ Nodes plan_outputs(const Campaign& campaign) {
 
 Plan run_plan(const std::string& name, const Campaign& campaign, control::SetUp set_up,
               const linalg::Vector& times) {
-  const linalg::Matrix values = set_up().solution().outputs(times).values;
+  const linalg::Matrix all = set_up().solution().outputs(times).values;
+  const auto compared = all.row(times.size() - 1).first(campaign.outcomes.compared.size());
+  const linalg::Matrix values = all.columns_from(compared.size(), all.columns() - compared.size());
   const std::span<const double> last = values.row(times.size() - 1);
   const std::size_t groups = campaign.groups.size();
   return {name,
@@ -50,8 +56,8 @@ Plan run_plan(const std::string& name, const Campaign& campaign, control::SetUp 
           last[peak],
           last[objective],
           last[total_doses],
-          last[harm],
-          last[cost],
+          {compared.begin() + 1, compared.end()},
+          compared[0],
           values.columns_from(first_doses, groups),
           values.column(tracked),
           {times, values.columns_from(first_doses + groups, campaign.model.controls.size()), true},

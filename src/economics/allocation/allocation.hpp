@@ -13,13 +13,13 @@ struct Plan {
   double peak = 0;
   double objective = 0;
   double total_doses = 0;
-  double harm = 0;  ///< As [compare] counts it.
+  linalg::Vector harms;  ///< These and the cost are as [compare] counts them.
   double cost = 0;
 
   linalg::Matrix doses;    ///< Doses a day, with a row for each time and a column for each group.
   linalg::Vector tracked;  ///< The quantity whose peak is `peak`, at each time.
   solve::InputSignal controls;  ///< They serve as a warm start for the optimiser.
-  control::SetUp set_up;  ///< For other parameters. Its outputs begin with the harm and the cost.
+  control::SetUp set_up;  ///< For other parameters. Its outputs begin with the cost and the harms.
 };
 
 struct Allocation {

@@ -7,6 +7,7 @@
 #include "analysis/structure/populations.hpp"
 #include "base/progress.hpp"
 #include "control/problem.hpp"
+#include "economics/cost_effectiveness/discount.hpp"
 #include "economics/cost_effectiveness/measure.hpp"
 #include "expr/derivative.hpp"
 #include "expr/walk.hpp"
@@ -108,12 +109,22 @@ Nodes coverage_caps(Model& model, const Entry& settings) {
   return sizes;
 }
 
+/// A counter such as the dead also holds those from before the policy, but its growth does not.
+Node since_policy_start(Model& model, Node total) {
+  expr::Graph& graph = model.graph;
+  if (model.policy_start == 0 || graph.op(total) != Op::final_value) return total;
+  const Node counter = graph.operands(total)[0];
+  if (!is_running_total(model, graph, counter)) return total;
+  return graph.make(Op::cumulative, expr::directional_derivative(graph, {&counter, 1},
+                                                                 model.states(), model.rates())[0]);
+}
+
 void read_outcomes(Campaign& campaign, const Entry& settings) {
   Model& model = campaign.model;
   const auto total_of = [&](std::string_view key) -> std::optional<Node> {
     const Entry* entry = settings.find(key);
     if (entry == nullptr) return {};
-    return over_the_run(model, model.graph, *entry);
+    return since_policy_start(model, over_the_run(model, model.graph, *entry));
   };
   Campaign::Outcomes& outcomes = campaign.outcomes;
   outcomes.deaths = total_of("deaths");
@@ -136,9 +147,8 @@ void read_outcomes(Campaign& campaign, const Entry& settings) {
     model.final_cost = outcomes.deaths.value_or(outcomes.cases);
   }
   OutcomeMeasure measure = read_measure(model);
+  outcomes.compared = measure.totals();
   model.graph = std::move(measure.graph);
-  outcomes.harm = measure.harm;
-  outcomes.cost = measure.cost;
   outcomes.objective = measure.objective;
 }
 

@@ -16,8 +16,7 @@ struct Campaign {
   };
   /// Each is read on the last day.
   struct Outcomes {
-    expr::Node harm;  ///< As [compare] counts it.
-    expr::Node cost;
+    expr::Nodes compared;  ///< See OutcomeMeasure::totals.
     expr::Node objective;
     expr::Node doses;
     expr::Node cases;

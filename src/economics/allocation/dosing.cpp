@@ -76,8 +76,9 @@ Term within_a_day(const Campaign& campaign, Term doses) {
 /// Replaces nodes in the campaign's model and in its own expressions.
 void replace(Campaign& campaign, const Nodes& from, const Nodes& to) {
   Campaign::Outcomes& outcomes = campaign.outcomes;
-  std::vector<Node*> all{&campaign.tracked, &outcomes.harm,  &outcomes.cost, &outcomes.objective,
-                         &outcomes.doses,   &outcomes.cases, &outcomes.peak};
+  std::vector<Node*> all{&campaign.tracked, &outcomes.objective, &outcomes.doses, &outcomes.cases,
+                         &outcomes.peak};
+  for (Node& total : outcomes.compared) all.push_back(&total);
   if (outcomes.deaths) all.push_back(&*outcomes.deaths);
   for (Campaign::Group& group : campaign.groups) all.push_back(&group.doses);
   campaign.model.substitute(from, to, std::move(all));

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/memory.hpp"
 #include "base/progress.hpp"
 #include "solve/ensemble.hpp"
@@ -14,11 +15,14 @@ namespace {
 
 using linalg::Vector;
 
-/// One strategy's outcomes, by sample. NaN where the run failed.
-struct Outcomes {
-  Vector harm;
-  Vector cost;
-  std::size_t negative = 0;  ///< The samples in which a compartment goes negative.
+/// One strategy's cost and then its harms, with a row for each sample. NaN where the run failed.
+using Outcomes = linalg::Matrix;
+
+/// What went wrong in the runs of all strategies.
+struct Faults {
+  std::vector<solve::MemberFailure> failures;
+  std::size_t runs = 0;
+  std::size_t negative = 0;  ///< The runs in which a compartment goes negative.
   std::string first_negative;
 };
 
@@ -48,127 +52,166 @@ model::Range central_range(Vector values) {
   return {values[tail], values[values.size() - 1 - tail]};
 }
 
-Outcomes run_samples(control::StrategySimulation simulation,
+Outcomes run_samples(const Score& score, std::size_t totals,
                      const sensitivity::Uncertainty& uncertainty, const SamplingOptions& options,
-                     std::vector<solve::MemberFailure>& failures) {
-  simulation.request.outputs.resize(2);
+                     Faults& faults) {
+  control::StrategySimulation simulation = score.set_up();
+  simulation.request.outputs.resize(totals);
   simulation.request.free = uncertainty.free();
-  Outcomes outcomes{Vector(options.samples, NAN), Vector(options.samples, NAN)};
+  Outcomes outcomes(options.samples, totals, Vector(options.samples * totals, NAN));
   const solve::Ensemble ensemble(simulation.model, simulation.model.graph, simulation.request);
   const sensitivity::Draws draws(uncertainty, options.samples, options.seed);
   const auto note_negative = [&](std::size_t member) {
-    if (outcomes.negative++ > 0) return;
+    if (faults.negative++ > 0) return;
     Vector values(simulation.request.free.size());
     draws(member, values);
-    outcomes.first_negative = ensemble.describe_negative(simulation.run, values);
+    faults.first_negative = fmt::format("under the strategy {}: {}", score.name,
+                                        ensemble.describe_negative(simulation.run, values));
   };
   const auto failed = ensemble.run({.run = simulation.run,
                                     .times = {simulation.run.end},
                                     .count = options.samples,
                                     .note_negative = note_negative},
                                    draws, [&](std::size_t member, std::span<const double> outputs) {
-                                     outcomes.harm[member] = outputs[0];
-                                     outcomes.cost[member] = outputs[1];
+                                     std::ranges::copy(outputs, outcomes.row(member).begin());
                                    });
-  failures.insert(failures.end(), failed.begin(), failed.end());
+  faults.failures.insert(faults.failures.end(), failed.begin(), failed.end());
+  faults.runs += options.samples;
   return outcomes;
 }
 
-std::vector<std::size_t> complete_samples(std::span<const Outcomes> outcomes) {
-  std::vector<std::size_t> complete;
-  for (std::size_t sample = 0; sample < outcomes[0].harm.size(); ++sample) {
-    const auto is_finite = [&](const Outcomes& each) {
-      return std::isfinite(each.harm[sample] + each.cost[sample]);
-    };
-    if (std::ranges::all_of(outcomes, is_finite)) complete.push_back(sample);
-  }
-  return complete;
-}
-
-void warn_of_negative_runs(std::span<const Outcomes> outcomes, std::span<const StrategyRun> runs,
-                           std::vector<std::string>& warnings) {
-  std::size_t negative = 0;
-  std::string first;
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    if (negative == 0)
-      first = fmt::format("under the strategy {}: {}", runs[i].name, outcomes[i].first_negative);
-    negative += outcomes[i].negative;
-  }
-  if (negative > 0)
-    warnings.push_back(
-        solve::negative_runs_warning(negative, outcomes.size() * outcomes[0].harm.size(), first));
-}
-
-Acceptability::Curve spread_of(const Outcomes& own, const Outcomes& none,
-                               std::span<const std::size_t> samples) {
-  Vector costs;
-  Vector effects;
-  for (const std::size_t sample : samples) {
-    costs.push_back(own.cost[sample]);
-    effects.push_back(none.harm[sample] - own.harm[sample]);
-  }
-  return {.cost = central_range(costs), .effect = central_range(effects)};
-}
-
-/// The share of samples in which each strategy has the greatest net benefit. Ties go to the first.
-Vector winning_shares(std::span<const Outcomes> outcomes, std::span<const StrategyRun> runs,
-                      std::span<const std::size_t> samples, double threshold) {
-  Vector shares(outcomes.size());
-  Vector losses(outcomes.size());
-  for (const std::size_t sample : samples) {
-    for (std::size_t i = 0; i < outcomes.size(); ++i) {
-      losses[i] = runs[i].feasible ? outcomes[i].harm[sample] * threshold + outcomes[i].cost[sample]
-                                   : HUGE_VAL;
+/// The outcomes of all strategies, in the samples on which each could be run.
+class Trials {
+ public:
+  Trials(std::span<const Score> scores, std::vector<Outcomes> outcomes)
+      : scores_(scores), outcomes_(std::move(outcomes)) {
+    for (std::size_t sample = 0; sample < outcomes_[0].rows(); ++sample) {
+      const auto is_finite = [&](const Outcomes& each) {
+        return linalg::all_finite(each.row(sample));
+      };
+      if (std::ranges::all_of(outcomes_, is_finite)) samples_.push_back(sample);
     }
-    ++shares[std::ranges::min_element(losses) - losses.begin()];
   }
-  for (double& share : shares) share /= static_cast<double>(samples.size());
-  return shares;
+
+  [[nodiscard]] std::size_t size() const { return samples_.size(); }
+
+  [[nodiscard]] Acceptability::Curve spread_of(std::size_t strategy) const {
+    const Outcomes& own = outcomes_[strategy];
+    Acceptability::Curve curve{
+        .name = scores_[strategy].name,
+        .cost = central_range(mapped(samples_, [&](std::size_t i) { return own(i, 0); }))};
+    for (std::size_t k = 1; k < own.columns(); ++k) {
+      curve.effects.push_back(central_range(
+          mapped(samples_, [&](std::size_t i) { return outcomes_[0](i, k) - own(i, k); })));
+    }
+    return curve;
+  }
+
+  /// A strategy's regret in a sample is the net benefit by which it falls short of the best there.
+  struct Standing {
+    Vector shares;  ///< Of the samples in which each is the best. Ties go to the first.
+    Vector mean_regrets;
+  };
+
+  [[nodiscard]] Standing at(double threshold) const {
+    checkpoint();
+    Standing standing{Vector(scores_.size()), Vector(scores_.size())};
+    Vector losses(scores_.size());
+    for (const std::size_t sample : samples_) {
+      for (std::size_t i = 0; i < losses.size(); ++i) {
+        const Outcomes& own = outcomes_[i];
+        losses[i] = scores_[i].feasible ? own(sample, 1) * threshold + own(sample, 0) : HUGE_VAL;
+      }
+      const auto least = std::ranges::min_element(losses);
+      ++standing.shares[least - losses.begin()];
+      for (std::size_t i = 0; i < losses.size(); ++i)
+        standing.mean_regrets[i] += losses[i] - *least;
+    }
+    for (double& share : standing.shares) share /= static_cast<double>(size());
+    for (double& regret : standing.mean_regrets) regret /= static_cast<double>(size());
+    return standing;
+  }
+
+  [[nodiscard]] Acceptability::Choice choice_at(double threshold,
+                                                const std::string& recommended) const {
+    const auto [shares, regrets] = at(threshold);
+    const auto least = std::ranges::min_element(regrets);
+    return {threshold, recommended,
+            shares[std::ranges::find(scores_, recommended, &Score::name) - scores_.begin()],
+            scores_[least - regrets.begin()].name, *least};
+  }
+
+ private:
+  std::span<const Score> scores_;
+  std::vector<Outcomes> outcomes_;
+  std::vector<std::size_t> samples_;
+};
+
+/// For each ICER of the frontier, the geometric middle of the range that it opens.
+Vector typical_thresholds(const Ranking& feasible) {
+  Vector ratios;
+  for (const Ranked& strategy : feasible.strategies) {
+    if (strategy.icer) ratios.push_back(*strategy.icer);
+  }
+  for (std::size_t k = 0; k < ratios.size(); ++k)
+    ratios[k] = k + 1 < ratios.size() ? std::sqrt(ratios[k] * ratios[k + 1]) : 2 * ratios[k];
+  return ratios;
 }
 
 }  // namespace
 
 Acceptability sample_acceptability(const model::Model& model, const OutcomeMeasure& measure,
-                                   std::span<const StrategyRun> runs, const Ranking& ranking,
+                                   std::span<const Score> scores, const Ranking& ranking,
+                                   const Ranking& feasible,
+                                   std::optional<double> willingness_to_pay,
                                    const SamplingOptions& options) {
-  const sensitivity::Uncertainty uncertainty = sensitivity::uncertainty_of(
-      model, measure.graph, expr::Nodes{measure.harm, measure.cost}, options.uncertainty);
-  require_memory(2.0 * sizeof(double) * static_cast<double>(options.samples * (runs.size() + 2)),
-                 "sampling these strategies", "take fewer samples");
-  Progress progress("Sampling strategies", runs.size());
-  std::vector<solve::MemberFailure> failures;
+  const expr::Nodes totals = measure.totals();
+  const sensitivity::Uncertainty uncertainty =
+      sensitivity::uncertainty_of(model, measure.graph, totals, options.uncertainty);
+  require_memory(
+      static_cast<double>(sizeof(double) * totals.size() * options.samples * (scores.size() + 2)),
+      "sampling these strategies", "take fewer samples");
+  Progress progress("Sampling strategies", scores.size());
+  Faults faults;
   std::vector<Outcomes> outcomes;
-  for (const StrategyRun& run : runs) {
-    outcomes.push_back(run_samples(run.set_up(), uncertainty, options, failures));
+  for (const Score& score : scores) {
+    outcomes.push_back(score.same_as
+                           ? outcomes[*score.same_as]
+                           : run_samples(score, totals.size(), uncertainty, options, faults));
     progress.advance();
   }
-  const std::vector<std::size_t> samples = complete_samples(outcomes);
+  const Trials trials(scores, std::move(outcomes));
   const std::string cause =
-      failures.empty() ? "its cost or effect is not finite" : failures[0].cause;
-  if (samples.empty()) throw ComputeError("no sample could be run; in the first, " + cause);
+      faults.failures.empty() ? "its cost or effect is not finite" : faults.failures[0].cause;
+  if (trials.size() == 0) throw ComputeError("no sample could be run; in the first, " + cause);
 
-  Acceptability result{uncertainty.factors,
-                       samples.size(),
-                       threshold_grid(ranking, measure.willingness_to_pay),
-                       {},
-                       uncertainty.notes,
-                       uncertainty.warnings};
-  warn_of_negative_runs(outcomes, runs, result.warnings);
-  if (samples.size() < options.samples) {
+  Acceptability result{.factors = uncertainty.factors,
+                       .samples = trials.size(),
+                       .thresholds = threshold_grid(ranking, willingness_to_pay),
+                       .notes = uncertainty.notes,
+                       .warnings = uncertainty.warnings};
+  if (faults.negative > 0)
+    result.warnings.push_back(
+        solve::negative_runs_warning(faults.negative, faults.runs, faults.first_negative));
+  if (trials.size() < options.samples) {
     result.warnings.push_back(
         fmt::format("{} of {} samples failed and were left out. In the first, {}.",
-                    options.samples - samples.size(), options.samples, cause));
+                    options.samples - trials.size(), options.samples, cause));
   }
-  for (std::size_t i = 0; i < runs.size(); ++i) {
+  for (std::size_t i = 0; i < scores.size(); ++i) {
     checkpoint();
-    result.curves.push_back(spread_of(outcomes[i], outcomes[0], samples));
-    result.curves.back().name = runs[i].name;
+    result.curves.push_back(trials.spread_of(i));
   }
   for (const double threshold : result.thresholds) {
-    checkpoint();
-    const Vector shares = winning_shares(outcomes, runs, samples, threshold);
+    const auto [shares, regrets] = trials.at(threshold);
     for (std::size_t i = 0; i < shares.size(); ++i)
       result.curves[i].probability.push_back(shares[i]);
+    result.evpi.push_back(std::ranges::min(regrets));
+  }
+  for (const double threshold :
+       willingness_to_pay ? Vector{*willingness_to_pay} : typical_thresholds(feasible)) {
+    if (const Ranked* best = best_choice(feasible, threshold))
+      result.choices.push_back(trials.choice_at(threshold, best->name));
   }
   return result;
 }

@@ -12,6 +12,7 @@ struct Alternative {
   double cost;
   double effect;
   bool feasible = true;  ///< If not, it serves as a reference but is never the best choice.
+  std::string same_as;   ///< An earlier one that is the same plan, as far as the solver can tell.
 };
 
 enum class Dominance {

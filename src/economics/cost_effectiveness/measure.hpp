@@ -9,13 +9,18 @@ namespace episteer::economics {
 /// How strategies are scored, by the file's [compare]. The nodes are read on the last day.
 struct OutcomeMeasure {
   expr::Graph graph;
-  expr::Node harm;  ///< A strategy's effect is how much of this it averts.
+  /// A strategy's effects are how much of each it averts, and the first ranks. Unless the file
+  /// names them, there is one, called "infections" or by its expression.
+  std::vector<model::Output> harms;
+  bool are_named = false;
   expr::Node cost;
-  expr::Node objective;   ///< J.
-  std::string harm_name;  ///< "infections", or the expression.
+  expr::Node objective;  ///< J, which is never discounted.
   bool cost_is_objective = false;
-  std::optional<double> willingness_to_pay;
+  double discount = 0;  ///< A rate per year. The harms and the cost include it.
   std::vector<std::string> notes;
+
+  /// The cost, then the harms.
+  [[nodiscard]] expr::Nodes totals() const;
 };
 
 OutcomeMeasure read_measure(const model::Model& model);

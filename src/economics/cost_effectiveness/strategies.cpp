@@ -4,20 +4,39 @@
 
 #include "base/parallel.hpp"
 #include "base/progress.hpp"
+#include "model/strategies.hpp"
 
 namespace episteer::economics {
 namespace {
 
 using model::Strategy;
 
-/// The optimum of the best earlier strategy whose controls this one has too. The others cannot
+/// Whether the strategy has the other's course among its choices.
+bool can_imitate(const Strategy& strategy, const Strategy& other) {
+  const auto is_fixed_alike = [](const Strategy& within, const Strategy::Fixed& fixed) {
+    return std::ranges::any_of(within.fixed, [&](const Strategy::Fixed& each) {
+      return each.control == fixed.control && each.value == fixed.value;
+    });
+  };
+  const auto is_open = [&](const Strategy::Fixed& fixed) {
+    return is_fixed_alike(strategy, fixed) ||
+           std::ranges::count(strategy.controls, fixed.control) > 0;
+  };
+  return std::ranges::includes(strategy.controls, other.controls) &&
+         std::ranges::all_of(other.fixed, is_open) &&
+         std::ranges::all_of(strategy.fixed, [&](const Strategy::Fixed& each) {
+           return is_fixed_alike(other, each);
+         });
+}
+
+/// The optimum of the best earlier strategy that this one can imitate. The others cannot
 /// give a lower bound on J, and would each cost a start.
 std::vector<solve::InputSignal> best_subset(const Strategy& strategy,
                                             std::span<const SolvedStrategy> earlier) {
   const control::Result* best = nullptr;
   for (const SolvedStrategy& other : earlier) {
     const control::Result& result = other.result;
-    if (!result.feasible || !std::ranges::includes(strategy.controls, result.free)) continue;
+    if (!result.feasible || !can_imitate(strategy, other.strategy)) continue;
     if (best == nullptr || result.objective < best->objective) best = &result;
   }
   if (best == nullptr) return {};
@@ -44,7 +63,8 @@ std::vector<SolvedStrategy> solve_strategies(const model::Model& model,
       control::Options own = options;
       own.free = strategy.controls;
       own.guesses = best_subset(strategy, std::span(solved).first(first));
-      solved[first + k] = {strategy.name, control::optimize(model, own)};
+      solved[first + k] = {strategy,
+                           control::optimize(model::with_fixed_controls(model, strategy), own)};
       progress.advance();
     });
     first = end;

@@ -4,9 +4,19 @@
 
 namespace episteer::economics {
 
+/// A run under a strategy, from t = 0. Each matrix has a row for each time.
+struct Course {
+  linalg::Vector times;
+  linalg::Matrix states;
+  linalg::Matrix controls;  ///< A column for every control of the model.
+};
+
 struct SolvedStrategy {
-  std::string name;
+  model::Strategy strategy;
   control::Result result;
+  Course course;  ///< It is left for the caller to fill in.
+
+  [[nodiscard]] const std::string& name() const { return strategy.name; }
 };
 
 /// `none`, then the model's strategies, smallest first. Each also starts from the optima of its

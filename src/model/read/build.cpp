@@ -7,6 +7,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "model/groups/contacts.hpp"
+#include "model/policy.hpp"
 #include "model/read/names.hpp"
 #include "model/read/tables.hpp"
 #include "model/strategies.hpp"
@@ -203,7 +204,8 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   read("controls", read_control_terms);
   read("objective", read_objective);
   read("constraints", read_constraints);
-  read_strategies(model, model.section("strategies"));
+  read_strategies(scope, model.section("strategies"));
+  read_policy_start(scope);
   check_overrides(scope);
   warn_of_transposed_matrices(model);
   warn_of_calendar_years(model);

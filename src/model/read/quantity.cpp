@@ -14,8 +14,9 @@ namespace {
 
 Entry in_table_form(const Entry& entry) {
   if (entry.kind == Entry::Kind::table) {
-    std::vector<std::string> keys{"value", "range",  "about", "at",    "shape",      "repeat",
-                                  "file",  "column", "bands", "merge", "population", "reciprocal"};
+    std::vector<std::string> keys{"value", "range", "about",      "unit",      "source",
+                                  "at",    "shape", "repeat",     "file",      "column",
+                                  "bands", "merge", "population", "reciprocal"};
     for (const auto* more : {&format_keys(), &series_keys()})
       keys.insert(keys.end(), more->begin(), more->end());
     entry.allow_keys(keys);
@@ -55,7 +56,8 @@ Entry quantity_table(Scope& scope, const Entry& declared) {
   Entry result = in_table_form(*given);
   const bool from_file = result.find("file") != nullptr;
   for (const Entry& item : original.items) {
-    const bool describes = item.key == "range" || item.key == "about" || item.key == "reciprocal";
+    const bool describes = item.key == "range" || item.key == "about" || item.key == "unit" ||
+                           item.key == "reciprocal";
     const bool reads_file = item.key == "column" || item.key == "bands" || item.key == "merge" ||
                             item.key == "population" || is_about_time(item.key);
     if ((describes || (reads_file && from_file)) && result.find(item.key) == nullptr) {
@@ -89,8 +91,10 @@ Constant make_constant(const Model& model, std::string name, Node node, const En
         return graph.op(part) == Op::named &&
                (graph.name(part) != "pi" || model.names.contains("pi"));
       });
-  const Entry* about = table.find("about");
-  return {std::move(name), node, value, derived, {}, about != nullptr ? about->as_text() : ""};
+  const auto text = [&](std::string_view key) {
+    return table.find(key) != nullptr ? table.find(key)->as_text() : "";
+  };
+  return {std::move(name), node, value, derived, {}, text("about"), text("unit"), text("source")};
 }
 
 }  // namespace episteer::model

@@ -117,7 +117,11 @@ TableTimes times_of_rows(Model& model, const table::Series& series, const Entry&
 /// The rows that have a value.
 Schedule filled_rows(Model& model, const Entry& table, Numbers times, const table::Column& column) {
   const Entry& file = table.require("file");
-  Schedule rows{.linear = is_linear(table), .file = file.text, .about = text_of(table, "about")};
+  Schedule rows{.linear = is_linear(table),
+                .file = file.text,
+                .about = text_of(table, "about"),
+                .unit = text_of(table, "unit"),
+                .source = text_of(table, "source")};
   for (std::size_t k = 0; k < times.size(); ++k) {
     if (std::isnan(column.values[k])) continue;
     rows.times.push_back(times[k]);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include "base/random.hpp"
 
@@ -31,7 +32,7 @@ std::uint64_t feistel(std::uint64_t number, std::uint64_t key, int high_bits, in
 }  // namespace
 
 LatinHypercube::LatinHypercube(std::size_t size, std::size_t dimensions, std::uint64_t seed)
-    : size_(size), keys_(dimensions) {
+    : size_(size), keys_(dimensions), given_slices_(dimensions) {
   const int bits = std::max<int>(least_bits, std::bit_width(size - 1));
   low_bits_ = bits / 2;
   high_bits_ = bits - low_bits_;
@@ -43,10 +44,19 @@ LatinHypercube::LatinHypercube(std::size_t size, std::size_t dimensions, std::ui
 // Walking along a cycle until it comes back into range leaves a permutation of that range (Black
 // and Rogaway 2002).
 std::size_t LatinHypercube::slice(std::size_t point, std::size_t axis) const {
+  if (!given_slices_[axis].empty()) return given_slices_[axis][point];
   do {
     point = feistel(point, keys_[axis], high_bits_, low_bits_);
   } while (point >= size_);
   return point;
+}
+
+void LatinHypercube::order_like(std::size_t axis, std::span<const double> values) {
+  std::vector<std::uint32_t> points(size_);
+  std::iota(points.begin(), points.end(), 0);
+  std::ranges::stable_sort(points, {}, [&](std::uint32_t point) { return values[point]; });
+  given_slices_[axis].resize(size_);
+  for (std::uint32_t rank = 0; rank < size_; ++rank) given_slices_[axis][points[rank]] = rank;
 }
 
 std::vector<double> LatinHypercube::point(std::size_t index) const {

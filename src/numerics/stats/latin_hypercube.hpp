@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace episteer::stats {
@@ -18,12 +19,17 @@ class LatinHypercube {
   [[nodiscard]] std::size_t slice(std::size_t point, std::size_t axis) const;
   [[nodiscard]] std::vector<double> point(std::size_t index) const;
 
+  /// Orders the points along an axis as these values are, one for each point. That gives axes the
+  /// rank correlations of a sample (Iman and Conover 1982).
+  void order_like(std::size_t axis, std::span<const double> values);
+
  private:
   std::size_t size_;
   std::uint64_t seed_;
   int low_bits_;
   int high_bits_;
   std::vector<std::uint64_t> keys_;
+  std::vector<std::vector<std::uint32_t>> given_slices_;  ///< Empty for an axis in random order.
 };
 
 }  // namespace episteer::stats

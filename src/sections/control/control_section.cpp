@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "sections/control/parts.hpp"
+#include "sections/control/policy_start.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -24,6 +25,8 @@ report::Table totals_table(const Result& result, const std::optional<Result>& un
   };
   if (uncontrolled) add("Controls off", *uncontrolled);
   if (!result.free.empty()) add("Optimal", result);
+  if (result.free.empty() && !(uncontrolled && uncontrolled->objective == result.objective))
+    add("Fixed policy", result);
   return table;
 }
 
@@ -143,6 +146,8 @@ report::Section control_section(const model::Model& model,
     return section;
   }
   section.findings = control_findings(model, result, uncontrolled);
+  section.findings[0] = from_policy_start(model, section.findings[0]);
+  explain_policy_start(section, model);
   if (result.hold > 0) {
     section.add(report::Paragraph{
         fmt::format("The controls change only every {}.", model.axis.span(rounded(result.hold)))});

@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "sections/control/parts.hpp"
+#include "sections/control/policy_start.hpp"
 #include "simulation/totals.hpp"
 
 namespace episteer::sections {
@@ -36,6 +37,7 @@ PanelGrid with_and_without(const model::Model& model, const std::vector<simulati
                             total.of(result.paths.states), report::Style::line, 0});
     if (model.compartments[total.compartments[0]].infected)
       panel.y.scale = report::Scale::automatic;
+    mark_policy_start(panel, model);
     grid.panels.push_back(std::move(panel));
   }
   return grid;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "report/render.hpp"
+#include "sections/control/policy_start.hpp"
 #include "sections/economics/sections.hpp"
 
 namespace episteer::sections {
@@ -41,6 +42,7 @@ std::vector<std::string> findings(const Allocation& allocation) {
         "The optimal allocation brings the objective to {}, against {} for the best rule, {}.",
         readable(allocation.optimal->objective), readable(best.objective), best.name));
   }
+  sentences[0] = from_policy_start(allocation.model, sentences[0]);
   return sentences;
 }
 
@@ -97,6 +99,7 @@ report::Figure epidemic_figure(const Allocation& allocation) {
   for (const Plan* plan : allocation.plans())
     chart.series.push_back({plan->name, allocation.times, plan->tracked});
   chart.series[0].colour = report::grey;
+  mark_policy_start(chart, allocation.model);
   return {"allocation_course", "The epidemic under each plan.", std::move(chart)};
 }
 
@@ -119,6 +122,7 @@ report::Table schedule_table(const Allocation& allocation, const Plan& plan) {
 
 report::Section allocation_section(const Allocation& allocation) {
   report::Section section{"Whom to vaccinate first", {}, findings(allocation)};
+  explain_policy_start(section, allocation.model);
   section.add(report::Paragraph{
       std::string("Every plan has the same ") +
       (allocation.model.axis.counts_days() ? "daily " : "") +

@@ -3,10 +3,11 @@
 #include <fmt/format.h>
 
 #include "base/text.hpp"
+#include "expr/print/print.hpp"
 #include "report/render.hpp"
+#include "sections/control/policy_start.hpp"
 #include "sections/economics/compare_figures.hpp"
 #include "sections/economics/sections.hpp"
-#include "sections/sensitivity/sections.hpp"
 
 namespace episteer::sections {
 namespace {
@@ -17,13 +18,6 @@ using economics::Ranked;
 using report::readable;
 
 bool is_on_frontier(const Ranked& strategy) { return strategy.dominance == Dominance::frontier; }
-
-std::string unit_of_effect(const Comparison& comparison) {
-  if (comparison.harm_name.empty()) return "unit of effect";
-  return comparison.harm_name == "infections"
-             ? "infection averted"
-             : fmt::format("unit of {} averted", comparison.harm_name);
-}
 
 std::string frontier_finding(const Comparison& comparison) {
   const std::vector<Ranked>& allowed = comparison.feasible.strategies;
@@ -44,15 +38,26 @@ std::string frontier_finding(const Comparison& comparison) {
                      unit_of_effect(comparison), list_in_words(steps));
 }
 
+std::string effects_in_words(const Comparison& comparison, const Ranked& strategy) {
+  std::vector<std::string> parts{readable(strategy.effect, 3) + " " + counted_effect(comparison)};
+  for (std::size_t k = 1; k < comparison.effects.size(); ++k) {
+    const std::vector<Ranked>& all = comparison.effects[k].ranking.strategies;
+    parts.push_back(readable(std::ranges::find(all, strategy.name, &Ranked::name)->effect, 3) +
+                    " " + counted_effect(comparison, k));
+  }
+  return list_in_words(parts);
+}
+
 std::vector<std::string> findings(const Comparison& comparison) {
   const std::vector<Ranked>& all = comparison.ranking.strategies;
   std::vector<std::string> sentences;
   const Ranked& strongest = *std::ranges::max_element(all, {}, &Ranked::effect);
   if (!comparison.harm_name.empty() && strongest.effect > 0) {
-    sentences.push_back(fmt::format(
-        "The most effective strategy is {}: it averts {} {}{}, at a cost of {}.", strongest.name,
-        readable(strongest.effect, 3), comparison.harm_name == "infections" ? "" : "of ",
-        comparison.harm_name, readable(strongest.cost, 3)));
+    sentences.push_back(from_policy_start(
+        *comparison.model,
+        fmt::format("The most effective strategy is {}: it averts {}, at a cost of {}.",
+                    strongest.name, effects_in_words(comparison, strongest),
+                    readable(strongest.cost, 3))));
   }
   if (all.size() > 1) sentences.push_back(frontier_finding(comparison));
   const auto threshold = comparison.willingness_to_pay;
@@ -66,6 +71,7 @@ std::vector<std::string> findings(const Comparison& comparison) {
 
 std::string status_text(const Ranked& strategy) {
   if (!strategy.feasible) return "breaks the constraints";
+  if (!strategy.same_as.empty()) return "the same plan as " + strategy.same_as;
   if (is_on_frontier(strategy)) return "frontier";
   return (strategy.dominance == Dominance::dominated ? "dominated by " : "extended dominated by ") +
          strategy.dominated_by;
@@ -90,6 +96,24 @@ report::Table ranking_table(const Comparison& comparison) {
       row.emplace_back(result->objective, 6);
     row.emplace_back(status_text(strategy));
     table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+/// The ranking by a further named effect, whose frontier may be another.
+report::Table effect_table(const Comparison& comparison, std::size_t index) {
+  const auto& [name, ranking] = comparison.effects[index];
+  report::Table table{
+      "strategies_" + name,
+      fmt::format("The same strategies, by {} averted", counted_effect(comparison, index)),
+      {"Strategy", "Cost", effect_label(comparison, index), "ACER", "ICER", "Status"}};
+  for (const Ranked& strategy : ranking.strategies) {
+    table.rows.push_back({strategy.name,
+                          strategy.cost,
+                          {strategy.effect, 6},
+                          strategy.acer.value_or(NAN),
+                          strategy.icer.value_or(NAN),
+                          status_text(strategy)});
   }
   return table;
 }
@@ -127,58 +151,53 @@ std::string method(const Comparison& comparison) {
   std::string ratios =
       "ACER is cost divided by effect. ICER is the extra cost for each extra unit of effect, "
       "against the previous strategy on the frontier.";
+  if (comparison.discount > 0) {
+    ratios += fmt::format(
+        " Costs and effects are discounted continuously at {}% a year, to the start of the policy. "
+        "J is as the model states it.",
+        rounded(100 * comparison.discount));
+  }
   if (comparison.solved.empty()) return ratios;
+  const bool has_fixed = std::ranges::any_of(
+      comparison.solved, [](const auto& each) { return !each.strategy.fixed.empty(); });
   return fmt::format(
-      "Each strategy uses its controls so as to make J least. Its effect is measured against "
+      "Each strategy uses {} so as to make J least. Its effect is measured against "
       "'none', and its cost is {}. {}",
+      has_fixed ? "any controls that it does not fix" : "its controls",
       comparison.cost_is_objective ? "J, burden included" : "that of the controls", ratios);
 }
 
-void add_acceptability(report::Section& section, const Comparison& comparison) {
-  const economics::Acceptability& sampled = *comparison.acceptability;
-  section.add(report::Heading{"Under uncertainty"});
-  section.add(report::Paragraph{fmt::format(
-      "{} on {} samples of the parameters. {}",
-      comparison.allocation
-          ? "The rules, and the optimal controls as far as the supply and the caps allow, were run"
-          : "The optimised controls were run, unchanged,",
-      readable(static_cast<double>(sampled.samples), 9), join(sampled.notes, " "))});
-  report::XyChart chart{
-      .x = {"Willingness to pay for each " + unit_of_effect(comparison), report::Scale::log},
-      .y = {.label = "Probability of being the best value", .min = 0, .max = 1}};
-  report::Table spread{
-      "strategies_uncertainty",
-      "The central 95% of samples",
-      {"Strategy", "Cost from", "Cost to", "Effect from", "Effect to", "Best value in up to"}};
-  report::Table curves{"acceptability", "Acceptability curves", {"willingness_to_pay"}, {}, true};
-  for (const double threshold : sampled.thresholds) curves.rows.push_back({threshold});
-  for (const auto& curve : sampled.curves) {
-    const double most = linalg::max_abs(curve.probability);
-    if (most > 0) chart.series.push_back({curve.name, sampled.thresholds, curve.probability});
-    spread.rows.push_back({curve.name, curve.cost.low, curve.cost.high, curve.effect.low,
-                           curve.effect.high, fmt::format("{:.0f}%", 100 * most)});
-    curves.header.push_back(curve.name);
-    for (std::size_t k = 0; k < curves.rows.size(); ++k)
-      curves.rows[k].emplace_back(curve.probability[k]);
+/// What the file fixes, since a strategy's name need not say it.
+void add_fixed_policies(report::Section& section, const Comparison& comparison) {
+  report::Bullets list;
+  for (const economics::SolvedStrategy& solved : comparison.solved) {
+    if (solved.strategy.fixed.empty()) continue;
+    const model::Model& model = *comparison.model;
+    std::vector<std::string> parts;
+    for (const auto& [control, value] : solved.strategy.fixed)
+      parts.push_back(fmt::format("`{} = {}`", model.controls[control].name,
+                                  expr::to_text(model.graph, value)));
+    for (const std::size_t control : solved.strategy.controls)
+      parts.push_back(fmt::format("the optimal {}", model.controls[control].name));
+    list.items.push_back(
+        fmt::format("The strategy {} has {}.", solved.name(), list_in_words(parts)));
   }
-  if (const auto threshold = comparison.willingness_to_pay)
-    chart.vertical.push_back({*threshold, "willingness to pay"});
-  // The curves go first, since they are what --samples with --plot asks for.
-  section.blocks.insert(
-      section.blocks.begin(),
-      report::Figure{"acceptability",
-                     "Acceptability curves. Strategies that are never the best are left out.",
-                     chart});
-  section.add(std::move(spread));
-  section.add(std::move(curves));
-  section.add(ranges_table(sampled.factors, "strategies_ranges"));
+  if (!list.items.empty()) section.add(std::move(list));
 }
 
 report::Section ranking_section(const Comparison& comparison) {
   report::Section section{"Cost-effectiveness", {}, findings(comparison)};
+  if (!comparison.solved.empty()) explain_policy_start(section, *comparison.model);
   section.add(report::Paragraph{method(comparison)});
+  add_fixed_policies(section, comparison);
   section.add(ranking_table(comparison));
+  for (std::size_t k = 1; k < comparison.effects.size(); ++k)
+    section.add(effect_table(comparison, k));
   for (report::Figure& figure : plane_figures(comparison)) section.add(std::move(figure));
+  if (comparison.ranking.strategies.size() > 2 || comparison.acceptability) {
+    for (report::Figure& figure : bar_figures(comparison)) section.add(std::move(figure));
+  }
+  for (report::Figure& figure : course_figures(comparison)) section.add(std::move(figure));
   if (!comparison.ranking.steps.empty()) section.add(elimination(comparison.ranking));
   return section;
 }
@@ -186,7 +205,7 @@ report::Section ranking_section(const Comparison& comparison) {
 /// Plans that give much the same doses cost much the same, so their ranking by cost is an aside.
 report::Section plans_section(const Comparison& comparison) {
   report::Section section = allocation_section(*comparison.allocation);
-  if (comparison.willingness_to_pay) {
+  if (comparison.willingness_to_pay || !comparison.effects.empty() || comparison.discount > 0) {
     report::Section ranked = ranking_section(comparison);
     section.findings.push_back(ranked.findings.back());
     section.add(report::Details{std::move(ranked.title), std::move(ranked.blocks), true});

@@ -5,6 +5,7 @@
 
 #include "report/render.hpp"
 #include "sections/control/parts.hpp"
+#include "sections/control/policy_start.hpp"
 #include "sections/economics/sections.hpp"
 
 namespace episteer::sections {
@@ -106,9 +107,15 @@ void add_species_panels(report::PanelGrid& grid, const model::Model& model,
         styled({.x = outcome.times, .y = outcome.species[species].values}, scenarios, outcome));
     if (!outcome.optimum) continue;
     const control::Paths& paths = outcome.optimum->paths;
-    optimal.series.push_back(
-        styled({.x = paths.times, .y = infected.of(paths.states)}, scenarios, outcome));
+    // Each scenario has a past of its own, up to the start of the policy.
+    report::Series series = baseline.series.back();
+    series.x.resize(std::ranges::lower_bound(series.x, paths.times[0]) - series.x.begin());
+    series.y.resize(series.x.size());
+    series.x.insert(series.x.end(), paths.times.begin(), paths.times.end());
+    std::ranges::copy(infected.of(paths.states), std::back_inserter(series.y));
+    optimal.series.push_back(std::move(series));
   }
+  if (model.policy_start > 0) optimal.vertical.push_back({model.policy_start});
   grid.panels.push_back(std::move(baseline));
   if (!optimal.series.empty()) grid.panels.push_back(std::move(optimal));
 }
@@ -140,6 +147,7 @@ report::Section scenarios_section(const model::Model& model,
                                   const economics::Scenarios& scenarios) {
   report::Section section{.title = "Scenarios", .warnings = scenarios.warnings};
   if (auto sentence = finding(scenarios)) section.findings.push_back(*std::move(sentence));
+  explain_policy_start(section, model);
   section.add(outcome_table(scenarios));
   if (!scenarios.infections_note.empty())
     section.add(report::Callout{.text = scenarios.infections_note});

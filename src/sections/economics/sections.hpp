@@ -7,7 +7,7 @@
 
 namespace episteer::sections {
 
-/// Its first figure is the cost-effectiveness plane, or with samples the acceptability curves.
+/// Its first figure is the cost-effectiveness plane.
 report::Section compare_section(const economics::Comparison& comparison);
 
 /// Its first figure has the optimal controls under each scenario, where there are any.

@@ -6,6 +6,8 @@
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
+#include "fit/result.hpp"
+#include "report/render.hpp"
 #include "sections/model/sections.hpp"
 
 namespace episteer::sections {
@@ -95,12 +97,46 @@ std::string meaning(const Model& model, const model::Constant& constant) {
   return join(parts, "; ");
 }
 
-void add_constants(report::Section& section, const Model& model, report::Table table,
-                   const std::vector<model::Constant>& constants) {
+/// Null unless the constant has the value that the fit gave it.
+const fit::Estimate* estimate_of(const model::Constant& constant, const fit::Result* fitted) {
+  if (fitted == nullptr) return nullptr;
+  const auto found = std::ranges::find(fitted->estimates, constant.name, &fit::Estimate::name);
+  return found != fitted->estimates.end() && found->value == constant.value ? &*found : nullptr;
+}
+
+std::string interval_text(const fit::Estimate* estimate) {
+  if (estimate == nullptr) return {};
+  const auto [lower, upper] = estimate->interval;
+  if (std::isnan(lower) && std::isnan(upper)) return "not found";
+  const auto end = [](double value) {
+    return std::isfinite(value) ? report::readable(value, 3) : "no bound";
+  };
+  return end(lower) + " to " + end(upper);
+}
+
+/// Adds a column of text, unless it would be blank.
+void add_column(report::Table& table, const std::string& heading,
+                const std::vector<std::string>& cells) {
+  if (std::ranges::all_of(cells, &std::string::empty)) return;
+  table.header.push_back(heading);
+  for (std::size_t i = 0; i < cells.size(); ++i) table.rows[i].emplace_back(cells[i]);
+}
+
+void add_constants(report::Section& section, const Model& model, const fit::Result* fitted,
+                   report::Table table, const std::vector<model::Constant>& constants) {
   constexpr std::size_t most_rows_unfolded = 50;
+  std::vector<std::string> intervals;
+  std::vector<std::string> sources;
   for (const model::Constant& constant : constants) {
-    table.rows.push_back({constant.name, {constant.value, 6}, meaning(model, constant)});
+    const fit::Estimate* estimate = estimate_of(constant, fitted);
+    table.rows.push_back(
+        {constant.name, {constant.value, estimate != nullptr ? 4 : 6}, meaning(model, constant)});
+    intervals.push_back(interval_text(estimate));
+    sources.push_back(estimate != nullptr ? "fitted" : constant.source);
   }
+  add_column(table, "Unit", mapped(constants, &model::Constant::unit));
+  add_column(table, "Source", sources);
+  if (fitted != nullptr) add_column(table, rounded(100 * fitted->level) + "% interval", intervals);
   if (constants.size() > most_rows_unfolded) {
     section.add(report::Details{table.caption, {table}});
   } else if (!constants.empty()) {
@@ -111,8 +147,9 @@ void add_constants(report::Section& section, const Model& model, report::Table t
 void add_time_tables(report::Section& section, const Model& model) {
   report::Table table{.caption = "Parameters from tables",
                       .header = {"Parameter", "File", "Rows", "From", "To", "Meaning"}};
-  for (const model::Schedule& rows : model.schedules) {
-    if (rows.file.empty()) continue;
+  std::vector<model::Schedule> tables = model.schedules;
+  std::erase_if(tables, [](const model::Schedule& each) { return each.file.empty(); });
+  for (const model::Schedule& rows : tables) {
     std::string text = rows.about + (rows.about.empty() ? "" : "; ");
     text += rows.linear ? "linear between rows" : "in steps";
     if (rows.repeat) text += ", repeating every " + model.axis.span(rounded(*rows.repeat));
@@ -120,6 +157,8 @@ void add_time_tables(report::Section& section, const Model& model) {
                           model.axis.text(rows.times.front()), model.axis.text(rows.times.back()),
                           text});
   }
+  add_column(table, "Unit", mapped(tables, &model::Schedule::unit));
+  add_column(table, "Source", mapped(tables, &model::Schedule::source));
   if (!table.rows.empty()) section.add(std::move(table));
 }
 
@@ -160,7 +199,7 @@ report::Formulas goals(const Model& model) {
 
 }  // namespace
 
-report::Section model_section(const Model& model) {
+report::Section model_section(const Model& model, const fit::Result* fitted) {
   report::Section section{.title = "Model", .symbols = {"R0"}};
   for (const auto& entry : model.names) section.symbols.insert(entry.first);
   if (const model::Entry* about = model.section("about"))
@@ -173,11 +212,11 @@ report::Section model_section(const Model& model) {
     section.add(std::move(defined));
   }
   if (!model.events.empty()) section.add(events_table(model));
-  add_constants(section, model,
+  add_constants(section, model, fitted,
                 {"compartments", "Compartments", {"Compartment", "Initial value", "Meaning"}},
                 mapped(model.compartments, &model::Compartment::initial));
-  add_constants(section, model, {"parameters", "Parameters", {"Parameter", "Value", "Meaning"}},
-                model.parameters);
+  add_constants(section, model, fitted,
+                {"parameters", "Parameters", {"Parameter", "Value", "Meaning"}}, model.parameters);
   add_time_tables(section, model);
   if (!model.controls.empty()) section.add(control_table(model));
   if (report::Formulas lines = goals(model); !lines.lines.empty()) section.add(std::move(lines));

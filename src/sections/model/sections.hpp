@@ -5,10 +5,14 @@
 #include "model/model.hpp"
 #include "report/document.hpp"
 
+namespace episteer::fit {
+struct Result;
+}  // namespace episteer::fit
+
 namespace episteer::sections {
 
-/// The flow diagram, the equations and the values.
-report::Section model_section(const model::Model& model);
+/// The flow diagram, the equations and the values, of which those from `fitted` are marked.
+report::Section model_section(const model::Model& model, const fit::Result* fitted = nullptr);
 
 /// How the results were made, and all that is needed to make them again.
 report::Section methods_section(const model::Model& model,

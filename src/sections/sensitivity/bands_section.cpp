@@ -59,9 +59,9 @@ report::Table bands_table(const Bands& bands) {
 report::Section bands_section(const Bands& bands, const Bands& drawn) {
   report::Section section{.title = "Uncertainty", .warnings = bands.warnings};
   section.add(report::Paragraph{fmt::format(
-      "The model was run for a Latin hypercube of {} samples. Quantiles are taken {}, so "
+      "The model was run for {}. Quantiles are taken {}, so "
       "the median is not itself a run, and its peak is usually lower than that of a typical run.",
-      report::readable(bands.samples, 15),
+      sample_in_words(bands.factors, bands.samples),
       bands.axis.counts_days() ? "day by day" : "at each time")});
   if (!bands.notes.empty())
     section.add(report::Callout{report::Tone::note, join(bands.notes, " ")});

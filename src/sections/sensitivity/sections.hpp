@@ -10,6 +10,12 @@ namespace episteer::sections {
 /// Its first figure is the tornado chart of the first output, or its indices over time.
 report::Section sensitivity_section(const sensitivity::Result& result);
 
+/// The diagram, the table and the finding of `Ranking::one_way`.
+void add_tornado(report::Section& section, const sensitivity::Ranking& ranking);
+
+/// "a Latin hypercube of 500 samples", or "500 draws from the fit's posterior".
+std::string sample_in_words(std::span<const sensitivity::Factor> factors, std::size_t samples);
+
 /// What was varied, and how.
 report::Table ranges_table(std::span<const sensitivity::Factor> factors, std::string file);
 

@@ -41,9 +41,10 @@ std::string description(const stats::Distribution& distribution) {
 
 void add_range(const Factor& factor, Row& row) {
   const auto bound = [](double value) { return std::isfinite(value) ? Cell(value) : Cell("none"); };
-  row.insert(row.end(),
-             {bound(factor.distribution.low), bound(factor.distribution.high),
-              description(factor.distribution) + (factor.multiplies ? " multiplier" : "")});
+  row.insert(row.end(), {bound(factor.distribution.low), bound(factor.distribution.high),
+                         !factor.source.empty() ? "central 95% of the fit's " + factor.source
+                                                : description(factor.distribution) +
+                                                      (factor.multiplies ? " multiplier" : "")});
 }
 
 /// Lays out the indices of one output.
@@ -138,10 +139,10 @@ class Layout {
                     report::readable(last.mean), report::readable(last.sd));
     if (is_prcc_) {
       return fmt::format(
-          "Partial rank correlation coefficients (PRCC) from a Latin hypercube of {} samples. Near "
+          "Partial rank correlation coefficients (PRCC) from {}. Near "
           "1 or -1, the output steadily rises or falls with the parameter, once the others are "
           "allowed for. {}",
-          samples, spread);
+          sample_in_words(ranking_.factors, ranking_.samples), spread);
     }
     return fmt::format(
         "Sobol indices from {} samples of {} runs each. The first-order index is the share of the "
@@ -278,6 +279,13 @@ class Layout {
 
 }  // namespace
 
+std::string sample_in_words(std::span<const Factor> factors, std::size_t samples) {
+  const std::string count = report::readable(samples, 15);
+  if (factors.empty() || factors[0].source.empty())
+    return fmt::format("a Latin hypercube of {} samples", count);
+  return fmt::format("{} draws from the fit's {}", count, factors[0].source);
+}
+
 report::Table ranges_table(std::span<const Factor> factors, std::string file) {
   report::Table table{std::move(file),
                       "The ranges that were sampled.",
@@ -300,6 +308,7 @@ report::Section sensitivity_section(const sensitivity::Result& result) {
     }
     if (!notes.empty()) section.add(report::Callout{report::Tone::note, join(notes, " ")});
     add_distinct(section.warnings, ranking.warnings);
+    if (ranking.one_way) add_tornado(section, ranking);
     Layout(ranking, result, "sensitivity_" + ranking.output).add_to(section);
   }
   return section;

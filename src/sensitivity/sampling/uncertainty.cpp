@@ -4,8 +4,10 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "numerics/stats/sample.hpp"
 #include "sensitivity/outputs.hpp"
 #include "sensitivity/sampling/ranges.hpp"
 
@@ -138,6 +140,54 @@ Uncertainty by_default(const Model& model, std::span<const Constant> parameters,
   return uncertainty;
 }
 
+/// Empty if a scenario or an assignment has changed the estimate, or put a schedule in its place.
+std::vector<Constant> fitted_constants(const Model& model, const std::string& name,
+                                       double estimate) {
+  try {
+    std::vector<Constant> constants = model.constants(Entry::of("vary", name));
+    if (common_value(constants) == estimate) return constants;
+  } catch (const InputError&) {  // The model no longer has that period or group.
+  }
+  return {};
+}
+
+/// Puts the fit's estimates before the other factors.
+void add_fitted(const Model& model, const JointSample& sample, Uncertainty& uncertainty) {
+  const expr::Nodes taken = uncertainty.free();
+  std::vector<Factor> factors;
+  linalg::Vector columns;
+  std::vector<std::string> changed;
+  for (std::size_t j = 0; j < sample.names.size(); ++j) {
+    const std::vector<Constant> constants =
+        fitted_constants(model, sample.names[j], sample.estimates[j]);
+    if (constants.empty() || std::ranges::count(taken, constants[0].node) > 0) {
+      changed.push_back(sample.names[j]);
+      continue;
+    }
+    linalg::Vector values = sample.draws.column(j);
+    const Range range = constants[0].range.value_or(Range{-HUGE_VAL, HUGE_VAL});
+    for (double& value : values) value = std::clamp(value, range.low, range.high);
+    const auto [low, high] = stats::central_interval(values, 0.95);
+    if (!(low < high)) continue;
+    factors.push_back(
+        {sample.names[j], {.low = low, .high = high}, constants, false, sample.source});
+    columns.insert(columns.end(), values.begin(), values.end());
+  }
+  if (!changed.empty()) {
+    uncertainty.notes.push_back(
+        fmt::format("Not drawn from the fit, since another value or range is given: {}.",
+                    list_in_words(changed)));
+  }
+  if (factors.empty()) return;
+  uncertainty.notes.insert(
+      uncertainty.notes.begin(),
+      fmt::format("The values of {} are drawn from the fit's {}{}.",
+                  list_in_words(mapped(factors, &Factor::name)), sample.source,
+                  factors.size() > 1 ? ", together, so they keep their correlations" : ""));
+  uncertainty.joint = linalg::transpose({factors.size(), sample.draws.rows(), std::move(columns)});
+  uncertainty.factors.insert(uncertainty.factors.begin(), factors.begin(), factors.end());
+}
+
 /// Whether the model has 1 - x, as it does for a share or an efficacy.
 bool has_complement(const expr::Graph& graph, expr::Node x) {
   for (expr::Node node = x; node.id < graph.size(); ++node.id) {
@@ -178,24 +228,45 @@ std::vector<Constant> Uncertainty::constants() const {
 
 expr::Nodes Uncertainty::free() const { return nodes_of(constants()); }
 
-void Uncertainty::values_at(std::span<const double> probabilities,
-                            std::span<double> free_values) const {
+void Uncertainty::values_of(std::span<const double> draws, std::span<double> free_values) const {
   auto value = free_values.begin();
   for (std::size_t i = 0; i < factors.size(); ++i) {
-    const double draw = factors[i].distribution.quantile(probabilities[i]);
     for (const Constant& constant : factors[i].constants) {
-      *value++ = factors[i].multiplies ? draw * constant.value : draw;
+      *value++ = factors[i].multiplies ? draws[i] * constant.value : draws[i];
     }
   }
 }
 
+void Uncertainty::values_at(std::vector<double> probabilities, std::span<double> free_values,
+                            std::size_t member) const {
+  for (std::size_t i = 0; i < factors.size(); ++i) {
+    probabilities[i] = i < joint.columns() ? joint(member % joint.rows(), i)
+                                           : factors[i].distribution.quantile(probabilities[i]);
+  }
+  values_of(probabilities, free_values);
+}
+
+stats::LatinHypercube Draws::design() const {
+  stats::LatinHypercube design = design_;
+  const linalg::Matrix& joint = uncertainty_.joint;
+  for (std::size_t j = 0; j < joint.columns(); ++j) {
+    linalg::Vector values(design.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = joint(i % joint.rows(), j);
+    design.order_like(j, values);
+  }
+  return design;
+}
+
 Uncertainty uncertainty_of(const Model& model, const expr::Graph& graph, expr::NodeSpan outputs,
                            const UncertaintyOptions& options) {
-  const auto& [vary, spread] = options;
-  Uncertainty uncertainty = vary.empty()
-                                ? by_default(model, parameters_used(model, graph, outputs), spread)
-                                : as_named(model, vary, spread);
+  Uncertainty uncertainty =
+      options.vary.empty() && !options.fitted
+          ? by_default(model, parameters_used(model, graph, outputs), options.spread)
+          : as_named(model, options.vary, options.spread);
   warn_of_shares_above_one(model, uncertainty);
+  if (options.fitted) add_fitted(model, *options.fitted, uncertainty);
+  add_distinct(uncertainty.notes, options.notes);
+  add_distinct(uncertainty.warnings, options.warnings);
   return uncertainty;
 }
 
