@@ -116,12 +116,17 @@ Drawing arranged(const FlowDiagram& diagram, const Arrows& arrows, const Layerin
   constexpr double page_height = 1100;
   // From left to right is the custom, and worth a little shrinking.
   const FlowPicture rightwards = lay_out(diagram, arrows, layering, Direction::rightwards);
-  if (rightwards.drawing.width <= most_shrinking * width) return rightwards.drawing;
-  Drawing downwards = lay_out(diagram, arrows, layering, Direction::downwards).drawing;
-  if (downwards.width >= rightwards.drawing.width) return rightwards.drawing;
-  if (downwards.height <= page_height) return downwards;
-  Drawing folded = fold(rightwards, width);
-  return folded.height < 0.6 * downwards.height ? folded : downwards;
+  if (rightwards.drawing.width <= most_shrinking * width) {
+    Drawing drawing = with_influences(rightwards).drawing;
+    if (drawing.width <= most_shrinking * width) return drawing;
+  }
+  const FlowPicture downwards = lay_out(diagram, arrows, layering, Direction::downwards);
+  if (downwards.drawing.width >= rightwards.drawing.width)
+    return with_influences(rightwards).drawing;
+  const bool is_worth_folding = downwards.drawing.height > page_height &&
+                                fold(rightwards, width).height < 0.6 * downwards.drawing.height;
+  return is_worth_folding ? fold(with_influences(rightwards), width)
+                          : with_influences(downwards).drawing;
 }
 
 /// Puts numbers in place of the labels, and returns the key to them.

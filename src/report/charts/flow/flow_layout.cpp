@@ -8,7 +8,6 @@
 
 #include "base/lists.hpp"
 #include "base/text.hpp"
-#include "report/charts/flow/influences.hpp"
 
 namespace episteer::report {
 namespace {
@@ -89,29 +88,6 @@ Polyline with_round_corners(const Polyline& line) {
   }
   round.push_back(line.back());
   return round;
-}
-
-/// The picture grows to hold the lines.
-void draw_influences(FlowPicture& picture, std::span<const InfluenceTarget> targets) {
-  constexpr Paint paint{.stroke = colours::muted, .dash = Dash::dashed};
-  Drawing& drawing = picture.drawing;
-  std::vector<Polyline> all{Box{0, 0, drawing.width, drawing.height}.grown(-3).outline()};
-  for (const InfluenceTarget& target : targets) {
-    for (const Polyline& line : route_influences(drawing, target)) {
-      if (length(line.back() - target.at) < 1) {
-        draw_arrow(drawing, with_round_corners(line), paint);
-      } else {
-        drawing.add(Path{{with_round_corners(line)}, paint});
-        drawing.add(Path{{Box::around(line.back(), 4, 4).outline(2)}, {.fill = paint.stroke}});
-      }
-      all.push_back(line);
-    }
-  }
-  const Box bounds = bounds_of(all).grown(3);
-  for (Shape& shape : drawing.shapes) translate(shape, {-bounds.left, -bounds.top});
-  for (double& cut : picture.breaks) cut -= bounds.left;
-  drawing.width = bounds.width();
-  drawing.height = bounds.height();
 }
 
 /// One way to lay a diagram out. It works in x along the flow and y across it, and `turned`
@@ -367,9 +343,30 @@ bool fits_an_arrow(const std::string& text) {
 FlowPicture lay_out(const FlowDiagram& diagram, const Arrows& arrows, const Layering& layering,
                     Direction direction) {
   const Layout layout(diagram, arrows, layering, direction == Direction::downwards);
-  FlowPicture picture{layout.draw(), layout.breaks()};
-  const std::vector<InfluenceTarget> targets = layout.targets();
-  if (!targets.empty()) draw_influences(picture, targets);
+  return {layout.draw(), layout.breaks(), layout.targets()};
+}
+
+FlowPicture with_influences(FlowPicture picture) {
+  if (picture.targets.empty()) return picture;
+  constexpr Paint paint{.stroke = colours::muted, .dash = Dash::dashed};
+  Drawing& drawing = picture.drawing;
+  std::vector<Polyline> all{Box{0, 0, drawing.width, drawing.height}.grown(-3).outline()};
+  for (const InfluenceTarget& target : picture.targets) {
+    for (const Polyline& line : route_influences(drawing, target)) {
+      if (length(line.back() - target.at) < 1) {
+        draw_arrow(drawing, with_round_corners(line), paint);
+      } else {
+        drawing.add(Path{{with_round_corners(line)}, paint});
+        drawing.add(Path{{Box::around(line.back(), 4, 4).outline(2)}, {.fill = paint.stroke}});
+      }
+      all.push_back(line);
+    }
+  }
+  const Box bounds = bounds_of(all).grown(3);
+  for (Shape& shape : drawing.shapes) translate(shape, {-bounds.left, -bounds.top});
+  for (double& cut : picture.breaks) cut -= bounds.left;
+  drawing.width = bounds.width();
+  drawing.height = bounds.height();
   return picture;
 }
 

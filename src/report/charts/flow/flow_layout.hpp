@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "report/chart.hpp"
+#include "report/charts/flow/influences.hpp"
 #include "report/charts/flow/layering.hpp"
 #include "report/draw/drawing.hpp"
 
@@ -29,10 +30,14 @@ enum class Direction { rightwards, downwards };
 struct FlowPicture {
   Drawing drawing;
   std::vector<double> breaks;  ///< Distances along the flow at which a cut would meet only lines.
+  std::vector<InfluenceTarget> targets;
 };
 
 /// The layering has one route for each inner arrow.
 FlowPicture lay_out(const FlowDiagram& diagram, const Arrows& arrows, const Layering& layering,
                     Direction direction);
+
+/// Draws the dashed lines to the targets, for which the picture may grow a little.
+FlowPicture with_influences(FlowPicture picture);
 
 }  // namespace episteer::report

@@ -1,4 +1,4 @@
-// A maze router (Lee 1961), with Dijkstra's method for the costs of bends and crossings.
+// A maze router (Lee 1961), with the search A* for the costs of bends and crossings.
 
 #include "report/charts/flow/influences.hpp"
 
@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <map>
 #include <queue>
+#include <set>
 #include <tuple>
 
 #include "base/progress.hpp"
@@ -45,16 +46,19 @@ class Maze {
     for (int k = 0; k < 4; ++k) {
       if (length(headings[k] - heading) < 0.5) goals_.emplace(4 * cell_of(point) + k, end);
     }
+    goal_area_ =
+        goals_.size() == 1 ? Box::around(point, 0, 0) : bounds_of({goal_area_.outline(), {point}});
   }
 
   /// The corners of the cheapest line from the box to a goal.
   [[nodiscard]] Polyline route(const Box& source) const {
     std::vector<int> previous(4 * costs_.size(), unvisited);
-    using Step = std::tuple<float, int, int>;  // The cost, the state and the state before it.
+    using Step = std::tuple<float, int, int>;  // The least total cost, a state, and the one before.
     std::priority_queue<Step, std::vector<Step>, std::greater<>> queue;
     for_cells(source.grown(-6), [&](int cell) {
       const float off_centre = static_cast<float>(length(centre(cell) - source.centre()) / 3);
-      for (int k = 0; k < 4; ++k) queue.emplace(off_centre, 4 * cell + k, none);
+      for (int k = 0; k < 4; ++k)
+        queue.emplace(off_centre + least_cost_from(centre(cell)), 4 * cell + k, none);
     });
     const Box own = source.grown(box_clearance + 1);
     while (!queue.empty()) {
@@ -64,6 +68,7 @@ class Maze {
       previous[state] = before;
       if (goals_.contains(state)) return corners(previous, state, source);
       const Point here = centre(state / 4);
+      const float so_far = cost - least_cost_from(here);
       for (const int turn : {0, 1, 3}) {
         const int heading = (state + turn) % 4;
         const Point there = here + maze_step * headings[heading];
@@ -73,7 +78,8 @@ class Maze {
         const float toll = source.contains(there)                      ? 0
                            : own.contains(there) && own.contains(here) ? toll_near_box(cell)
                                                                        : costs_[cell];
-        queue.emplace(cost + 1 + toll + (turn == 0 ? 0 : bend_cost), 4 * cell + heading, state);
+        queue.emplace(so_far + 1 + toll + (turn == 0 ? 0 : bend_cost) + least_cost_from(there),
+                      4 * cell + heading, state);
       }
     }
     return {};
@@ -83,6 +89,12 @@ class Maze {
   static constexpr int none = -1;
   static constexpr int unvisited = -2;
   static constexpr double box_clearance = 6;
+
+  [[nodiscard]] float least_cost_from(Point p) const {
+    const double across = std::max(0.0, std::max(goal_area_.left - p.x, p.x - goal_area_.right));
+    const double down = std::max(0.0, std::max(goal_area_.top - p.y, p.y - goal_area_.bottom));
+    return static_cast<float>((across + down) / maze_step);
+  }
 
   /// A line does not pay for leaving its own box.
   [[nodiscard]] float toll_near_box(int cell) const {
@@ -121,17 +133,17 @@ class Maze {
     if (path.paint.fill)
       return charge(bounds_of(path.parts).grown(path.paint.stroke ? box_clearance : 3),
                     covering_cost);
-    std::map<int, float> near;
+    std::set<int> near_line;
     for (const Polyline& line : path.parts) {
       for (std::size_t k = 1; k < line.size(); ++k) {
         const int count = static_cast<int>(length(line[k] - line[k - 1]) / maze_step) + 1;
         for (int step = 0; step <= count; ++step) {
           for_cells(Box::around(between(line[k - 1], line[k], 1.0 * step / count), 12, 12),
-                    [&](int cell) { near[cell] = crossing_cost; });
+                    [&](int cell) { near_line.insert(cell); });
         }
       }
     }
-    for (const auto& [cell, cost] : near) costs_[cell] += cost;
+    for (const int cell : near_line) costs_[cell] += crossing_cost;
   }
 
   [[nodiscard]] Polyline corners(const std::vector<int>& previous, int state,
@@ -150,6 +162,7 @@ class Maze {
   long columns_ = 0;
   long rows_ = 0;
   std::vector<float> costs_;
+  Box goal_area_;
   std::map<int, Point> goals_;  ///< By state, which is four times the cell, plus the heading.
 };
 
