@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "report/charts/axes/axis_scale.hpp"
 #include "report/charts/charts.hpp"
 
 namespace episteer::report {
@@ -148,7 +149,24 @@ class Restyler {
       if (is_renamed) heading_of(panel) = name;
       set(panel.x, style_.x, 'x');
       set(panel.y, style_.y, 'y');
+      check_reach(panel, panel.x, style_.x, &Series::x, 'x');
+      check_reach(panel, panel.y, style_.y, &Series::y, 'y');
     }
+  }
+
+  /// An axis falls back on the data where it would show none of it.
+  void check_reach(const XyChart& panel, const Axis& axis, const AxisStyle& style,
+                   linalg::Vector Series::*values, char letter) {
+    Extent data;
+    for (const Series& series : panel.series) data.include(series.*values);
+    if (data.is_empty()) return;
+    const bool is_beyond =
+        axis.min.has_value() != axis.max.has_value() &&
+        (axis.min.value_or(data.low) > data.high || axis.max.value_or(data.high) < data.low);
+    if (has_limits(style) && is_beyond)
+      add_once(faults_, fmt::format("the limit of its {} axis lies beyond the data", letter));
+    if (style.scale == Scale::log && data.high <= 0)
+      add_once(faults_, fmt::format("its {} axis has no value above 0 for a log scale", letter));
   }
 
   void lacks(const AxisStyle& style, char letter) {

@@ -169,6 +169,9 @@ TEST(Restyle, ChoosesAndRenamesCurvesPanelsAndBars) {
   EXPECT_THAT(chart.bands, ElementsAre(testing::Field(&Band::name, "Flat")));
   EXPECT_EQ(chart.y.max, 3);
 
+  Figure beyond{.chart = crossing_bands()};
+  EXPECT_THAT(restyle(beyond, {.y = {.min = 9.0}}), ElementsAre(HasSubstr("beyond the data")));
+
   XyChart second = crossing_bands();
   second.title = "I: ill";
   Figure panels{.chart = PanelGrid{{crossing_bands(), second}}};
