@@ -4,9 +4,11 @@
 
 #include <fmt/format.h>
 
+#include "analysis/outcomes.hpp"
 #include "analysis/r0/pulsed.hpp"
 #include "analysis/r0/threshold.hpp"
 #include "analysis/structure/populations.hpp"
+#include "analysis/structure/shares.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
 #include "model/ties.hpp"
@@ -19,6 +21,29 @@ constexpr std::size_t most_followed_compartments = 50;
 constexpr std::size_t most_infected_for_curves = 64;
 
 constexpr std::size_t most_parameters_tried = 8;
+
+/// Nothing if it depends on the population's size, as under mass action.
+std::optional<double> threshold_of_shares(const R0Evaluator& evaluator, const Growth& growth) {
+  if (!growth.disease_free) return {};
+  const System& system = evaluator.system();
+  const auto at_size = [&](double size) {
+    Vector state = growth.disease_free->state;
+    for (const std::size_t i : growth.per_head) state[i] *= size * system.scale;
+    Linearisation matrices =
+        evaluator.next_generation().at({}, system.day, pick(state, system.uninfected));
+    for (std::size_t k = 0; k < system.infected.size(); ++k) {
+      if (std::ranges::binary_search(growth.per_head, system.infected[k]))
+        matrices.v(k, k) += growth.disease_free->rate;
+    }
+    return spectral_radius(matrices);
+  };
+  try {
+    const double value = at_size(1e12);
+    return std::abs(at_size(1e10) - value) <= 1e-6 * value ? std::optional(value) : std::nullopt;
+  } catch (const ComputeError&) {
+    return {};  // The population shrinks faster than the infected leave it.
+  }
+}
 
 class Analyser {
  public:
@@ -44,6 +69,7 @@ class Analyser {
     find_r0();
     if (evaluator_) {
       result_.formulas = closed_form(model_, *evaluator_);
+      if (!has_many_infected()) result_.conventions = other_conventions(model_, *evaluator_);
       find_settled_r0();
       find_thresholds();
       follow_time();
@@ -55,7 +81,7 @@ class Analyser {
     } else {
       find_states();
     }
-    warn_of_persistence();
+    warn_of_outcomes(model_, settled_r0_, result_);
     prove_properties();
     return std::move(result_);
   }
@@ -97,7 +123,6 @@ class Analyser {
     } catch (const ComputeError& error) {
       return give_up_r0(std::string(error.what()) + ".");
     }
-    result_.notes = joined(std::move(result_.notes), evaluator_->infections().notes);
     if (result_.r0->new_infections.empty()) {
       result_.warnings.emplace_back(
           "Nothing counts as new infections, so R0 is 0. Check `infected`, or name them in "
@@ -268,23 +293,55 @@ class Analyser {
   }
 
   [[nodiscard]] Bifurcation follow(const FreeParameter& parameter, bool diagram) const {
-    return bifurcate(model_, result_.system,
-                     {parameter, settled_r0_.has_value(), multistart_, diagram, options_.range});
+    return bifurcate(
+        model_, result_.system,
+        {parameter, settled_r0_.has_value(), multistart_, diagram, options_.range, bounds_});
+  }
+
+  void prepare_search() {
+    if (model_.infected().empty()) return;
+    System& system = result_.system;
+    find_shares(model_, system);
+    const Vector disease_free = evaluator_ ? evaluator_->full_state(evaluator_->at()) : Vector();
+    bounds_ = suggested_bounds(model_, system, disease_free);
+    if (evaluator_) multistart_.hosts = possible_hosts(model_, system);
+  }
+
+  /// Where the population has a size at which it can rest, growth matters only if it attracts too.
+  void find_steady_shares() {
+    const System& system = result_.system;
+    if (!evaluator_ || !result_.features.is_ode() || system.size() > most_followed_compartments)
+      return;
+    result_.growth = find_growth(model_, system, multistart_.strains);
+    if (!result_.growth) return;
+    Growth& growth = *result_.growth;
+    const auto is_stable = [](const SteadyShares& each) {
+      return each.stability == Stability::stable;
+    };
+    const bool is_free_to_grow =
+        growth.disease_free && growth.disease_free->rate > 0 &&
+        (result_.r0->origin != Origin::equilibrium || is_stable(*growth.disease_free));
+    if (!is_free_to_grow && std::ranges::none_of(growth.endemic, is_stable))
+      return result_.growth.reset();
+    growth.threshold = threshold_of_shares(*evaluator_, growth);
   }
 
   void find_states() {
     const std::size_t size = result_.system.size();
     if (model_.infected().empty()) multistart_.signs = Signs::any;
+    prepare_search();
     std::optional<Bifurcation> natural;
     if (settled_r0_ && size <= most_followed_compartments) natural = follow_transmission();
     result_.equilibria = find_equilibria(
         model_, result_.system,
-        {evaluator_ ? &*evaluator_ : nullptr, natural ? &*natural : nullptr, multistart_});
+        {evaluator_ ? &*evaluator_ : nullptr, natural ? &*natural : nullptr, multistart_, bounds_});
+    find_steady_shares();
     if (!result_.equilibria.endemic.empty())
       result_.infected_populations = infected_populations(model_);
     result_.bifurcation = natural;
     if (options_.bifurcation) draw_diagram(free_parameter(model_, *options_.bifurcation, instant_));
-    if (result_.bifurcation && !result_.bifurcation->complete) {
+    const bool runs_to_infinity = result_.growth && !options_.bifurcation;
+    if (result_.bifurcation && !result_.bifurcation->complete && !runs_to_infinity) {
       result_.warnings.push_back(fmt::format(
           "A branch of equilibria could not be followed to its end as {} varies, so special "
           "points may be missing.",
@@ -299,24 +356,6 @@ class Analyser {
       result_.warnings.push_back(
           fmt::format("There is no bifurcation diagram: that stops at {} compartments.",
                       most_searched_compartments));
-    }
-  }
-
-  void warn_of_persistence() {
-    const auto& bifurcation = result_.bifurcation;
-    if (bifurcation && bifurcation->critical_r0) {
-      const double critical = *bifurcation->critical_r0;
-      const bool is_fold = std::ranges::any_of(bifurcation->special, [&](const auto& point) {
-        return std::abs(point.r0 - critical) < 1e-6;
-      });
-      result_.warnings.push_back(fmt::format(
-          "R0 < 1 is not enough to end the disease: as {} varies, endemic states persist down to "
-          "R0 = {}, {}.",
-          bifurcation->parameter, rounded(critical, 4),
-          is_fold ? "and only below that do they vanish" : "the least that was tried"));
-    } else if (settled_r0_.value_or(1) < 1 && !result_.equilibria.endemic.empty()) {
-      result_.warnings.emplace_back(
-          "R0 < 1 is not enough to end the disease: there is an endemic state all the same.");
     }
   }
 
@@ -374,6 +413,7 @@ class Analyser {
   std::optional<R0Evaluator> evaluator_;
   std::optional<double> settled_r0_;  ///< Differs from R0 only for a closed population.
   Multistart multistart_;
+  std::vector<Bound> bounds_;
   Analysis result_;
 };
 

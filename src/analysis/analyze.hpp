@@ -3,8 +3,10 @@
 #include <optional>
 #include <vector>
 
+#include "analysis/equilibria/growth.hpp"
 #include "analysis/proofs/global.hpp"
 #include "analysis/r0/closed_form.hpp"
+#include "analysis/r0/conventions.hpp"
 #include "analysis/r0/over_time.hpp"
 #include "analysis/r0/periodic.hpp"
 #include "analysis/r0/r0_summary.hpp"
@@ -35,6 +37,7 @@ struct Analysis {
 
   std::optional<R0Summary> r0;  ///< Nothing for a plain ODE system, or if a warning says why.
   ClosedForm formulas;
+  std::vector<Convention> conventions;  ///< Other usual ways to count new infections.
   std::vector<Threshold> thresholds;
   std::optional<ChangingR0> changing;
   bool is_forced = false;  ///< The rates never settle, so no equilibrium is sought.
@@ -46,6 +49,7 @@ struct Analysis {
   Curve effective;
 
   Equilibria equilibria;
+  std::optional<Growth> growth;
   std::vector<Indices> infected_populations;  ///< They are found if there is an endemic state.
   std::optional<Bifurcation> bifurcation;
   Region region;

@@ -10,6 +10,7 @@ struct DiseaseFree : Equilibrium {
   bool stable;
   bool is_equilibrium;  ///< If not, the eigenvalues are those of F - V.
   bool is_isolated;
+  bool attracts = true;    ///< False if the population leaves it even without infection.
   bool is_decided = true;  ///< Under forcing, `stable` needs the seasonal R0.
 };
 
@@ -30,7 +31,11 @@ struct EquilibriaRequest {
   const R0Evaluator* evaluator = nullptr;  ///< With no free nodes; null if the model has no R0.
   const Bifurcation* followed = nullptr;
   Multistart multistart;
+  std::vector<Bound> bounds;  ///< States beyond one of these are left out, if it is invariant.
 };
+
+/// The equilibria without infection at which someone is alive, if there can be several.
+std::vector<Vector> possible_hosts(const Model& model, const System& system);
 
 Equilibria find_equilibria(const Model& model, const System& system,
                            const EquilibriaRequest& request);

@@ -49,6 +49,8 @@ Json equilibrium_json(const System& system, const Equilibrium& equilibrium) {
                              {"determinants", criterion->determinants},
                              {"verdict", in_words(criterion->verdict)}};
   }
+  if (!system.infected.empty() && !is_endemic(system, equilibrium.state))
+    json["r0"] = or_null(equilibrium.r0);
   if (equilibrium.critical_order) json["critical_order"] = *equilibrium.critical_order;
   return json;
 }
@@ -64,8 +66,22 @@ Json disease_free_json(const Analysis& analysis) {
   constexpr std::array origins{"equilibrium", "equilibrium_on_totals", "initial_state", "file"};
   Json json = equilibrium_json(analysis.system, *state);
   json["stable"] = state->is_decided ? Json(state->stable) : Json();
+  json["r0"] = analysis.r0->value;
   json["origin"] = origins.at(static_cast<std::size_t>(analysis.r0->origin));
   return json;
+}
+
+Json growth_json(const System& system, const Growth& growth) {
+  const auto shares_json = [&](const SteadyShares& shares) {
+    return Json{{"state", state_json(system.names, shares.state)},
+                {"rate", shares.rate},
+                {"stable", shares.stability == Stability::stable}};
+  };
+  return {{"population", pick(system.names, growth.population)},
+          {"per_head", pick(system.names, growth.per_head)},
+          {"threshold", or_null(growth.threshold)},
+          {"disease_free", growth.disease_free ? shares_json(*growth.disease_free) : Json()},
+          {"endemic", mapped(growth.endemic, shares_json)}};
 }
 
 Json special_json(const Analysis& analysis, Branch::Event kind) {
@@ -102,7 +118,8 @@ Json bifurcation_json(const Analysis& analysis) {
     json["threshold"] = {{"value", threshold->value}, {"a", threshold->a}, {"b", threshold->b}};
   }
   json["value"] = bifurcation.value;
-  json["critical_r0"] = or_null(bifurcation.critical_r0);
+  json["critical_r0"] =
+      bifurcation.subthreshold ? Json(bifurcation.subthreshold->least_r0) : Json();
   json["folds"] = special_json(analysis, Branch::Event::fold);
   json["hopf"] = special_json(analysis, Branch::Event::hopf);
   json["branch_points"] = special_json(analysis, Branch::Event::branch_point);
@@ -118,6 +135,9 @@ Json bifurcation_json(const Analysis& analysis) {
 
 void add_next_generation(Json& json, const R0Summary& r0) {
   json["elasticities"] = by_name(r0.elasticities);
+  for (const R0Summary::Carried& each : r0.carried) {
+    json["elasticities_through"][each.name] = {{"derived", each.derived}, {"direct", each.direct}};
+  }
   json["shares"] = by_name(r0.shares);
   for (const R0Summary::Group& group : r0.groups) {
     json["groups"][group.name] = {{"share", group.share}, {"infections", group.infections}};
@@ -208,6 +228,7 @@ Json to_json(const Analysis& analysis) {
   json["endemic"] = is_listed ? equilibria_json(analysis.system, equilibria.endemic) : Json();
   json["other_equilibria"] =
       is_listed ? equilibria_json(analysis.system, equilibria.others) : Json();
+  if (analysis.growth) json["growth"] = growth_json(analysis.system, *analysis.growth);
   json["search"] = equilibria.method;
   json["conserved"] = equilibria.totals;
   json["order"] = analysis.order;
@@ -225,7 +246,9 @@ Json to_json(const Analysis& analysis) {
   add_claims(json, analysis);
   add_time(json, analysis);
   json["warnings"] = analysis.warnings;
-  json["notes"] = analysis.notes;
+  for (const Convention& each : analysis.conventions)
+    json["r0_conventions"].push_back({{"r0", each.r0}, {"line", each.line}});
+  json["notes"] = joined(mapped(analysis.conventions, &Convention::sentence), analysis.notes);
   return json;
 }
 

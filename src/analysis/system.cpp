@@ -81,10 +81,14 @@ Vector generic_state(const System& system, std::uint64_t stream) {
   return state;
 }
 
-double total_infected(const System& system, std::span<const double> state) {
+double sum_of(std::span<const double> values, const Indices& members) {
   double total = 0;
-  for (const std::size_t i : system.infected) total += state[i];
+  for (const std::size_t i : members) total += values[i];
   return total;
+}
+
+double total_infected(const System& system, std::span<const double> state) {
+  return sum_of(state, system.infected);
 }
 
 Nodes basic_parameters(const Model& model) {

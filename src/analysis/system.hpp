@@ -25,6 +25,12 @@ struct NamedValue {
   double value;
 };
 
+/// Compartments whose sum the equations keep only at one level, as they keep shares at 1.
+struct Shares {
+  Indices members;
+  double shortfall;  ///< That level, less the sum of the initial values. It is 0 or small.
+};
+
 /// Some of a model's equations, with time held still.
 struct System {
   Indices compartments;  ///< These index the model. All others count within the system.
@@ -36,7 +42,8 @@ struct System {
   Indices uninfected;
   Node time;
   double day = 0;
-  double scale = 1;  ///< The largest initial value, which tells people from shares.
+  double scale = 1;            ///< The largest initial value, which tells people from shares.
+  std::vector<Shares> shares;  ///< Empty until find_shares has looked for them.
 
   [[nodiscard]] std::size_t size() const { return states.size(); }
 };
@@ -54,6 +61,7 @@ Vector values_at(const Graph& graph, const System& system, expr::NodeSpan nodes,
                  std::span<const double> state);
 /// A state with no special property, the same for the same `stream`.
 Vector generic_state(const System& system, std::uint64_t stream);
+double sum_of(std::span<const double> values, const Indices& members);
 double total_infected(const System& system, std::span<const double> state);
 
 /// The parameters that are not derived from others.

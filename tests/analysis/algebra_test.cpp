@@ -4,7 +4,7 @@
 #include <gmock/gmock.h>
 
 #include "analysis/models.hpp"
-#include "analysis/proofs/prover.hpp"
+#include "analysis/symbolic/prover.hpp"
 #include "base/random.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"

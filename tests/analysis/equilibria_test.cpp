@@ -127,7 +127,7 @@ TEST(Bifurcation, MatchesTheFoldOfSaturatedTreatment) {
   ASSERT_EQ(found.special.size(), 1);
   EXPECT_EQ(found.special[0].kind, Branch::Event::fold);
   EXPECT_NEAR(found.special[0].value, fold, 1e-10);
-  EXPECT_NEAR(found.critical_r0.value(), fold / 0.5, 1e-10);
+  EXPECT_NEAR(found.subthreshold.value().least_r0, fold / 0.5, 1e-10);
 }
 
 TEST(Bifurcation, DoesNotDependOnWhereTheModelStarts) {

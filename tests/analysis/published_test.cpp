@@ -28,7 +28,7 @@ TEST(Published, SheddingIsATransferAndMovesNoPeople) {
     parameters = { bw = 1e-5, bi = 2e-4, g = 0.25, a = 10, xi = 0.1 }
     [equations]; S = '-S*(bw*W + bi*I)'; I = 'S*(bw*W + bi*I) - g*I'; W = 'a*I - xi*W'; R = 'g*I')",
                                     "1000*(bi + bw*a/xi)/g");
-  EXPECT_THAT(closed.notes, Contains(HasSubstr("Shedding, here `a*I` into W")));
+  EXPECT_THAT(closed.conventions.at(0).sentence(), HasSubstr("Shedding, here `a*I` into W"));
 }
 
 TEST(Published, VanDenDriesscheAndWatmoughsTreatmentModel) {
@@ -86,7 +86,7 @@ TEST(Published, StagesAreNoReservoirThoughTheirSourceLosesUnderAnotherName) {
     [equations]; S = '-b*S*(I + A)'; E = 'b*S*(I + A) - k*E'; I = 's1*E - g*I'; A = 's2*E - g*A'
     R = 'g*(I + A)')",
                                       "1000*b*(s1 + s2)/(k*g)");
-  EXPECT_THAT(analysis.notes, testing::IsEmpty());
+  EXPECT_TRUE(analysis.conventions.empty());
 }
 
 TEST(Published, EquationsWithTheLossInsideABracket) {

@@ -4,12 +4,16 @@
 #include <numbers>
 
 #include "analysis/bifurcation/centre_manifold.hpp"
+#include "base/lists.hpp"
 #include "expr/walk.hpp"
 
 namespace episteer::analysis {
 namespace {
 
 using model::Range;
+
+/// In a larger model, only the branch from R0 = 1 decides how far the default diagram runs.
+constexpr std::size_t most_explored_compartments = 30;
 
 Continuation continuation_in(const Model& model, Graph& graph, const System& system, Node parameter,
                              Signs signs) {
@@ -27,7 +31,8 @@ bool contains(Range range, double value) { return value >= range.low && value <=
 class BranchFollower {
  public:
   BranchFollower(const Model& model, const System& system, const BifurcationRequest& request)
-      : request_(request),
+      : model_(model),
+        request_(request),
         parameter_(request.parameter),
         system_(system),
         graph_(model.graph),
@@ -36,6 +41,7 @@ class BranchFollower {
     if (!request.has_r0) return;
     evaluator_.emplace(model, Nodes{parameter_.node}, system.day, WhenClosed::settled_state);
     curve_.emplace(*evaluator_, std::vector{parameter_}, 0);
+    disease_free_ = evaluator_->full_state(evaluator_->at({&parameter_.value, 1}));
     threshold_ = curve_->threshold();
     if (!threshold_) return;
     manifold_ = centre_manifold(*evaluator_, continuation_.equations(), graph_, parameter_.node,
@@ -44,7 +50,7 @@ class BranchFollower {
 
   Bifurcation run() {
     Bifurcation result{.parameter = parameter_.name, .value = parameter_.value};
-    if (const auto branch = from_threshold(wide_window())) {
+    if (const auto branch = from_threshold(wide_window(1.1))) {
       const double first_r0 = r0_at(branch->points[1].parameter());
       const bool backward =
           std::isfinite(manifold_->a) && manifold_->a != 0 ? manifold_->a > 0 : first_r0 < 1;
@@ -53,7 +59,7 @@ class BranchFollower {
       record(result, {*branch});
     }
     if (request_.diagram) {
-      result.diagram = draw(request_.window.value_or(default_window(result)));
+      result.diagram = draw(request_.window ? *request_.window : default_window(result));
       record(result, result.diagram->branches);
     }
     return result;
@@ -73,20 +79,27 @@ class BranchFollower {
     return {curve_->furthest(inside, window.low), curve_->furthest(inside, window.high)};
   }
 
-  [[nodiscard]] Range wide_window() const {
+  /// It reaches past the model's own value by the factor `margin`.
+  [[nodiscard]] Range wide_window(double margin) const {
     const double centre = threshold_.value_or(parameter_.value);
-    const auto [low, high] =
-        std::minmax({centre / 1e4, centre * 100, parameter_.value / 1.1, parameter_.value * 1.1});
+    const auto [low, high] = std::minmax(
+        {centre / 1e4, centre * 100, parameter_.value / margin, parameter_.value * margin});
     return admissible({low, high});
   }
 
-  /// Where there is a threshold, the window does not depend on the model's own value.
-  [[nodiscard]] Range default_window(const Bifurcation& found) const {
-    double far = threshold_ ? 3 * *threshold_ : 3 * parameter_.value;
-    for (const Bifurcation::SpecialPoint& point : found.special)
-      far = std::max(far, 1.3 * point.value);
-    if (far == 0) return admissible({request_.multistart.signs == Signs::any ? -1.0 : 1e-3, 1});
-    const auto [low, high] = std::minmax({far / 1e3, far});
+  /// It holds the threshold, the model's own value, and the special points of a wider window.
+  Range default_window(Bifurcation explored) {
+    const Range wide = wide_window(10);
+    if (system_.size() <= most_explored_compartments && wide.low < wide.high)
+      record(explored, branches_in(wide));
+    Vector marks = mapped(explored.special, &Bifurcation::SpecialPoint::value);
+    marks.insert(marks.end(), {parameter_.value, threshold_.value_or(parameter_.value)});
+    Vector ends{3 * marks.back()};
+    for (const double mark : marks) ends.insert(ends.end(), {mark / 3, 1.3 * mark});
+    const double far = std::ranges::max(ends, {}, [](double x) { return std::abs(x); });
+    if (far == 0) return admissible({request_.multistart.signs == Signs::any ? -1.0 : 0.0, 1});
+    ends.push_back(far / 1e3);
+    const auto [low, high] = std::ranges::minmax(ends);
     return admissible({low, high});
   }
 
@@ -110,31 +123,50 @@ class BranchFollower {
     return branch;
   }
 
-  void add_unconnected(Bifurcation::Diagram& diagram, EquilibriumEquations& equations,
-                       double value) {
+  void add_unconnected(std::vector<Branch>& branches, EquilibriumEquations& equations, double value,
+                       Range window) {
     equations.set({&value, 1}, system_.day);
     std::vector<Vector> states;
     request_.multistart.extend(states, equations);
+    std::erase_if(states,
+                  [&](const Vector& state) { return curve_ && !is_endemic(system_, state); });
+    keep_reachable(states, model_, system_, request_.bounds,
+                   Variation{parameter_.node, {value, value}});
     for (const Vector& state : states) {
-      if (curve_ && !is_endemic(system_, state)) continue;
       const auto passes_through = [&](const Branch& branch) {
         return std::ranges::any_of(continuation_.crossings(branch, value),
                                    [&](const Vector& x) { return same_state(system_, x, state); });
       };
-      if (std::ranges::any_of(diagram.branches, passes_through)) continue;
-      diagram.branches.push_back(continuation_.through(joined(state, {value}), diagram.window));
+      if (std::ranges::any_of(branches, passes_through)) continue;
+      branches.push_back(continuation_.through(joined(state, {value}), window));
     }
   }
 
-  Bifurcation::Diagram draw(Range window) {
-    Bifurcation::Diagram diagram{window};
-    if (auto branch = from_threshold(window)) diagram.branches.push_back(std::move(*branch));
+  /// Searches across the window, evenly and by ratio, and on both sides of each branch point.
+  std::vector<Branch> branches_in(Range window) {
+    std::vector<Branch> branches;
+    if (auto branch = from_threshold(window)) branches.push_back(std::move(*branch));
     EquilibriumEquations equations(graph_, system_, continuation_.equations().symbolic().totals,
                                    {parameter_.node});
-    for (const double share : {0.93, 0.07, 0.51, 0.29, 0.71}) {
-      add_unconnected(diagram, equations, std::lerp(window.low, window.high, share));
+    const auto search = [&](double value) {
+      if (contains(window, value)) add_unconnected(branches, equations, value, window);
+    };
+    for (const double share : {0.93, 0.07, 0.51, 0.29, 0.71})
+      search(std::lerp(window.low, window.high, share));
+    search(parameter_.value);
+    if (system_.size() > most_explored_compartments) return branches;
+    for (const double share : {2e-2, 6e-3, 2e-3}) search(std::lerp(window.low, window.high, share));
+    for (std::size_t k = 0; k < std::min<std::size_t>(branches.size(), 8); ++k) {
+      for (const Branch::Point& point : std::vector(branches[k].points)) {
+        if (point.event != Branch::Event::branch_point) continue;
+        for (const double factor : {0.98, 1.02}) search(factor * point.parameter());
+      }
     }
-    if (contains(window, parameter_.value)) add_unconnected(diagram, equations, parameter_.value);
+    return branches;
+  }
+
+  Bifurcation::Diagram draw(Range window) {
+    Bifurcation::Diagram diagram{window, branches_in(window)};
     if (!curve_) return diagram;
     diagram.values = linalg::linspace(window.low, window.high, 101);
     if (threshold_ && contains(window, *threshold_)) diagram.values.push_back(*threshold_);
@@ -148,11 +180,10 @@ class BranchFollower {
     result.special.clear();
     for (const Branch& branch : branches) {
       result.complete = result.complete && branch.complete;
+      record_subthreshold(result.subthreshold, branch);
       for (const Branch::Point& point : branch.points) {
-        const double r0 = r0_at(point.parameter());
-        if (r0 < result.critical_r0.value_or(1 - 1e-9)) result.critical_r0 = r0;
         if (point.event == Branch::Event::none) continue;
-        result.special.push_back({point.event, point.parameter(), r0,
+        result.special.push_back({point.event, point.parameter(), r0_at(point.parameter()),
                                   Vector(point.values.begin(), point.values.end() - 1),
                                   2 * std::numbers::pi / point.frequency});
       }
@@ -160,6 +191,30 @@ class BranchFollower {
     std::ranges::sort(result.special, {}, &Bifurcation::SpecialPoint::value);
   }
 
+  void record_subthreshold(std::optional<Bifurcation::Subthreshold>& below,
+                           const Branch& branch) const {
+    if (!curve_) return;
+    // A species that is absent from the whole branch would invade its unstable states.
+    const bool lacks_species = std::ranges::any_of(system_.uninfected, [&](std::size_t i) {
+      return disease_free_[i] > 0 &&
+             std::ranges::all_of(branch.points, [&](auto& point) { return point.values[i] == 0; });
+    });
+    for (const Branch::Point& point : branch.points) {
+      const double value = point.parameter();
+      const double r0 = r0_at(value);
+      const bool is_stable = point.unstable_count == 0;
+      if (!(r0 < 1 - 1e-9) || (lacks_species && !is_stable)) continue;
+      if (!(total_infected(system_, point.values) > 0)) continue;
+      if (!below) below = {r0, r0, value, {value, value}, false};
+      if (r0 < below->least_r0) below->value = value;
+      below->least_r0 = std::min(below->least_r0, r0);
+      below->most_r0 = std::max(below->most_r0, r0);
+      below->values = {std::min(below->values.low, value), std::max(below->values.high, value)};
+      below->any_stable = below->any_stable || is_stable;
+    }
+  }
+
+  const Model& model_;
   const BifurcationRequest& request_;
   const FreeParameter& parameter_;
   const System& system_;
@@ -167,6 +222,7 @@ class BranchFollower {
   Continuation continuation_;
   std::optional<R0Evaluator> evaluator_;
   std::optional<R0Curve> curve_;
+  Vector disease_free_;
   std::optional<double> threshold_;
   std::optional<CentreManifoldCoefficients> manifold_;
 };

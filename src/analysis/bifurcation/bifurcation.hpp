@@ -3,6 +3,7 @@
 #include "analysis/bifurcation/continuation.hpp"
 #include "analysis/equilibria/multistart.hpp"
 #include "analysis/r0/threshold.hpp"
+#include "analysis/structure/domain.hpp"
 
 namespace episteer::analysis {
 
@@ -23,6 +24,15 @@ struct Bifurcation {
     bool backward;  ///< The endemic branch leaves towards R0 < 1.
   };
 
+  /// The endemic states that were found where R0 is below 1.
+  struct Subthreshold {
+    double least_r0;
+    double most_r0;
+    double value;  ///< Where R0 is least.
+    model::Range values;
+    bool any_stable;
+  };
+
   struct Diagram {
     model::Range window;
     std::vector<Branch> branches;  ///< The disease-free state is not among them.
@@ -34,8 +44,7 @@ struct Bifurcation {
   double value;  ///< The model's own.
   std::optional<Threshold> threshold;
   std::vector<SpecialPoint> special;  ///< In order of value.
-  /// The least R0 at which an endemic state was found, if that is below 1.
-  std::optional<double> critical_r0;
+  std::optional<Subthreshold> subthreshold;
   std::vector<Vector> states;  ///< The branch from R0 = 1 has these at the model's own value.
   bool complete = true;        ///< Every branch was followed to its end.
   std::optional<Diagram> diagram;
@@ -47,6 +56,7 @@ struct BifurcationRequest {
   Multistart multistart;
   bool diagram = false;
   std::optional<model::Range> window;
+  std::vector<Bound> bounds;  ///< Branches beyond one of these are left out, if it is invariant.
 };
 
 /// Follows the endemic branch from R0 = 1. For a diagram, also every branch that a search finds.

@@ -73,8 +73,19 @@ std::optional<Vector> Continuation::bordered_solve(const Vector& point, const Ve
   Vector elements(jacobian.values().begin(), jacobian.values().end());
   Vector right = along_parameter(point.size(), for_tangent ? 1 : 0);
   if (!for_tangent) linalg::add_scaled(std::span(right).first(residual.size()), -1, residual);
-  return solve_scaled({point.size(), point.size(), joined(std::move(elements), normal)},
-                      std::move(right), sizes_at(point));
+  Matrix bordered(point.size(), point.size(), joined(std::move(elements), normal));
+  // Empty compartments that nothing fills stay exactly empty, as an absent strain must.
+  Indices moving = first_indices(point.size());
+  std::erase_if(moving, [&](std::size_t i) {
+    return i < residual.size() && point[i] == 0 && residual[i] == 0;
+  });
+  const std::vector<bool> moves =
+      moving.size() < point.size() ? downstream(bordered, moving) : std::vector(point.size(), true);
+  auto solution = solve_scaled(std::move(bordered), std::move(right), sizes_at(point));
+  for (std::size_t i = 0; solution && i < point.size(); ++i) {
+    if (!moves[i]) (*solution)[i] = 0;
+  }
+  return solution;
 }
 
 std::optional<Vector> Continuation::corrected(Vector point, const Vector& normal) {

@@ -16,8 +16,8 @@ std::shared_ptr<const EquilibriumEquations::Symbolic> make_symbolic(
   Nodes equations = system.rates;
   std::vector<bool> is_pivot(system.size());
   for (const ConservedQuantity& total : totals) {
-    equations[total.pivot] = graph(weighted_sum(graph, total, system.initial)) -
-                             weighted_sum(graph, total, system.states);
+    equations[total.pivot] =
+        graph(level_of(graph, total, system)) - weighted_sum(graph, total, system.states);
     is_pivot[total.pivot] = true;
   }
   const Nodes unknowns = joined(system.states, varied);

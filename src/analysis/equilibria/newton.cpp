@@ -71,12 +71,13 @@ void clear_rounding(const System& system, std::span<double> state) {
   }
 }
 
-std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs) {
+std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs,
+                             const Indices& deflated) {
   const System& system = equations.system();
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     EquilibriumEquations::Evaluation local = equations.at(state);
     Vector growth(state.size());
-    for (const std::size_t i : system.infected) {
+    for (const std::size_t i : deflated) {
       if (state[i] > 0 && !equations.symbolic().is_pivot[i])
         growth[i] = local.residual[i] / state[i];
     }
@@ -114,7 +115,7 @@ std::optional<Vector> pseudo_transient(EquilibriumEquations& equations, Vector s
     for (std::size_t i = 0; i < state.size(); ++i) state[i] = std::max(state[i] + (*step)[i], 0.0);
     clear_rounding(system, state);
     if (relative_size(*step, size) < 1e-6 && iteration >= fewest_euler_steps) {
-      return newton(equations, state, Signs::non_negative);
+      return newton(equations, state, Signs::non_negative, system.infected);
     }
     rate /= 2.5;
   }

@@ -16,9 +16,10 @@ Vector sizes(const System& system, std::span<const double> state);
 /// Sets to zero what is only rounding.
 void clear_rounding(const System& system, std::span<double> state);
 
-/// Newton's method for f(x) = 0. An infected compartment that starts above zero is solved for its
-/// growth per head, f_i / x_i = 0, which deflates the states without infection.
-std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs);
+/// Newton's method for f(x) = 0. Each of `deflated` that starts above zero is solved for its growth
+/// per head, f_i / x_i = 0, which keeps the method from the states where it is empty.
+std::optional<Vector> newton(EquilibriumEquations& equations, Vector state, Signs signs,
+                             const Indices& deflated);
 
 /// The equilibrium that a non-negative state moves towards, by pseudo-transient continuation
 /// (Kelley and Keyes 1998): implicit Euler steps (1/δ - ∂f/∂x) Δx = f, whose length δ grows until

@@ -41,6 +41,7 @@ struct Equilibrium {
   Spectrum spectrum;
   std::optional<RouthHurwitz> criterion;
   std::optional<double> critical_order;  ///< Stability changes at this Caputo order.
+  std::optional<double> r0;              ///< At a state without infection, if it is defined there.
 };
 
 }  // namespace episteer::analysis

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/proofs/prover.hpp"
+#include "analysis/symbolic/prover.hpp"
 #include "base/random.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
@@ -51,12 +51,21 @@ class GlobalStabilityCheck {
             values_at(graph_, system_, slopes, state_)};
   }
 
+  [[nodiscard]] bool is_extinction(const Equilibrium& other) const {
+    const auto is_empty = [&](const Indices& members) {
+      return sum_of(other.state, members) == 0 && sum_of(state_, members) > 0;
+    };
+    return linalg::max_abs(other.state) == 0 ||
+           (other.spectrum.stability != Stability::stable &&
+            std::ranges::any_of(evaluator_.transfers().populations, is_empty));
+  }
+
   Claim settles_without_infection() {
     if (!equilibria_.disease_free->is_isolated) {
       return {Verdict::undecided, "The disease-free state is not an isolated equilibrium."};
     }
     for (const Equilibrium& other : equilibria_.others) {
-      if (linalg::max_abs(other.state) == 0) continue;  // No one claims it for an empty population.
+      if (is_extinction(other)) continue;  // No one claims it for an empty population.
       return {Verdict::fails, "There is another equilibrium without infection.", other.state};
     }
     EquilibriumEquations equations(graph_, infection_free_,
@@ -95,18 +104,18 @@ class GlobalStabilityCheck {
     return change;
   }
 
-  /// The first uninfected member of each population is what the others leave of its limit. Its
+  /// The largest uninfected member of each population is what the others leave of its limit. Its
   /// symbol stands for the shortfall of the population.
   Substitution within_limits() {
+    Vector sizes(model_.compartments.size(), -1);
+    for (const std::size_t i : system_.uninfected) sizes[system_.compartments[i]] = state_[i];
     Substitution change;
     for (const Population& population : region_.populations) {
-      const auto first = std::ranges::find_if(population.members, [&](std::size_t i) {
-        return !model_.compartments[i].infected &&
-               std::ranges::binary_search(system_.compartments, i);
-      });
-      if (!population.limit || first == population.members.end()) continue;
+      const auto largest =
+          std::ranges::max_element(population.members, {}, [&](std::size_t i) { return sizes[i]; });
+      if (!population.limit || sizes[*largest] < 0) continue;
       Nodes taken = pick(model_.states(), population.members);
-      change.from.push_back(model_.compartments[*first].symbol);
+      change.from.push_back(model_.compartments[*largest].symbol);
       if (population.is_constant) std::erase(taken, change.from.back());
       change.to.push_back(*population.limit - graph_(graph_.sum(taken)));
     }
@@ -115,6 +124,9 @@ class GlobalStabilityCheck {
 
   bool is_non_negative_in_region(Node node) {
     if (prover_.is_non_negative(node)) return true;
+    const Domain& domain = region_.domain;
+    if (!domain.bounds().empty() && domain.is_non_negative(prover_, graph_, system_, node))
+      return true;
     const Node written_out = prover_.written_out(node);
     return std::ranges::any_of(std::array{within_limits(), below_caps()},
                                [&](const Substitution& change) {
@@ -148,6 +160,7 @@ class GlobalStabilityCheck {
     const double rate_scale = linalg::max_abs(point_.matrices.f.values());
     for (std::uint64_t trial = 0; trial < 300; ++trial) {
       const Vector state = random_state(trial);
+      if (!region_.domain.contains(state)) continue;
       const double rounding = 1e-9 * rate_scale * total_infected(system_, state);
       const Vector values = values_at(graph_, system_, nodes, state);
       if (std::ranges::any_of(values, [&](double x) { return x < -rounding; })) return state;

@@ -1,12 +1,13 @@
 #include "analysis/proofs/region.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 #include <fmt/format.h>
 
-#include "analysis/proofs/prover.hpp"
 #include "analysis/structure/transfers.hpp"
+#include "analysis/symbolic/prover.hpp"
+#include "base/lists.hpp"
 #include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
@@ -17,26 +18,22 @@ namespace {
 
 constexpr std::size_t most_compartments = 250;
 
-double sum_of(const Vector& values, const Indices& members) {
-  const Vector picked = pick(values, members);
-  return std::accumulate(picked.begin(), picked.end(), 0.0);
-}
-
 /// Bounds one population after another, each with the help of those before it.
 class PopulationBounds {
  public:
-  PopulationBounds(const Model& model, const Vector& disease_free)
+  PopulationBounds(const Model& model, const Vector& disease_free, const Domain& domain)
       : model_(model),
         disease_free_(disease_free),
+        domain_(domain),
+        live_(live_system(model, 0).compartments),
         graph_(model.graph),
         system_(whole_system(model, 0)),
         prover_(model, graph_, Prover::Controls::in_range) {}
 
   std::vector<Population> run() {
-    const Indices live = live_system(model_, 0).compartments;
     std::vector<Population> populations;
     for (Indices members : find_transfers(model_, graph_, system_).populations) {
-      const auto is_counter = [&](std::size_t i) { return !std::ranges::binary_search(live, i); };
+      const auto is_counter = [&](std::size_t i) { return !std::ranges::binary_search(live_, i); };
       if (std::ranges::all_of(members, is_counter)) continue;
       if (change(members) != expr::zero) std::erase_if(members, is_counter);
       populations.push_back({std::move(members)});
@@ -44,10 +41,12 @@ class PopulationBounds {
     for (std::size_t k = 0; k < populations.size(); ++k) {
       name(populations[k], populations.size() == 1 ? "N" : fmt::format("N_{}", k + 1));
     }
-    // A second pass serves a reservoir that is listed before the hosts who shed into it.
-    for (int pass = 0; pass < 2; ++pass) {
+    // Further passes serve a reservoir that is listed before the hosts who shed into it.
+    for (bool has_progressed = true; std::exchange(has_progressed, false);) {
       for (Population& population : populations) {
-        if (!population.limit) bound(population);
+        if (population.limit) continue;
+        bound(population);
+        has_progressed = has_progressed || population.limit;
       }
     }
     return populations;
@@ -86,6 +85,10 @@ class PopulationBounds {
     std::optional<Node> limit = linear_limit(population.members, rate);
     if (!limit && prover_.is_non_negative(-graph_(rate))) limit = graph_.constant(initial);
     if (!limit) limit = carrying_capacity(population.members, rate);
+    const std::optional<Node> ceiling_of_domain = domain_limit(population.members);
+    if (!limit || (ceiling_of_domain && prover_.range(*ceiling_of_domain).high <
+                                            (1 - 1e-9) * prover_.range(*limit).high))
+      limit = ceiling_of_domain;
     if (!limit) return;
 
     population.limit = prover_.range(*limit).high;
@@ -131,8 +134,18 @@ class PopulationBounds {
     return prover_.is_non_negative(-graph_(beyond)) ? std::optional(capacity) : std::nullopt;
   }
 
+  std::optional<Node> domain_limit(const Indices& members) {
+    if (!std::ranges::includes(live_, members)) return {};
+    const std::optional<double> limit = domain_.limit(mapped(members, [&](std::size_t i) {
+      return static_cast<std::size_t>(std::ranges::lower_bound(live_, i) - live_.begin());
+    }));
+    return limit ? std::optional(graph_.constant(*limit)) : std::nullopt;
+  }
+
   const Model& model_;
   const Vector& disease_free_;
+  const Domain& domain_;
+  Indices live_;
   Graph graph_;
   System system_;
   Prover prover_;
@@ -155,16 +168,41 @@ Claim judge_boundedness(const Region& region) {
           "bounds stay within them."};
 }
 
-}  // namespace
-
-Region find_region(const Model& model, const Vector& disease_free) {
-  Region region{.positivity = check_positivity(model), .names = whole_system(model, 0).names};
+Region region_within(Domain domain, Claim positivity, const Model& model,
+                     const Vector& disease_free) {
+  Region region{.positivity = std::move(positivity),
+                .names = whole_system(model, 0).names,
+                .domain = std::move(domain)};
   if (region.names.size() > most_compartments) {
     region.boundedness.reason = "The model is too large for bounds to be sought.";
     return region;
   }
-  region.populations = PopulationBounds(model, disease_free).run();
+  region.populations = PopulationBounds(model, disease_free, region.domain).run();
   region.boundedness = judge_boundedness(region);
+  return region;
+}
+
+}  // namespace
+
+Region find_region(const Model& model, const Vector& disease_free) {
+  Region region = region_within({}, check_positivity(model), model, disease_free);
+  const System system = live_system(model, 0);
+  if (region.boundedness.verdict == Verdict::proved || system.size() > most_bounded_compartments)
+    return region;
+
+  const Vector free = disease_free.empty() ? Vector() : pick(disease_free, system.compartments);
+  const bool is_always_positive = region.positivity.verdict == Verdict::proved;
+  std::vector<Bound> candidates;
+  for (const auto more : {suggested_bounds, population_ceilings}) {
+    candidates = joined(std::move(candidates), more(model, system, free));
+    Domain domain = invariant_domain(model, system, candidates);
+    Claim positivity = is_always_positive
+                           ? region.positivity
+                           : check_positivity(model, domain, bracket_ceilings(model, system));
+    Region narrower = region_within(std::move(domain), std::move(positivity), model, disease_free);
+    if (narrower.boundedness.verdict == Verdict::proved) return narrower;
+    if (region.positivity.verdict != Verdict::proved) region = std::move(narrower);
+  }
   return region;
 }
 

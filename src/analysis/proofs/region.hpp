@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/system.hpp"
+#include "analysis/structure/domain.hpp"
 #include "analysis/verdict.hpp"
 #include "expr/print/formula.hpp"
 
@@ -23,13 +23,16 @@ struct Region {
   Claim boundedness;
   std::vector<Population> populations;
   std::vector<std::string> names;  ///< It names all the compartments, as in a witness.
+  Domain domain;  ///< Of the live system. It has bounds only where a proof needed them.
 };
 
 /// `disease_free` has a value for each of the model's compartments, or is empty. Bounds are sought
 /// for at most 250 compartments.
 Region find_region(const Model& model, const Vector& disease_free);
 
-/// No compartment can go negative if none falls while it is empty.
-Claim check_positivity(const Model& model);
+/// No compartment can go negative if none falls while it is empty, within an invariant domain of
+/// the live system. A state at which one does must keep to the `presumed` bounds too.
+Claim check_positivity(const Model& model, const Domain& domain = {},
+                       const std::vector<Bound>& presumed = {});
 
 }  // namespace episteer::analysis

@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 
 #include "analysis/equilibria/newton.hpp"
+#include "analysis/equilibria/stability.hpp"
+#include "analysis/structure/domain.hpp"
 #include "expr/derivative.hpp"
 #include "expr/term.hpp"
 #include "expr/walk.hpp"
@@ -82,7 +84,7 @@ Nodes returned_state(const Model& model, Graph& graph, const System& system,
     const Term room = graph(graph.sum(pick(system.initial, targets)));
     const bool is_empty = expr::evaluate(graph, room) == 0;
     for (const std::size_t i : targets) {
-      Node share = i == targets.front() ? expr::one : expr::zero;
+      Node share = graph.constant(1 / static_cast<double>(targets.size()));
       if (targets.size() > 1 && !is_empty) share = graph(system.initial[i]) / room;
       state[i] = graph(state[i]) + graph(graph.sum(infected)) * share;
     }
@@ -116,15 +118,20 @@ bool grows_with(const Graph& graph, Node term, Node compartment) {
 }
 
 /// Births that balance deaths keep the totals too. They differ from a move in that a compartment
-/// adds to itself.
+/// adds to itself. Those that only cancel its own deaths change nothing, and do not count.
 bool has_births(const Graph& graph, const System& system) {
-  Nodes births;
+  const Vector state = generic_state(system, 0);
   for (std::size_t i = 0; i < system.size(); ++i) {
+    Nodes births;
     for (const auto& [term, added] : expr::terms(graph, system.rates[i])) {
       if (added && grows_with(graph, term, system.states[i])) births.push_back(term);
     }
+    if (births.empty()) continue;
+    const double most = linalg::max_abs(values_at(graph, system, births, state));
+    const double net = values_at(graph, system, {&system.rates[i], 1}, state)[0];
+    if (most > 0 && std::abs(net) > 1e-14 * most) return true;
   }
-  return linalg::max_abs(values_at(graph, system, births, generic_state(system, 0))) > 0;
+  return false;
 }
 
 /// Whether people only move between the compartments, and none is born or dies.
@@ -149,7 +156,7 @@ std::optional<Vector> isolated_equilibrium(EquilibriumEquations& equations, cons
   const double rounding = 1e-15 * linalg::max_abs(*state);
   for (double& x : *state) {
     if (x < -1e3 * rounding) return {};
-    if (x < rounding) x = 0;
+    if (x <= rounding) x = 0;
   }
   return state;
 }
@@ -182,6 +189,21 @@ DiseaseFreeSolver::DiseaseFreeSolver(const Model& model, Graph& graph, const Sys
       is_susceptible_(pick(transfers.is_susceptible, system.uninfected)) {
   const std::optional<Nodes> given = given_state(model, graph);
   given_ = given.has_value();
+  for (const Indices& members : transfers.populations) {
+    Indices& places = populations_.emplace_back();
+    for (const std::size_t i : members) {
+      const auto place = std::ranges::lower_bound(system.uninfected, i);
+      if (place != system.uninfected.end() && *place == i)
+        places.push_back(place - system.uninfected.begin());
+    }
+  }
+  if (std::ranges::count(is_susceptible_, true) == 0 && system_.size() > 0) {
+    has_implicit_susceptibles_ =
+        std::ranges::any_of(bracket_ceilings(model, system), [&](const Bound& bound) {
+          return sum_of(bound.weights, system.infected) < 0 &&
+                 sum_of(bound.weights, system.uninfected) < 0;
+        });
+  }
   system_.initial = given
                         ? pick(*given, system_.compartments)
                         : pick(returned_state(model, graph, system, transfers), system.uninfected);
@@ -220,12 +242,24 @@ DiseaseFreeSolver::Solution DiseaseFreeSolver::solve(std::span<const double> fre
     EquilibriumEquations equations = chosen;
     equations.set(free_values, day);
     std::optional<Vector> state = isolated_equilibrium(equations, start);
-    if (state && linalg::max_abs(*state) > 0 && !is_absorbing(chosen, start, *state)) {
+    if (state && is_reached(equations, start, *state) && !is_absorbing(chosen, start, *state)) {
       const bool has_totals = !chosen.symbolic().totals.empty();
       return {std::move(*state), has_totals ? Origin::on_totals : Origin::equilibrium, &chosen};
     }
   }
   return {std::move(start), given_ ? Origin::file : Origin::initial_state, nullptr};
+}
+
+/// Extinction solves the equations of a growing population too, but that population moves away from
+/// it. A state with no one alive is of no use to R0 in any case.
+bool DiseaseFreeSolver::is_reached(EquilibriumEquations& equations, const Vector& start,
+                                   const Vector& end) const {
+  if (linalg::max_abs(end) == 0 && !has_implicit_susceptibles_) return false;
+  return std::ranges::none_of(populations_, [&](const Indices& members) {
+    if (sum_of(end, members) > 0 || sum_of(start, members) == 0) return false;
+    const Matrix own = submatrix(equations.at(end).jacobian, members, members);
+    return linalg::all_finite(own.values()) && spectrum(own, 1).unstable_count > 0;
+  });
 }
 
 /// Whether a constant population's equilibrium is only where it ends up for good: some immunity

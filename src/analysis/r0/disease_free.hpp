@@ -45,11 +45,16 @@ class DiseaseFreeSolver {
   Nodes add_candidates(Graph& graph, const Nodes& free, WhenClosed when_closed);
   [[nodiscard]] bool is_absorbing(const EquilibriumEquations& equations, const Vector& start,
                                   const Vector& end) const;
+  [[nodiscard]] bool is_reached(EquilibriumEquations& equations, const Vector& start,
+                                const Vector& end) const;
 
   System system_;
   bool given_;
   bool keeps_start_ = false;  ///< The population is closed, at least at the model's own values.
   std::vector<bool> is_susceptible_;
+  std::vector<Indices> populations_;
+  /// The susceptible have no compartment, being what the others leave, as in beta*(1 - I - R)*I.
+  bool has_implicit_susceptibles_ = false;
   Matrix feeds_;  ///< Whether the rate of row i reads compartment j.
   /// The last holds for any values. One before it has totals that hold only by coincidence, as
   /// when a birth rate equals a death rate.

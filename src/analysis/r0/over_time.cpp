@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "expr/derivative.hpp"
+#include "expr/term.hpp"
 #include "expr/walk.hpp"
 #include "model/ties.hpp"
 #include "solve/events/breakpoints.hpp"
@@ -136,13 +137,40 @@ Nodes per_case_factors(Graph& graph, const System& system, const Nodes& rates) {
   return factors;
 }
 
+Node weighted(Graph& graph, const Nodes& weights, const Nodes& nodes) {
+  Term sum = graph(expr::zero);
+  for (std::size_t j = 0; j < nodes.size(); ++j) sum = sum + graph(weights[j]) * nodes[j];
+  return sum;
+}
+
+/// The coefficients with which the infected add up to the rate. A term such as k S I² has twice
+/// that as its derivative, so the derivatives of such a term are scaled to give its value.
+Nodes per_case(Graph& graph, const System& system, const Nodes& inputs, Node rate) {
+  const Nodes infected = pick(system.states, system.infected);
+  Nodes row(infected.size(), expr::zero);
+  for (const auto& [term, added] : expr::terms(graph, rate)) {
+    const Nodes slopes = expr::gradient(graph, term, inputs);
+    const Term scale = (graph(term) + 1e-300) / (graph(weighted(graph, slopes, infected)) + 1e-300);
+    for (std::size_t j = 0; j < row.size(); ++j)
+      row[j] = graph(row[j]) + (added ? scale : -scale) * slopes[j];
+  }
+  return row;
+}
+
 SparseNodes rates_per_case(Graph& graph, const System& system, const Nodes& rates) {
   const std::size_t m = system.infected.size();
-  const Nodes inputs =
-      joined(pick(system.states, system.infected), per_case_factors(graph, system, rates));
+  const Nodes infected = pick(system.states, system.infected);
+  const Nodes inputs = joined(infected, per_case_factors(graph, system, rates));
   const Nodes wide = expr::jacobian(graph, rates, inputs);
   Nodes square;
-  for (std::size_t i = 0; i < m * m; ++i) square.push_back(wide[i / m * inputs.size() + i % m]);
+  for (std::size_t i = 0; i < m; ++i) {
+    const auto first = wide.begin() + static_cast<std::ptrdiff_t>(i * inputs.size());
+    const Nodes row(first, first + static_cast<std::ptrdiff_t>(m));
+    const Nodes both{rates[i], weighted(graph, row, infected)};
+    const Vector values = values_at(graph, system, both, generic_state(system, 0));
+    const bool is_linear = !(std::abs(values[0] - values[1]) > 1e-9 * std::abs(values[0]));
+    square = joined(std::move(square), is_linear ? row : per_case(graph, system, inputs, rates[i]));
+  }
   return {square, m, m};
 }
 

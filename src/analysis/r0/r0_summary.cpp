@@ -2,13 +2,20 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
+#include <tuple>
 
 #include "analysis/r0/next_generation.hpp"
+#include "base/text.hpp"
+#include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
 #include "expr/walk.hpp"
+#include "model/overrides.hpp"
 
 namespace episteer::analysis {
 namespace {
+
+constexpr std::size_t most_parameters_traced = 2000;
 
 double& entry(std::vector<NamedValue>& list, const std::string& name) {
   const auto found = std::find_if(list.rbegin(), list.rend(),
@@ -58,6 +65,57 @@ std::vector<NamedValue> elasticities(const Model& model, const R0Evaluator& eval
     if (std::abs(item.value) < 1e-13) item.value = 0;  // What is left when terms cancel.
   }
   return found;
+}
+
+/// By the chain rule, a derived parameter q adds its own elasticity, times d log q / d log p, to
+/// that of each parameter p in its definition.
+std::vector<R0Summary::Carried> carried_elasticities(const Model& model,
+                                                     const std::vector<NamedValue>& totals,
+                                                     double day) {
+  std::map<std::string, double> total;
+  for (const auto& [name, value] : totals) total[name] = value;
+  Graph graph = model.graph;
+  const Nodes nodes = expr::nodes_of(model.parameters, &model::Constant::node);
+  std::vector<R0Summary::Carried> found;
+  for (const model::Constant& derived : model.parameters) {
+    if (!derived.derived || total[derived.name] == 0) continue;
+    const Node definition = graph.operands(derived.node)[0];
+    Nodes used = expr::reachable(graph, {&definition, 1}, nodes);
+    std::erase_if(used, [&](Node node) { return graph.op(node) != Op::named; });
+    const Vector slopes =
+        expr::evaluate(graph, expr::gradient(graph, definition, used), {&model.time, 1}, {&day, 1});
+    for (std::size_t k = 0; k < used.size(); ++k) {
+      const std::string name = model::base_name(graph.name(used[k]));
+      const double part =
+          total[derived.name] * slopes[k] * expr::evaluate(graph, used[k]) / derived.value;
+      if (part == 0 || !std::isfinite(part) || !total.contains(name)) continue;
+      auto carried = std::ranges::find(found, name, &R0Summary::Carried::name);
+      if (carried == found.end()) carried = found.insert(carried, {name, {}, total[name]});
+      add_once(carried->derived, model::base_name(derived.name));
+      carried->direct -= part;
+    }
+  }
+  for (R0Summary::Carried& each : found) {
+    if (std::abs(each.direct) < 1e-12) each.direct = 0;
+  }
+  return found;
+}
+
+/// For each node, the fewest nodes that are written before it in any of the roots.
+std::map<Node, std::size_t> places_in(const Graph& graph, const Nodes& roots) {
+  std::map<Node, std::size_t> places;
+  for (const Node root : roots) {
+    std::set<Node> seen;
+    for (Nodes pending{root}; !pending.empty();) {
+      const Node node = pending.back();
+      pending.pop_back();
+      if (!seen.insert(node).second) continue;
+      std::size_t& place = places.try_emplace(node, seen.size()).first->second;
+      place = std::min(place, seen.size());
+      for (int k = arity(graph.op(node)); k-- > 0;) pending.push_back(graph.operands(node)[k]);
+    }
+  }
+  return places;
 }
 
 /// R0 is homogeneous in F, so its elasticities to the columns of F add up to 1.
@@ -112,6 +170,8 @@ R0Summary summarise(const Model& model, const R0Evaluator& evaluator,
                     .matrices = point.matrices};
   if (point.r0 == 0) return summary;
   summary.elasticities = elasticities(model, evaluator, point);
+  if (model.parameters.size() <= most_parameters_traced)
+    summary.carried = carried_elasticities(model, summary.elasticities, point.day);
   add_shares(summary, model, system);
   add_strains(summary);
   return summary;
@@ -122,7 +182,11 @@ std::vector<FreeParameter> transmission_parameters(const Model& model, const R0E
   const Nodes in_f = expr::reachable(evaluator.graph(), evaluator.next_generation().f().nodes);
   const Nodes in_v = expr::reachable(evaluator.graph(), evaluator.next_generation().v().nodes);
   const Nodes in_start = expr::reachable(model.graph, evaluator.system().initial);
-  std::multimap<std::int64_t, FreeParameter> by_penalty;
+  const std::map<Node, std::size_t> places =
+      places_in(evaluator.graph(),
+                expr::nodes_of(evaluator.infections().routes, &model::NewInfections::Route::rate));
+  std::multimap<std::tuple<std::int64_t, std::size_t, bool, std::int64_t, double>, FreeParameter>
+      by_penalty;
   for (const FreeParameter& parameter : independent_parameters(model, evaluator.system().day)) {
     const auto elasticity = std::ranges::find(r0.elasticities, parameter.name, &NamedValue::name);
     if (elasticity == r0.elasticities.end() || elasticity->value == 0) continue;
@@ -132,7 +196,12 @@ std::vector<FreeParameter> transmission_parameters(const Model& model, const R0E
     const bool transmits = is_in(in_f) && !is_in(in_v) && elasticity->value > 0;
     const double penalty = std::min(std::abs(elasticity->value - 1), 1.0) + 4 * !transmits +
                            2 * (is_in(in_start) || std::isfinite(parameter.limits.high));
-    by_penalty.emplace(std::lround(1e6 * penalty), parameter);  // Rounding must not break a tie.
+    const std::size_t place =
+        places.contains(parameter.node) ? places.at(parameter.node) : SIZE_MAX;
+    // Neither rounding nor the order of the file may break a tie.
+    by_penalty.emplace(std::tuple(std::lround(1e6 * penalty), place, !is_in(in_v),
+                                  -std::lround(1e6 * std::abs(elasticity->value)), parameter.value),
+                       parameter);
   }
   std::vector<FreeParameter> parameters;
   for (const auto& entry : by_penalty) parameters.push_back(entry.second);

@@ -24,6 +24,13 @@ struct R0Summary {
     double r0;
   };
 
+  /// A parameter from which others are defined, so that its elasticity includes theirs.
+  struct Carried {
+    std::string name;
+    std::vector<std::string> derived;
+    double direct;  ///< Its elasticity with those held.
+  };
+
   double value;
   Origin origin;
   std::vector<Infection> new_infections;
@@ -33,6 +40,7 @@ struct R0Summary {
   /// d log R0 / d log p; none if R0 is 0. A parameter by group has one for each group, after one
   /// for scaling them all.
   std::vector<NamedValue> elasticities;
+  std::vector<Carried> carried;
   std::vector<NamedValue> shares;  ///< Each infectious compartment has one, over all groups.
   std::vector<Group> groups;
   std::vector<Strain> strains;  ///< Empty unless there are several.
@@ -43,7 +51,8 @@ R0Summary summarise(const Model& model, const R0Evaluator& evaluator,
                     const R0Evaluator::Point& point);
 
 /// The parameters that R0 depends on. Those that scale transmission most purely come first: they
-/// are in F and not in V, with an elasticity near 1.
+/// are in F and not in V, with an elasticity near 1. Among equals, the first to be written in a
+/// term of new infections comes first, and never the first in the file.
 std::vector<FreeParameter> transmission_parameters(const Model& model, const R0Evaluator& evaluator,
                                                    const R0Summary& r0);
 

@@ -11,10 +11,13 @@ struct ConservedQuantity {
 };
 
 /// The totals that hold at the model's values, and still hold when the `varied` nodes change.
-/// They span the left null space that the rates and their Jacobian share at generic states.
+/// They span the left null space that the rates and their Jacobian share at generic states. The
+/// system's shares count too, unless the varied nodes move their level.
 std::vector<ConservedQuantity> conserved_quantities(Graph& graph, const System& system,
                                                     const Nodes& varied = {});
 
 Node weighted_sum(Graph& graph, const ConservedQuantity& total, const Nodes& nodes);
+/// The value that the total keeps.
+Node level_of(Graph& graph, const ConservedQuantity& total, const System& system);
 
 }  // namespace episteer::analysis

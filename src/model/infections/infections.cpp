@@ -53,24 +53,9 @@ std::string choice_text(const Model& model, const Routes& routes) {
              choice_text(model, clear));
 }
 
-std::vector<std::string> notes_on_shedding(const Model& model, const Graph& graph,
-                                           const std::vector<Inflow>& inflows) {
-  std::vector<std::string> terms;
-  for (const Inflow& inflow : inflows) {
-    const Compartment& target = model.compartments[inflow.target];
-    if (inflow.kind != Inflow::Kind::shedding || target.group != 0) continue;
-    terms.push_back(fmt::format("`{}` into {}", expr::to_text(graph, inflow.term), target.name));
-  }
-  if (terms.empty()) return {};
-  return {
-      fmt::format("Shedding, here {}, counts as a transfer and not as new infections. Naming it in "
-                  "`new_infections` would give another R0, with the same threshold of 1.",
-                  list_in_words(terms))};
-}
-
 NewInfections of_equations(const Model& model, Graph& copy) {
   const std::vector<Inflow> inflows = classify_inflows(model, copy);
-  NewInfections found{.notes = notes_on_shedding(model, copy, inflows)};
+  NewInfections found;
   for (const Inflow& inflow : inflows) {
     if (inflow.kind != Inflow::Kind::infection) continue;
     found.routes.push_back({expr::to_text(copy, inflow.term), inflow.target, inflow.term});

@@ -16,7 +16,6 @@ struct NewInfections {
   Nodes by_compartment;  ///< For every compartment; zero for most.
   Node total;
   bool chosen_in_file = false;
-  std::vector<std::string> notes;  ///< On terms that could have been read another way.
 };
 
 /// `copy` is a copy of the model's graph. Rejects a model without `infected`, and equations in

@@ -12,14 +12,6 @@ using expr::SignedTerm;
 
 constexpr int most_brackets_opened = 100;  ///< In one equation.
 
-Node product_of(Graph& graph, const std::vector<Factor>& factors) {
-  Node product = expr::one;
-  for (const auto& [node, divides] : factors) {
-    product = graph.make(divides ? Op::divide : Op::multiply, product, node);
-  }
-  return product;
-}
-
 class TermSplitter {
  public:
   TermSplitter(const Model& model, Graph& graph)
@@ -113,6 +105,14 @@ std::vector<Factor> factors_of(const Graph& graph, Node product) {
     }
   }
   return found;
+}
+
+Node product_of(Graph& graph, const std::vector<Factor>& factors) {
+  Node product = expr::one;
+  for (const auto& [node, divides] : factors) {
+    product = graph.make(divides ? Op::divide : Op::multiply, product, node);
+  }
+  return product;
 }
 
 std::vector<Terms> signed_terms(const Model& model, Graph& copy) {

@@ -15,6 +15,7 @@ struct Factor {
 
 /// The factors of a product as written: it opens neither sums nor names.
 std::vector<Factor> factors_of(const Graph& graph, Node product);
+Node product_of(Graph& graph, const std::vector<Factor>& factors);
 
 /// What each compartment gains and loses: the terms of its equation as written. Only a bracket that
 /// holds both a gain and the compartment's own loss is multiplied out, as in (beta*S - gamma)*I or

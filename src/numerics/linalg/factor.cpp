@@ -29,6 +29,8 @@ Matrix Lu::solve(const Matrix& b) const {
 }
 
 double Lu::reciprocal_condition() const {
+  // Eigen's estimate divides by the pivots, and can come out as anything if one of them is 0.
+  if ((factors_->lu.matrixLU().diagonal().array() == 0).any()) return 0;
   const double estimate = factors_->lu.rcond();
   return std::isfinite(estimate) ? estimate : 0;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/outcomes.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "sections/analysis/parts.hpp"
@@ -75,11 +76,15 @@ std::vector<std::string> numbered(std::string_view prefix, std::size_t count) {
 }
 
 report::Table state_table(const Analysis& analysis, const std::vector<Column>& columns) {
-  return table_of("equilibria", "Equilibria", columns,
-                  analysis::joined(analysis.system.names, {"Stability"}),
-                  [](const Column& column, std::size_t i) -> report::Cell {
+  std::vector<std::string> labels = analysis::joined(analysis.system.names, {"Stability"});
+  if (analysis.r0 && !analysis.equilibria.others.empty()) labels.emplace_back("R0");
+  return table_of("equilibria", "Equilibria", columns, labels,
+                  [&](const Column& column, std::size_t i) -> report::Cell {
                     const linalg::Vector& state = column.equilibrium->state;
-                    return i < state.size() ? report::Cell(state[i], 6) : column.stability;
+                    if (i < state.size()) return {state[i], 6};
+                    if (i == state.size()) return column.stability;
+                    if (const auto& r0 = column.equilibrium->r0) return {*r0, 6};
+                    return is_endemic(analysis.system, state) ? "" : "not defined";
                   });
 }
 
@@ -137,7 +142,11 @@ std::string describe_disease_free(const Analysis& analysis) {
   std::string text = "The disease-free state is ";
   switch (analysis.r0->origin) {
     case analysis::Origin::equilibrium:
-      text += "the model's equilibrium without infection.";
+      text += std::ranges::any_of(
+                  analysis.equilibria.others,
+                  [](const Equilibrium& other) { return linalg::max_abs(other.state) > 0; })
+                  ? "the equilibrium that the initial state leads to without infection."
+                  : "the model's equilibrium without infection.";
       break;
     case analysis::Origin::on_totals:
       text += "the equilibrium without infection that has the initial size of the population.";
@@ -145,7 +154,8 @@ std::string describe_disease_free(const Analysis& analysis) {
     case analysis::Origin::initial_state:
       text +=
           "the initial state with the infected returned to the susceptible, since the "
-          "equations do not single one out, as in a closed population.";
+          "equations do not single one out";
+      text += analysis.growth ? "." : ", as in a closed population.";
       break;
     case analysis::Origin::file:
       text += "the one that [disease_free] gives.";
@@ -217,6 +227,79 @@ std::string equilibria_finding(const model::Model& model, const Analysis& analys
                      join(parts, "; one "));
 }
 
+/// The other equilibria without infection at which R0 is above 0, if there are any.
+std::optional<std::string> other_hosts_finding(const Analysis& analysis) {
+  std::vector<std::string> values;
+  for (const Equilibrium& other : analysis.equilibria.others) {
+    if (other.r0.value_or(0) > 0) values.push_back(readable(*other.r0));
+  }
+  if (values.empty() || values.size() > 6) return {};
+  return fmt::format("Without infection the model can also rest at {}, where R0 is {}.",
+                     values.size() == 1 ? "another state" : counted(values.size(), "other state"),
+                     list_in_words(values));
+}
+
+std::string shares_finding(const model::Model& model, const Analysis& analysis) {
+  const analysis::Growth& growth = *analysis.growth;
+  const auto settled =
+      std::ranges::find(growth.endemic, Stability::stable, &analysis::SteadyShares::stability);
+  if (settled == growth.endemic.end()) {
+    const bool is_lost = growth.disease_free->stability == Stability::stable;
+    return fmt::format("Without infection the population grows without bound, {}.{}",
+                       analysis::pace_in_words(model.axis, growth.disease_free->rate),
+                       is_lost ? " The share of a small outbreak in it falls to 0." : "");
+  }
+  analysis::Indices infected = analysis.system.infected;
+  std::erase_if(infected,
+                [&](std::size_t i) { return !std::ranges::binary_search(growth.population, i); });
+  std::string finding = fmt::format("With the disease the population {}, {}, and its shares settle",
+                                    settled->rate > 0 ? "grows without bound" : "dies out",
+                                    analysis::pace_in_words(model.axis, settled->rate));
+  if (infected.empty()) return finding + ".";
+  return fmt::format("{}, with {}% in {}.", finding,
+                     readable(100 * analysis::sum_of(settled->state, infected)),
+                     simulation::written_sum(analysis::pick(analysis.system.names, infected)));
+}
+
+void add_steady_shares(report::Section& section, const model::Model& model,
+                       const Analysis& analysis) {
+  const analysis::Growth& growth = *analysis.growth;
+  const std::vector<std::string>& names = analysis.system.names;
+  section.findings.push_back(shares_finding(model, analysis));
+  section.add(report::Heading{"Steady shares"});
+  const auto named = [&](const analysis::Indices& some) {
+    return simulation::written_sum(analysis::pick(names, some));
+  };
+  std::string text = fmt::format(
+      "On these solutions {} changes exponentially, and {} a fixed amount per head of it.",
+      named(growth.population),
+      growth.per_head.size() == names.size() ? "each compartment is"
+                                             : "each term of " + named(growth.per_head) + " is");
+  if (growth.per_head.size() < names.size())
+    text += " The other compartments rest at the values given.";
+  if (growth.threshold) {
+    text += fmt::format(
+        " R0 tells whether the number infected rises at first. Their share rises only if they "
+        "outpace the population, and the number that must exceed 1 for that is {}.",
+        rounded(*growth.threshold, 7));
+  }
+  section.add(report::Paragraph{text});
+  report::Table table{"steady_shares", "Steady shares", {""}};
+  for (const std::string& label : analysis::joined(names, {"Rate of growth", "Stability"}))
+    table.rows.push_back({label});
+  const auto add_column = [&](const std::string& title, const analysis::SteadyShares& shares) {
+    table.header.push_back(title);
+    for (std::size_t i = 0; i < names.size(); ++i) table.rows[i].emplace_back(shares.state[i], 6);
+    table.rows[names.size()].emplace_back(shares.rate, 6);
+    table.rows.back().emplace_back(in_words(shares.stability));
+  };
+  if (growth.disease_free) add_column("Disease-free", *growth.disease_free);
+  for (std::size_t k = 0; k < growth.endemic.size(); ++k)
+    add_column(growth.endemic.size() == 1 ? "Endemic" : fmt::format("Endemic {}", k + 1),
+               growth.endemic[k]);
+  section.add(std::move(table));
+}
+
 report::Table special_table(const TimeAxis& axis, const Analysis& analysis) {
   const Bifurcation& bifurcation = *analysis.bifurcation;
   report::Table table{"bifurcations", "Special points", {"Kind", bifurcation.parameter, "R0"}};
@@ -266,7 +349,11 @@ void add_forced_states(report::Section& section, const TimeAxis& axis, const Ana
 void add_equilibria(report::Section& section, const model::Model& model, const Analysis& analysis) {
   section.add(report::Heading{"Equilibria"});
   if (analysis.is_forced) return add_forced_states(section, model.axis, analysis);
-  if (analysis.equilibria.searched) section.findings.push_back(equilibria_finding(model, analysis));
+  const bool has_only_shares =
+      analysis.growth && !analysis.growth->endemic.empty() && analysis.equilibria.endemic.empty();
+  if (analysis.equilibria.searched && !has_only_shares)
+    section.findings.push_back(equilibria_finding(model, analysis));
+  if (const auto finding = other_hosts_finding(analysis)) section.findings.push_back(*finding);
   if (analysis.r0) section.add(report::Paragraph{describe_disease_free(analysis)});
   const std::vector<expr::Formula>& state = analysis.formulas.disease_free;
   if (!state.empty()) section.add(report::Formulas{state});
@@ -281,6 +368,7 @@ void add_equilibria(report::Section& section, const model::Model& model, const A
   }
   add_routh_hurwitz(section, columns);
   add_polynomial(section, analysis.formulas.polynomial);
+  if (analysis.growth) add_steady_shares(section, model, analysis);
 }
 
 void add_bifurcation(report::Section& section, const model::Model& model,

@@ -38,6 +38,17 @@ class Stretches {
   report::Series unstable_{.name = "Unstable", .style = Style::dashed, .colour = 1};
 };
 
+/// Whether a point of interest would be lost against the left edge of an even scale.
+bool needs_log_axis(const Bifurcation& bifurcation) {
+  const model::Range window = bifurcation.diagram->window;
+  Vector marks{bifurcation.value};
+  if (bifurcation.threshold) marks.push_back(bifurcation.threshold->value);
+  for (const Bifurcation::SpecialPoint& point : bifurcation.special) marks.push_back(point.value);
+  return window.low > 0 && std::ranges::any_of(marks, [&](double mark) {
+           return mark >= window.low && mark < window.high / 30;
+         });
+}
+
 report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& label,
                            const std::function<double(const Vector&)>& height) {
   const Bifurcation::Diagram& diagram = *bifurcation.diagram;
@@ -55,6 +66,7 @@ report::XyChart diagram_of(const Bifurcation& bifurcation, const std::string& la
     }
   }
   report::XyChart chart{.x = {bifurcation.parameter}, .y = {label}, .series = stretches.series()};
+  if (needs_log_axis(bifurcation)) chart.x.scale = report::Scale::log;
   report::Series marks{.style = Style::points, .colour = report::grey};
   for (const Bifurcation::SpecialPoint& point : bifurcation.special) {
     marks.x.push_back(point.value);

@@ -22,6 +22,8 @@ constexpr std::size_t most_tabled = 64;
 
 std::string_view meaning_of_r0(const Analysis& analysis) {
   const double r0 = analysis.r0->value;
+  if (const auto& free = analysis.equilibria.disease_free; free && !free->attracts)
+    return "it refers to a state at which the population does not stay, so it is no threshold";
   if (r0 >= 1) return r0 == 1 ? "just on the threshold" : "a few cases can start an epidemic";
   if (const auto& free = analysis.equilibria.disease_free; free && !free->is_equilibrium) {
     return "a small outbreak shrinks at first, but the population is not steady, so that can "
@@ -252,6 +254,30 @@ void add_groups(report::Section& section, const R0Summary& r0) {
                                          top->name, readable(100 * top->share, 3)));
 }
 
+/// It matters most where a reader would get another number from the formula for R0.
+std::string carried_text(const std::vector<R0Summary::Carried>& carried) {
+  std::vector<std::string> sentences;
+  std::vector<std::string> indirect;
+  for (const auto& [name, derived, direct] : carried) {
+    if (direct == 0 && carried.size() > 3) {
+      indirect.push_back(name);
+    } else if (sentences.size() < most_listed) {
+      const bool is_one = derived.size() == 1;
+      sentences.push_back(
+          fmt::format("The elasticity of {} includes that of {}, which {} defined from it; with {} "
+                      "held, it is {}.",
+                      name, list_in_words(derived), is_one ? "is" : "are",
+                      is_one ? derived[0] : "those", rounded(direct, 6)));
+    }
+  }
+  if (!indirect.empty()) {
+    sentences.push_back(
+        fmt::format("R0 depends on {} only through the parameters that are defined from {}.",
+                    list_in_words(indirect), indirect.size() == 1 ? "it" : "them"));
+  }
+  return join(sentences, " ");
+}
+
 void add_elasticities(report::Section& section, const R0Summary& r0) {
   std::vector<NamedValue> whole;
   report::Table parts{
@@ -273,6 +299,7 @@ void add_elasticities(report::Section& section, const R0Summary& r0) {
                       {"Parameter", "Elasticity"}};
   for (const NamedValue& item : whole) table.rows.push_back({item.name, {item.value, 6}});
   section.add(std::move(table));
+  if (!r0.carried.empty()) section.add(report::Paragraph{carried_text(r0.carried)});
   section.add(elasticity_figure(whole));
   parts.csv_only = parts.rows.size() > most_tabled;
   if (!parts.rows.empty()) section.add(std::move(parts));
@@ -372,6 +399,8 @@ void add_r0(report::Section& section, const model::Model& model, const Analysis&
       {{analysis.changing ? "R0 " + model.axis.on(analysis.day) : "R0", {r0.value, 7}}}});
   add_formulas(section, analysis.formulas);
   add_new_infections(section, r0);
+  for (const analysis::Convention& other : analysis.conventions)
+    section.add(report::Callout{report::Tone::note, other.sentence()});
   add_matrices(section, analysis);
   if (!r0.strains.empty()) add_strains(section, r0);
   add_routes(section, r0);

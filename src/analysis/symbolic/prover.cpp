@@ -1,4 +1,4 @@
-#include "analysis/proofs/prover.hpp"
+#include "analysis/symbolic/prover.hpp"
 
 #include <algorithm>
 
@@ -34,6 +34,15 @@ Prover::Prover(const Model& model, Graph& graph, Controls controls)
         hull({control.range.low, control.range.high, baseline.low, baseline.high});
     kept_.push_back(control.node);
   }
+}
+
+void Prover::add_variable(Node symbol) {
+  if (assumed_.try_emplace(symbol, Interval{0, HUGE_VAL}).second) states_.push_back(symbol);
+}
+
+void Prover::vary(Node parameter, Interval values) {
+  assumed_[parameter] = values;
+  kept_.push_back(parameter);
 }
 
 Interval Prover::range(Node node) const {

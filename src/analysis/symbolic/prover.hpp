@@ -20,11 +20,15 @@ class Prover {
   /// Narrows the values of a compartment.
   void assume(Node state, expr::Interval values) { assumed_[state] = values; }
 
+  /// Treats one more symbol as it does a compartment.
+  void add_variable(Node symbol);
+  /// Lets a parameter, or an initial value, be any of these.
+  void vary(Node parameter, expr::Interval values);
+
   /// Bounds the node by interval arithmetic.
   [[nodiscard]] expr::Interval range(Node node) const;
   /// True if its range says so, or if over one denominator no product of compartments has a
-  /// negative
-  /// coefficient.
+  /// negative coefficient.
   [[nodiscard]] bool is_non_negative(Node node);
   /// With definitions written out, and simplified.
   [[nodiscard]] Node written_out(Node node);
