@@ -11,7 +11,7 @@ GTEST_PACKAGES=(libgmock-dev libgtest-dev)
 # read figures with other programs, and make a German locale.
 TEST_PACKAGES=(
   chromium ghostscript libopenmpi-dev locales openmpi-bin poppler-utils texlive-latex-base
-  texlive-pictures
+  texlive-latex-recommended texlive-pictures
 )
 LINT_PACKAGES=(clang-format clang-tidy git)
 

@@ -6,7 +6,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "commands/definition/figures.hpp"
+#include "commands/definition/study_files.hpp"
 #include "host/disk.hpp"
 #include "host/folder.hpp"
 
@@ -159,8 +159,7 @@ Study run_study(const Model& model, const StudyOptions& options) {
   if (!options.folder.empty()) {
     Texts inputs = ModelAccess::files_read(model);
     add_distinct(inputs, host::files_read());
-    std::vector<report::File> files = call.outcome.report_files();
-    add_distinct(warnings, add_printed_figures(files, *call.outcome.document, call.settings));
+    const std::vector<report::File> files = study_files(call.outcome, call.settings, warnings);
     host::write_folder(options.folder, files, options.force, inputs);
   }
   return {call.json["findings"], call.outcome.failures, warnings, json_text(call.json)};

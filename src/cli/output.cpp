@@ -11,6 +11,7 @@
 #include "base/text.hpp"
 #include "cli/terminal.hpp"
 #include "commands/definition/figures.hpp"
+#include "commands/definition/study_files.hpp"
 #include "host/disk.hpp"
 #include "host/folder.hpp"
 #include "report/latex_text.hpp"
@@ -66,10 +67,9 @@ void write_plot(const Settings& settings, const Outcome& outcome) {
 }
 
 void write_study(const Settings& settings, const Outcome& outcome) {
-  std::vector<report::File> files = outcome.report_files();
-  print_asides("warning", commands::add_printed_figures(files, *outcome.document, settings));
-  const auto latex = std::ranges::find(files, "report.tex", &report::File::path);
-  print_asides("warning", report::latex_warnings(latex->bytes));
+  std::vector<std::string> warnings;
+  const std::vector<report::File> files = commands::study_files(outcome, settings, warnings);
+  print_asides("warning", warnings);
   host::write_folder(report_folder(settings), files, has(settings, "force"), host::files_read());
 }
 

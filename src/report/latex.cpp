@@ -26,12 +26,6 @@ constexpr std::string_view preamble = R"(\documentclass[a4paper]{article}
 /// The characters of small type that fit across the page, with the gaps between columns.
 constexpr int table_width = 92;
 
-std::string column_format(const Column& column) {
-  if (!column.wraps) return column.is_numeric ? "r" : "l";
-  return fmt::format(">{{\\ragged{}\\arraybackslash}}p{{{:.3f}\\linewidth}}",
-                     column.is_numeric ? "left" : "right", 1.0 * column.width / table_width);
-}
-
 std::string long_table(const std::vector<Column>& columns, const Table& table,
                        const std::string& caption, const std::set<std::string>& symbols) {
   const auto row = [&](const auto& text_of) {
@@ -42,7 +36,7 @@ std::string long_table(const std::vector<Column>& columns, const Table& table,
     return join(cells, " & ") + " \\\\\n";
   };
   std::string latex = "{\\small\\setlength{\\tabcolsep}{5pt}\\begin{longtable}{";
-  for (const Column& column : columns) latex += column_format(column);
+  for (const Column& column : columns) latex += latex_column(column, table_width);
   latex += "}\n" + caption;
   if (!table.header.empty()) {
     const std::string header =

@@ -43,9 +43,7 @@ int glyphs_in(std::string_view math) {
   return count;
 }
 
-constexpr int glyphs_to_a_line = 80;
-
-std::vector<std::string> broken_lines(std::string_view math) {
+std::vector<std::string> broken_lines(std::string_view math, int glyphs_to_a_line) {
   std::vector<std::string> lines(1);
   for (const std::string& term : terms_of(math)) {
     const int used = glyphs_in(lines.back());
@@ -55,10 +53,11 @@ std::vector<std::string> broken_lines(std::string_view math) {
   return lines;
 }
 
-std::string fitted(const std::string& line) {
+/// `room` is a length of LaTeX's.
+std::string fitted(const std::string& line, int glyphs_to_a_line, std::string_view room) {
   if (glyphs_in(line) <= glyphs_to_a_line + 2) return line;
-  return R"(\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{$\displaystyle )" +
-         line + "$}";
+  return fmt::format(
+      R"(\resizebox{{\ifdim\width>{0}{0}\else\width\fi}}{{!}}{{$\displaystyle {1}$}})", room, line);
 }
 
 }  // namespace
@@ -73,6 +72,10 @@ std::string latex_text(const Runs& runs) {
   int letters = 0;
   std::size_t line_start = 0;
   for (const Run& run : runs) {
+    if (run.face == Run::Face::symbol) {
+      latex += "$" + expr::Formula::name(run.text).latex + "$";
+      continue;
+    }
     latex += openings.at(static_cast<std::size_t>(run.face));
     for (const char32_t c : composed(decode(run.text))) {
       letters = c == ' ' ? 0 : letters + 1;
@@ -104,24 +107,36 @@ std::string latex_code(std::string_view text) {
   return latex + "\\end{flushleft}\n";
 }
 
-std::string latex_formulas(std::span<const expr::Formula> formulas) {
+std::string latex_column(const Column& column, int table_width) {
+  if (!column.wraps) return column.is_numeric ? "r" : "l";
+  return fmt::format(">{{\\ragged{}\\arraybackslash}}p{{{:.3f}\\linewidth}}",
+                     column.is_numeric ? "left" : "right", 1.0 * column.width / table_width);
+}
+
+std::string latex_formulas(std::span<const expr::Formula> formulas, int first_number) {
+  const bool is_numbered = first_number > 0;
+  const int glyphs_to_a_line = is_numbered ? 66 : 80;
   constexpr int too_long_to_shrink = 1200;
   constexpr std::size_t lines_at_once = 40;  // TeX holds a whole alignment in memory.
   std::string latex;
   std::vector<std::string> rows;
   const auto flush = [&] {
     if (rows.empty()) return;
-    latex += "\\begin{align*}\n" + join(std::exchange(rows, {}), " \\\\\n") + "\n\\end{align*}\n";
+    latex += fmt::format("\\begin{{{0}}}\n{1}\n\\end{{{0}}}\n", is_numbered ? "align" : "align*",
+                         join(std::exchange(rows, {}), " \\\\\n"));
   };
-  for (const expr::Formula& formula : formulas) {
-    const std::vector<std::string> lines = broken_lines(formula.latex);
+  for (int number = first_number; const expr::Formula& formula : formulas) {
+    const std::string label = fmt::format(" \\label{{eq:{}}}", number++);
+    const std::vector<std::string> lines = broken_lines(formula.latex, glyphs_to_a_line);
     if (glyphs_in(std::ranges::max(lines, {}, glyphs_in)) > too_long_to_shrink) {
       flush();
       latex += latex_code(formula.text);
       continue;
     }
     for (const std::string& line : lines) {
-      rows.push_back("& " + fitted(line));
+      rows.push_back(
+          "& " + fitted(line, glyphs_to_a_line, is_numbered ? "0.9\\linewidth" : "\\linewidth"));
+      if (is_numbered) rows.back() += &line == &lines.back() ? label : " \\notag";
       if (rows.size() == lines_at_once) flush();
     }
   }

@@ -36,7 +36,8 @@ std::size_t skip(Characters text, std::size_t from, bool (*belongs)(char32_t)) {
 class Typesetter {
  public:
   /// Without a list of symbols, every name is one.
-  Typesetter(Runs& runs, const std::set<std::string>* symbols) : runs_(runs), symbols_(symbols) {}
+  Typesetter(Runs& runs, const std::set<std::string>* symbols, bool keeps_names = false)
+      : runs_(runs), symbols_(symbols), keeps_names_(keeps_names) {}
 
   void set(std::string_view text) {
     const std::u32string characters = decode(text);
@@ -84,6 +85,12 @@ class Typesetter {
     }
     if (at(text, end) == '[' && text.find(']', end) != text.npos) end = text.find(']', end) + 1;
     const expr::Spelling spelling = expr::spell(to_utf8(text.substr(0, end)));
+    const bool is_article = (stem == "a" || stem == "A") && at(text, end) == ' ' &&
+                            at(text, end + 1) >= 'a' && at(text, end + 1) <= 'z';
+    if (keeps_names_ && character_count(spelling.stem) == 1 && !is_article) {
+      runs_.push_back({to_utf8(text.substr(0, end)), Face::symbol});
+      return end;
+    }
     add(spelling.stem);
     add(spelling.subscript, Face::lowered);
     return end;
@@ -110,6 +117,7 @@ class Typesetter {
 
   Runs& runs_;
   const std::set<std::string>* symbols_;
+  bool keeps_names_;
 };
 
 /// Also leaves whole a short symbol at the end of a word, as in vaccinate_I_u.
@@ -119,6 +127,18 @@ std::string spaced_word(std::string word) {
   const bool ends_in_symbol = size > 4 && word[size - 4] == '_' && word[size - 2] == '_';
   std::replace(word.begin(), word.end() - (ends_in_symbol ? 3 : 0), '_', ' ');
   return word;
+}
+
+Runs sentence_runs(std::string_view text, const std::set<std::string>& symbols, bool keeps_names) {
+  Runs runs;
+  for (Run& run : literal_runs(text)) {
+    if (run.face == Face::code) {
+      runs.push_back(std::move(run));
+    } else {
+      Typesetter(runs, &symbols, keeps_names).set(run.text);
+    }
+  }
+  return runs;
 }
 
 }  // namespace
@@ -138,15 +158,11 @@ Runs literal_runs(std::string_view text) {
 }
 
 Runs prose_runs(std::string_view text, const std::set<std::string>& symbols) {
-  Runs runs;
-  for (Run& run : literal_runs(text)) {
-    if (run.face == Face::code) {
-      runs.push_back(std::move(run));
-    } else {
-      Typesetter(runs, &symbols).set(run.text);
-    }
-  }
-  return runs;
+  return sentence_runs(text, symbols, false);
+}
+
+Runs paper_runs(std::string_view text, const std::set<std::string>& symbols) {
+  return sentence_runs(text, symbols, true);
 }
 
 Runs label_runs(std::string_view text) {

@@ -10,7 +10,8 @@ namespace episteer::report {
 
 /// A stretch of text in one face.
 struct Run {
-  enum class Face { plain, lowered, raised, code };
+  /// A `symbol` is a whole name, as the model file spells it. Only `paper_runs` gives one.
+  enum class Face { plain, lowered, raised, code, symbol };
 
   std::string text;
   Face face = Face::plain;
@@ -32,6 +33,9 @@ Runs literal_runs(std::string_view text);
 
 /// Also sets numbers and these symbols as mathematics, as suits a sentence.
 Runs prose_runs(std::string_view text, const std::set<std::string>& symbols);
+
+/// As `prose_runs`, but leaves each symbol of one letter for the writer to set in italics.
+Runs paper_runs(std::string_view text, const std::set<std::string>& symbols);
 
 /// Sets every name as the equations have it, as suits the few words of a figure's label.
 Runs label_runs(std::string_view text);
