@@ -8,10 +8,10 @@ BUILD_PACKAGES=(
 )
 GTEST_PACKAGES=(libgmock-dev libgtest-dev)
 # The tests run two ranks of a cluster on this machine, open reports in a browser and in LaTeX,
-# read figures with other programs, and make a German locale.
+# read figures and Word files with other programs, and make a German locale.
 TEST_PACKAGES=(
-  chromium ghostscript libopenmpi-dev locales openmpi-bin poppler-utils texlive-latex-base
-  texlive-latex-recommended texlive-pictures
+  chromium ghostscript libopenmpi-dev libreoffice-math libreoffice-writer locales openmpi-bin
+  poppler-utils texlive-latex-base texlive-latex-recommended texlive-pictures
 )
 LINT_PACKAGES=(clang-format clang-tidy git)
 

@@ -88,9 +88,15 @@ class Editor {
 
   void add(const Heading& heading) { add_title(heading.text, 2); }
   void add(const Paragraph& paragraph) { add_text(without_usage_remarks(paragraph.text)); }
-  /// Notes and listings are for the user. Warnings are gathered at the end.
-  void add(const Callout& /*callout*/) {}
   void add(const Code& /*code*/) {}
+
+  /// Warnings are gathered at the end. A note that gives advice is wholly about that.
+  void add(const Callout& callout) {
+    const bool is_statement = without_usage_remarks(callout.text) == callout.text;
+    if (callout.tone == Tone::note && is_statement && add_once(notes_, callout.text)) {
+      add_text(callout.text);
+    }
+  }
 
   void add(const Bullets& bullets) {
     Bullets kept;
@@ -103,13 +109,17 @@ class Editor {
 
   void add(const Facts& facts) {
     std::vector<std::string> parts;
-    for (const Fact& fact : facts.items)
-      parts.push_back(fact.name + ": " + shown(fact.value) + ".");
+    for (const Fact& fact : facts.items) {
+      const bool is_symbol =
+          fact.name.find(' ') == std::string::npos && character_count(fact.name) <= 4;
+      parts.push_back(as_sentence(fact.name + (is_symbol ? " = " : ": ") + shown(fact.value)));
+    }
     add_text(as_paragraph(parts));
   }
 
   void add(const Formulas& formulas) {
     if (formulas.lines.empty()) return;
+    if (equations_ == 0) add_text("The equations are");
     elements_.emplace_back(Equations{formulas.lines, equations_ + 1});
     equations_ += static_cast<int>(formulas.lines.size());
   }
@@ -181,6 +191,7 @@ class Editor {
   const Attachments& attachments_;
   Elements elements_;
   std::vector<const Details*> set_aside_;
+  std::vector<std::string> notes_;
   int equations_ = 0;
   int tables_ = 0;
   int figures_ = 0;

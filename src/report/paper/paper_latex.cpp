@@ -18,7 +18,7 @@ constexpr std::string_view paper_preamble = R"(\documentclass[11pt,a4paper]{arti
 \allowdisplaybreaks
 \emergencystretch=3em
 \renewcommand{\labelitemi}{$\bullet$}
-\renewcommand{\floatpagefraction}{0.75}
+\renewcommand{\floatpagefraction}{0.8}
 \renewcommand{\topfraction}{0.9}
 \setlength{\LTcapwidth}{\linewidth}
 )";

@@ -27,8 +27,9 @@ bool names_table(std::string_view text) {
 bool is_usage_remark(std::string_view words) {
   const std::string text = " " + lower_case(words);
   return names_table(text) ||
-         has_any(text, {"`", " --", "(--", "= \"", "= [", "= {", "= true", " json", " the file",
-                        " model file", "episteer", " the csv", " tables/", " the manual"});
+         has_any(text,
+                 {"`", "(...)", " was named", " --", "(--", "= \"", "= [", "= {", "= true", " json",
+                  " the file", " model file", "episteer", " the csv", " tables/", " the manual"});
 }
 
 /// Cuts after each of the marks that a space follows, outside brackets and code.

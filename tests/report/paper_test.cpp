@@ -1,0 +1,138 @@
+#include <gmock/gmock.h>
+
+#include "report/paper/manuscript.hpp"
+#include "report/paper/office_math.hpp"
+#include "report/paper/wording.hpp"
+#include "support/program.hpp"
+
+namespace episteer::report::paper {
+namespace {
+
+using expr::Formula;
+using testing::AllOf;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Not;
+
+TEST(PaperWording, DropsAdviceAndKeepsTheStatement) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"It is flat. Add --profile to see it. R0 is 1.5.", "It is flat. R0 is 1.5."},
+      {"It is flat; try --starts 50.", "It is flat."},
+      {"Counted: infection (`new_infections` overrides f(x)). So.", "Counted: infection. So."},
+      {"The effect is mixed: write averted = \"a. b\" in [compare].", "The effect is mixed."},
+      {"Values at 3 points; the JSON has all.", "Values at 3 points."},
+      {"S[old] lies in [0, 1] (day 3): a - b.", "S[old] lies in [0, 1] (day 3): a - b."}};
+  for (const auto& [text, kept] : cases) EXPECT_EQ(without_usage_remarks(text), kept);
+}
+
+TEST(PaperWording, TakesASubjectFromACaption) {
+  EXPECT_EQ(subject_of("The flows. More."), "the flows");
+  EXPECT_EQ(subject_of("Estimates, with 95% intervals."), "the estimates");
+  EXPECT_EQ(subject_of("R0 at 2.5: more."), "R0 at 2.5");
+  EXPECT_EQ(subject_of("Routh-Hurwitz conditions."), "Routh-Hurwitz conditions");
+  EXPECT_EQ(subject_of("A costate is a price."), "");
+}
+
+TEST(OfficeMath, HasTheStructureOfTheFormula) {
+  const Formula formula = fraction(Formula::name("beta_1"), bracketed(Formula::words("a<b")));
+  EXPECT_THAT(office_math(formula.mathml, 60),
+              ElementsAre(testing::MatchesRegex("<m:f><m:num><m:sSub><m:e>.*β.*</m:e><m:sub>.*1.*"
+                                                "</m:num><m:den><m:d>.*a&lt;b.*</m:den></m:f>")));
+}
+
+TEST(OfficeMath, BreaksALongSumInsideBracketsAndLosesNoTerm) {
+  Formula sum = Formula::name("x");
+  for (int k = 1; k < 100; ++k) sum += Formula::sign("+") + Formula::name("x");
+  const std::vector<std::string> lines = office_math(bracketed(sum).mathml, 60);
+  EXPECT_GE(lines.size(), 5);
+  int terms = 0;
+  for (const std::string& line : lines) {
+    for (std::size_t at = 0; (at = line.find(">x<", at + 1)) != std::string::npos;) ++terms;
+  }
+  EXPECT_EQ(terms, 100);
+}
+
+TEST(Manuscript, NumbersInReadingOrderAndKeepsWarnings) {
+  const Table table{.caption = "Values", .header = {"x"}, .rows = {{1.0}}};
+  Section model{.title = "Model", .findings = {"First.", "Second."}};
+  model.add(Details{"More", {table}});
+  model.add(table);
+  model.add(Heading{"Only advice"});
+  model.add(Paragraph{"Add --force."});
+  const Section fit{.title = "Fit", .warnings = {"It is flat; try --profile."}};
+  const Document report{"Title", "", {model, fit, {.title = "This run"}}};
+  const Reference book{"key", "A, B.", 2000, "Title", "Press"};
+  const std::vector<MethodsParagraph> methods{{"Topic", {{"One", {book}}, {"Two", {book}}}},
+                                              {"Unused", {}}};
+  const Manuscript manuscript = edit(report, methods);
+  EXPECT_EQ(manuscript.abstract, "First.");
+  EXPECT_EQ(manuscript.references.size(), 1);
+  EXPECT_EQ(std::get<NumberedTable>(manuscript.appendix.back()).number, 2);
+  EXPECT_THAT(to_latex(manuscript, {}),
+              AllOf(HasSubstr("Second. Table~\\ref{tab:1} gives the values."),
+                    HasSubstr("One~\\cite{key}. Two~\\cite{key}."),
+                    HasSubstr("\\section{Limitations}\n\nIt is flat.\n"), Not(HasSubstr("advice")),
+                    Not(HasSubstr("Unused")), Not(HasSubstr("This run"))));
+}
+
+/// A study with a control, and with markup in every text that a user can give.
+class PaperOfAStudy : public testing::Test {
+ protected:
+  void SetUp() override {
+    folder_.write("m.toml", R"(title = 'Việt \input{x} <w:p> & 100%'
+about = 'Cases $ & <b>deaths</b>.'
+infected = ["I"]
+days = 60
+compartments = { S = 990, I = { value = 10, about = '#1 & "ill" ]]>' } }
+parameters = { beta = 0.4, gamma = 0.1 }
+objective = { burden = "I" }
+controls = { u = { range = [0, 0.5], cost = "500 * u^2" } }
+[flows]
+infection = "S -> I : (1 - u) * beta * S * I / 1000"
+recovery = "I -> : gamma * I"
+)");
+    ASSERT_EQ(test::run("study m.toml -o out", folder_).status, 0);
+  }
+
+  [[nodiscard]] test::Outcome in_paper(const std::string& command) const {
+    return test::shell("cd out/paper && " + command, folder_);
+  }
+
+  static void expect_whole(const std::string& text) {
+    EXPECT_THAT(text, AllOf(HasSubstr("input{x} <w:p> & 100%"), HasSubstr("<b>deaths</b>"),
+                            HasSubstr("Figure 1"), HasSubstr("Pontryagin, L. S."),
+                            Not(HasSubstr("Marquardt")), Not(HasSubstr("??")),
+                            Not(HasSubstr("[?]")), Not(HasSubstr("¿")), Not(HasSubstr(" --"))));
+  }
+
+  test::Folder folder_;
+};
+
+TEST_F(PaperOfAStudy, CompilesWithAndWithoutBibtex) {
+  if (test::shell("command -v pdflatex pdftotext && kpsewhich booktabs.sty").status != 0)
+    GTEST_SKIP() << "needs pdflatex, booktabs and pdftotext";
+  const std::string latex = "pdflatex -interaction=nonstopmode -halt-on-error paper.tex";
+  ASSERT_EQ(in_paper(latex + " && " + latex).status, 0);
+  expect_whole(in_paper("pdftotext paper.pdf -").out);
+  const test::Outcome bibtex = in_paper("bibtex paper");
+  EXPECT_EQ(bibtex.status, 0);
+  EXPECT_THAT(bibtex.out, Not(HasSubstr("Warning")));
+  EXPECT_THAT(
+      in_paper(latex + " >/dev/null && " + latex).out,
+      AllOf(HasSubstr("paper.bbl"), Not(HasSubstr("undefined")), Not(HasSubstr("multiply"))));
+}
+
+TEST_F(PaperOfAStudy, OpensInLibreOfficeWithItsEquationsAndFigures) {
+  if (test::shell("command -v soffice && command -v pdftotext").status != 0)
+    GTEST_SKIP() << "needs LibreOffice and pdftotext";
+  const std::string profile = "-env:UserInstallation=file://" + folder_ / "profile";
+  ASSERT_EQ(in_paper("soffice " + profile + " --headless --convert-to pdf paper.docx").status, 0);
+  const std::string text = in_paper("pdftotext paper.pdf -").out;
+  expect_whole(text);
+  EXPECT_THAT(text, HasSubstr("λ"));  // Only the equations have a costate.
+  EXPECT_EQ(in_paper("pdfimages -list paper.pdf | grep -c image").out,
+            in_paper("ls figures | wc -l").out);
+}
+
+}  // namespace
+}  // namespace episteer::report::paper
