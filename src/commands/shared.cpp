@@ -17,6 +17,10 @@ bool has_strategy_output(const model::Model& model, std::span<const model::Entry
   });
 }
 
+Settings compare_settings(const Settings& other) {
+  return Settings(find_command("compare")).with_model(other.loaded());
+}
+
 }  // namespace
 
 Option option::json() { return boolean("json", "Print the result as JSON").for_command_line(); }
@@ -58,7 +62,7 @@ Option option::from() {
 }
 Option option::from_for_outputs() {
   return text("from", "DATE", "When the policy of objective(NAME) or icer(NAME) begins")
-      .or_in_table("control");
+      .or_in_table("compare");
 }
 
 std::vector<Option> in_table(const std::string& name, std::vector<Option> options) {
@@ -115,8 +119,8 @@ table::Format read_format(const Settings& settings) {
 std::shared_ptr<const model::Model> model_for_outputs(const Settings& settings,
                                                       std::span<const model::Entry> outputs) {
   const std::shared_ptr<const LoadedModel>& loaded = settings.loaded();
-  if (has_strategy_output(loaded->model, outputs)) return policy_model(settings);
-  return {loaded, &loaded->model};
+  if (!has_strategy_output(loaded->model, outputs)) return {loaded, &loaded->model};
+  return policy_model(settings.find("from") != nullptr ? settings : compare_settings(settings));
 }
 
 void refuse_idle_from(const Settings& settings, std::span<const model::Entry> outputs) {
@@ -126,8 +130,7 @@ void refuse_idle_from(const Settings& settings, std::span<const model::Entry> ou
 }
 
 sensitivity::FindComputed strategy_outputs(const Settings& settings) {
-  return economics::strategy_outputs(
-      Settings(find_command("compare")).with_model(settings.loaded()).entry("hold"));
+  return economics::strategy_outputs(compare_settings(settings).entry("hold"));
 }
 
 std::shared_ptr<const model::Model> with_own_duration(const model::Model& model,

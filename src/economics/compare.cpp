@@ -54,6 +54,13 @@ linalg::Vector course_times(const control::Result& result) {
   return times;
 }
 
+double accuracy_of(const control::Result& result) {
+  constexpr double at_best = 1e-7;
+  const control::Evidence& evidence = result.evidence;
+  if (result.free.empty()) return 0;
+  return std::fmax(at_best, std::fmax(evidence.mesh_change, evidence.integration_error));
+}
+
 /// Runs the strategy, and keeps its course.
 Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedStrategy& solved) {
   const control::Result& result = solved.result;
@@ -76,8 +83,6 @@ Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedS
     throw ComputeError(fmt::format("{} is not finite under the strategy {}", measure.harms[k].name,
                                    solved.name()));
   }
-  constexpr double best_accuracy = 1e-7;
-  const control::Evidence& evidence = result.evidence;
   return {.name = solved.name(),
           .set_up = set_up,
           .cost = measure.discount > 0        ? totals[0]
@@ -85,10 +90,7 @@ Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedS
                                               : result.cost,
           .harms = {totals.begin() + 1, totals.end()},
           .objective = result.objective,
-          .accuracy = result.free.empty()
-                          ? 0
-                          : std::fmax(best_accuracy,
-                                      std::fmax(evidence.mesh_change, evidence.integration_error)),
+          .accuracy = accuracy_of(result),
           .feasible = result.feasible};
 }
 
@@ -108,9 +110,11 @@ std::vector<Score> score_plans(Comparison& comparison, const model::Model& model
       options.rules_only ? compare_rules(model) : allocate(model, {.hold = options.hold}));
   add_distinct(comparison.notes, allocation.notes);
   add_distinct(comparison.warnings, allocation.warnings);
-  return mapped(allocation.plans(), [](const Plan* plan) {
+  std::vector<Score> scores = mapped(allocation.plans(), [](const Plan* plan) {
     return Score{plan->name, plan->set_up, plan->cost, plan->harms, plan->objective};
   });
+  if (allocation.optimal) scores.back().accuracy = accuracy_of(*allocation.optimum);
+  return scores;
 }
 
 void note_same_plans(Comparison& comparison, std::span<const Score> scores) {

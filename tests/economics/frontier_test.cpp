@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "base/random.hpp"
+#include "economics/cost_effectiveness/scores.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -40,6 +41,18 @@ TEST(Frontier, GivesThePublishedPairwiseRatios) {
   for (const PairwiseStep& step : ranking.steps) ratios.push_back(*step.icer);
   EXPECT_THAT(ratios, ElementsAre(0.0225, DoubleNear(-0.0019, 5e-5), DoubleNear(0.0038, 5e-5)));
   EXPECT_THAT(names(ranking), ElementsAre(frontier, frontier, dominated));
+}
+
+TEST(Frontier, NoiseInCostsOrEffectsMakesNoIcer) {
+  std::vector<Score> scores{{.name = "none", .harms = {900}, .objective = 900},
+                            {.name = "a", .cost = 100, .harms = {500}, .objective = 600},
+                            {.name = "b", .cost = 100 + 1e-8, .harms = {400}, .objective = 500},
+                            {.name = "c", .cost = 300, .harms = {400 - 1e-8}, .objective = 700}};
+  merge_within_accuracy(scores);
+  for (const Ranked& each : rank(alternatives_of(scores, 0)).strategies) {
+    EXPECT_EQ(each.icer.has_value(), each.name == "b") << each.name;
+    EXPECT_EQ(each.same_as, "");
+  }
 }
 
 TEST(Frontier, TiesDivideNothingByZero) {

@@ -38,11 +38,15 @@ void merge_within_accuracy(std::vector<Score>& scores) {
       later.cost = earlier.cost;
       later.harms = earlier.harms;
     }
-    for (std::size_t k = 0; k < later.harms.size(); ++k) {
-      const auto equal = std::ranges::find_if(scores, [&](const Score& each) {
-        return agree(each.harms[k], later.harms[k], run_accuracy);
-      });
-      if (!later.same_as && equal != scores.end()) later.harms[k] = equal->harms[k];
+    if (later.same_as) continue;
+    // One that agrees with several takes the value of the first.
+    for (std::size_t j = i; j-- > 0;) {
+      const auto adopt = [](double& own, double other) {
+        if (agree(own, other, run_accuracy)) own = other;
+      };
+      adopt(later.cost, scores[j].cost);
+      for (std::size_t k = 0; k < later.harms.size(); ++k)
+        adopt(later.harms[k], scores[j].harms[k]);
     }
   }
 }
