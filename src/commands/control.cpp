@@ -1,4 +1,5 @@
 #include "commands/shared.hpp"
+#include "control/horizon.hpp"
 #include "model/strategies.hpp"
 #include "sections/control/control_section.hpp"
 
@@ -28,6 +29,7 @@ Outcome run_control(const model::Model& as_loaded, const Settings& settings) {
 
 void check_control(const model::Model& model, const Settings& settings) {
   check_policy_start(model, settings);
+  control::end_range(model);
   if (const model::Entry* name = settings.find("strategy")) model::find_strategy(model, *name);
 }
 
@@ -46,24 +48,26 @@ Outcome control_outcome(const std::shared_ptr<const model::Model>& model, contro
 
 Command control_command() {
   using namespace option;
-  return {.name = "control",
-          .summary = "Find the optimal controls",
-          .operand = "MODEL",
-          .options = with_model_options(in_table(
-              "control",
-              {text("strategy", "NAME", "Optimise only this strategy's controls; by default all"),
-               from(), hold(),
-               choice("method", {"newton", "sweep"},
-                      "Interior point, or the papers' forward-backward sweep")
-                   .by_default("newton"),
-               boolean("derive", "Print Pontryagin's conditions instead of solving them"), json(),
-               latex(), plot(), force()})),
-          .tables = {"control"},
-          .examples = {"control svfpeaitrd --strategy treatment --hold 7",
-                       "control seihr --derive --latex"},
-          .needs = {solve::Capability::optimal_control},
-          .run = run_control,
-          .check = check_control};
+  return {
+      .name = "control",
+      .summary = "Find the optimal controls",
+      .operand = "MODEL",
+      .options = with_model_options(in_table(
+          "control",
+          {text("strategy", "NAME", "Optimise only this strategy's controls; by default all"),
+           from(), hold(),
+           file_only("control", "end", "The earliest and the latest end, if the horizon is free"),
+           choice("method", {"newton", "sweep"},
+                  "Interior point, or the papers' forward-backward sweep")
+               .by_default("newton"),
+           boolean("derive", "Print Pontryagin's conditions instead of solving them"), json(),
+           latex(), plot(), force()})),
+      .tables = {"control"},
+      .examples = {"control svfpeaitrd --strategy treatment --hold 7",
+                   "control seihr --derive --latex"},
+      .needs = {solve::Capability::optimal_control},
+      .run = run_control,
+      .check = check_control};
 }
 
 }  // namespace episteer::commands

@@ -17,7 +17,8 @@ Explanation explain(const model::Model& model, Result optimum, const model::Stra
   if (!optimum.failure.empty()) return {.optimum = optimum, .warnings = {optimum.failure}};
   Explanation all{.warnings = optimum.warnings};
   try {
-    all.uncontrolled = optimize(model, {.free = std::vector<std::size_t>()});
+    all.uncontrolled =
+        optimize(model, {.free = std::vector<std::size_t>(), .end = {{optimum.end, optimum.end}}});
   } catch (const ComputeError&) {
     all.uncontrolled.reset();  // A model may need its controls to stay finite.
   }

@@ -17,6 +17,8 @@ Json evidence_json(const Evidence& evidence) {
           {"mesh_change", evidence.mesh_change},
           {"integration_error", evidence.integration_error},
           {"constraint_excess", evidence.constraint_excess},
+          {"slackness", evidence.slackness},
+          {"transversality", evidence.transversality},
           {"intervals", evidence.intervals},
           {"iterations", evidence.iterations},
           {"start_objectives", evidence.start_objectives}};
@@ -45,6 +47,12 @@ Json constraints_json(const std::vector<ConstraintOutcome>& constraints) {
         {"day", constraint.day},         {"met", constraint.met},
         {"binding", constraint.binding}, {"shadow_price", constraint.shadow_price}};
   }
+  return object;
+}
+
+Json peaks_json(const std::vector<PeakOutcome>& peaks) {
+  Json object = Json::object();
+  for (const auto& [quantity, value] : peaks) object[quantity] = value;
   return object;
 }
 
@@ -86,6 +94,8 @@ Json to_json(const Derivation& derivation) {
           {"adjoint_equations", formulas_json(derivation.adjoint_equations)},
           {"transversality", formulas_json(derivation.transversality)},
           {"complementarity", formulas_json(derivation.complementarity)},
+          {"peaks", formulas_json(derivation.peaks)},
+          {"end", formulas_json(derivation.end)},
           {"controls", controls}};
 }
 
@@ -101,6 +111,8 @@ Json to_json(const model::Model& model, const Result& result) {
                {"failure", result.failure.empty() ? Json() : Json(result.failure)},
                {"method", result.method == Method::sweep ? "sweep" : "newton"},
                {"optimised", free},
+               {"other_optima", result.other_optima},
+               {"end", result.end},
                {"time", result.controls.times},
                {"controls", by_name(controls, result.controls.values)},
                {"hold", result.controls.linear ? "linear" : "constant"},
@@ -108,12 +120,16 @@ Json to_json(const model::Model& model, const Result& result) {
                {"evidence", evidence_json(result.evidence)},
                {"arcs", arcs_json(model, result.arcs)},
                {"constraints", constraints_json(result.constraints)},
+               {"peaks", peaks_json(result.peaks)},
                {"paths",
                 {{"time", paths.times},
                  {"compartments", by_compartment(model, paths.states)},
                  {"costates", by_compartment(model, paths.costates)},
                  {"hamiltonian", paths.hamiltonian},
                  {"switching", by_name(free, paths.switching)}}},
+               {"curves",
+                {{"time", result.curves.times},
+                 {"compartments", by_compartment(model, result.curves.states)}}},
                {"warnings", result.warnings},
                {"notes", result.notes}});
   if (model.policy_start > 0) json["from"] = model.policy_start;
@@ -125,6 +141,7 @@ Json to_json(const model::Model& model, const Explanation& explanation) {
   Json& uncontrolled = json["uncontrolled"];
   if (const auto& run = explanation.uncontrolled) {
     uncontrolled = totals_json(*run);
+    uncontrolled["peaks"] = peaks_json(run->peaks);
     uncontrolled["time"] = run->paths.times;
     uncontrolled["compartments"] = by_compartment(model, run->paths.states);
   }

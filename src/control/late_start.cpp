@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "control/options.hpp"
 #include "control/verification/convergence_check.hpp"
 #include "control/verification/strategy_simulation.hpp"
 #include "model/policy.hpp"
@@ -46,6 +47,8 @@ void restore_clock(const model::Model& model, Result& result) {
   const std::string unmet = result.feasible ? "" : unmet_constraints(model.axis, result);
   std::ranges::for_each(result.controls.times, restore);
   std::ranges::for_each(result.paths.times, restore);
+  std::ranges::for_each(result.curves.times, restore);
+  restore(result.end);
   for (Arc& arc : result.arcs) {
     restore(arc.from);
     restore(arc.to);
@@ -75,6 +78,14 @@ Result optimize_from_policy_start(const model::Model& model, Options options) {
   const model::Model later = model::restarted(model, state_at_policy_start(model, before));
   for (solve::InputSignal& guess : options.guesses)
     guess = on_restarted_clock(guess, model.policy_start);
+  options.origin = model.policy_start;
+  std::optional<model::Range> end = end_of(model, options);
+  if (end) {
+    if (end->high <= model.policy_start)
+      reject("the policy would begin after the latest `end` under [control]");
+    end->low = std::max(end->low, model.policy_start);
+    options.end = {end->low - model.policy_start, end->high - model.policy_start};
+  }
   Result result;
   try {
     result = optimize(later, options);
@@ -83,6 +94,7 @@ Result optimize_from_policy_start(const model::Model& model, Options options) {
                                    model.axis.word(), error.what()));
   }
   restore_clock(model, result);
+  result.end_range = end;
   if (result.free.empty()) prepend_earlier_run(before, result.paths);
   return result;
 }

@@ -42,36 +42,56 @@ Mesh make_mesh(const Problem& problem, Vector knots, bool linear, std::span<cons
           std::lerp(mesh.knots[k], mesh.knots[k + 1], static_cast<double>(part) / parts));
     }
   }
-  const double apart = 1e-11 * problem.duration;
+  const auto before_end = [&](const Vector& times) {
+    return std::span(times.begin(), std::ranges::lower_bound(times, mesh.end()));
+  };
+  const double apart = 1e-11 * mesh.end();
   merge_in(mesh.samples, problem.jumps, apart);
   merge_in(mesh.samples, inner_times, apart);
-  merge_in(mesh.samples, problem.landmarks, apart);
-  merge_in(mesh.samples, further, 1e-6 * problem.duration);
+  merge_in(mesh.samples, before_end(problem.landmarks), apart);
+  merge_in(mesh.samples, further, 1e-6 * mesh.end());
   return mesh;
 }
 
-Mesh first_mesh(const Problem& problem, double hold) {
-  const double duration = problem.duration;
+Mesh stretched(const Problem& problem, Mesh mesh, double end) {
+  if (!problem.free_end) return mesh;
+  const double from = problem.free_end->fixed_until;
+  const double length = mesh.end() - from;
+  for (Vector* times : {&mesh.knots, &mesh.samples}) {
+    for (double& time : *times) {
+      if (time > from) time = std::lerp(from, end, (time - from) / length);
+    }
+  }
+  return mesh;
+}
+
+Mesh first_mesh(const Problem& problem, double hold, double end) {
   if (hold > 0) {
-    Mesh mesh = make_mesh(problem, held_knots(duration, hold), false);
-    merge_in(mesh.samples, linalg::linspace(0, duration, 101), duration / 200);
+    Mesh mesh = make_mesh(problem, held_knots(end, hold), false);
+    merge_in(mesh.samples, linalg::linspace(0, end, 101), end / 200);
     return mesh;
   }
   // Constant pieces suit a bang-bang control, but cannot follow a bound that moves with the state.
   const bool bang_bang = std::ranges::any_of(problem.controls, &ControlVariable::linear);
   const bool linear = problem.features.is_ode() && (!bang_bang || problem.has_mixed_constraint());
 
-  Vector knots{0, duration};
-  merge_in(knots, problem.jumps, 1e-9 * duration);
+  Vector knots{0, end};
+  merge_in(knots, problem.jumps, 1e-9 * end);
   if (linear) {
     Vector just_before = problem.jumps;  // So that the controls can jump with the model.
-    for (double& time : just_before) time = std::max(time - 1e-7 * duration, 0.0);
-    merge_in(knots, just_before, 1e-9 * duration);
+    for (double& time : just_before) time = std::max(time - 1e-7 * end, 0.0);
+    merge_in(knots, just_before, 1e-9 * end);
   }
   constexpr double days_apart = 10, fewest = 40, most = 400;  // Enough to tell starts apart.
-  const auto count = static_cast<std::size_t>(
-      std::clamp(problem.axis.in_days(duration) / days_apart, fewest, most));
-  merge_in(knots, linalg::linspace(0, duration, count + 1), 0.3 * duration / count);
+  const auto count =
+      static_cast<std::size_t>(std::clamp(problem.axis.in_days(end) / days_apart, fewest, most));
+  merge_in(knots, linalg::linspace(0, end, count + 1), 0.3 * end / count);
+  // However long the horizon, a state that must hit a target may leave for it only at the last.
+  const bool has_target = std::ranges::any_of(problem.constraints, &Constraint::equality);
+  if (has_target && problem.features.is_ode() && count > fewest) {
+    for (double width = end / count / 2; problem.axis.in_days(width) > 0.1; width /= 2)
+      merge_in(knots, std::array{width, end - width}, width / 4);
+  }
   return make_mesh(problem, std::move(knots), linear);
 }
 

@@ -15,6 +15,7 @@ struct Mesh {
   Vector samples;
   bool linear = false;  ///< Else the controls are piecewise constant, as for any Caputo model.
 
+  [[nodiscard]] double end() const { return knots.back(); }
   [[nodiscard]] std::size_t intervals() const { return knots.size() - 1; }
   [[nodiscard]] std::size_t values() const { return linear ? knots.size() : intervals(); }
   /// The days that value k governs: the integral of its basis function.
@@ -29,7 +30,10 @@ Mesh make_mesh(const Problem& problem, Vector knots, bool linear,
                std::span<const double> further = {});
 
 /// A coarse mesh to begin with, or the only one that a hold allows.
-Mesh first_mesh(const Problem& problem, double hold);
+Mesh first_mesh(const Problem& problem, double hold, double end);
+
+/// The mesh with its free end moved.
+Mesh stretched(const Problem& problem, Mesh mesh, double end);
 
 /// The interval that begins at or before the time.
 std::size_t interval_at(const Mesh& mesh, double time);
@@ -42,9 +46,10 @@ double time_of_value(const Mesh& mesh, std::size_t k);
 /// The same controls, as nearly as another mesh can give them.
 Matrix resample(const Mesh& from, const Matrix& controls, const Mesh& to);
 
-/// What an optimiser finds on one mesh.
+/// What an optimiser finds on one mesh. If the end is free, that mesh is `stretched` to `end`.
 struct MeshSolution {
   Matrix controls;  ///< A row for each value of the mesh.
+  double end = 0;
   double objective = 0;
   double objective_scale = 0;  ///< Σ |parts of J|: changes in J are relative to this.
   bool converged = false;
@@ -56,6 +61,8 @@ struct MeshSolution {
   /// ∂H/∂u| / range. Their ratio is a distance in the control, however flat J is there.
   Matrix gradients;
   Matrix gradient_scales;
+  double slackness = 0;       ///< See Evidence.
+  double transversality = 0;  ///< Likewise.
 
   /// A row for each sample, after any event there. The first columns are for the states of the
   /// problem.

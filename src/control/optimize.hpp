@@ -18,6 +18,9 @@
 ///   multistart       several starts on a coarse mesh, then `refinement` until J is stable
 ///   verification/    a run through the adaptive solver, and the tests of convergence
 ///   pontryagin/      the minimum principle: as a check, as printed formulas, and as the sweep
+///   horizon, ranges, allowance
+///                    a free end, infinite ranges, and a limit on the time above a threshold, each
+///                    reduced to a series of problems that the above can solve
 ///   late_start       a policy that begins after t = 0, as the problem of a restarted model
 ///   explain          the further results that the command shows
 ///
@@ -34,12 +37,14 @@ struct Options {
   /// Indices of the controls to optimise; by default all. The others stay at `off`, and their cost
   /// is counted. With an empty list the model is just evaluated.
   std::optional<std::vector<std::size_t>> free;
-  /// Further starts, each like Result::controls. The result is never worse than one of them that
-  /// the free controls can imitate and that meets the constraints.
+  /// Further starts, each like Result::controls. The result is never clearly worse than one of them
+  /// that the free controls can imitate and that meets the constraints.
   std::vector<solve::InputSignal> guesses;
   double hold = 0;  ///< How long each value is held; 0 lets controls change at any time.
   Method method = Method::newton;
-  bool coarse = false;  ///< J to about 1% will do, as it must for a large problem.
+  bool coarse = false;              ///< J to about 1% will do, as it must for a large problem.
+  std::optional<model::Range> end;  ///< The horizon is free within this; by default as in the file.
+  double origin = 0;  ///< The time that messages give for t = 0, if the model has been restarted.
 };
 
 /// Why a result may be called optimal. Every figure is relative, and 0 is perfect.
@@ -53,6 +58,10 @@ struct Evidence {
   double mesh_change = 0;        ///< The change in J at the last refinement of the mesh.
   double integration_error = 0;  ///< The optimiser's J less the adaptive solver's, in size.
   double constraint_excess = 0;  ///< The most by which a limit is passed.
+  double slackness = 0;          ///< Σ |multiplier · distance from the limit|, as a share of J.
+  /// The slope of J, with the constraints' terms, in the logarithm of a free end or of a peak's
+  /// bound, as a share of J. NaN without either.
+  double transversality = NAN;
   std::size_t intervals = 0;
   std::size_t iterations = 0;
   std::vector<double> start_objectives;  ///< Where each start led, on the first mesh.
@@ -83,7 +92,14 @@ struct ConstraintOutcome {
   double day;
   bool met;
   bool binding;
-  double shadow_price;  ///< The fall in J for each unit by which the limit is eased.
+  double shadow_price;    ///< The fall in J for each unit by which the limit is eased.
+  bool equality = false;  ///< Then to ease the limit is to raise it.
+};
+
+/// A peak that J or a constraint reads.
+struct PeakOutcome {
+  std::string quantity;
+  double value;
 };
 
 /// The solution over time. Each matrix has a row for each time.
@@ -99,6 +115,8 @@ struct Result {
   std::vector<std::size_t> free;
   /// A column for every control of the model, free or not. The last time is the last day.
   solve::InputSignal controls;
+  double end = 0;
+  std::optional<model::Range> end_range;  ///< Set if the end was chosen.
 
   /// These come from running `controls` through the adaptive solver.
   double objective = 0;        ///< burden + cost.
@@ -110,20 +128,24 @@ struct Result {
   bool converged = false;
   bool feasible = true;  ///< If not, `controls` come as near to the constraints as was possible.
   std::string failure;   ///< A sentence, unless the result is both converged and feasible.
+  bool other_optima = false;  ///< Clearly different controls were found that give the same J.
   Method method = Method::newton;
   double hold = 0;
   Evidence evidence;
 
   Paths paths;  ///< Without free controls, just the times and the states.
+  Paths
+      curves;  ///< The times and the states, with more times where straight lines would miss them.
   std::vector<Arc> arcs;
   std::vector<ConstraintOutcome> constraints;
+  std::vector<PeakOutcome> peaks;
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
 };
 
 /// Minimises J. Safe on any number of threads. Rejects a model without an objective. A problem that
 /// is infeasible or does not converge is not an exception: see Result::failure. Without free
-/// controls a result is always converged, but may be infeasible.
+/// controls or a free end, a result is always converged, but may be infeasible.
 Result optimize(const model::Model& model, const Options& options = {});
 
 Json to_json(const model::Model& model, const Result& result);

@@ -51,7 +51,7 @@ void replace(Problem& problem, const Nodes& from, const Nodes& to) {
 double constraint_scale(const model::Model& model, const model::Constraint& constraint) {
   Vector values = model.initial_values();
   const double largest_state = linalg::max_abs(values);
-  for (const auto& control : model.controls) values.push_back(control.range.high);
+  for (const auto& control : model.controls) values.push_back(control.range.finite_part().high);
   for (const Node side : {constraint.limit, constraint.quantity}) {
     for (const double time : linalg::linspace(0, model.duration, 9)) {
       const double size = std::abs(value_at(model, side, time, values));
@@ -67,7 +67,81 @@ Constraint constraint_of(const model::Model& model, const model::Constraint& con
   const Node over = graph(constraint.quantity) - constraint.limit;
   return {.excess = graph(over) * ((constraint.at_most ? 1 : -1) / scale),
           .scale = scale,
-          .terminal = constraint.on_total};
+          .terminal = constraint.on_total,
+          .equality = constraint.equality};
+}
+
+/// No point lies strictly within both of two such limits, and their multipliers are not unique.
+void merge_opposite_limits(const model::Model& model, Problem& problem) {
+  for (std::size_t second = 0; second < model.constraints.size(); ++second) {
+    const model::Constraint& b = model.constraints[second];
+    for (std::size_t first = 0; first < second && b.on_total && !b.equality; ++first) {
+      const model::Constraint& a = model.constraints[first];
+      if (a.quantity != b.quantity || a.limit != b.limit || a.at_most == b.at_most || a.equality ||
+          problem.constraints[first].merged_into)
+        continue;
+      problem.constraints[first].equality = true;
+      problem.constraints[second].excess = problem.graph.constant(-1);
+      problem.constraints[second].merged_into = first;
+      break;
+    }
+  }
+}
+
+Node add_state(Problem& problem, Node state, Node rate, double initial) {
+  problem.states.push_back(state);
+  problem.rates.push_back(rate);
+  problem.initial.push_back(initial);
+  problem.infected.push_back(false);
+  return state;
+}
+
+void add_peaks(Problem& problem) {
+  expr::Graph& graph = problem.graph;
+  Nodes peaks = expr::reachable(graph, roots(problem));
+  std::erase_if(peaks, [&](Node node) { return graph.op(node) != Op::peak; });
+  Nodes bounds;
+  for (const Node peak : peaks) {
+    const Node quantity = graph.operands(peak)[0];
+    if (expr::uses(graph, quantity, expr::is_reduction))
+      reject("optimal control cannot use peak, peak_day or final within a peak");
+    const Node bound = graph.symbol("bound of peak " + std::to_string(bounds.size()));
+    bounds.push_back(add_state(problem, bound, expr::zero, 0));
+    problem.peaks.push_back({bound, quantity});
+    problem.constraints.push_back({.excess = graph(quantity) - bound, .scale = 1});
+  }
+  if (!peaks.empty()) replace(problem, peaks, bounds);
+}
+
+/// Whether a term falls as the bound rises, in a state in which nothing is 0.
+bool rewards(Problem& problem, Node term, Node bound) {
+  Vector values = problem.initial;
+  std::ranges::replace(values, 0.0, 1.0);
+  const Node slope = expr::derivative(problem.graph, term, bound);
+  return expr::evaluate(problem.graph, slope, problem.states, values) < 0;
+}
+
+/// A bound comes down to its peak only if a higher one is never better. One with a weight of 0
+/// goes.
+void check_peaks(Problem& problem) {
+  for (std::size_t p = problem.peaks.size(); p-- > 0;) {
+    const Node bound = problem.peaks[p].bound;
+    bool used = expr::depends_on(problem.graph, problem.final_cost, bound);
+    bool misused = rewards(problem, problem.final_cost, bound) ||
+                   expr::depends_on(problem.graph, problem.rates, {&bound, 1});
+    for (const Constraint& each : std::span(problem.constraints).first(problem.first_peak())) {
+      if (!expr::depends_on(problem.graph, each.excess, bound)) continue;
+      used = true;
+      misused = misused || each.equality || rewards(problem, each.excess, bound);
+    }
+    if (misused) {
+      reject("optimal control can lower or cap a peak, but cannot raise it or fix it",
+             "give peak(...) a positive weight in `final`, or put it below a limit");
+    }
+    if (used) continue;
+    problem.constraints.erase(problem.constraints.begin() + problem.first_peak() + p);
+    problem.peaks.erase(problem.peaks.begin() + p);
+  }
 }
 
 void choose_variables(const model::Model& model, std::span<const std::size_t> free,
@@ -104,16 +178,13 @@ void add_integrals(Problem& problem) {
     const Op op = problem.graph.op(*found);
     Node value = problem.graph.operands(*found)[0];
     if (op == Op::cumulative) {
-      problem.rates.push_back(value);
-      value = problem.graph.symbol("integral " + std::to_string(problem.states.size()));
-      problem.states.push_back(value);
-      problem.initial.push_back(0);
-      problem.infected.push_back(false);
+      const Node total = problem.graph.symbol("integral " + std::to_string(problem.states.size()));
+      value = add_state(problem, total, value, 0);
     } else if (op != Op::final_value) {
       reject("optimal control cannot use " + std::string(expr::function_name(op)) +
                  "(...) in the objective or a constraint",
-             "a constraint such as \"H <= 5000\" holds at all times, so it caps the peak; "
-             "for an amount in each unit of time, use the flow itself");
+             "it can use cumulative, final and peak; for an amount in each unit of time, use the "
+             "flow itself");
     }
     replace(problem, {*found}, {value});
   }
@@ -122,12 +193,8 @@ void add_integrals(Problem& problem) {
 /// Gives each event its impulse. The names of events then leave the rates and the running cost.
 void add_impulses(const model::Model& model, Problem& problem) {
   expr::Graph& graph = problem.graph;
-  for (const auto& [name, node] : model.assigned_parameters) {
-    problem.states.push_back(node);
-    problem.rates.push_back(expr::zero);
-    problem.initial.push_back(expr::evaluate(graph, node));
-    problem.infected.push_back(false);
-  }
+  for (const auto& [name, node] : model.assigned_parameters)
+    add_state(problem, node, expr::zero, expr::evaluate(graph, node));
   add_integrals(problem);
   const auto split = [&](Node& rate) {
     model::Integrand parts = model::split_integrand(model, graph, rate);
@@ -221,6 +288,7 @@ std::vector<bool> states_that_matter(const Problem& problem) {
   Nodes read = problem.excesses();
   read.insert(read.end(), {problem.running, problem.final_cost});
   for (const Impulse& impulse : problem.impulses) read.push_back(impulse.cost);
+  if (problem.free_end) read.push_back(problem.free_end->stretch);
   while (!read.empty()) {
     Nodes used = expr::reachable(problem.graph, read);
     std::ranges::sort(used);
@@ -286,6 +354,10 @@ Nodes Problem::excesses() const {
   return all;
 }
 
+std::size_t Problem::index_of(Node state) const {
+  return std::ranges::find(states, state) - states.begin();
+}
+
 bool Problem::has_mixed_constraint() const {
   return std::ranges::any_of(constraints, &Constraint::mixed);
 }
@@ -303,7 +375,8 @@ double value_at(const model::Model& model, Node node, double time, Vector values
   return expr::evaluate(model.graph, node, inputs, values);
 }
 
-Problem make_problem(const model::Model& model, std::span<const std::size_t> free) {
+Problem make_problem(const model::Model& model, std::span<const std::size_t> free,
+                     std::optional<FreeEnd> free_end) {
   solve::require(model, solve::Capability::optimal_control, "optimal control");
   Problem problem{.graph = model.graph,
                   .time = model.time,
@@ -326,9 +399,16 @@ Problem make_problem(const model::Model& model, std::span<const std::size_t> fre
   for (const auto& constraint : model.constraints) {
     problem.constraints.push_back(constraint_of(model, constraint, problem.graph));
   }
+  merge_opposite_limits(model, problem);
+  add_peaks(problem);
+  if (free_end) {
+    free_end->stretch = add_state(problem, problem.graph.symbol("stretch of time"), expr::zero, 1);
+    problem.free_end = free_end;
+  }
   if (!model.events.empty()) add_impulses(model, problem);
   choose_variables(model, free, problem);
   add_integrals(problem);
+  check_peaks(problem);
   schedule_impulses(model, problem);
   const solve::Breakpoints breakpoints(problem.graph, roots(problem), problem.time, {},
                                        problem.variables());

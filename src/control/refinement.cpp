@@ -13,7 +13,8 @@ constexpr double most_pieces = 4;  ///< The estimate of the error is too rough t
 constexpr double visible_in_lines = 0.004, visible_in_steps = 0.01;
 /// A plot needs no more intervals than this, or than that where a control may switch.
 constexpr double plotted_intervals = 500, plotted_intervals_with_switches = 2000;
-constexpr double narrowest_interval = 2e-5;  ///< As a share of the horizon.
+/// As shares of the horizon. The second is for an interval that alone costs J its tolerance.
+constexpr double narrowest_interval = 2e-5, narrowest_in_layer = 1e-7;
 
 /// The stages' Hessians hold about two million numbers at most.
 std::size_t most_intervals(const Problem& problem) {
@@ -21,7 +22,7 @@ std::size_t most_intervals(const Problem& problem) {
   return static_cast<std::size_t>(std::clamp(2e6 / (size * size), 150.0, 4000.0));
 }
 
-/// Estimates the error e of each interval and control as |u'| h / 2, or as |u''| h² / 4 if linear.
+/// Estimates the error e of each interval and control as |u'| h / 2, or as |u''| h² / 8 if linear.
 Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
   Matrix errors(mesh.intervals(), controls.columns());
   for (std::size_t k = 1; k < mesh.intervals(); ++k) {
@@ -34,7 +35,7 @@ Matrix interpolation_errors(const Mesh& mesh, const Matrix& controls) {
           mesh.linear ? (controls(k + 1, j) - controls(k, j)) / after - step / before : 0;
       const auto error = [&](double width) {
         const double share = width / (before + after);
-        return mesh.linear ? std::abs(bend) * width * share / 2 : std::abs(step) * share;
+        return mesh.linear ? std::abs(bend) * width * share / 4 : std::abs(step) * share;
       };
       errors(k - 1, j) = std::max(errors(k - 1, j), error(before));
       errors(k, j) = error(after);
@@ -76,7 +77,7 @@ std::vector<IntervalError> interval_errors(const Problem& problem, const Mesh& m
     const double visible = (mesh.linear ? visible_in_lines : visible_in_steps) *
                            std::clamp(peak, 1e-3 * variable.range(), variable.range());
     const double finest =
-        problem.duration /
+        mesh.end() /
         (variable.linear && !mesh.linear ? plotted_intervals_with_switches : plotted_intervals);
     for (std::size_t k = 0; k < intervals.size(); ++k) {
       const double width = mesh.knots[k + 1] - mesh.knots[k];
@@ -130,7 +131,9 @@ std::vector<std::size_t> pieces_for(const Problem& problem, const Mesh& mesh,
   std::size_t count = intervals.size();
   for (const std::size_t k : order) {
     if (count >= most) break;
-    if (mesh.knots[k + 1] - mesh.knots[k] < narrowest_interval * problem.duration) continue;
+    const bool in_layer = intervals[k].in_objective > mesh_tolerance(problem) / 4;
+    const double narrowest = (in_layer ? narrowest_in_layer : narrowest_interval) * mesh.end();
+    if (mesh.knots[k + 1] - mesh.knots[k] < narrowest) continue;
     // The error in J goes as h⁵ for linear pieces and as h³ for constant ones.
     const double for_objective =
         target > 0 ? std::pow(intervals[k].in_objective / target, mesh.linear ? 0.2 : 0.33) : 2;

@@ -50,6 +50,7 @@ void rank_alternatives(Comparison& comparison, std::vector<Alternative> alternat
 linalg::Vector course_times(const control::Result& result) {
   linalg::Vector times = result.controls.times;
   const linalg::Vector even = linalg::linspace(0, times.back(), 201);
+  control::merge_in(times, result.curves.times, 0);
   control::merge_in(times, even, 0.25 * even[1]);
   return times;
 }
@@ -92,9 +93,24 @@ Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedS
           .feasible = result.feasible};
 }
 
+void warn_of_different_ends(Comparison& comparison, const TimeAxis& axis) {
+  std::vector<std::string> ends;
+  bool differ = false;
+  for (const SolvedStrategy& solved : comparison.solved) {
+    ends.push_back(fmt::format("{} {}", solved.name(), axis.at(rounded(solved.result.end, 4))));
+    differ = differ || std::abs(solved.result.end / comparison.solved[0].result.end - 1) > 1e-6;
+  }
+  if (!differ) return;
+  comparison.warnings.push_back(fmt::format(
+      "Each strategy ends when that suits it best: {}. Costs and effects count only until then, so "
+      "an early end looks like harm averted.",
+      list_in_words(ends)));
+}
+
 std::vector<Score> score_strategies(Comparison& comparison, const model::Model& model,
                                     const OutcomeMeasure& measure, const Options& options) {
   sort_out_failures(comparison, solve_strategies(model, {.hold = options.hold}));
+  warn_of_different_ends(comparison, model.axis);
   std::vector<Score> scores;
   scores.reserve(comparison.solved.size());
   for (SolvedStrategy& solved : comparison.solved)

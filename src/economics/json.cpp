@@ -35,6 +35,7 @@ Json strategy_json(const Comparison& comparison, const Ranked& strategy) {
     json["infections"] = result->infections;
     json["host_infections"] = result->host_infections;
     json["feasible"] = result->feasible;
+    json["end"] = result->end;
   }
   if (!strategy.same_as.empty()) json["same_as"] = strategy.same_as;
   for (const auto& [effect, ranking] : comparison.effects) {

@@ -38,11 +38,13 @@ AugmentedLagrangian::Terms AugmentedLagrangian::terms(const Run& run) const {
       const double weight = penalty_ * objective_scale_ * shares_(row, l);
       const double excess = run.point_terms(row, l);
       const double z = multipliers_(row, l);
-      const double next_z = std::max(z + weight * (excess + margins_[l]), 0.0);
+      const bool equality = problem_.constraints[l].equality;
+      const double next_z =
+          std::max(z + weight * (excess + margins_[l]), equality ? -HUGE_VAL : 0.0);
       terms.value += (next_z - z) * (next_z + z) / (2 * weight);
       terms.multipliers(row, l) = next_z;
-      terms.excess = std::max(terms.excess, excess);
-      terms.complementarity += next_z * std::abs(excess) / objective_scale_;
+      terms.excess = std::max(terms.excess, equality ? std::abs(excess) : excess);
+      terms.complementarity += std::abs(next_z * excess) / objective_scale_;
     }
   }
   return terms;

@@ -9,8 +9,8 @@ namespace episteer::control::caputo {
 ///
 ///   Σ_i (ẑ_i² - z_i²) / (2 ρ),   where   ẑ_i = max(z_i + ρ g_i, 0)   is the next z_i.
 ///
-/// A path constraint is imposed at every stage of every step, each with its share of ρ, and with a
-/// small margin added to g_i.
+/// For an equality, ẑ_i may be negative. A path constraint is imposed at every stage of every step,
+/// each with its share of ρ, and with a small margin added to g_i.
 class AugmentedLagrangian {
  public:
   AugmentedLagrangian(const Problem& problem, const Scheme& scheme, double objective_scale);

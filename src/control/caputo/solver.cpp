@@ -248,6 +248,7 @@ class Optimizer {
             .iterations = iterations_,
             .gradients = per_day(adjoint.gradient, mesh_),
             .gradient_scales = per_day(adjoint.gradient_scales, mesh_),
+            .slackness = terms.complementarity,
             .states = sample_states(scheme_, run.states, problem_.initial, mesh_.samples),
             .costates = sample_costates(scheme_, adjoint.costates, mesh_.samples,
                                         problem_.has_path_constraint()),

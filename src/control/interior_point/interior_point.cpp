@@ -4,6 +4,7 @@
 #include <cfloat>
 #include <cmath>
 
+#include "base/progress.hpp"
 #include "control/interior_point/barrier.hpp"
 #include "control/pontryagin/hamiltonian.hpp"
 #include "control/shooting/rollout.hpp"
@@ -19,6 +20,7 @@ constexpr double boundary_fraction = 0.005;  ///< 1 - τ: a step keeps this much
 constexpr int most_halvings = 25;  ///< A step of 2^-25 is lost in the error of the integration.
 constexpr int most_failed_searches = 4;
 constexpr int most_stalled_steps = 3;
+constexpr int most_retreats = 5;
 constexpr double merit_rounding = 1e-13;       ///< Some hundreds of rounding errors.
 constexpr double trial_tolerance_factor = 30;  ///< So that a trial's steps are seldom split.
 /// μ falls when the decrement is below this multiple of it, after a full or a shortened step.
@@ -82,14 +84,23 @@ Matrix moved_inside(Matrix controls, const Problem& problem, double share) {
   return controls;
 }
 
+/// Keeps this share of each value's distance from `off`.
+Matrix towards_off(Matrix controls, const Problem& problem, double kept) {
+  for (std::size_t i = 0; i < controls.values().size(); ++i) {
+    double& value = controls.values()[i];
+    value = std::lerp(problem.controls[i % controls.columns()].off, value, kept);
+  }
+  return controls;
+}
+
 /// The fraction-to-the-boundary rule, for each control on its own. No slack may round to 0.
-double fraction_to_boundary(double wanted, double value, const ControlVariable& variable) {
+double fraction_to_boundary(double wanted, double value, double low, double high) {
   const auto kept = [&](double slack, double bound) {
     return std::max(
-        {boundary_fraction * slack, DBL_EPSILON * std::abs(bound), 1e-40 * variable.range()});
+        {boundary_fraction * slack, DBL_EPSILON * std::abs(bound), 1e-40 * (high - low)});
   };
-  return std::min(std::max(wanted, variable.low + kept(value - variable.low, variable.low)),
-                  variable.high - kept(variable.high - value, variable.high));
+  if (std::isinf(high)) return wanted;
+  return std::min(std::max(wanted, low + kept(value - low, low)), high - kept(high - value, high));
 }
 
 /// Kinks are rounded off over a width that falls as √μ, from 20% to 0.01%: see smoothing.hpp.
@@ -105,15 +116,11 @@ bool is_feasible(const DiscreteTrajectory& trajectory) {
 std::optional<DiscreteTrajectory> feasible_start(Transcription& nlp, const Matrix& guess,
                                                  double tolerance) {
   auto as_guessed = first_trajectory(nlp, guess, tolerance);
-  if (!as_guessed || is_feasible(*as_guessed)) return as_guessed;
-  Matrix controls = guess;
+  const bool has_equality = std::ranges::any_of(nlp.problem.constraints, &Constraint::equality);
+  if (!as_guessed || is_feasible(*as_guessed) || has_equality) return as_guessed;
   double kept = 0.97;
   for (int attempt = 0; attempt < 9; ++attempt, kept *= kept) {
-    for (std::size_t i = 0; i < controls.values().size(); ++i) {
-      controls.values()[i] =
-          std::lerp(nlp.problem.controls[i % nlp.controls].off, guess.values()[i], kept);
-    }
-    auto trajectory = first_trajectory(nlp, controls, tolerance);
+    auto trajectory = first_trajectory(nlp, towards_off(guess, nlp.problem, kept), tolerance);
     if (trajectory && is_feasible(*trajectory)) return trajectory;
   }
   return as_guessed;
@@ -130,6 +137,7 @@ class InteriorPoint {
     barrier_.centre_multipliers(trajectory_);
     if (!nlp_.problem.constraints.empty()) differentiate();
 
+    Progress progress("Optimising", std::lround(std::log10(mu_ / settings_.last_mu)) + 1);
     while (solution_.iterations < settings_.most_iterations &&
            failed_searches_ < most_failed_searches) {
       ++solution_.iterations;
@@ -140,12 +148,13 @@ class InteriorPoint {
       if (!centred) continue;
       if (finished()) break;
       reduce_barrier_parameter();
+      progress.advance();
     }
     solution_.feasible = !barrier_.is_violated(trajectory_);
     // As at Ipopt's "acceptable" level, an iterate that is somewhat short of the aims will do.
-    const bool acceptable =
-        mu_ <= 1e3 * settings_.last_mu && alpha_ * decrement_ <= 10 * settings_.stall &&
-        projected_gradient_norm(nlp_.problem, solution_) <= 20 * settings_.stationarity;
+    const bool acceptable = mu_ <= 1e3 * settings_.last_mu &&
+                            alpha_ * decrement_ <= 10 * settings_.stall &&
+                            stationarity() <= 20 * settings_.stationarity;
     solution_.converged = solution_.feasible ? acceptable : barrier_.penalty_exhausted();
     if (solution_.converged && std::isfinite(settings_.stationarity)) snap_to_active_bounds();
     return std::move(solution_);
@@ -159,17 +168,8 @@ class InteriorPoint {
   }
 
   void record(const Adjoint& adjoint) {
-    solution_.controls = solution_.gradients = solution_.gradient_scales = trajectory_.controls;
-    solution_.objective = trajectory_.objective;
+    record_path(nlp_, trajectory_, adjoint, solution_);
     solution_.objective_scale = barrier_.objective_scale();
-    solution_.states = trajectory_.states;
-    solution_.costates = adjoint.costates;
-    for (std::size_t cell = 0; cell < nlp_.cells(); ++cell) {
-      const auto [first, end] = nlp_.firings_at(cell);
-      if (first == end) continue;
-      std::ranges::copy(trajectory_.after_firings.row(end - 1), solution_.states.row(cell).begin());
-      std::ranges::copy(adjoint.firing_costates.row(end - 1), solution_.costates.row(cell).begin());
-    }
     for (std::size_t k = 0; k < nlp_.stages(); ++k) {
       for (std::size_t j = 0; j < nlp_.controls; ++j) {
         const QuadraticTerm proximal = barrier_.proximal_term(k, j, trajectory_.controls(k, j));
@@ -180,10 +180,38 @@ class InteriorPoint {
             (hessian_diagonal(k, j) + size + proximal.curvature) / days;
       }
     }
+    record_multipliers();
+    record_parameters(adjoint);
+  }
+
+  void record_multipliers() {
     solution_.multipliers = Matrix(nlp_.cells() + 1, nlp_.problem.constraints.size());
+    solution_.slackness = 0;
     for (std::size_t i = 0; i + 1 < nlp_.point_terms.size(); ++i) {
       const auto& term = nlp_.point_terms[i];
       solution_.multipliers(term.sample(), term.output) += barrier_.multipliers()[i];
+      solution_.slackness += std::abs(barrier_.multipliers()[i] * trajectory_.point_terms[i]) /
+                             solution_.objective_scale;
+    }
+  }
+
+  /// A parameter's costate at the start is the slope of the Lagrangian in it.
+  void record_parameters(const Adjoint& adjoint) {
+    solution_.transversality = 0;
+    for (std::size_t p = 0; p < nlp_.parameters.size(); ++p) {
+      const auto& [state, low, high, constraint] = nlp_.parameters[p];
+      const double value = trajectory_.parameters[p];
+      const double size = barrier_.parameter_scale(trajectory_, p);
+      const double step = -adjoint.costates(0, state) * size * size / solution_.objective_scale;
+      solution_.transversality = std::max(
+          solution_.transversality, std::abs(std::clamp(step, low - value, high - value)) / size);
+    }
+    if (const auto& end = nlp_.problem.free_end) {
+      const double stretch = trajectory_.parameters[0];
+      solution_.end = stretch == nlp_.parameters[0].low ? end->low
+                      : stretch == nlp_.parameters[0].high
+                          ? end->high
+                          : std::lerp(end->fixed_until, nlp_.mesh.end(), stretch);
     }
   }
 
@@ -202,9 +230,14 @@ class InteriorPoint {
     damping_ = damping_ > damping::negligible ? damping_ / (alpha_ == 1 ? damping::decay : 1) : 0;
     while (damping_ < damping::most) {
       MeritTerms terms = undamped;
-      for (std::size_t i = 0; i < terms.controls.size(); ++i) {
+      const std::size_t values = solution_.controls.values().size();
+      for (std::size_t i = 0; i < values; ++i) {
         terms.controls[i].curvature +=
             damping_ * solution_.gradient_scales.values()[i] * nlp_.mesh.weight(i / nlp_.controls);
+      }
+      for (std::size_t p = 0; p < nlp_.parameters.size(); ++p) {
+        const double size = barrier_.parameter_scale(trajectory_, p);
+        terms.controls[values + p].curvature += damping_ * barrier_.merit_scale() / (size * size);
       }
       if (auto step = newton_step(nlp_, stages_, terms)) return step;
       damping_ = damping_ > 0 ? damping::growth * damping_ : damping::first;
@@ -235,8 +268,9 @@ class InteriorPoint {
     const double rounding = merit_rounding * barrier_.merit_scale();
     for (int halvings = 0; halvings < most_halvings; ++halvings) {
       alpha_ = std::ldexp(1.0, -halvings);
-      auto trial = roll_out(nlp_, feedback(step), trajectory_,
-                            trial_tolerance_factor * settings_.step_tolerance);
+      auto trial =
+          roll_out(nlp_, feedback(step), trajectory_,
+                   trial_tolerance_factor * settings_.step_tolerance, parameters_after(step));
       const double sufficient = merit - armijo_fraction * alpha_ * step.decrement + rounding;
       if (!trial || !(barrier_.merit(*trial) <= sufficient)) continue;
       if (trial->worst_error <= settings_.step_tolerance) return trial;
@@ -244,6 +278,15 @@ class InteriorPoint {
       if (accurate) return accurate;
     }
     return {};
+  }
+
+  [[nodiscard]] Vector parameters_after(const NewtonStep& step) const {
+    Vector values = trajectory_.parameters;
+    for (std::size_t p = 0; p < values.size(); ++p) {
+      values[p] = fraction_to_boundary(values[p] + alpha_ * step.parameters[p], values[p],
+                                       nlp_.parameters[p].low, nlp_.parameters[p].high);
+    }
+    return values;
   }
 
   [[nodiscard]] Policy feedback(const NewtonStep& step) const {
@@ -254,15 +297,19 @@ class InteriorPoint {
         const double value = trajectory_.controls(k, j);
         const double change =
             alpha_ * step.feedforward(k, j) + linalg::dot(step.gains[k].row(j), dx);
-        controls[j] = fraction_to_boundary(value + change, value, nlp_.problem.controls[j]);
+        const ControlVariable& variable = nlp_.problem.controls[j];
+        controls[j] = fraction_to_boundary(value + change, value, variable.low, variable.high);
       }
     };
   }
 
   [[nodiscard]] bool finished() const {
     if (barrier_.is_violated(trajectory_)) return barrier_.penalty_exhausted();
-    return mu_ == settings_.last_mu &&
-           projected_gradient_norm(nlp_.problem, solution_) <= settings_.stationarity;
+    return mu_ == settings_.last_mu && stationarity() <= settings_.stationarity;
+  }
+
+  [[nodiscard]] double stationarity() const {
+    return std::max(projected_gradient_norm(nlp_.problem, solution_), solution_.transversality);
   }
 
   void reduce_barrier_parameter() {
@@ -299,8 +346,14 @@ class InteriorPoint {
       const double bound = std::clamp(target, variable.low, variable.high);
       if (bound != target && std::abs(bound - value) < near * variable.range()) value = bound;
     }
+    Vector parameters = trajectory_.parameters;
+    for (std::size_t p = 0; p < parameters.size(); ++p) {
+      for (const double bound : {nlp_.parameters[p].low, nlp_.parameters[p].high}) {
+        if (std::abs(bound - parameters[p]) < 1e-6) parameters[p] = bound;
+      }
+    }
     auto snapped = roll_out(nlp_, open_loop(controls), trajectory_,
-                            trial_tolerance_factor * settings_.step_tolerance);
+                            trial_tolerance_factor * settings_.step_tolerance, parameters);
     if (!snapped) return;
     const MeshSolution inside = solution_;
     trajectory_ = std::move(*snapped);
@@ -327,6 +380,15 @@ class InteriorPoint {
   int failed_searches_ = 0;
 };
 
+/// They are means over time, and the optimiser has stretched the time.
+void rescale_gradients(const Mesh& from, const Mesh& to, MeshSolution& solution) {
+  for (Matrix* means : {&solution.gradients, &solution.gradient_scales}) {
+    for (std::size_t k = 0; k < means->rows(); ++k) {
+      for (double& mean : means->row(k)) mean *= from.weight(k) / to.weight(k);
+    }
+  }
+}
+
 }  // namespace
 
 MeshSolver interior_point_solver(const Problem& problem) {
@@ -336,10 +398,18 @@ MeshSolver interior_point_solver(const Problem& problem) {
     Transcription nlp(problem, mesh, shared);
     nlp.functions.set_smoothing(smoothing_for(settings.first_mu));
     const bool may_be_far = accuracy == Accuracy::rough || problem.has_mixed_constraint();
-    auto start = (may_be_far ? feasible_start : first_trajectory)(
-        nlp, moved_inside(guess, problem, settings.margin), settings.step_tolerance);
+    const auto begin = may_be_far ? feasible_start : first_trajectory;
+    Matrix controls = moved_inside(guess, problem, settings.margin);
+    auto start = begin(nlp, controls, settings.step_tolerance);
+    // In a wide range, even a small share of it may take the model out of its domain.
+    for (int retreat = 0; !start && retreat < most_retreats; ++retreat) {
+      controls = towards_off(controls, problem, 0.1);
+      start = begin(nlp, controls, settings.step_tolerance);
+    }
     if (!start) throw ComputeError("the model cannot be integrated under the controls tried");
-    return InteriorPoint(nlp, std::move(*start), settings).solve();
+    MeshSolution solution = InteriorPoint(nlp, std::move(*start), settings).solve();
+    if (problem.free_end) rescale_gradients(mesh, stretched(problem, mesh, solution.end), solution);
+    return solution;
   };
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/progress.hpp"
+#include "numerics/linalg/factor.hpp"
 
 namespace episteer::control {
 namespace {
@@ -71,6 +72,21 @@ class CostToGo {
     return true;
   }
 
+  bool choose_parameters(std::span<const QuadraticTerm> terms, NewtonStep& step) const {
+    Matrix curvature(terms.size(), terms.size());
+    Vector descent;
+    for (std::size_t p = 0; p < terms.size(); ++p) {
+      for (std::size_t q = 0; q < terms.size(); ++q)
+        curvature(p, q) = hessian_(nlp_.parameters[p].state, nlp_.parameters[q].state);
+      curvature(p, p) += terms[p].curvature;
+      descent.push_back(-gradient_[nlp_.parameters[p].state] - terms[p].slope);
+    }
+    if (!linalg::cholesky(curvature)) return false;
+    step.parameters = linalg::Lu(curvature).solve(descent);
+    step.decrement += linalg::dot(descent, step.parameters);
+    return true;
+  }
+
  private:
   void substitute_back(Matrix& gains, std::span<double> feedforward) const {
     gains = Matrix(nlp_.controls, nlp_.stage_state_size);
@@ -96,6 +112,8 @@ class CostToGo {
 void predict_changes(const Transcription& nlp, std::span<const StageExpansion> stages,
                      NewtonStep& step) {
   Vector change(nlp.stage_state_size);
+  for (std::size_t p = 0; p < step.parameters.size(); ++p)
+    change[nlp.parameters[p].state] = step.parameters[p];
   for (std::size_t k = 0; k < stages.size(); ++k) {
     Vector controls = step.gains[k] * change;
     linalg::add_scaled(controls, 1, step.feedforward.row(k));
@@ -126,6 +144,8 @@ std::optional<NewtonStep> newton_step(const Transcription& nlp,
     cost.add_controls(std::span(terms.controls).subspan(k * nlp.controls));
     if (!cost.eliminate(k, step)) return {};
   }
+  const auto parameters = std::span(terms.controls).last(nlp.parameters.size());
+  if (!parameters.empty() && !cost.choose_parameters(parameters, step)) return {};
   predict_changes(nlp, stages, step);
   if (!std::isfinite(step.decrement) || !linalg::all_finite(step.controls.values())) return {};
   return step;

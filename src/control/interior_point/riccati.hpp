@@ -14,7 +14,8 @@ struct QuadraticTerm {
 
 /// What the merit function adds to the running cost.
 struct MeritTerms {
-  std::vector<QuadraticTerm> controls;  ///< For each value of each control, stage by stage.
+  /// For each value of each control, stage by stage, and then for each parameter.
+  std::vector<QuadraticTerm> controls;
   std::vector<QuadraticTerm> point_terms;
 };
 
@@ -22,6 +23,7 @@ struct MeritTerms {
 struct NewtonStep {
   std::vector<Matrix> gains;  ///< K_k.
   Matrix feedforward;         ///< d_k, with a row for each stage.
+  Vector parameters;          ///< δp, which is the change in x_0.
   double decrement = 0;  ///< -∇φ · δu. "Decrement" always means this square of the usual one.
 
   /// The changes that the expansion predicts for a full step.
@@ -36,7 +38,8 @@ struct NewtonStep {
 ///   Q = W_k + F_kᵀ P_{k+1} F_k + the terms' curvatures,   q = F_kᵀ p_{k+1} + the terms' slopes,
 ///   d_k = -Q_uu⁻¹ q_u,   K_k = -Q_uu⁻¹ Q_ux,   p_k = q_x + Q_xu d_k,   P_k = Q_xx + Q_xu K_k.
 ///
-/// F and W are those of StageExpansion. Returns nothing if some Q_uu is not positive definite.
+/// F and W are those of StageExpansion. Last, δp minimises V_0. Returns nothing if some Q_uu, or
+/// the parameters' block of P_0, is not positive definite.
 std::optional<NewtonStep> newton_step(const Transcription& nlp,
                                       std::span<const StageExpansion> stages,
                                       const MeritTerms& terms);

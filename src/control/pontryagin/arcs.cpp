@@ -13,8 +13,6 @@ namespace {
 using Kind = Arc::Kind;
 
 constexpr double on_bound = 1e-3;  ///< A value within this share of the range is at the bound.
-/// A constraint is active on an arc if its multipliers there pass this share of J.
-constexpr double active_multiplier = 1e-5;
 
 /// Consecutive values of the mesh that are of one kind.
 struct Segment {
@@ -59,13 +57,13 @@ class ArcFinder {
     const std::vector<Segment> segments = lasting_segments();
     for (std::size_t i = 0; i < segments.size(); ++i) {
       const Segment& segment = segments[i];
-      Arc arc{.control = variable_.index,
-              .kind = segment.kind,
-              .from = i == 0 ? 0 : arcs.back().to,
-              .to = i + 1 == segments.size() ? problem_.duration
-                                             : switching_time(segment, segments[i + 1]),
-              .first_value = level(segment, false),
-              .last_value = level(segment, true)};
+      Arc arc{
+          .control = variable_.index,
+          .kind = segment.kind,
+          .from = i == 0 ? 0 : arcs.back().to,
+          .to = i + 1 == segments.size() ? mesh_.end() : switching_time(segment, segments[i + 1]),
+          .first_value = level(segment, false),
+          .last_value = level(segment, true)};
       if (!segment.at_bound() && is_constrained(segment)) arc.kind = Kind::constrained;
       if (arc.kind == Kind::singular && problem_.features.is_ode())
         arc.legendre_clebsch = legendre_clebsch(segment);
@@ -76,7 +74,7 @@ class ArcFinder {
  private:
   /// Where value k takes over from the one before.
   [[nodiscard]] double start_of(std::size_t k) const {
-    if (k == 0 || k == values_.size()) return k == 0 ? 0 : problem_.duration;
+    if (k == 0 || k == values_.size()) return k == 0 ? 0 : mesh_.end();
     return mesh_.linear ? (mesh_.knots[k - 1] + mesh_.knots[k]) / 2 : mesh_.knots[k];
   }
 
@@ -138,13 +136,7 @@ class ArcFinder {
   /// Whether a path constraint holds the control between its bounds.
   [[nodiscard]] bool is_constrained(const Segment& segment) const {
     const auto [begin, end] = samples_of(interior(segment));
-    const double share = (start_of(segment.end) - start_of(segment.begin)) / problem_.duration;
-    double total = 0;
-    for (std::size_t i = 0; i < problem_.constraints.size(); ++i) {
-      for (auto k = begin; k < end && !problem_.constraints[i].terminal; ++k)
-        total += solution_.multipliers(k, i);
-    }
-    return total > active_multiplier * share * solution_.objective_scale;
+    return control::is_constrained(problem_, mesh_, solution_, begin, end - 1);
   }
 
   std::optional<bool> legendre_clebsch(const Segment& segment) {
@@ -177,14 +169,14 @@ std::string name_of(Arc::Kind kind) {
 }
 
 Vector knots_for_arcs(const Problem& problem, const Mesh& mesh, std::span<const Arc> arcs) {
-  Vector knots{0, problem.duration};
-  merge_in(knots, problem.jumps, 1e-9 * problem.duration);
-  for (const Arc& arc : arcs) merge_in(knots, {&arc.to, 1}, 1e-6 * problem.duration);
+  Vector knots{0, mesh.end()};
+  merge_in(knots, problem.jumps, 1e-9 * mesh.end());
+  for (const Arc& arc : arcs) merge_in(knots, {&arc.to, 1}, 1e-6 * mesh.end());
   for (const double knot : mesh.knots) {
-    double apart = 1e-4 * problem.duration;
+    double apart = 1e-4 * mesh.end();
     for (const Arc& arc : arcs) {
       if (arc.kind != Kind::singular || knot < arc.from || knot > arc.to) continue;
-      apart = std::max(apart, std::min((arc.to - arc.from) / 16, problem.duration / 60));
+      apart = std::max(apart, std::min((arc.to - arc.from) / 16, mesh.end() / 60));
     }
     merge_in(knots, {&knot, 1}, apart);
   }

@@ -1,11 +1,13 @@
 #include "control/pontryagin/derivation.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "analysis/symbolic/algebra.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "control/options.hpp"
+#include "control/problem.hpp"
 #include "expr/derivative.hpp"
 #include "expr/print/print.hpp"
 #include "expr/term.hpp"
@@ -34,10 +36,7 @@ std::string unused_letter(const model::Model& model, std::initializer_list<const
   return std::string(*letters.begin()) + "0";
 }
 
-Formula at_end(const TimeAxis& axis, const Formula& quantity) {
-  return expr::call(quantity, std::array{Formula{axis.counts_days() ? "days" : "duration", "t_f",
-                                                 "<msub><mi>t</mi><mi>f</mi></msub>"}});
-}
+Formula end_time(const char* word) { return {word, "t_f", "<msub><mi>t</mi><mi>f</mi></msub>"}; }
 
 /// A right-sided Riemann-Liouville operator, from t to the last day.
 Formula right_sided(const std::string& letter, const Formula& order, const Formula& quantity) {
@@ -62,7 +61,8 @@ const Formula script_h{"Hamiltonian", "\\mathcal{H}", "<mi>&#x210B;</mi>"};
 /// its two ends. Derivatives then come out grouped as they are in a paper.
 class Deriver {
  public:
-  explicit Deriver(const model::Model& model) : model_(model), graph_(model.graph) {
+  Deriver(const model::Model& model, std::optional<model::Range> end)
+      : model_(model), graph_(model.graph), end_(end) {
     for (const auto& parameter : model.parameters) kept_.push_back(parameter.node);
     for (const auto& schedule : model.schedules) kept_.push_back(schedule.node);
     for (const auto& definition : model.definitions) kept_.push_back(definition.node);
@@ -75,6 +75,7 @@ class Deriver {
     terminal_ = final_ = written_out(model.final_cost);
     add_rates();
     add_constraints();
+    add_totals();
   }
 
   Derivation derive(std::span<const std::size_t> free) {
@@ -85,6 +86,7 @@ class Deriver {
     result_.hamiltonian = equation(script_h, formula(hamiltonian()));
     Progress progress("Deriving the adjoint equations", costates_.size());
     for (std::size_t i = 0; i < costates_.size(); ++i, progress.advance()) add_adjoint(i);
+    if (end_) add_free_end();
     for (const std::size_t i : free) result_.controls.push_back(characterise(model_.controls[i]));
     const Nodes used = expr::reachable(graph_, Nodes{hamiltonian(), terminal_});
     for (const auto& [name, node] : model_.definitions) {
@@ -106,6 +108,10 @@ class Deriver {
     if (expr::printed_size(graph_, node) > longest_formula)
       throw ComputeError("Pontryagin's conditions for this model are too long to print");
     return expr::to_formula(graph_, node);
+  }
+  [[nodiscard]] Formula at_end(const Formula& quantity) const {
+    const char* word = end_ ? "end" : model_.axis.counts_days() ? "days" : "duration";
+    return expr::call(quantity, std::array{end_time(word)});
   }
   Node written_out(Node node) { return expr::expand(graph_, {&node, 1}, kept_)[0]; }
   Node simplified(Node node) { return analysis::simplify(graph_, node); }
@@ -137,23 +143,85 @@ class Deriver {
       const Node excess =
           written_out(constraint.at_most ? graph_(constraint.quantity) - constraint.limit
                                          : graph_(constraint.limit) - constraint.quantity);
-      const Formula zero = Formula::number(0);
-      result_.complementarity.push_back(equation(formula(multiplier), zero, ">=") +
-                                        Formula::sign(",") +
-                                        equation(formula(graph_(multiplier) * excess), zero));
-      if (!constraint.on_total) {
+      result_.complementarity.push_back(constraint.equality
+                                            ? equation(formula(excess), Formula::number(0)) +
+                                                  Formula::words(", and ") + formula(multiplier) +
+                                                  Formula::words(" may have either sign")
+                                            : complementarity(multiplier, excess));
+      if (constraint.on_total) {
+        terminal_ = graph_(terminal_) + graph_(multiplier) * excess;
+      } else {
         add_part(multiplier, excess);
-        continue;
-      }
-      for (const Node node : expr::reachable(graph_, {&excess, 1})) {
-        const Op op = graph_.op(node);
-        if (!expr::is_over_time(op)) continue;
-        const Node weight = graph_(multiplier) * expr::derivative(graph_, excess, node);
-        const Node operand = graph_.operands(node)[0];
-        if (op == Op::cumulative) add_part(weight, operand);
-        if (op == Op::final_value) terminal_ = graph_(terminal_) + graph_(weight) * operand;
       }
     }
+  }
+
+  Formula complementarity(Node multiplier, Node excess) {
+    const Formula zero = Formula::number(0);
+    return equation(formula(multiplier), zero, ">=") + Formula::sign(",") +
+           equation(formula(graph_(multiplier) * excess), zero);
+  }
+
+  /// The slope of the terminal terms, in which each integral and each peak is held fixed.
+  Node terminal_slope(Node by) {
+    const Node slope = simplified(expr::derivative(graph_, terminal_, by));
+    return expr::substitute(graph_, slope, total_symbols_, totals_);
+  }
+
+  /// An integral in the terminal terms adds its integrand to H, and a peak adds a path constraint.
+  void add_totals() {
+    for (const Node node : expr::reachable(graph_, {&terminal_, 1})) {
+      if (graph_.op(node) != Op::cumulative && graph_.op(node) != Op::peak) continue;
+      totals_.push_back(node);
+      total_symbols_.push_back(graph_.symbol("total " + std::to_string(totals_.size())));
+    }
+    terminal_ = expr::substitute(graph_, terminal_, totals_, total_symbols_);
+    const auto is_final = [&](Node node) { return graph_.op(node) == Op::final_value; };
+    for (Nodes used = expr::reachable(graph_, {&terminal_, 1}); std::ranges::any_of(used, is_final);
+         used = expr::reachable(graph_, {&terminal_, 1})) {
+      const Node node = *std::ranges::find_if(used, is_final);
+      terminal_ = expr::substitute(graph_, terminal_, Nodes{node}, Nodes{graph_.operands(node)[0]});
+    }
+    for (std::size_t i = 0; i < totals_.size(); ++i) {
+      const Node weight = terminal_slope(total_symbols_[i]);
+      if (graph_.op(totals_[i]) == Op::peak) {
+        add_peak(totals_[i], weight);
+      } else {
+        add_part(weight, graph_.operands(totals_[i])[0]);
+      }
+    }
+  }
+
+  void add_peak(Node peak, Node weight) {
+    const Node quantity = graph_.operands(peak)[0];
+    const bool has_name = expr::arity(graph_.op(quantity)) == 0 || graph_.op(quantity) == Op::named;
+    const std::string index = "_" + (has_name ? expr::to_text(graph_, quantity)
+                                              : std::to_string(result_.peaks.size() / 3 + 1));
+    const Node bound = graph_.symbol(unused_letter(model_, {"z", "zeta", "Z"}) + index);
+    const Node multiplier = graph_.symbol(unused_letter(model_, {"rho", "theta", "iota"}) + index);
+    const Node excess = graph_(quantity) - bound;
+    add_part(multiplier, excess);
+    result_.peaks.insert(
+        result_.peaks.end(),
+        {equation(formula(bound), formula(peak)), complementarity(multiplier, excess),
+         equation(integral(formula(multiplier), model_.policy_start), formula(weight))});
+  }
+
+  void add_free_end() {
+    const Formula zero = Formula::number(0);
+    const Formula end = end_time("end");
+    const Formula low = Formula::number(end_->low);
+    const Formula high = Formula::number(end_->high);
+    const Formula where = Formula::words(" if ");
+    Formula slope = at_end(script_h);
+    const Node by_time = terminal_slope(model_.time);
+    if (by_time != expr::zero) {
+      const Formula term = formula(by_time);
+      slope += Formula::sign("+") + (term.text.starts_with('-') ? expr::bracketed(term) : term);
+    }
+    result_.end = {equation(slope, zero) + where + equation(equation(low, end, "<"), high, "<"),
+                   equation(slope, zero, ">=") + where + equation(end, low),
+                   equation(slope, zero, "<=") + where + equation(end, high)};
   }
 
   /// Adds weight · factor to a sum, with no sign inside it that could stand outside.
@@ -202,23 +270,23 @@ class Deriver {
   void add_adjoint(std::size_t i) {
     const Node state = model_.compartments[i].symbol;
     const Formula costate = formula(costates_[i]);
-    const Formula last = formula(simplified(expr::derivative(graph_, terminal_, state)));
+    const Formula last = formula(terminal_slope(state));
     if (model_.features().is_ode()) {
       result_.adjoint_equations.push_back(
           equation(expr::time_derivative(costate), formula(derivative(state, -1))));
-      result_.transversality.push_back(equation(at_end(model_.axis, costate), last));
+      result_.transversality.push_back(equation(at_end(costate), last));
       return;
     }
     result_.adjoint_equations.push_back(
         equation(right_sided("D", formula(model_.order), costate), formula(derivative(state, 1))));
-    result_.transversality.push_back(equation(
-        right_sided("I", formula(1 - graph_(model_.order)), at_end(model_.axis, costate)), last));
+    result_.transversality.push_back(
+        equation(right_sided("I", formula(1 - graph_(model_.order)), at_end(costate)), last));
   }
 
   Characterisation characterise(const model::Control& control) {
     using enum Characterisation::Kind;
     const Nodes u{control.node};
-    const Formula best = superscript(Formula::name(control.name), Formula::sign("*"));
+    const Formula best = superscript(Formula::name(control.name), Formula{"*", "*", "<mo>*</mo>"});
     const Node slope = derivative(control.node, 1);
     const Node curvature = simplified(expr::derivative(graph_, slope, control.node));
     const Formula zero = Formula::number(0);
@@ -226,6 +294,9 @@ class Deriver {
       const Formula sigma =
           Formula::name(unused_letter(model_, {"sigma", "Phi", "Psi"}) + "_" + control.name);
       const auto when = [&](double value, const char* relation) {
+        // Towards an infinite bound, H would have no least value.
+        if (std::isinf(value))
+          return equation(sigma, zero, value > 0 ? ">=" : "<=") + Formula::words(" at all times");
         return equation(best, Formula::number(value)) + Formula::words(" where ") +
                equation(sigma, zero, relation);
       };
@@ -243,9 +314,10 @@ class Deriver {
     const Node gain = derivative(control.node, -1, [&](Node term) {
       return expr::substitute(graph_, term, u, Nodes{expr::zero});
     });
-    const Node within = graph_.make(
-        Op::min, graph_.constant(control.range.high),
-        graph_.make(Op::max, graph_.constant(control.range.low), graph_(gain) / curvature));
+    Node within = graph_(gain) / curvature;
+    const auto [low, high] = control.range;
+    if (std::isfinite(low)) within = graph_.make(Op::max, graph_.constant(low), within);
+    if (std::isfinite(high)) within = graph_.make(Op::min, graph_.constant(high), within);
     return {control.name, explicit_formula, {equation(best, formula(within))}};
   }
 
@@ -264,7 +336,8 @@ class Deriver {
 
   std::vector<Formula> singular_conditions(const model::Control& control, Node slope,
                                            const Formula& sigma) {
-    const bool plain = model_.features().is_ode() && model_.constraints.empty();
+    const bool plain = model_.features().is_ode() && result_.peaks.empty() &&
+                       std::ranges::all_of(model_.constraints, &model::Constraint::on_total);
     if (!plain || costates_.size() > most_states_for_singular) return {};
     const Node first = rate_of(slope);
     // Where other controls show here, their own rates of change would be needed.
@@ -287,10 +360,13 @@ class Deriver {
 
   const model::Model& model_;
   expr::Graph graph_;
-  Nodes kept_;  ///< The names that are not written out.
+  std::optional<model::Range> end_;  ///< Set if it is free.
+  Nodes kept_;                       ///< The names that are not written out.
   Node running_;
   Node final_;
-  Node terminal_;  ///< The final cost, with the constraints on final values.
+  Node terminal_;  ///< The final cost, with the constraints on totals.
+  Nodes totals_;   ///< Its integrals and peaks, for which it has these symbols.
+  Nodes total_symbols_;
   Nodes costates_;
   std::vector<Part> parts_;
   Derivation result_;
@@ -301,7 +377,14 @@ class Deriver {
 Derivation derive(const model::Model& model, const Options& options) {
   check_options(model, options);
   solve::refuse_events(model, "the derivation of Pontryagin's conditions");
-  return Deriver(model).derive(free_controls(model, options));
+  const std::vector<std::size_t> free = free_controls(model, options);
+  // The conditions would be wrong for what the optimiser refuses, such as a peak that is rewarded.
+  if (expr::uses(model.graph, model.expressions({model::Role::objective}),
+                 [](Op op) { return op == Op::peak; }))
+    make_problem(model, {});
+  std::optional<model::Range> end = end_of(model, options);
+  if (end && end->low == end->high) end.reset();
+  return Deriver(model, end).derive(free);
 }
 
 }  // namespace episteer::control

@@ -29,6 +29,8 @@ struct Derivation {
   std::vector<expr::Formula> adjoint_equations;
   std::vector<expr::Formula> transversality;
   std::vector<expr::Formula> complementarity;  ///< For the constraints' multipliers.
+  std::vector<expr::Formula> peaks;            ///< For the bound that stands for each peak.
+  std::vector<expr::Formula> end;              ///< For a free end.
   std::vector<Characterisation> controls;
 };
 

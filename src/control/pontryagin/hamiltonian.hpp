@@ -24,7 +24,15 @@ Nodes costate_rates(const Problem& problem, expr::Graph& graph);
 Vector arguments_at(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
                     std::size_t sample, std::size_t interval);
 
+/// Whether a path constraint has multipliers of any weight at the samples from `first` to `last`.
+bool is_constrained(const Problem& problem, const Mesh& mesh, const MeshSolution& solution,
+                    std::size_t first, std::size_t last);
+
 /// The Hamiltonian along a solution, with a row for each sample.
+///
+/// The multiplier of a limit on the states is a measure (Hartl, Sethi and Vickson 1995). A mesh
+/// lumps it at the samples, so the costates jump at each, and ∂H/∂u is a sawtooth about its true
+/// value. Where such a limit binds, ∂H/∂u is therefore taken as its mean over the interval.
 struct HamiltonianPath {
   Vector values;
   Matrix slopes;      ///< ∂H/∂u.
@@ -44,8 +52,9 @@ class Hamiltonian {
 
  private:
   double value(double time, std::span<const double> arguments);
-  /// Returns the fall in the Hamiltonian.
-  double minimise(double time, Vector arguments, std::size_t control, double& minimiser);
+  /// Returns the fall in H + tilt · control.
+  double minimise(double time, Vector arguments, std::size_t control, double tilt,
+                  double& minimiser);
 
   const Problem& problem_;
   kernel::Function value_;

@@ -133,6 +133,20 @@ Adjoint solve_adjoint(Transcription& nlp, const DiscreteTrajectory& trajectory,
   return BackwardPass(nlp, trajectory, multipliers).run();
 }
 
+void record_path(const Transcription& nlp, const DiscreteTrajectory& trajectory,
+                 const Adjoint& adjoint, MeshSolution& solution) {
+  solution.controls = solution.gradients = solution.gradient_scales = trajectory.controls;
+  solution.objective = trajectory.objective;
+  solution.states = trajectory.states;
+  solution.costates = adjoint.costates;
+  for (std::size_t cell = 0; cell < nlp.cells(); ++cell) {
+    const auto [first, end] = nlp.firings_at(cell);
+    if (first == end) continue;
+    std::ranges::copy(trajectory.after_firings.row(end - 1), solution.states.row(cell).begin());
+    std::ranges::copy(adjoint.firing_costates.row(end - 1), solution.costates.row(cell).begin());
+  }
+}
+
 Vector output_weights(const Transcription& nlp, Transcription::Indices point_terms,
                       std::span<const double> multipliers) {
   Vector weights(nlp.problem.constraints.size() + 1);

@@ -22,6 +22,10 @@ struct Adjoint {
 Adjoint solve_adjoint(Transcription& nlp, const DiscreteTrajectory& trajectory,
                       std::span<const double> multipliers);
 
+/// Sets a solution's controls, J, states and costates, and gives its gradients their shape.
+void record_path(const Transcription& nlp, const DiscreteTrajectory& trajectory,
+                 const Adjoint& adjoint, MeshSolution& solution);
+
 /// The multipliers of the terms at one time, with one for each output of Functions::point_terms.
 Vector output_weights(const Transcription& nlp, Transcription::Indices point_terms,
                       std::span<const double> multipliers);

@@ -13,10 +13,10 @@ namespace {
 // These values are our own choices.
 constexpr std::size_t most_stored_numbers = 30'000'000;  ///< 240 MB for one trajectory.
 constexpr double shortest_step = 1e-10;                  ///< As a share of the horizon.
-constexpr std::size_t implicit_step_cost = 5;            ///< Roughly, in explicit steps.
 /// An implicit node is solved nearly to rounding, since the adjoint takes its equation as exact.
 constexpr double node_tolerance = 1e-12;
 constexpr int most_node_iterations = 12, iterations_per_jacobian = 4;
+constexpr double parameter_margin = 1e-3;
 
 class Rollout {
  public:
@@ -38,7 +38,10 @@ class Rollout {
     trajectory_.points.reserve(reference.points.size());
   }
 
-  std::optional<DiscreteTrajectory> run(const Policy& policy) {
+  std::optional<DiscreteTrajectory> run(const Policy& policy, std::span<const double> parameters) {
+    trajectory_.parameters.assign(parameters.begin(), parameters.end());
+    for (std::size_t p = 0; p < parameters.size(); ++p)
+      state_[nlp_.parameters[p].state] = parameters[p];
     record_state(0);
     for (stage_ = 0; stage_ < nlp_.stages(); ++stage_) {
       choose_controls(policy);
@@ -113,7 +116,7 @@ class Rollout {
     const double start = trajectory_.times.back();
     const double error = try_step(start, end - start);
     // No step is accurate across a jump in the state's own rate, but a very short one is harmless.
-    const bool shortest = end - start < shortest_step * nlp_.problem.duration;
+    const bool shortest = end - start < shortest_step * nlp_.mesh.end();
     if (error <= tolerance_ || (shortest && std::isfinite(error))) {
       accept_step(end, shortest ? 0 : error);
       return true;
@@ -229,6 +232,11 @@ class Rollout {
   std::optional<linalg::Lu> factors_;
 };
 
+/// Roughly, in explicit steps. In a large model, the dense factorisation is most of it.
+std::size_t implicit_step_cost(const Transcription& nlp) {
+  return std::max<std::size_t>(5, nlp.states * nlp.states / 320);
+}
+
 /// One step a cell, and a guess at the peaks.
 DiscreteTrajectory initial_steps(const Transcription& nlp, const Tableau& method) {
   DiscreteTrajectory trajectory{.method = &method, .times = nlp.mesh.samples};
@@ -237,6 +245,10 @@ DiscreteTrajectory initial_steps(const Transcription& nlp, const Tableau& method
   const double largest = linalg::max_abs(nlp.problem.initial);
   trajectory.peaks.assign(nlp.problem.compartments.size(), largest > 0 ? largest : 1);
   trajectory.peaks.resize(nlp.states, INFINITY);
+  for (const auto& [state, low, high, constraint] : nlp.parameters) {
+    const double margin = parameter_margin * std::min(high - low, 1.0);
+    trajectory.parameters.push_back(constraint ? 0 : std::clamp(1.0, low + margin, high - margin));
+  }
   return trajectory;
 }
 
@@ -249,9 +261,11 @@ Policy open_loop(const Matrix& controls) {
 }
 
 std::optional<DiscreteTrajectory> roll_out(Transcription& nlp, const Policy& policy,
-                                           const DiscreteTrajectory& reference, double tolerance) {
+                                           const DiscreteTrajectory& reference, double tolerance,
+                                           std::span<const double> parameters) {
   // A trial that needs ten times the steps has strayed too far to be worth finishing.
-  return Rollout(nlp, reference, tolerance, 10 * reference.steps() + 2000).run(policy);
+  return Rollout(nlp, reference, tolerance, 10 * reference.steps() + 2000)
+      .run(policy, parameters.empty() ? reference.parameters : parameters);
 }
 
 std::optional<DiscreteTrajectory> first_trajectory(Transcription& nlp, const Matrix& controls,
@@ -259,16 +273,24 @@ std::optional<DiscreteTrajectory> first_trajectory(Transcription& nlp, const Mat
   const Policy policy = open_loop(controls);
   const auto attempt = [&](const Tableau& method, std::size_t most_steps) {
     const DiscreteTrajectory start = initial_steps(nlp, method);
-    return Rollout(nlp, start, tolerance, most_steps).run(policy);
+    return Rollout(nlp, start, tolerance, most_steps).run(policy, start.parameters);
   };
-  auto trajectory = attempt(dormand_prince, 2 * implicit_step_cost * nlp.cells() + 1000);
+  auto trajectory = attempt(dormand_prince, 2 * implicit_step_cost(nlp) * nlp.cells() + 1000);
   if (!trajectory) {
     auto stiff = attempt(stiff_sdirk, SIZE_MAX);
-    trajectory = attempt(dormand_prince, stiff ? implicit_step_cost * stiff->steps() : SIZE_MAX);
+    trajectory =
+        attempt(dormand_prince, stiff ? implicit_step_cost(nlp) * stiff->steps() : SIZE_MAX);
     if (!trajectory) trajectory = std::move(stiff);
   }
   if (!trajectory) return {};
-  return roll_out(nlp, policy, *trajectory, tolerance);  // Errors now count against true peaks.
+  Vector parameters = trajectory->parameters;
+  for (std::size_t p = 0; p < parameters.size(); ++p) {
+    if (!nlp.parameters[p].constraint) continue;
+    const auto [least, peak] = extremes(nlp, *trajectory, p);
+    parameters[p] = peak + parameter_margin * std::max(peak, -least);
+  }
+  // Errors now count against the true sizes of the states.
+  return roll_out(nlp, policy, *trajectory, tolerance, parameters);
 }
 
 }  // namespace episteer::control

@@ -30,7 +30,9 @@ struct Functions {
 /// linear mesh, u_{k-1}; there the first stage takes no time. f_k takes Runge-Kutta steps across
 /// the stage's cells, each of which lies between two samples of the mesh. The g_i and the final
 /// cost Φ are the "point terms". A Runge-Kutta stage is called a node, since "stage" is taken.
-/// The impulses of events act at the start of a cell, before its point terms.
+/// The impulses of events act at the start of a cell, before its point terms. The parameters p,
+/// which are the stretch of time and the bounds of peaks, are elements of x_0 that are chosen with
+/// the u_k.
 struct Transcription {
   /// One g_i, or Φ: an output of Functions::point_terms at the start or the end of a cell.
   struct PointTerm {
@@ -40,6 +42,12 @@ struct Transcription {
     double share;  ///< The share of the horizon that it stands for; 1 for a terminal one.
 
     [[nodiscard]] std::size_t sample() const { return cell + (at_end ? 1 : 0); }
+  };
+  struct Parameter {
+    std::size_t state;
+    double low = -HUGE_VAL;
+    double high = HUGE_VAL;
+    std::optional<std::size_t> constraint;  ///< For the bound of a peak.
   };
   struct Indices {
     std::size_t begin;
@@ -56,6 +64,7 @@ struct Transcription {
   std::size_t stage_state_size = states + (mesh.linear ? controls : 0);
   std::size_t width = linalg::padded(stage_state_size + controls);  ///< Of (x_k, u_k), padded.
   std::vector<PointTerm> point_terms;  ///< In order of time. The last is the final cost.
+  std::vector<Parameter> parameters;   ///< The stretch comes first.
 
   [[nodiscard]] std::size_t stages() const { return mesh.values(); }
   [[nodiscard]] std::size_t cells() const { return mesh.samples.size() - 1; }
@@ -96,7 +105,8 @@ struct Transcription {
 /// The solution under given controls. It keeps every step, so that it can be differentiated.
 struct DiscreteTrajectory {
   const Tableau* method = nullptr;
-  Matrix controls;        ///< u_k, with a row for each stage.
+  Matrix controls;  ///< u_k, with a row for each stage.
+  Vector parameters;
   Matrix stage_states;    ///< x_k.
   Matrix states;          ///< At each sample, before any impulse there.
   Matrix before_firings;  ///< The point that each firing acts on.
@@ -120,6 +130,10 @@ struct DiscreteTrajectory {
     return {&points[(step * method->nodes + node) * size], size};
   }
 };
+
+/// The least and the largest value that the quantity under a peak's bound has at the samples.
+model::Range extremes(const Transcription& nlp, const DiscreteTrajectory& trajectory,
+                      std::size_t parameter);
 
 Vector point_of(const Transcription& nlp, const DiscreteTrajectory& trajectory, std::size_t stage,
                 const Transcription::PointTerm& term);

@@ -52,6 +52,7 @@ StrategySimulation simulation_of(const model::Model& model, const expr::Graph& g
                                  expr::NodeSpan outputs, const Result& result) {
   StrategySimulation simulation = driven_simulation(model, graph, outputs, result.free);
   simulation.run.forcing = free_columns(result);
+  if (result.end > 0) simulation.run.end = simulation.model.duration = result.end;
   return simulation;
 }
 

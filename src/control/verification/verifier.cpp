@@ -4,12 +4,14 @@
 #include <cmath>
 
 #include "analysis/structure/populations.hpp"
+#include "expr/print/print.hpp"
 #include "expr/term.hpp"
 
 namespace episteer::control {
 namespace {
 
-/// The columns of the outputs. Each constraint's quantity and limit follow, and then every control.
+/// The columns of the outputs. Each constraint's quantity and limit follow, then each peak's
+/// quantity and height, and then every control.
 enum Column : std::size_t { burden, cost, infections, host_infections, first_constraint };
 
 constexpr std::size_t points_per_cell = 9;  ///< Constraints are checked between the samples too.
@@ -49,7 +51,7 @@ void add_overshoots(const Vector& times, const Vector& excesses,
   }
 }
 
-StrategySimulation verifying_simulation(const model::Model& model,
+StrategySimulation verifying_simulation(const model::Model& model, const Problem& problem,
                                         std::span<const std::size_t> free) {
   expr::Graph graph = model.graph;
   Nodes costs;
@@ -61,6 +63,8 @@ StrategySimulation verifying_simulation(const model::Model& model,
                 rates ? Node(total(rates->second)) : expr::zero};
   for (const auto& constraint : model.constraints)
     outputs.insert(outputs.end(), {constraint.quantity, constraint.limit});
+  for (const PeakBound& peak : problem.peaks)
+    outputs.insert(outputs.end(), {peak.quantity, graph.make(expr::Op::peak, peak.quantity)});
   for (const auto& control : model.controls) outputs.push_back(control.node);
   return driven_simulation(model, graph, outputs, free);
 }
@@ -69,7 +73,10 @@ StrategySimulation verifying_simulation(const model::Model& model,
 
 ControlVerifier::ControlVerifier(const model::Model& model, const Problem& problem,
                                  const std::vector<std::size_t>& free)
-    : model_(model), problem_(problem), free_(free), setup_(verifying_simulation(model, free)) {}
+    : model_(model),
+      problem_(problem),
+      free_(free),
+      setup_(verifying_simulation(model, problem, free)) {}
 
 /// A free control whose range is a single value is not in the problem, and is held at that value.
 solve::InputSignal ControlVerifier::drive(const Mesh& mesh, const Matrix& controls) const {
@@ -94,7 +101,7 @@ solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::
                          mesh.linear};
   if (free_.size() < model_.controls.size()) {
     Vector times = mesh.knots;
-    for (double& time : times) time = std::min(time + 1e-9 * model_.duration, model_.duration);
+    for (double& time : times) time = std::min(time + 1e-9 * mesh.end(), mesh.end());
     const Matrix outputs = solution.outputs(times).values;
     for (std::size_t k = 0; k < times.size(); ++k)
       std::ranges::copy(outputs.row(k).last(model_.controls.size()), all.values.row(k).begin());
@@ -106,18 +113,18 @@ solve::InputSignal ControlVerifier::all_controls(const Mesh& mesh, const solve::
 }
 
 Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) const {
-  const solve::RunOptions options{.end = model_.duration,
+  const solve::RunOptions options{.end = mesh.end(),
                                   .rtol = problem_.features.is_ode() ? verifying_rtol : 0,
                                   .forcing = drive(mesh, controls)};
   Verification verified{.solution = simulator_.run(options)};
   verified.controls = all_controls(mesh, options.forcing, verified.solution);
-  const Matrix totals = verified.solution.outputs({&model_.duration, 1}).values;
+  const Matrix totals = verified.solution.outputs({&options.end, 1}).values;
   verified.burden = totals(0, Column::burden);
   verified.cost = totals(0, Column::cost);
   const bool counts_infections = setup_.request.outputs[Column::infections] != expr::zero;
   verified.infections = counts_infections ? totals(0, Column::infections) : NAN;
   verified.host_infections = counts_infections ? totals(0, Column::host_infections) : NAN;
-  if (!model_.constraints.empty()) check_constraints(mesh, verified);
+  if (!problem_.constraints.empty()) check_constraints(mesh, verified);
   return verified;
 }
 
@@ -131,7 +138,10 @@ void ControlVerifier::check_constraints(const Mesh& mesh, Verification& verified
     std::size_t worst = times.size() - 1;
     const auto excess = [&](std::size_t k) {
       const double over = values(k, column) - values(k, column + 1);
-      return (constraint.at_most ? over : -over) / problem_.constraints[i].scale;
+      return (constraint.equality  ? std::abs(over)
+              : constraint.at_most ? over
+                                   : -over) /
+             problem_.constraints[i].scale;
     };
     for (std::size_t k = 0; k < times.size() && !constraint.on_total; ++k) {
       on_path[k] = std::max(on_path[k], excess(k));
@@ -143,9 +153,30 @@ void ControlVerifier::check_constraints(const Mesh& mesh, Verification& verified
                                     .reached = values(worst, column),
                                     .day = times[worst],
                                     .met = excess(worst) <= feasibility_tolerance,
-                                    .binding = excess(worst) > -10 * feasibility_tolerance});
+                                    .binding = excess(worst) > -10 * feasibility_tolerance,
+                                    .equality = constraint.equality});
   }
+  check_peaks(values, on_path, verified);
   add_overshoots(times, on_path, verified.overshoots);
+}
+
+/// The optimiser sees a peak only at the samples, which are the first and last points of the cells.
+void ControlVerifier::check_peaks(const Matrix& values, Vector& on_path,
+                                  Verification& verified) const {
+  for (std::size_t p = 0; p < problem_.peaks.size(); ++p) {
+    const std::size_t column = first_constraint + 2 * (model_.constraints.size() + p);
+    verified.peaks.push_back(
+        {expr::to_text(model_.graph, problem_.peaks[p].quantity), values(0, column + 1)});
+    const Vector path = values.column(column);
+    const double size = linalg::max_abs(path);
+    double seen = -HUGE_VAL;
+    for (std::size_t k = 0; k < path.size(); k += points_per_cell)
+      seen = std::max({seen, path[k], path[k + points_per_cell - 1]});
+    for (std::size_t k = 0; k < path.size() && size > 0; ++k) {
+      on_path[k] = std::max(on_path[k], (path[k] - seen) / size);
+      verified.peak_excess = std::max(verified.peak_excess, (path[k] - seen) / size);
+    }
+  }
 }
 
 }  // namespace episteer::control

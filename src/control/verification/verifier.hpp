@@ -10,6 +10,11 @@ constexpr double feasibility_tolerance = 1e-4;
 /// The most that Evidence's violation, mesh change and integration error may be, at full accuracy.
 constexpr double convergence_tolerance = 1e-3;
 
+/// The most that Evidence's violation and transversality may be.
+inline double violation_tolerance(const Problem& problem) {
+  return problem.coarse ? 0.05 : convergence_tolerance;
+}
+
 /// The worst violation of any path constraint within one cell of the mesh.
 struct Overshoot {
   double time;
@@ -27,6 +32,8 @@ struct Verification {
 
   std::vector<ConstraintOutcome> constraints;  ///< Without shadow prices.
   double excess = 0;                           ///< See Evidence::constraint_excess.
+  std::vector<PeakOutcome> peaks;
+  double peak_excess = 0;  ///< The share by which a peak passes the highest of the samples.
   std::vector<Overshoot> overshoots;
 
   [[nodiscard]] double objective() const { return burden + cost; }
@@ -47,6 +54,7 @@ class ControlVerifier {
   [[nodiscard]] solve::InputSignal all_controls(const Mesh& mesh, const solve::InputSignal& driven,
                                                 const solve::Solution& solution) const;
   void check_constraints(const Mesh& mesh, Verification& verified) const;
+  void check_peaks(const Matrix& values, Vector& on_path, Verification& verified) const;
 
   const model::Model& model_;
   const Problem& problem_;

@@ -33,11 +33,14 @@ std::vector<std::size_t> vaccination_controls(const Model& model, const Entry& s
       found.push_back(i);
     }
   }
+  if (const Entry* table = model.section("control");
+      table != nullptr && table->find("end") != nullptr)
+    reject(table->find("end")->place, "[allocation] cannot have a free end");
   if (!found.empty() && found.size() == model.groups.size() &&
-      model.controls[found[0]].range.low == 0)
+      model.controls[found[0]].range.low == 0 && std::isfinite(model.controls[found[0]].range.high))
     return found;
   reject(named != nullptr ? named->place : settings.key_place,
-         "[allocation] needs one control that is per group, with a range from 0",
+         "[allocation] needs one control that is per group, with a finite range from 0",
          "write v = { range = [0, 1], per_group = true }; of several, choose one with control = "
          "\"v\"");
 }

@@ -53,7 +53,8 @@ std::vector<SolvedStrategy> solve_strategies(const model::Model& model,
   std::ranges::stable_sort(strategies, {}, size);
 
   std::vector<SolvedStrategy> solved(strategies.size());
-  Progress progress("Solving strategies", strategies.size());
+  // With one strategy beside `none`, the optimiser's own progress says more.
+  Progress progress(strategies.size() > 2 ? "Solving strategies" : "", strategies.size());
   for (std::size_t first = 0; first < strategies.size();) {
     const std::size_t end =
         std::ranges::upper_bound(strategies, size(strategies[first]), {}, size) -

@@ -42,19 +42,28 @@ Value define_control(Scope& scope, const Entry& entry) {
 
 Constraint make_constraint(const Model& model, const Output& comparison, const Entry& entry) {
   const Op op = model.graph.op(comparison.node);
-  if ((op != Op::less && op != Op::less_equal) || !depends_on_state(model, comparison.node)) {
+  const std::array sides = model.graph.operands(comparison.node);
+  const bool equality = op == Op::equal;
+  const bool is_negation = equality && expr::is_comparison(model.graph.op(sides[0]));
+  if (!expr::is_comparison(op) || is_negation || !depends_on_state(model, comparison.node)) {
     reject(entry.place, fmt::format("'{}' must set a limit on the course of the model", entry.key),
            "write \"H <= 5000\" or \"cumulative(vaccination) <= 2e5\"");
   }
-  const std::array sides = model.graph.operands(comparison.node);
   const bool at_most = depends_on_state(model, sides[0]);
   Node quantity = sides[at_most ? 0 : 1];
   // To cap a peak is to cap the quantity at all times.
-  if (at_most && model.graph.op(quantity) == Op::peak) quantity = model.graph.operands(quantity)[0];
+  if (at_most && !equality && model.graph.op(quantity) == Op::peak)
+    quantity = model.graph.operands(quantity)[0];
   const Node limit = sides[at_most ? 1 : 0];
   const bool on_total = expr::uses(model.graph, quantity, expr::is_over_time) ||
                         expr::uses(model.graph, limit, expr::is_over_time);
-  return {comparison.name, quantity, limit, at_most, on_total};
+  if (equality && !on_total) {
+    reject(
+        entry.place, fmt::format("'{}' is an equality that would hold at all times", entry.key),
+        "an equality fixes a total, as in \"final(x) == 1\" or \"cumulative(u) == 5\"; to tie two "
+        "controls together, write one in terms of the other");
+  }
+  return {comparison.name, quantity, limit, at_most || equality, on_total, equality};
 }
 
 }  // namespace
@@ -69,8 +78,9 @@ void read_control_terms(Scope& scope, const Entry& table) {
   Model& model = scope.model;
   for (const Entry& entry : table.items) {
     const Range range = model.range(entry.require("range"));
-    if (!std::isfinite(range.high - range.low)) {
-      reject(entry.require("range").place, "a control's range must be finite");
+    if (range.low == HUGE_VAL || range.high == -HUGE_VAL || std::isnan(range.high - range.low)) {
+      reject(entry.require("range").place, "this range holds no number",
+             "write [0, 1], or [0, inf] for no upper bound");
     }
     const Value cost = term(scope, entry, entry.find("cost"));
     const Value off = term(scope, entry, entry.find("off"));

@@ -1,5 +1,6 @@
 #include "sections/control/control_section.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -50,15 +51,20 @@ report::Table arcs_table(const model::Model& model, const Result& result) {
 report::Table constraints_table(const Result& result) {
   report::Table table{
       .file = "control_constraints",
-      .caption = "A shadow price is the fall in J for each unit by which a limit is eased.",
+      .caption =
+          fmt::format("A shadow price is the fall in J for each unit by which a limit is eased{}.",
+                      std::ranges::any_of(result.constraints, &control::ConstraintOutcome::equality)
+                          ? ", or a target is raised"
+                          : ""),
       .header = {"Constraint", "Limit", "Reached", "Status", "Shadow price"}};
   for (const auto& constraint : result.constraints) {
     table.rows.push_back({constraint.name,
                           {constraint.limit, 5},
                           {constraint.reached, 5},
-                          !constraint.met      ? "not met"
-                          : constraint.binding ? "binds"
-                                               : "slack",
+                          !constraint.met       ? "not met"
+                          : constraint.equality ? "met"
+                          : constraint.binding  ? "binds"
+                                                : "slack",
                           constraint.shadow_price});
   }
   return table;
@@ -77,6 +83,11 @@ report::Facts evidence_facts(const Result& result) {
   add("Difference from the adaptive solver, as a share of J", evidence.integration_error);
   if (!result.constraints.empty())
     add("Largest excess over a limit, as a share of it", evidence.constraint_excess);
+  if (!result.constraints.empty() || !result.peaks.empty())
+    add("Multipliers times their constraints' slack, as a share of J", evidence.slackness);
+  add(result.end_range ? "Error in the transversality condition for the end, as a share of J"
+                       : "Error in the sum of a peak's multipliers, as a share of J",
+      evidence.transversality);
   facts.items.push_back({"Intervals", evidence.intervals});
   facts.items.push_back({"Iterations", evidence.iterations});
   return facts;
@@ -154,7 +165,7 @@ report::Section control_section(const model::Model& model,
   }
   section.add(totals_table(result, uncontrolled));
   if (!infections_note.empty()) section.add(report::Callout{.text = infections_note});
-  if (optimised) section.add(controls_figure(model, result));
+  if (optimised && !result.free.empty()) section.add(controls_figure(model, result));
   for (report::Figure& figure : effect_figures(model, result, uncontrolled))
     section.add(std::move(figure));
   if (!result.arcs.empty()) section.add(arcs_table(model, result));

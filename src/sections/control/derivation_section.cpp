@@ -23,7 +23,7 @@ std::string introduction(const Characterisation& control) {
       break;
   }
   return "The optimal " + control.control +
-         " is whichever gives the least Hamiltonian among the two bounds and the roots of:";
+         " is whichever gives the least Hamiltonian among its bounds and the roots of:";
 }
 
 }  // namespace
@@ -45,6 +45,11 @@ report::Section derivation_section(const model::Model& model,
            fractional ? "The transversality conditions, with right-sided fractional integrals:"
                       : "The transversality conditions, " + model.axis.at_end() + ":",
            derivation.transversality);
+  add_part(section, "The end is free, and there:", derivation.end);
+  add_part(section,
+           "A peak is the least bound on its quantity. That bound has a multiplier in time, which "
+           "may have impulses, and whose integral is the peak's weight:",
+           derivation.peaks);
   add_part(section,
            "Each constraint has a multiplier: a constant for a total, and otherwise a function of "
            "time, which may have impulses where a limit on the compartments is touched.",

@@ -33,8 +33,8 @@ PanelGrid with_and_without(const model::Model& model, const std::vector<simulati
                               total.of(uncontrolled->paths.states), report::Style::dashed,
                               report::grey});
     }
-    panel.series.push_back({"With optimal control", result.paths.times,
-                            total.of(result.paths.states), report::Style::line, 0});
+    panel.series.push_back({"With optimal control", result.curves.times,
+                            total.of(result.curves.states), report::Style::line, 0});
     if (model.compartments[total.compartments[0]].infected)
       panel.y.scale = report::Scale::automatic;
     mark_policy_start(panel, model);
@@ -55,7 +55,8 @@ report::XyChart control_panel(const model::Control& control, const report::Axis&
   const bool described = !control.about.empty() && control.name == control.base_name;
   return {.title = described ? control.name + ": " + control.about : control.name,
           .x = time,
-          .y = {.min = control.range.low}};
+          .y = std::isfinite(control.range.low) ? report::Axis{.min = control.range.low}
+                                                : report::Axis{}};
 }
 
 report::Series control_series(const Result& result, std::size_t control) {
@@ -132,7 +133,8 @@ report::Figure costates_figure(const model::Model& model, const Result& result) 
   }
   return {"costates",
           "A costate is the rise in J for one more in the compartment. A switching function is the "
-          "Hamiltonian's slope in a control: unless a constraint binds, it is positive where the "
+          "Hamiltonian's slope in a control: unless a constraint on the controls binds, it is "
+          "positive where the "
           "control is at its lower bound, negative at its upper bound, and between them zero but "
           "for a ripple that the mesh causes.",
           std::move(grid)};

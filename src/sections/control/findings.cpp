@@ -90,7 +90,8 @@ class ControlProfile {
 
   /// What a plot cannot tell from the lower bound is the mesh's error, and is given as that bound.
   [[nodiscard]] std::string level(double value) const {
-    return readable(value - range_.low < 0.005 * (peak_ - range_.low) ? range_.low : value, 3);
+    const double low = std::isfinite(range_.low) ? range_.low : 0;
+    return readable(std::abs(value - low) < 0.005 * std::abs(peak_ - low) ? low : value, 3);
   }
 
   [[nodiscard]] std::size_t last_above(double value) const {
@@ -133,7 +134,8 @@ std::string profile_in_words(const TimeAxis& axis, const model::Range& range, co
   const auto [least, peak] = std::ranges::minmax(values);
   if (readable(least, 3) == readable(peak, 3))
     return fmt::format("stays at {} throughout", readable(peak, 3));
-  if (peak - range.low <= 1e-9 * (range.high - range.low)) {
+  if (std::isfinite(range.high - range.low) &&
+      peak - range.low <= 1e-9 * (range.high - range.low)) {
     return fmt::format("is hardly used: it never exceeds {}", readable(peak, 3));
   }
   return ControlProfile(axis, range, times, values).in_words();
@@ -153,19 +155,46 @@ std::string control_finding(const model::Model& model, const Result& result, std
                                             result.controls.values.column(index)));
 }
 
+std::string end_finding(const TimeAxis& axis, const Result& result) {
+  const auto [low, high] = *result.end_range;
+  const char* where = result.end - low <= 1e-5 * high    ? ", the earliest allowed"
+                      : high - result.end <= 1e-5 * high ? ", the latest allowed"
+                                                         : "";
+  return fmt::format("It is best to end {}{}. All totals count until then.",
+                     axis.at(rounded(result.end, 5)), where);
+}
+
+std::string constraint_finding(const control::ConstraintOutcome& constraint) {
+  const double price = constraint.shadow_price;
+  if (constraint.equality) {
+    return fmt::format("Raising the target of '{}' by one would {} J by about {}.", constraint.name,
+                       price < 0 ? "raise" : "lower", readable(std::abs(price), 3));
+  }
+  return fmt::format("Constraint '{}' binds: easing its limit by one would lower J by about {}.",
+                     constraint.name, readable(price, 3));
+}
+
 }  // namespace
 
 std::vector<std::string> control_findings(const model::Model& model, const Result& result,
                                           const std::optional<Result>& uncontrolled) {
   std::vector<std::string> sentences{overall_finding(result, uncontrolled)};
+  if (result.end_range && result.end_range->low < result.end_range->high)
+    sentences.push_back(end_finding(model.axis, result));
+  for (std::size_t p = 0; uncontrolled && p < std::min(result.peaks.size(), most_described); ++p) {
+    const auto& [quantity, value] = result.peaks[p];
+    const auto before =
+        std::ranges::find(uncontrolled->peaks, quantity, &control::PeakOutcome::quantity);
+    if (result.free.empty() || before == uncontrolled->peaks.end()) continue;
+    sentences.push_back(
+        fmt::format("The peak of {} moves {}.", quantity, from_to(before->value, value, 4)));
+  }
   if (result.free.size() <= most_described) {
     for (const std::size_t i : result.free) sentences.push_back(control_finding(model, result, i));
   }
   for (const auto& constraint : result.constraints) {
     if (!constraint.binding || sentences.size() > 2 * most_described) continue;
-    sentences.push_back(
-        fmt::format("Constraint '{}' binds: easing its limit by one would lower J by about {}.",
-                    constraint.name, readable(constraint.shadow_price, 3)));
+    sentences.push_back(constraint_finding(constraint));
   }
   return sentences;
 }

@@ -106,7 +106,7 @@ void add_species_panels(report::PanelGrid& grid, const model::Model& model,
     baseline.series.push_back(
         styled({.x = outcome.times, .y = outcome.species[species].values}, scenarios, outcome));
     if (!outcome.optimum) continue;
-    const control::Paths& paths = outcome.optimum->paths;
+    const control::Paths& paths = outcome.optimum->curves;
     // Each scenario has a past of its own, up to the start of the policy.
     report::Series series = baseline.series.back();
     series.x.resize(std::ranges::lower_bound(series.x, paths.times[0]) - series.x.begin());
