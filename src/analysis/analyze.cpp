@@ -377,8 +377,10 @@ class Analyser {
                                            }));
     };
     for (const model::Event& event : model_.events) {
-      if (!event.assignments.empty()) withdraw(result_.region.positivity, event);
-      if (!event.assignments.empty() || !std::ranges::all_of(event.moves, stays_within))
+      // A move may cross a bound of the domain, within which alone the proofs hold.
+      const bool may_escape = !event.assignments.empty() || !result_.region.domain.bounds().empty();
+      if (may_escape) withdraw(result_.region.positivity, event);
+      if (may_escape || !std::ranges::all_of(event.moves, stays_within))
         withdraw(result_.region.boundedness, event);
     }
   }

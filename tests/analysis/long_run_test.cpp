@@ -102,6 +102,14 @@ TEST(Positivity, StillFailsWhereTheDomainIsLeft) {
             Verdict::proved);
 }
 
+TEST(Positivity, IsNotProvedWhereAnEventMayLeaveTheDomain) {
+  const Analysis analysis =
+      analyze(model_of(R"(infected = ['E', 'I']; [compartments]; E = 0; I = 0.1; R = 0.2
+    [equations]; E = '0.3*I*(1 - E - I - R) - 0.2*E'; I = '0.2*E - 0.1*I'; R = '0.1*I'
+    [events]; doses = { at = 5, move = '-> R : 0.9' })"));
+  EXPECT_EQ(analysis.region.positivity.verdict, Verdict::undecided);
+}
+
 TEST(WithoutInfection, EachEquilibriumHasItsR0) {
   const Analysis analysis = with_diagram(published("xiao2001_predator"), "beta");
   const std::vector<Equilibrium>& others = analysis.equilibria.others;
@@ -249,6 +257,13 @@ TEST(Arrows, ComeFromEachCompartmentOfABracket) {
               IsSupersetOf({"S -> L by I by J3", "T -> L by I by J3", "T -> J1 by J1 by J2",
                             "J1 -> J2 by I by J3", "A -> ."}));
   EXPECT_THAT(arrows_in(published("chitnis2012_rvf")), Contains(". -> I_v by I_v"));
+}
+
+TEST(Arrows, LeaveNoCompartmentUnconnected) {
+  EXPECT_THAT(arrows_in(model_of(
+                  R"(infected = ['I']; [compartments]; S = 99; I = 1; M = 0; [parameters]; k = 2
+    [equations]; S = '-0.01*S*(I + 0.1)/(1 + M)'; I = '0.01*S*(I + 0.1)/(1 + M)'; M = 'k*I - M')")),
+              ElementsAre("S -> I by I by M", ". -> M by I", "M -> ."));
 }
 
 TEST(Arrows, JoinAReservoirToItsHosts) {

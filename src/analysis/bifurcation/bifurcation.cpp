@@ -87,11 +87,23 @@ class BranchFollower {
     return admissible({low, high});
   }
 
+  /// A point beside each special one, so that the diagram need not find it again by chance.
+  void keep_seeds(const Branch& branch) {
+    for (std::size_t k = 2; k < branch.points.size(); ++k) {
+      const Branch::Point& before = branch.points[k - 1];
+      if (branch.points[k].event != Branch::Event::none && before.event == Branch::Event::none)
+        seeds_.push_back(before.values);
+    }
+  }
+
   /// It holds the threshold, the model's own value, and the special points of a wider window.
   Range default_window(Bifurcation explored) {
     const Range wide = wide_window(10);
-    if (system_.size() <= most_explored_compartments && wide.low < wide.high)
-      record(explored, branches_in(wide));
+    if (system_.size() <= most_explored_compartments && wide.low < wide.high) {
+      const std::vector<Branch> branches = branches_in(wide);
+      record(explored, branches);
+      for (const Branch& branch : branches) keep_seeds(branch);
+    }
     Vector marks = mapped(explored.special, &Bifurcation::SpecialPoint::value);
     marks.insert(marks.end(), {parameter_.value, threshold_.value_or(parameter_.value)});
     Vector ends{3 * marks.back()};
@@ -123,6 +135,15 @@ class BranchFollower {
     return branch;
   }
 
+  void add_branch(std::vector<Branch>& branches, const Vector& state, double value, Range window) {
+    const auto passes_through = [&](const Branch& branch) {
+      return std::ranges::any_of(continuation_.crossings(branch, value),
+                                 [&](const Vector& x) { return same_state(system_, x, state); });
+    };
+    if (std::ranges::none_of(branches, passes_through))
+      branches.push_back(continuation_.through(joined(state, {value}), window));
+  }
+
   void add_unconnected(std::vector<Branch>& branches, EquilibriumEquations& equations, double value,
                        Range window) {
     equations.set({&value, 1}, system_.day);
@@ -132,14 +153,7 @@ class BranchFollower {
                   [&](const Vector& state) { return curve_ && !is_endemic(system_, state); });
     keep_reachable(states, model_, system_, request_.bounds,
                    Variation{parameter_.node, {value, value}});
-    for (const Vector& state : states) {
-      const auto passes_through = [&](const Branch& branch) {
-        return std::ranges::any_of(continuation_.crossings(branch, value),
-                                   [&](const Vector& x) { return same_state(system_, x, state); });
-      };
-      if (std::ranges::any_of(branches, passes_through)) continue;
-      branches.push_back(continuation_.through(joined(state, {value}), window));
-    }
+    for (const Vector& state : states) add_branch(branches, state, value, window);
   }
 
   /// Searches across the window, evenly and by ratio, and on both sides of each branch point.
@@ -155,6 +169,10 @@ class BranchFollower {
       search(std::lerp(window.low, window.high, share));
     search(parameter_.value);
     if (system_.size() > most_explored_compartments) return branches;
+    for (const Vector& seed : seeds_) {
+      if (contains(window, seed.back()))
+        add_branch(branches, Vector(seed.begin(), seed.end() - 1), seed.back(), window);
+    }
     for (const double share : {2e-2, 6e-3, 2e-3}) search(std::lerp(window.low, window.high, share));
     for (std::size_t k = 0; k < std::min<std::size_t>(branches.size(), 8); ++k) {
       for (const Branch::Point& point : std::vector(branches[k].points)) {
@@ -223,6 +241,7 @@ class BranchFollower {
   std::optional<R0Evaluator> evaluator_;
   std::optional<R0Curve> curve_;
   Vector disease_free_;
+  std::vector<Vector> seeds_;
   std::optional<double> threshold_;
   std::optional<CentreManifoldCoefficients> manifold_;
 };

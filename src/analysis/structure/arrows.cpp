@@ -276,7 +276,8 @@ Indices drivers_of(const Arrow& arrow, const Model& model, const RateProbe& prob
     if (model.compartments[candidate].group != 0) continue;
     Indices others = absent;
     std::erase_if(others, [&](std::size_t i) { return first_of(i) == candidate; });
-    if (!(idle > 0) && probe(arrow.rate, 0, others) > 0) drivers.push_back(candidate);
+    if (probe(arrow.rate, 0, others) > (idle > 0 ? idle * (1 + 1e-9) : 0))
+      drivers.push_back(candidate);
   }
   return drivers;
 }
@@ -315,6 +316,28 @@ std::vector<Arrow> with_shedding(const std::vector<Arrow>& arrows, const Model& 
   return result;
 }
 
+/// A compartment that exchanges no one with the others, such as media coverage or a total, drives
+/// the arrows that read it. Its own gains and losses are driven by what they read.
+void join_detached(std::vector<Arrow>& arrows, const Model& model, const Graph& graph) {
+  const auto first_of = [&](std::size_t i) { return i - model.compartments[i].group; };
+  std::vector<bool> is_joined(model.compartments.size());
+  for (const Arrow& arrow : arrows) {
+    if (!arrow.from || !arrow.to || first_of(*arrow.from) == first_of(*arrow.to)) continue;
+    is_joined[first_of(*arrow.from)] = is_joined[first_of(*arrow.to)] = true;
+  }
+  for (Arrow& arrow : arrows) {
+    const std::size_t own = arrow.from ? *arrow.from : *arrow.to;
+    const Nodes read = expr::reachable(graph, {&arrow.rate, 1});
+    for (std::size_t i = 0; i < is_joined.size(); ++i) {
+      if (model.compartments[i].group != 0 || i == own || (is_joined[i] && is_joined[own]))
+        continue;
+      if (std::ranges::binary_search(read, model.compartments[i].symbol) &&
+          std::ranges::count(arrow.drivers, i) == 0)
+        arrow.drivers.push_back(i);
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<Arrow> arrows_of(const Model& model, Graph& copy) {
@@ -330,7 +353,9 @@ std::vector<Arrow> arrows_of(const Model& model, Graph& copy) {
     checkpoint();
     arrow.drivers = drivers_of(arrow, model, probe);
   }
-  return with_shedding(arrows, model, copy);
+  arrows = with_shedding(arrows, model, copy);
+  join_detached(arrows, model, copy);
+  return arrows;
 }
 
 }  // namespace episteer::analysis

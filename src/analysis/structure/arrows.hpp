@@ -11,7 +11,8 @@ struct Arrow {
   std::optional<std::size_t> to;
   Node rate;
   bool is_shedding = false;  ///< `from` makes it, and loses nothing by it.
-  Indices drivers;  ///< The other infected compartments without which no one is infected by it.
+  /// The infected compartments that raise an infection's rate, and any that no arrow would connect.
+  Indices drivers;
 };
 
 /// The model's flows, or else every term of its equations, each gain with the compartment that

@@ -15,8 +15,10 @@ std::string without_first_group(const Model& model, std::string text) {
   const std::size_t count = model.groups.size();
   for (std::size_t first = 0; count > 1 && first < model.compartments.size(); first += count) {
     const auto members = std::span(model.compartments).subspan(first, count);
-    replace(join(mapped(members, &Compartment::name), " + "),
-            "total(" + members[0].base_name + ")");
+    const std::string sum = join(mapped(members, &Compartment::name), " + ");
+    const std::string total = "total(" + members[0].base_name + ")";
+    for (const char* sign : {"*", "/"}) replace(sign + ("(" + sum + ")"), sign + total);
+    replace(sum, total);
   }
   replace("[" + model.groups.front() + "]", "");
   return text;

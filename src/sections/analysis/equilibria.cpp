@@ -395,6 +395,10 @@ void add_bifurcation(report::Section& section, const model::Model& model,
   section.add(report::Paragraph{
       fmt::format("The diagram runs from {} to {}{}.", rounded(low, 4), rounded(high, 4),
                   bifurcation.special.empty() ? ", and has no fold or Hopf point" : "")});
+  if (analysis.growth) {
+    section.add(report::Paragraph{
+        "It shows equilibria, and not steady shares. To follow those, write the model in shares."});
+  }
   section.add(bifurcation_figure(model, analysis));
 }
 
