@@ -138,11 +138,55 @@ burden = "I + 3 * ship"
 }
 
 TEST(Policy, AFixedControlStandsBesideAnOptimalOne) {
+  std::string two = std::string(decay) + "mixed = { u = 0.2, w = \"optimal\" }";
+  two.insert(two.find("[objective]"),
+             "w = { range = [0, 1], baseline = 1, cost = \"(w - u)^2\" }\n");
+  const json mixed = strategy(run_on(two, "compare"), "mixed");
+  EXPECT_NEAR(mixed["paths"]["controls"]["w"][10], 0.2, 1e-3);
+  EXPECT_NEAR(mixed["cost"], 50 * 20, 1e-3);
+
   const json fixed = run_on(decay, "control", "--strategy steady");
   EXPECT_NEAR(fixed["objective"], 50 * 20 + 1000 * area(0.3, 20), 1e-3);
   EXPECT_NEAR(fixed["uncontrolled"]["objective"], 1000 * area(0.1, 20), 1e-3);
   const json ramp = run_on(std::string(decay) + "ramp = { u = \"t / 100\" }", "compare");
   EXPECT_NEAR(strategy(ramp, "ramp")["cost"], 100 + 800.0 / 3, 1e-4);
+}
+
+TEST(Policy, AnAllocationCountsFromItsStart) {
+  // Each group is infected at 1% a day, so 1000 exp(-0.3) of each are still susceptible on day 30.
+  const json compared = run_on(R"toml(
+groups = ["young", "old"]
+infected = ["I"]
+days = 60
+[compartments]
+S = 1000
+I = 0
+D = 0
+[parameters]
+fatal = [0.01, 0.2]
+[flows]
+infection = "S -> I : 0.01 * S"
+toll = "-> D : fatal * infection"
+vaccination = "S -> : v * S"
+[controls]
+v = { range = [0, 1], per_group = true }
+[allocation]
+supply = 5
+deaths = "total(D)"
+cases = "total(infection)"
+peak = "total(S)"
+[compare]
+effects = { deaths = "total(D)", cases = "total(infection)" })toml",
+                               "compare", "--from 30");
+  const json& plans = compared["allocation"]["plans"];
+  const double cases = 1000 * (std::exp(-0.3) - std::exp(-0.6));
+  EXPECT_NEAR(plans[0]["deaths"], 0.21 * cases, 1e-4);
+  EXPECT_NEAR(plans[0]["peak"], 2000 * std::exp(-0.3), 1e-3);
+  EXPECT_NEAR(plans[1]["doses"], 5 * 30, 1e-3);
+  const double averted = 5 * (30 - area(0.01, 30));
+  const json oldest = strategy(compared, "oldest_first");
+  EXPECT_NEAR(oldest["effects"]["cases"], averted, 1e-3);
+  EXPECT_NEAR(oldest["effects"]["deaths"], 0.2 * averted, 1e-3);
 }
 
 TEST(Policy, AControlThatIsNeverUsedMakesNoNewPlan) {

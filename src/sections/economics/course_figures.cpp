@@ -77,7 +77,10 @@ void add_control_panels(report::PanelGrid& grid, const Comparison& comparison,
       series.name = std::exchange(control.name, control.base_name);
     if (control.name != std::exchange(last_name, control.name)) {
       grid.panels.push_back(control_panel(control, report::time_axis(model.axis)));
-      grid.panels.back().y.label = control.name;
+      report::XyChart& panel = grid.panels.back();
+      panel.y.label = control.name;
+      panel.x.min = 0;  // As in the panels of the epidemic, which go back to before the policy.
+      if (model.policy_start > 0) panel.vertical.push_back({model.policy_start});
     }
     grid.panels.back().series.push_back(std::move(series));
   }
