@@ -89,6 +89,20 @@ class Typesetter {
     return end;
   }
 
+  /// A name's subscript goes up with it.
+  std::size_t set_exponent(Characters text) {
+    std::size_t end = skip(text, 0, is_in_word);
+    if (at(text, end) == '.' && is_digit(at(text, end + 1))) end = skip(text, end + 1, is_digit);
+    if (std::u32string_view(U"([-").find(at(text, end)) != Characters::npos) {
+      add("^");  // The exponent goes on, as a call or an index.
+      return 0;
+    }
+    const std::string word = to_utf8(text.substr(0, end));
+    const expr::Spelling spelling = is_digit(text[0]) ? expr::Spelling{word} : expr::spell(word);
+    add(spelling.stem + spelling.subscript, Face::raised);
+    return end;
+  }
+
   std::size_t set_sign(char32_t before, Characters text) {
     const char32_t next = at(text, 1);
     const auto is_operand = [](char32_t c) { return is_in_word(c) || c == '(' || c == ')'; };
@@ -97,6 +111,8 @@ class Typesetter {
     } else if (text[0] == '^' && is_digit(next) && at(text, 2) != '.' && !is_in_word(at(text, 2))) {
       add(to_utf8(text.substr(1, 1)), Face::raised);
       return 2;
+    } else if (text[0] == '^' && symbols_ == nullptr && is_in_word(next)) {
+      return set_exponent(text.substr(1)) + 1;
     } else if (text[0] == '-' && (before == ' ' || before == '(') &&
                (next == ' ' || is_digit(next))) {
       add("−");

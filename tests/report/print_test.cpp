@@ -12,6 +12,7 @@
 #include "report/charts/flow/rate_label.hpp"
 #include "report/figure_style.hpp"
 #include "report/latex_text.hpp"
+#include "report/math_text.hpp"
 #include "report/print/canvas.hpp"
 #include "report/render.hpp"
 #include "support/program.hpp"
@@ -187,6 +188,11 @@ TEST(Restyle, ChoosesAndRenamesCurvesPanelsAndBars) {
 TEST(FlowRates, FactorsStandSideBySideWhereThatIsClear) {
   EXPECT_EQ(rate_label("beta_h * S * I / N"), "beta_h\u200AS\u200AI/N");
   EXPECT_EQ(rate_label("beta / N * S"), "beta/N·S");
+  EXPECT_EQ(label_runs(rate_label("delta^alpha * S^0.5")),
+            (Runs{{"δ"},
+                  {"α", report::Run::Face::raised},
+                  {"\u200AS"},
+                  {"0.5", report::Run::Face::raised}}));
   EXPECT_EQ(rate_label("S * 2"), "S·2");
   EXPECT_EQ(rate_label("contact * (1 - u)"), "contact·(1\u00A0−\u00A0u)");
 }

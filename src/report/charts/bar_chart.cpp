@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
+#include "base/text.hpp"
 #include "report/charts/axes/frame.hpp"
 #include "report/charts/charts.hpp"
 #include "report/charts/legend.hpp"
@@ -31,6 +33,12 @@ std::vector<Key> keys_of(const BarChart& chart) {
   return keys;
 }
 
+/// At most two lines. A name such as nets+treatment breaks before a plus sign.
+std::vector<std::string> category_lines(const std::string& name, double width) {
+  const bool is_sum = fonts::label.width(name) > width && name.find(' ') == std::string::npos;
+  return fonts::label.fit(is_sum ? join(split(name, '+'), " +") : name, width, 2);
+}
+
 /// Draws one bar and its interval, in a lane as wide as the plot.
 void draw_bar(Drawing& drawing, const AxisScale& scale, const Box& lane, const Bars& bars,
               std::size_t index, Colour colour) {
@@ -56,25 +64,30 @@ Drawing draw(const BarChart& chart, double width) {
   constexpr double row_gap = 8;
   const std::size_t rows = std::min(chart.categories.size(), most_rows);
   const double thickness = chart.bars.size() > 1 ? 11 : rows > 15 ? 12 : 17;
-  const double pitch = thickness * std::max<std::size_t>(chart.bars.size(), 1) + row_gap;
+  const double depth = thickness * std::max<std::size_t>(chart.bars.size(), 1);
   const AxisScale scale = scale_of(chart);
-  const auto name_of = [&](std::size_t row) {
-    return fonts::label.shorten(chart.categories[row], 0.4 * width);
-  };
+  const auto names = mapped(std::span(chart.categories).first(rows), [&](const std::string& name) {
+    return category_lines(name, 0.4 * width);
+  });
+  double pitch = depth + row_gap;
+  for (const auto& lines : names)
+    pitch = std::max(pitch, lines.size() * fonts::label.line_height() + 4);
 
   Drawing drawing{.width = width};
   draw_keys(drawing, keys_of(chart));
   Box area{overhang(scale, width), drawing.height + 6, width - overhang(scale, width)};
   area.bottom = area.top + pitch * std::max<std::size_t>(rows, 1) + row_gap;
-  for (std::size_t row = 0; row < rows; ++row) {
-    area.left = std::max(area.left, fonts::label.width(name_of(row)) + 14);
+  for (const auto& lines : names) {
+    for (const std::string& line : lines)
+      area.left = std::max(area.left, fonts::label.width(line) + 14);
   }
   draw_x_grid(drawing, scale, area);
 
   for (std::size_t row = 0; row < rows; ++row) {
-    double top = area.top + row_gap + row * pitch;
-    drawing.add(Text{
-        {area.left - 8, top + (pitch - row_gap) / 2}, name_of(row), fonts::label, Anchor::end});
+    const double middle = area.top + row_gap / 2 + (row + 0.5) * pitch;
+    const double first = middle + (1.0 - names[row].size()) * fonts::label.line_height() / 2;
+    drawing.write(names[row], {{area.left - 8, first}, "", fonts::label, Anchor::end});
+    double top = middle - depth / 2;
     for (std::size_t set = 0; set < chart.bars.size(); ++set, top += thickness) {
       const Bars& bars = chart.bars[set];
       const int hue =

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -16,13 +17,38 @@ using report::XyChart;
 report::Chart as_chart(std::vector<XyChart> panels) {
   if (panels.size() > 1) return report::PanelGrid{std::move(panels)};
   XyChart& only = panels.front();
-  if (only.y.label.empty()) only.y.label = only.title;
+  if (!only.title.empty()) only.y.label += " (" + only.title + ")";
   only.title.clear();
   return only;
 }
 
 XyChart over_time(const fit::Result& result, std::string title) {
   return {.title = std::move(title), .x = report::time_axis(result.axis)};
+}
+
+/// The time that a row counts over, as a word.
+std::string row_span(const fit::Result& result) {
+  if (result.row_period) return name_of(*result.row_period);
+  for (const TimeUnit unit : {TimeUnit::day, TimeUnit::week}) {
+    const double step = convert_span(1, unit, result.axis.unit);
+    const auto differs = [&](double a, double b) { return std::abs(b - a - step) > 1e-6 * step; };
+    if (std::ranges::adjacent_find(result.times, differs) == result.times.end())
+      return name_of(unit);
+  }
+  return "period";
+}
+
+/// The name of a series is that of a column, which may be a place, so the axis says what it holds.
+XyChart series_panel(const fit::Result& result, const std::string& name) {
+  XyChart chart = over_time(result, name);
+  const auto series = std::ranges::find(result.series, name, &fit::FittedSeries::name);
+  chart.y.label = series != result.series.end() ? series->expression : name;
+  if (chart.y.label.find("cumulative(") != std::string::npos) {
+    chart.y.label = "Cumulative count";
+  } else if (chart.y.label.find("new(") != std::string::npos) {
+    chart.y.label = "Count per " + row_span(result);
+  }
+  return chart;
 }
 
 void add_prediction(XyChart& chart, const report::Series& line, const fit::Band& band,
@@ -103,7 +129,7 @@ std::string percent_level(const fit::Result& result) { return rounded(100 * resu
 report::Figure fit_figure(const fit::Result& result) {
   std::vector<XyChart> panels;
   for (const fit::FittedSeries& series : result.series) {
-    XyChart chart = over_time(result, series.name);
+    XyChart chart = series_panel(result, series.name);
     chart.series.push_back(observations(result.shown_at(result.times), series.observed));
     add_prediction(chart, {.name = "Model", .x = result.shown_at(result.times), .colour = 0},
                    series.fitted, result.level);
@@ -212,7 +238,7 @@ report::Figure holdout_figure(const fit::Result& result) {
   const Vector rows = result.shown_at(holdout.times);
   std::vector<XyChart> panels;
   for (const fit::Holdout::Score& score : holdout.series) {
-    XyChart chart = over_time(result, score.name);
+    XyChart chart = series_panel(result, score.name);
     chart.series.push_back(observations(rows, score.observed));
     add_prediction(chart, {.name = "Forecast", .x = rows, .colour = 1}, score.predicted,
                    result.level);

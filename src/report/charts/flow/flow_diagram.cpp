@@ -129,34 +129,60 @@ Drawing arranged(const FlowDiagram& diagram, const Arrows& arrows, const Layerin
                           : with_influences(downwards).drawing;
 }
 
-/// Puts numbers in place of the labels, and returns the key to them.
-std::string number_labels(Arrows& arrows) {
+/// Puts numbers in place of the labels that are wider than this, and returns the key to them. Among
+/// labels that stay, a number has brackets, so that it is not taken for a rate.
+std::string number_labels(Arrows& arrows, double widest) {
+  const auto mark = [&](std::size_t k) {
+    return widest > 0 ? fmt::format("[{}]", k + 1) : std::to_string(k + 1);
+  };
   std::vector<std::string> labels;
-  for_each_arrow(arrows, [&](Arrow& edge) {
-    if (edge.label.empty()) return;
-    if (std::ranges::count(labels, edge.label) == 0) labels.push_back(edge.label);
-    edge.label = std::to_string(std::ranges::find(labels, edge.label) - labels.begin() + 1);
+  for_each_arrow(arrows, [&](Arrow& arrow) {
+    if (fonts::note.width(arrow.label) <= widest) return;
+    add_once(labels, arrow.label);
+    arrow.label = mark(std::ranges::find(labels, arrow.label) - labels.begin());
   });
   for (std::size_t k = 0; k < labels.size(); ++k)
-    labels[k] = fmt::format("{}:\u00A0{}", k + 1, labels[k]);
+    labels[k] = fmt::format("{}:\u00A0{}", mark(k), labels[k]);
   return join(labels, "; ");
 }
 
-Drawing named_or_numbered(const FlowDiagram& diagram, const Arrows& arrows, double width) {
+/// Takes away the arrows to the outside, and returns them in words.
+std::string remove_exits(Arrows& arrows, const FlowDiagram& diagram) {
+  std::vector<std::string> exits;
+  for (std::size_t node = 0; node < arrows.leaving.size(); ++node) {
+    std::optional<Arrow>& stub = arrows.leaving[node];
+    if (!stub || !stub->drivers.empty()) continue;
+    exits.push_back(fmt::format("{}:\u00A0{}", diagram.nodes[node].name, stub->label));
+    stub.reset();
+  }
+  return exits.empty() ? "" : "Also out of " + join(exits, "; ");
+}
+
+Drawing fitted_diagram(const FlowDiagram& diagram, const Arrows& arrows, double width) {
   std::vector<Link> links;
   links.reserve(arrows.inner.size());
   for (const Edge& edge : arrows.inner) links.emplace_back(*edge.from, *edge.to);
   const Layering layering(diagram.nodes.size(), links);
 
-  Drawing named = arranged(diagram, arrows, layering, width);
-  if (named.width <= most_shrinking * width) return named;
-  Arrows numbered = arrows;
-  const std::string key = number_labels(numbered);
-  Drawing narrow = arranged(diagram, numbered, layering, width);
-  if (narrow.width >= named.width) return named;
-  narrow.widen(width);
-  narrow.footnote(key);
-  return narrow;
+  // Each try moves more into the key, until the diagram fits.
+  Drawing best = arranged(diagram, arrows, layering, width);
+  std::string best_key;
+  for (const auto& [widest, lists_exits] : {std::pair{90.0, false}, {0.0, false}, {0.0, true}}) {
+    if (best.width <= most_shrinking * width) break;
+    Arrows fewer = arrows;
+    const std::string exits = lists_exits ? remove_exits(fewer, diagram) : "";
+    std::string key = number_labels(fewer, widest);
+    key += (key.empty() || exits.empty() ? "" : ". ") + exits;
+    if (key.empty()) continue;
+    Drawing narrow = arranged(diagram, fewer, layering, width);
+    if (narrow.width >= best.width) continue;
+    best = std::move(narrow);
+    best_key = std::move(key);
+  }
+  if (best_key.empty()) return best;
+  best.widen(width);
+  best.footnote(best_key);
+  return best;
 }
 
 Drawing notice(std::string_view text, double width) {
@@ -177,7 +203,7 @@ Drawing draw(const FlowDiagram& diagram, double width) {
                               diagram.edges.size()),
                   width);
   }
-  Drawing drawing = named_or_numbered(diagram, arrows, width);
+  Drawing drawing = fitted_diagram(diagram, arrows, width);
   if (diagram.influences.size() > most_influences) {
     drawing.footnote(fmt::format("Not drawn: {} dashed lines from what drives the rates",
                                  diagram.influences.size()));

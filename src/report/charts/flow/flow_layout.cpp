@@ -230,7 +230,7 @@ class Layout {
       const std::size_t vertex = labelled_vertex(layering_.routes[k]);
       const Point size = turned(label(arrows_.inner[k]).size);
       Breadth& breadth = breadths_[vertex];
-      (label_sides_[k] > 0 ? breadth.after : breadth.before) += size.y + 3;
+      (label_sides_[k] > 0 ? breadth.after : breadth.before) += size.y + (downwards_ ? -2 : 3);
       deepen(vertex, size.x);
       if (arrows_.inner[k].drivers.empty()) continue;
       (label_sides_[k] > 0 ? breadth.before : breadth.after) += room_for_influence;

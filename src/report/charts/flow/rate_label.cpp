@@ -40,7 +40,7 @@ std::string rate_label(std::string_view rate) {
   std::string label;
   // For each open bracket: whether a factor side by side would seem to be in a divisor or a power.
   std::vector<bool> is_ambiguous{false};
-  constexpr std::size_t longest_unbroken = 32;
+  constexpr std::size_t longest_unbroken = 22;
   std::size_t unbroken_until = 0;
   for (std::size_t k = 0; k < rate.size(); ++k) {
     const char c = rate[k];
@@ -50,7 +50,7 @@ std::string rate_label(std::string_view rate) {
     const std::string_view rest = trim(rate.substr(k + 1));
     if (c == '(') is_ambiguous.push_back(false);
     if (c == ')' && is_ambiguous.size() > 1) is_ambiguous.pop_back();
-    if (c == '/' || c == '^') is_ambiguous.back() = true;
+    if (c == '/' || (c == '^' && rest.find_first_of("(-") == 0)) is_ambiguous.back() = true;
     if (c == '*') {
       const bool is_before_number = rest.find_first_of("0123456789.-") == 0;
       label += side_by_side && !is_ambiguous.back() && !is_before_number ? "\u200A" : "·";
