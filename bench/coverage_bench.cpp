@@ -1,6 +1,6 @@
-// coverage_bench FOLDER METHOD TRIALS simulates epidemics, observes them with the noise that each
-// loss assumes, and fits them. It prints the rows of a table: how often the 95% intervals held the
-// truth. METHOD is default, bootstrap or mcmc, and the data files go in FOLDER.
+// coverage_bench FOLDER METHOD TRIALS [DESIGN] simulates epidemics, observes them with the noise
+// that each loss assumes, and fits them. It prints the rows of a table: how often the 95% intervals
+// held the truth. METHOD is default, bootstrap or mcmc, and the data files go in FOLDER.
 
 #include <algorithm>
 #include <cstdio>
@@ -32,12 +32,14 @@ struct Design {
   double spacing;
   std::string series;
   std::vector<std::string> estimates;
-  bool is_sampled;  ///< Whether the slow methods are tried on it too.
+  bool is_sampled;         ///< Whether the slow methods are tried on it too.
+  std::string noise = {};  ///< The loss whose noise the data have, if not the fit's own.
 };
 
 const std::vector<Design> designs{
     {"Whole epidemic", 1e5, 45, 2, "I", {"beta", "gamma"}, true},
-    {"Twelve weeks", 1e5, 12, 7, "reported * new(infection)", {"beta", "I", "reported"}, false},
+    {"Poisson counts", 1e5, 45, 2, "I", {"beta", "gamma"}, false, "poisson"},
+    {"Twelve weeks", 1e5, 12, 7, "reported * new(infection)", {"beta", "I", "reported"}, true},
     {"Up to the peak", 1e5, 24, 2, "reported * I", {"beta", "gamma", "reported"}, false},
     {"Early growth", 1e7, 20, 1, "I", {"beta", "gamma"}, true}};
 
@@ -108,7 +110,8 @@ std::string cell(const Design& design, const std::string& loss, const std::strin
     std::string csv = "t,y\n";
     for (int row = 0; row < design.rows; ++row) {
       csv += fmt::format("{},{}\n", (row + 1) * design.spacing,
-                         observed(expected[row], std::ranges::max(expected), loss, random));
+                         observed(expected[row], std::ranges::max(expected),
+                                  design.noise.empty() ? loss : design.noise, random));
     }
     std::ofstream(options.data) << csv;
     hits[trial] = hits_of(design, truth, options);
@@ -125,11 +128,12 @@ std::string cell(const Design& design, const std::string& loss, const std::strin
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 4) return 2;
+  if (argc != 4 && argc != 5) return 2;
   const ContextScope scope(host::local_context());
   const std::string method = argv[2];
   for (const Design& design : designs) {
     if (method != "default" && !design.is_sampled) continue;
+    if (argc == 5 && design.name != argv[4]) continue;
     fmt::print("| {} | {} |", design.name, method);
     for (const std::string& loss : fit::loss_names()) {
       fmt::print(" {} |", cell(design, loss, argv[1], method, std::stoul(argv[3])));

@@ -153,6 +153,17 @@ TEST(Profile, AllowsForTheNoiseOfEachSeries) {
   }
 }
 
+TEST(Profile, AllowsForUnevenScatter) {
+  // With noise of deviation t, the slope has the variance Σ t⁴ / (Σ t²)², which is about 1.8 / n.
+  constexpr int count = 400;
+  Vector values = with_normal_noise(Vector(count, 2), 1, Random(1));
+  for (int row = 0; row < count; ++row) values[row] *= row + 1;
+  const Result result =
+      fit_to(line_model, daily_csv({values}), "estimate = ['b']\nseries.y = 'b * t'");
+  const auto [lower, upper] = result.estimates[0].interval;
+  EXPECT_NEAR((upper - lower) / (2 * 1.966 * std::sqrt(1.8 / count)), 1, 0.12);
+}
+
 TEST(FarGuess, DoesNotMatter) {
   const std::string model = replaced(replaced(sir_model, "1e5", "1e6"), " / N", "");
   const std::string csv = daily_csv({simulate(with(model::parse(model), {"beta=4e-7"}), "I", 90)});

@@ -16,7 +16,6 @@ using expr::Op;
 // A warning needs an effect that is both unlikely by chance and large. The sizes are our own.
 constexpr double normal_99 = 2.33;  ///< The 99% quantile of the standard normal distribution.
 constexpr double least_autocorrelation = 0.3;  ///< Intervals are then 1.4 times too narrow.
-constexpr double most_variance_ratio = 16;     ///< It compares residuals at high and at low values.
 constexpr double most_sd_ratio = 5;            ///< It compares the residuals of two series.
 
 Vector without_gaps(Vector values) {
@@ -148,28 +147,14 @@ class SeriesDiagnostics {
     warn(warning);
   }
 
-  /// Compares residuals at the lowest and the highest third of the fit (after Goldfeld and Quandt).
   void check_heteroscedasticity() {
-    std::vector<std::pair<double, double>> by_size;
-    for (std::size_t i = 0; i < series_.residuals.size(); ++i) {
-      if (std::isnan(series_.residuals[i])) continue;
-      by_size.emplace_back(series_.fitted.expected[i], std::pow(series_.residuals[i], 2));
-    }
-    const std::size_t third = by_size.size() / 3;
-    if (third < 6 || is_exact() || result_.estimates.empty()) return;
-    std::ranges::sort(by_size, {}, &std::pair<double, double>::first);
-    double low = 0;
-    double high = 0;
-    for (std::size_t k = 0; k < third; ++k) {
-      low += by_size[k].second;
-      high += by_size[by_size.size() - 1 - k].second;
-    }
-    if (!(std::max(low, high) > most_variance_ratio * std::min(low, high))) return;
+    const std::optional<double> ratio = optimum_.uneven_scatter(index_);
+    if (!ratio || result_.estimates.empty()) return;
     warn(fmt::format(
         "scatters far more at {} values than at {} ones, while the loss takes the noise to be "
-        "even, so the intervals may be wrong: use --bootstrap, or for counts "
+        "even. The intervals allow for that, but the bands do not. For counts, use "
         "loss = \"negative_binomial\"",
-        high > low ? "high" : "low", high > low ? "low" : "high"));
+        *ratio > 1 ? "high" : "low", *ratio > 1 ? "low" : "high"));
   }
 
   void check_counts() {

@@ -1,5 +1,7 @@
 #include "fit/estimate/problem.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "base/memory.hpp"
@@ -133,6 +135,29 @@ double Optimum::share_explained(std::size_t series) const {
     about_constant += std::pow(likelihood.residual(at, constant).value, 2);
   }
   return 1 - about_fit / about_constant;
+}
+
+std::optional<double> Optimum::uneven_scatter(std::size_t series) const {
+  constexpr double most_ratio = 16;
+  constexpr std::size_t fewest_in_a_third = 6;
+  if (is_for_counts(likelihood.loss()) || share_explained(series) > 1 - 1e-9) return {};
+  std::vector<std::pair<double, double>> by_size;
+  for (const DataPoint& at : likelihood.points()) {
+    if (at.series != series) continue;
+    const double fitted = expected(at.row, series);
+    by_size.emplace_back(fitted, std::pow(likelihood.residual(at, fitted).value, 2));
+  }
+  const std::size_t third = by_size.size() / 3;
+  if (third < fewest_in_a_third) return {};
+  std::ranges::sort(by_size, {}, &std::pair<double, double>::first);
+  double low = 0;
+  double high = 0;
+  for (std::size_t k = 0; k < third; ++k) {
+    low += by_size[k].second;
+    high += by_size[by_size.size() - 1 - k].second;
+  }
+  if (!(std::max(low, high) > most_ratio * std::min(low, high))) return {};
+  return high / low;
 }
 
 Vector Optimum::residual_sds(const Problem& problem) const {

@@ -34,6 +34,9 @@ struct Optimum {
   [[nodiscard]] Vector residuals(std::size_t series) const;
   /// By what share the series' loss is below that of the best constant. Under squares it is R².
   [[nodiscard]] double share_explained(std::size_t series) const;
+  /// Under squares, the variance of the residuals at the highest third of the fit over that at the
+  /// lowest (after Goldfeld and Quandt 1965). Nothing unless they are clearly and widely apart.
+  [[nodiscard]] std::optional<double> uneven_scatter(std::size_t series) const;
   /// Each series has a residual standard deviation, which is 1 for the deviance residuals of
   /// counts.
   [[nodiscard]] Vector residual_sds(const Problem& problem) const;

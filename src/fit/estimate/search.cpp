@@ -187,6 +187,7 @@ class Search {
     if (is_absurd && !(best_ && explains(best_->best, 0.5))) attempt(written_);
     if (!best_) std::rethrow_exception(failure_);
     resolve_small_estimates();
+    if (tried_.size() > 1) gather_rivals();
     return std::move(*best_);
   }
 
@@ -197,6 +198,7 @@ class Search {
     tried_.push_back(typical_sizes(problem.unknowns));
     try {
       MultistartResult found = multistart(problem, options_);
+      for (const Vector& end : found.rivals) ends_.push_back(problem.unknowns.values(end));
       if (best_ &&
           (wins_ties ? is_better(best_->best, found.best) : !is_better(found.best, best_->best))) {
         return;
@@ -237,13 +239,24 @@ class Search {
     if (sizes != before) attempt(centred_on(settings_, written_, sizes), true);
   }
 
+  /// What was found on another scale may fit nearly as well.
+  void gather_rivals() {
+    const Unknowns& unknowns = problem_.unknowns;
+    best_->rivals.clear();
+    for (Vector end : ends_) {
+      for (std::size_t j = 0; j < end.size(); ++j) end[j] = unknowns[j].coordinate(end[j]);
+      best_->rivals.push_back(unknowns.box().clamped(std::move(end)));
+    }
+  }
+
   const Settings& settings_;
   const Options& options_;
   Problem written_;   ///< With the scales of the file's guesses.
   Problem& problem_;  ///< With the scales of the best fit so far.
   std::optional<MultistartResult> best_;
   std::exception_ptr failure_;
-  std::vector<Vector> tried_;
+  std::vector<Vector> tried_;  ///< The typical sizes of each attempt.
+  std::vector<Vector> ends_;   ///< The values at the better optima of each.
 };
 
 }  // namespace

@@ -38,6 +38,7 @@ FisherInformation::FisherInformation(const Problem& problem, const Optimum& opti
     for (std::size_t j = 0; j < size; ++j) jacobian(i, j) *= sd / scales_[j];
   }
   covariance_ = gram(jacobian * scaled_inverse_);
+  allow_for_uneven_scatter(optimum, residual_sds, jacobian);
   if (const auto [least, most] = std::ranges::minmax(residual_sds); least < most) {
     pooled_variance_ =
         optimum.likelihood.sum_of_squares(optimum.expected) / problem.degrees_of_freedom();
@@ -53,6 +54,37 @@ FisherInformation::FisherInformation(const Problem& problem, const Optimum& opti
       covariance_(i, j) /= scales_[i] * scales_[j];
     }
   }
+}
+
+/// In such a series each row stands for its own noise, by the estimator HC3 of MacKinnon and White
+/// (1985). `rows` is the scaled Jacobian, times the standard deviation of each row's series.
+void FisherInformation::allow_for_uneven_scatter(const Optimum& optimum, const Vector& residual_sds,
+                                                 const Matrix& rows) {
+  constexpr double most_leverage = 0.75;  // Beyond it, one row's chance would decide the interval.
+  std::vector<bool> is_uneven(residual_sds.size());
+  for (std::size_t k = 0; k < is_uneven.size(); ++k)
+    is_uneven[k] = optimum.uneven_scatter(k).has_value();
+  if (std::ranges::count(is_uneven, true) == 0) return;
+  Matrix influences = rows * scaled_inverse_;
+  for (std::size_t i = 0; i < rows.rows(); ++i) {
+    const DataPoint& point = optimum.likelihood.points()[i];
+    double factor = 1;
+    if (is_uneven[point.series]) {
+      const double sd = residual_sds[point.series];
+      const double leverage = linalg::dot(rows.row(i), influences.row(i)) / (sd * sd);
+      factor = optimum.likelihood.residual(point, optimum.expected(point.row, point.series)).value /
+               (sd * (1 - std::clamp(leverage, 0.0, most_leverage)));
+    }
+    for (std::size_t j = 0; j < rows.columns(); ++j) influences(i, j) *= factor / scales_[j];
+  }
+  robust_covariance_ = gram(influences);
+}
+
+double FisherInformation::widening(std::span<const double> gradient) const {
+  if (robust_covariance_.rows() == 0) return 1;
+  const double ratio = linalg::dot(gradient, robust_covariance_ * gradient) /
+                       linalg::dot(gradient, covariance_ * gradient);
+  return ratio > 1 ? ratio : 1;
 }
 
 void FisherInformation::invert(const Matrix& information) {
@@ -138,7 +170,12 @@ Matrix FisherInformation::factor(double widest) const {
 
 NormalApproximation normal_approximation(const Problem& problem, const FisherInformation& fisher) {
   constexpr double widest = 2;  // On logarithms, 95% of draws are then within a factor of 50.
-  NormalApproximation normal{.covariance = gram(transpose(fisher.factor(widest))),
+  const Matrix units = Matrix::identity(problem.unknowns.size());
+  double widening = 1;
+  for (std::size_t j = 0; j < units.rows(); ++j) {
+    widening = std::max(widening, fisher.widening(units.row(j)));
+  }
+  NormalApproximation normal{.covariance = widening * gram(transpose(fisher.factor(widest))),
                              .degrees_of_freedom = problem.degrees_of_freedom()};
   for (const Unknown& unknown : problem.unknowns.items) {
     normal.units.push_back(unknown.unit);

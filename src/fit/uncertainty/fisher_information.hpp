@@ -19,6 +19,9 @@ class FisherInformation {
   [[nodiscard]] Vector regression_on(std::span<const double> gradient) const;
   /// A function's variance over what it would be if all series had the same noise.
   [[nodiscard]] double design_effect(std::span<const double> gradient) const;
+  /// By what factor a function's variance is larger than this class takes it to be, because the
+  /// noise of a series is uneven. It is at least 1.
+  [[nodiscard]] double widening(std::span<const double> gradient) const;
 
   /// The variance inflation factor: an estimate's variance over what it is if the others are known.
   [[nodiscard]] double inflation(std::size_t j) const { return scaled_inverse_(j, j); }
@@ -28,6 +31,8 @@ class FisherInformation {
 
  private:
   void invert(const Matrix& information);
+  void allow_for_uneven_scatter(const Optimum& optimum, const Vector& residual_sds,
+                                const Matrix& rows);
 
   Vector scales_;  ///< They give the information a unit diagonal.
   std::vector<bool> has_effect_;
@@ -36,6 +41,7 @@ class FisherInformation {
   double pooled_variance_ = 1;      ///< Of the residuals of all series.
   Interval variance_ratios_{1, 1};  ///< The least and the most of any series, over that.
   Matrix covariance_;               ///< It is very large along a null vector, but finite.
+  Matrix robust_covariance_;        ///< It is empty unless the noise of a series is uneven.
 };
 
 /// A direction that the data leave open gets a wide deviation, but a finite one.

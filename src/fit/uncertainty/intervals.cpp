@@ -18,15 +18,21 @@ Interval hull(const Interval& a, const Interval& b) {
 }
 
 /// Ends that are a tenth too near make a 95% interval one of 92%.
+constexpr double end_tolerance = 0.1;
+
 bool agree(const Unknown& scale, double value, const Interval& hessian, const Interval& profile) {
-  constexpr double tolerance = 0.1;
   const auto at = [&](double end) {
     return scale.coordinate(std::clamp(end, scale.range.low, scale.range.high));
   };
   const auto is_near = [&](double approximate, double exact) {
-    return std::abs(at(approximate) - at(exact)) <= tolerance * std::abs(at(exact) - at(value));
+    return std::abs(at(approximate) - at(exact)) <= end_tolerance * std::abs(at(exact) - at(value));
   };
   return is_near(hessian.lower, profile.lower) && is_near(hessian.upper, profile.upper);
+}
+
+bool falls_short(double value, const Interval& sampled, const Interval& profile) {
+  return sampled.lower > std::lerp(profile.lower, value, end_tolerance) ||
+         sampled.upper < std::lerp(profile.upper, value, end_tolerance);
 }
 
 std::size_t count_at_bounds(const Unknowns& unknowns, const Vector& point) {
@@ -111,7 +117,12 @@ Interval IntervalChoice::interval_of(std::size_t index) const {
   const Candidates& own = candidates_[index];
   const Interval profile = profiles_.intervals[index].ends();
   if (!sampled_.empty()) {
-    const bool stands = has_priors_ || (own.is_normal && verdict_of(index) == Verdict::determined);
+    // Resampled residuals understate the noise where a few rows decide an estimate.
+    const bool is_narrow = sampled_.back().method == IntervalMethod::bootstrap &&
+                           !is_for_counts(optimum_.likelihood.loss()) &&
+                           falls_short(own.value, own.sampled, profile);
+    const bool stands =
+        has_priors_ || (own.is_normal && verdict_of(index) == Verdict::determined && !is_narrow);
     return stands ? own.sampled : hull(own.sampled, profile);
   }
   if (hessian_holds_ && own.is_normal && !options_.profile) return own.hessian;
@@ -195,9 +206,10 @@ void IntervalChoice::explain(Result& result) const {
         ": quote the interval, and not the value at the best fit.");
   }
   if (!sampled_.empty()) {
-    say(result.notes, widened, "The likelihood is flat, bent or at a bound in",
-        fmt::format(", so the intervals from {} were widened to hold the profile likelihood's.",
-                    in_words(sampled_.back().method)));
+    say(result.notes, widened,
+        fmt::format("The intervals from {} fell short of the profile likelihood's for",
+                    in_words(sampled_.back().method)),
+        ", and were widened to hold them.");
   }
 }
 

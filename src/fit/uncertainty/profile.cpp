@@ -65,7 +65,7 @@ class LikelihoodRatio {
   }
 
   /// Poisson counts use the χ² quantile. Squares use the F test, which is exact for a linear model,
-  /// and so does a negative binomial whose dispersions rest on few rows. Where series differ in
+  /// and so does a negative binomial whose dispersions rest on few rows. Where rows differ in
   /// their noise, F is scaled by the `design_effect` (Rotnitzky and Jewell 1990).
   [[nodiscard]] double threshold(double design_effect) const {
     constexpr double rows_per_estimate = 6;  // With fewer, χ² covers less than 92% for 95%.
@@ -81,7 +81,7 @@ class LikelihoodRatio {
     return count_ * std::log1p(design_effect * f / (count_ - size));
   }
 
-  /// How many of the Hessian's standard errors lead to this threshold.
+  /// How many standard errors lead to the threshold.
   [[nodiscard]] double multiplier() const {
     const double quantile =
         stats::student_quantile((1 + level_) / 2, problem_.degrees_of_freedom());
@@ -93,12 +93,16 @@ class LikelihoodRatio {
     return is_for_counts(optimum_.likelihood.loss()) ? 1 : (least_sum_ + floor_) / count_;
   }
 
-  [[nodiscard]] std::optional<Refit> at(const Draw& draw) const {
+  /// With `afresh`, the dispersions are the best for the point, and not the draw's.
+  [[nodiscard]] std::optional<Refit> at(const Draw& draw, bool afresh = false) const {
     const auto expected =
         problem_.predictor.expected(draw.point, problem_.observations.timeline, Accuracy::normal);
     if (!expected) return {};
-    const double rise = deviance(with_dispersions(draw), *expected);
-    return std::isfinite(rise) ? std::optional(Refit{draw, rise}) : std::nullopt;
+    Likelihood likelihood = with_dispersions(draw);
+    if (afresh) likelihood.estimate_dispersions(*expected);
+    const double rise = deviance(likelihood, *expected);
+    if (!std::isfinite(rise)) return {};
+    return Refit{{draw.point, likelihood.dispersions()}, rise};
   }
 
   [[nodiscard]] std::optional<Refit> refit(const Draw& start, const optim::Box& box,
@@ -152,13 +156,14 @@ class Branch {
         index_(index),
         direction_(direction),
         gradient_(quantity.gradient(unknowns_, landscape.best.point)),
-        threshold_(landscape.ratio.threshold(landscape.fisher.design_effect(gradient_))),
+        threshold_(landscape.ratio.threshold(landscape.fisher.design_effect(gradient_) *
+                                             landscape.fisher.widening(gradient_))),
         target_(std::sqrt(threshold_)),
         centre_(position(landscape.best)),
         bound_(quantity.scale.coordinate(direction < 0 ? quantity.scale.range.low
                                                        : quantity.scale.range.high)),
-        reach_(landscape.ratio.multiplier() * landscape.fisher.standard_error(gradient_) /
-               quantity.scale.slope(centre_)),
+        reach_(landscape.ratio.multiplier() * std::sqrt(landscape.fisher.widening(gradient_)) *
+               landscape.fisher.standard_error(gradient_) / quantity.scale.slope(centre_)),
         end_position_(centre_) {}
 
   /// Follows the branch from the estimate, or from the farthest of these points if that is beyond
@@ -445,7 +450,7 @@ Profiles profile(const Problem& problem, const Optimum& optimum, const FisherInf
                             options.profile ? for_curves : for_ends};
   std::vector<Refit> points;
   for (const Vector& rival : rivals) {
-    if (auto point = landscape.ratio.at({rival, landscape.best.dispersions}))
+    if (auto point = landscape.ratio.at({rival, landscape.best.dispersions}, true))
       points.push_back(*point);
   }
   std::vector<Branch> branches;
