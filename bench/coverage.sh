@@ -6,5 +6,5 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 folder=$(mktemp -d)
 trap 'rm -r "$folder"' EXIT
 build/release/coverage_bench "$folder" default 300
-build/release/coverage_bench "$folder" bootstrap 100
-build/release/coverage_bench "$folder" mcmc 100
+build/release/coverage_bench "$folder" bootstrap 200
+build/release/coverage_bench "$folder" mcmc 200

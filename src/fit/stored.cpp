@@ -146,25 +146,25 @@ std::optional<JointDistribution> first_release_joint(const Json& json, const Res
   return JointDistribution{.normal = std::move(normal)};
 }
 
-/// Whoever uses the values should know which of them are only one of many that fit.
-std::vector<std::string> stored_warnings(const Json& json, const std::string& path) {
-  if (json.value("better_than_constant", Json()) == false) {
-    return {path + " holds a fit that is no better than a constant, so its values mean little."};
+/// The first release stored none.
+Verdict stored_verdict(const Json& json) {
+  for (const Verdict verdict : {Verdict::at_least, Verdict::at_most, Verdict::undetermined}) {
+    if (json.is_object() && json.value("verdict", Json()) == name_of(verdict)) return verdict;
   }
-  std::vector<std::string> open;
-  const auto is_open = [](const Json& own) {
-    return own.is_object() && (own.value("verdict", Json("determined")) != "determined" ||
-                               own.value("identified", Json()) == false);
-  };
-  for (const auto& [name, own] : json.at("estimates").items()) {
-    if (is_open(own)) open.push_back(name);
+  return Verdict::determined;
+}
+
+void read_verdicts(const Json& json, Result& result) {
+  result.beats_constant = json.value("better_than_constant", Json()) != false;
+  for (Estimate& estimate : result.estimates) {
+    const Json& own = json["estimates"][estimate.name];
+    estimate.verdict = stored_verdict(own);
+    estimate.identified = own.value("identified", Json()) != false;
   }
-  if (is_open(json.value("r0_interval", Json()))) open.emplace_back("R0");
-  if (open.empty()) return {};
-  return {fmt::format(
-      "The data of the fit in {} do not determine {}. These results use the best values, but "
-      "others fit about as well.",
-      path, list_in_words(open))};
+  if (const Json r0 = json.value("r0", Json()); r0.is_number()) {
+    result.r0 = {
+        {.value = r0.get<double>(), .verdict = stored_verdict(json.value("r0_interval", Json()))}};
+  }
 }
 
 Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
@@ -191,7 +191,7 @@ Result stored_values(const Json& json, const std::string& path, TimeUnit unit) {
     result.changes.push_back(stored_change(item.key(), item.value(), path));
   }
   if (result.estimates.empty()) return result;
-  result.warnings = stored_warnings(json, path);
+  read_verdicts(json, result);
   if (!json.contains("joint_draws")) {
     result.joint = first_release_joint(json, result, path);
   } else if (!json["joint_draws"].is_null()) {
@@ -220,6 +220,25 @@ std::vector<model::Entry> stored_overrides(const Result& result, const std::stri
   std::vector<model::Entry> entries = overrides(result);
   for (model::Entry& entry : entries) set_place(entry, SourceLocation::in_line(path, "", 0, 0));
   return entries;
+}
+
+std::optional<std::string> caveat(const Result& result) {
+  if (result.estimates.empty()) return {};
+  if (!result.beats_constant) {
+    return "The fit is no better than a constant, so what follows from its values means little.";
+  }
+  std::vector<std::string> open;
+  for (const Estimate& estimate : result.estimates) {
+    if (!estimate.identified) open.push_back(estimate.name);
+  }
+  if (!result.r0.empty() && result.r0.front().verdict != Verdict::determined)
+    open.emplace_back("R0");
+  if (open.empty()) return {};
+  return fmt::format(
+      "The fit does not determine {}. The results that follow from it use its best values, but "
+      "very "
+      "different ones fit the data about as well.",
+      list_in_words(open));
 }
 
 std::vector<Entry> overrides(const Result& result) {

@@ -41,8 +41,9 @@ TEST(JointDraws, ComeFromTheBestSourceAndSurviveStoring) {
     EXPECT_THAT(draws.names, testing::ElementsAre("x", "b"));
     const Estimate& slope = result.estimates[1];
     const Interval interval = stats::central_interval(draws.values.column(1), 0.95);
-    EXPECT_NEAR(interval.lower, slope.interval.lower, 0.2 * slope.standard_error);
-    EXPECT_NEAR(interval.upper, slope.interval.upper, 0.2 * slope.standard_error);
+    const Interval& reported = result.intervals.back().of_estimates[1];
+    EXPECT_NEAR(interval.lower, reported.lower, 0.2 * slope.standard_error);
+    EXPECT_NEAR(interval.upper, reported.upper, 0.2 * slope.standard_error);
     EXPECT_NEAR(correlation_of(draws.values), result.correlation(0, 1), 0.1);
     EXPECT_EQ(joint_draws(stored_and_read(to_json(result)), 4000, 3).values.column(1),
               draws.values.column(1));

@@ -6,6 +6,7 @@
 #include "base/parallel.hpp"
 #include "fit/draws.hpp"
 #include "fit/fitting.hpp"
+#include "fit/stored.hpp"
 #include "sections/fit/parts.hpp"
 
 namespace episteer::fit {
@@ -41,6 +42,13 @@ TEST(EarlyGrowth, GivesOnlyALowerLimitOfR0) {
   EXPECT_EQ(json["interval_method"], "profile");
   EXPECT_EQ(json["r0_interval"]["verdict"], "at least");
   EXPECT_TRUE(json["r0_interval"]["upper"].is_null());
+}
+
+TEST(EarlyGrowth, AStoredFitStillSaysSo) {
+  const Result stored = read_stored(test::project_file("tests/formats/1_joint_draws/open.json"));
+  EXPECT_EQ(stored.estimates[1].verdict, Verdict::at_most);
+  EXPECT_THAT(caveat(stored).value(), HasSubstr("does not determine beta, gamma and R0"));
+  EXPECT_FALSE(caveat(read_stored(test::project_file("tests/formats/1/fit.json"))));
 }
 
 TEST(EarlyGrowth, IntervalsCoverTheTruthUnderEveryLoss) {

@@ -69,7 +69,10 @@ std::shared_ptr<const LoadedModel> load(const Setup& setup) {
   overrides.insert(overrides.end(), setup.set.begin(), setup.set.end());
   if (setup.scenario) model::add_scenario(overrides, *setup.file, *setup.scenario);
   model::Model model = model::build(setup.file, std::move(overrides));
-  if (setup.fit) warn_of_moved_start(setup, model);
+  if (setup.fit) {
+    warn_of_moved_start(setup, model);
+    if (const auto caveat = fit::caveat(*setup.fit)) model.warnings.push_back(*caveat);
+  }
   auto loaded = shared(LoadedModel{setup, std::move(model)});
   // A command copies the graph several times, and compiles it.
   constexpr double bytes_per_operation = 520;

@@ -68,22 +68,22 @@ void FisherInformation::allow_for_uneven_scatter(const Optimum& optimum, const V
   Matrix influences = rows * scaled_inverse_;
   for (std::size_t i = 0; i < rows.rows(); ++i) {
     const DataPoint& point = optimum.likelihood.points()[i];
-    double factor = 1;
-    if (is_uneven[point.series]) {
-      const double sd = residual_sds[point.series];
-      const double leverage = linalg::dot(rows.row(i), influences.row(i)) / (sd * sd);
-      factor = optimum.likelihood.residual(point, optimum.expected(point.row, point.series)).value /
-               (sd * (1 - std::clamp(leverage, 0.0, most_leverage)));
-    }
-    for (std::size_t j = 0; j < rows.columns(); ++j) influences(i, j) *= factor / scales_[j];
+    const double sd = residual_sds[point.series];
+    const double leverage = linalg::dot(rows.row(i), influences.row(i)) / (sd * sd);
+    const double residual =
+        optimum.likelihood.residual(point, optimum.expected(point.row, point.series)).value;
+    const double factor = residual / (sd * (1 - std::clamp(leverage, 0.0, most_leverage)));
+    noise_ratios_.push_back(is_uneven[point.series] ? factor * factor : 1);
+    for (std::size_t j = 0; j < rows.columns(); ++j) influences(i, j) /= scales_[j];
   }
-  robust_covariance_ = gram(influences);
+  influences_ = std::move(influences);
 }
 
 double FisherInformation::widening(std::span<const double> gradient) const {
-  if (robust_covariance_.rows() == 0) return 1;
-  const double ratio = linalg::dot(gradient, robust_covariance_ * gradient) /
-                       linalg::dot(gradient, covariance_ * gradient);
+  if (noise_ratios_.empty()) return 1;
+  Vector shares = influences_ * gradient;
+  for (double& share : shares) share *= share;
+  const double ratio = linalg::dot(shares, noise_ratios_) / (stats::mean(shares) * shares.size());
   return ratio > 1 ? ratio : 1;
 }
 

@@ -41,7 +41,10 @@ class FisherInformation {
   double pooled_variance_ = 1;      ///< Of the residuals of all series.
   Interval variance_ratios_{1, 1};  ///< The least and the most of any series, over that.
   Matrix covariance_;               ///< It is very large along a null vector, but finite.
-  Matrix robust_covariance_;        ///< It is empty unless the noise of a series is uneven.
+  /// These are empty unless the noise of a series is uneven. For each row they give its effect on
+  /// the unknowns, and its own variance over that of its series.
+  Matrix influences_;
+  Vector noise_ratios_;
 };
 
 /// A direction that the data leave open gets a wide deviation, but a finite one.
