@@ -74,15 +74,24 @@ void record_verification(const Verification& verified, const Mesh& mesh, Result&
   result.paths.states = verified.solution.compartments(mesh.samples);
 }
 
-/// No optimiser refines this mesh, so its samples are made to follow the run.
-void record_uncontrolled(const model::Model& model, const ControlVerifier& verifier, Mesh mesh,
-                         Result& result) {
-  const Matrix no_controls(mesh.values(), 0);
-  const Verification first = verifier.run(mesh, no_controls);
-  mesh.samples =
-      solve::following_times(first.solution.trajectory(), model.compartments.size(), mesh.samples);
-  record_verification(model.constraints.empty() ? first : verifier.run(mesh, no_controls), mesh,
-                      result);
+/// Few samples suffice to optimise controls that are held for long, but they may miss an outbreak.
+/// The added times have no multipliers.
+void follow_the_states(const solve::Solution& solution, Paths& paths) {
+  const Vector times =
+      solve::refined_if_coarse(solution.trajectory(), paths.states.columns(), paths.times);
+  const auto spread = [&](const Matrix& values) {
+    if (values.rows() == 0) return values;
+    Matrix all(times.size(), values.columns(), Vector(times.size() * values.columns(), NAN));
+    for (std::size_t k = 0; k < values.rows(); ++k) {
+      const std::size_t row = std::ranges::lower_bound(times, paths.times[k]) - times.begin();
+      std::ranges::copy(values.row(k), all.row(row).begin());
+    }
+    return all;
+  };
+  if (times == paths.times) return;
+  paths = {times, solution.compartments(times), spread(paths.costates),
+           spread({paths.hamiltonian.size(), 1, paths.hamiltonian}).column(0),
+           spread(paths.switching)};
 }
 
 void record_multipliers(const Problem& problem, const MeshSolution& solution,
@@ -129,7 +138,9 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
   if (problem.controls.empty()) {
     const Mesh mesh = make_mesh(problem, first_mesh(problem, 0).knots, problem.features.is_ode(),
                                 linalg::linspace(0, problem.duration, 201));
-    record_uncontrolled(model, verifier, mesh, result);
+    const Verification verified = verifier.run(mesh, Matrix(mesh.values(), 0));
+    record_verification(verified, mesh, result);
+    follow_the_states(verified.solution, result.paths);
     result.converged = true;
     if (!result.feasible) result.failure = unmet_constraints(problem.axis, result);
     return result;
@@ -140,6 +151,7 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
   record_verification(best.verified, best.mesh, result);
   record_multipliers(problem, best.solution, path, result);
   record_evidence(problem, best, path.gap, result);
+  follow_the_states(best.verified.solution, result.paths);
   result.arcs = best.arcs;
   check_convergence(problem, best.solution, result);
   return result;

@@ -81,6 +81,16 @@ std::string fill_in(ScenarioOutcome& outcome, const model::Model& model,
   return {};
 }
 
+/// Those of the base case are worded as `simulate` words them, so a study gives them once.
+void add_warnings_of_runs(Scenarios& scenarios, const ScenarioOutcome& outcome) {
+  const bool is_base = &outcome == scenarios.outcomes.data();
+  for (const std::string& warning : outcome.warnings) {
+    if (std::ranges::count(scenarios.warnings, warning) > 0) continue;
+    scenarios.warnings.push_back(is_base ? warning
+                                         : fmt::format("Scenario {}: {}", outcome.name, warning));
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> obstacle_to_optimum(const model::Model& model) {
@@ -136,9 +146,7 @@ Scenarios run_scenarios(const model::Model& model, const OptionsFor& options_for
     progress.advance();
   });
   for (std::size_t i = 0; i < failures.size(); ++i) {
-    const ScenarioOutcome& outcome = scenarios.outcomes[i];
-    for (const std::string& warning : outcome.warnings)
-      scenarios.warnings.push_back(fmt::format("Scenario {}: {}", outcome.name, warning));
+    add_warnings_of_runs(scenarios, scenarios.outcomes[i]);
     if (failures[i].empty()) continue;
     scenarios.converged = false;
     scenarios.warnings.push_back(

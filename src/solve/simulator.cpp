@@ -189,7 +189,7 @@ std::vector<std::string> Solution::warnings() const {
       warnings.push_back(std::move(*sliding));
     }
   }
-  add_distinct(warnings, describe_troughs(compiled.equations, trajectory()));
+  add_distinct(warnings, describe_troughs(compiled.equations, data_->observed()));
   add_distinct(warnings, describe_cuts(compiled.equations, firings()));
   if (data_->integration.coarse) {
     warnings.emplace_back(

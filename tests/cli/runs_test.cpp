@@ -84,17 +84,21 @@ TEST(Runs, AFitIsDrawnBetweenSparseRows) {
               0.03 * exact_peak(0.6));
 }
 
-TEST(Runs, AnUncontrolledRunKeepsItsPeak) {
+TEST(Runs, ControlledAndUncontrolledRunsKeepTheirPeaks) {
   const test::Folder folder;
-  folder.write("m.toml", closed_epidemic(0.6, 36500) + R"toml(care = "I -> R : u*I"
+  folder.write("m.toml", closed_epidemic(0.6, 7300) + R"toml(care = "I -> R : u*I"
 [controls]
-u = { range = [0, 0], cost = "u^2" }
+u = { range = [0, 0.05], cost = "u^2" }
 [objective]
 burden = "I"
 [constraints]
 beds = "I <= 4e5")toml");
-  EXPECT_NEAR(run_json("control m.toml", folder)["constraints"]["beds"]["reached"], exact_peak(0.6),
-              100);
+  const auto result = run_json("control m.toml --hold 730", folder);
+  EXPECT_NEAR(top_of(result["uncontrolled"]["compartments"]["I"]), exact_peak(0.6), 1000);
+  // The most care is best, and makes the rate of recovery 0.25.
+  const double peak = exact_peak(0.6 * 0.2 / 0.25);
+  EXPECT_NEAR(result["constraints"]["beds"]["reached"], peak, 50);
+  EXPECT_NEAR(top_of(result["paths"]["compartments"]["I"]), peak, 1000);
 }
 
 TEST(Runs, EveryCommandReportsANegativeCompartment) {

@@ -122,6 +122,22 @@ TEST(Troughs, AnInfectionReturnsFromTheDeepest) {
   EXPECT_THAT(Study(with_births(2e-5)).run().warnings(), Contains(HasSubstr("I is cut to 0")));
 }
 
+TEST(Troughs, AreJudgedByEachStrainWithAllItsStages) {
+  const auto warnings = [](const std::string& flow) {
+    return Study(R"toml(infected = ["I", "J"]
+      days = 100
+      compartments = { I = 100, J = 100 }
+      [flows]
+      fall = "I -> : if(t < 50, 1, -1.1) * I"
+      )toml" + flow)
+        .run()
+        .warnings();
+  };
+  EXPECT_THAT(warnings(""),
+              testing::ElementsAre(HasSubstr("I falls below one individual on day 4.61")));
+  EXPECT_THAT(warnings("relapse = 'J -> I : 1e-9 * J'"), IsEmpty());
+}
+
 TEST(Sampling, LinesFollowTheSolutionWithFewPoints) {
   const Solution solution = Study(with_births(4e-4)).run();
   const Vector times = following_times(solution.trajectory(), 3, {0, 10000, 20000});

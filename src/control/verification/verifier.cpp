@@ -5,6 +5,7 @@
 
 #include "analysis/structure/populations.hpp"
 #include "expr/term.hpp"
+#include "solve/outputs/sampling.hpp"
 
 namespace episteer::control {
 namespace {
@@ -27,15 +28,15 @@ std::optional<std::pair<Node, Node>> infection_rates(const model::Model& model,
 }
 
 /// Times across each cell, from just after its start to just before its end.
-Vector check_times(const Mesh& mesh) {
+Vector check_times(const Vector& samples) {
   Vector times;
-  for (std::size_t cell = 0; cell + 1 < mesh.samples.size(); ++cell) {
-    const double margin = 1e-7 * (mesh.samples[cell + 1] - mesh.samples[cell]);
-    const Vector points = linalg::linspace(mesh.samples[cell] + margin,
-                                           mesh.samples[cell + 1] - margin, points_per_cell);
+  for (std::size_t cell = 0; cell + 1 < samples.size(); ++cell) {
+    const double margin = 1e-7 * (samples[cell + 1] - samples[cell]);
+    const Vector points =
+        linalg::linspace(samples[cell] + margin, samples[cell + 1] - margin, points_per_cell);
     times.insert(times.end(), points.begin(), points.end());
   }
-  times.back() = mesh.samples.back();
+  times.back() = samples.back();
   return times;
 }
 
@@ -122,7 +123,8 @@ Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) cons
 }
 
 void ControlVerifier::check_constraints(const Mesh& mesh, Verification& verified) const {
-  const Vector times = check_times(mesh);
+  const Vector times = check_times(solve::refined_if_coarse(
+      verified.solution.trajectory(), model_.compartments.size(), mesh.samples));
   const Matrix values = verified.solution.outputs(times).values;
   Vector on_path(times.size(), -INFINITY);
   for (std::size_t i = 0; i < model_.constraints.size(); ++i) {

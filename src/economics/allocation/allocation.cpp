@@ -10,6 +10,7 @@
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "economics/allocation/dosing.hpp"
+#include "solve/outputs/sampling.hpp"
 
 namespace episteer::economics {
 namespace {
@@ -73,6 +74,10 @@ Allocation run_rules(const SharedCampaign& campaign) {
   const std::vector<Rule>& rules = campaign->rules;
   Allocation allocation{campaign->model, daily_times(campaign->model), campaign->tracked_name};
   allocation.rules.resize(rules.size());
+  const solve::Solution unaided = rule_simulation(*campaign, nullptr).solution();
+  allocation.times = solve::refined_if_coarse(
+      unaided.trajectory(), campaign->model.compartments.size(), allocation.times);
+  allocation.warnings = unaided.warnings();
   Progress progress("Running priority rules", rules.size() + 1);
   parallel_for(rules.size() + 1, [&](std::size_t i) {
     const Rule* rule = i < rules.size() ? &rules[i] : nullptr;
@@ -106,7 +111,7 @@ void add_optimum(Allocation& allocation, const SharedCampaign& shared, control::
     return;
   }
   allocation.notes = optimum.notes;
-  allocation.warnings = optimum.warnings;
+  add_distinct(allocation.warnings, optimum.warnings);
   const auto set_up = [shared, optimum] {
     return control::simulation_of(shared->model, shared->model.graph, plan_outputs(*shared),
                                   optimum);

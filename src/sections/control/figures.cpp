@@ -109,15 +109,20 @@ report::Figure costates_figure(const model::Model& model, const Result& result) 
   const control::Paths& paths = result.paths;
   PanelGrid grid;
   // The groups of one name share a panel.
-  const auto add = [&](const std::string& title, const std::string& name, Vector values) {
+  const auto add = [&](const std::string& title, const std::string& name, const Vector& values) {
     if (grid.panels.empty() || grid.panels.back().title != title) {
       grid.panels.push_back({.title = title, .x = report::time_axis(model.axis)});
     }
-    grid.panels.back().series.push_back({group_in(name), paths.times, std::move(values)});
+    report::Series& series = grid.panels.back().series.emplace_back(report::Series{group_in(name)});
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if (std::isnan(paths.costates(k, 0))) continue;  // Only the states are known at this time.
+      series.x.push_back(paths.times[k]);
+      series.y.push_back(values[k]);
+    }
   };
   add("Hamiltonian", "", paths.hamiltonian);
   // It is often constant, and an axis that fitted it closely would show only the mesh's error.
-  const auto [least, most] = std::ranges::minmax(paths.hamiltonian);
+  const auto [least, most] = std::ranges::minmax(grid.panels.back().series[0].y);
   if (least > 0) grid.panels.back().y.min = 0;
   if (most < 0) grid.panels.back().y.max = 0;
   for (std::size_t j = 0; j < result.free.size(); ++j) {

@@ -99,6 +99,15 @@ Vector sides_of_jumps(const Trajectory& trajectory, double from, double to) {
   return sides;
 }
 
+CurvesAt first_components(const Trajectory& trajectory, std::size_t count) {
+  return [&trajectory, count](std::span<const double> times) {
+    Matrix values(times.size(), count);
+    std::size_t step = 0;
+    for (std::size_t k = 0; k < times.size(); ++k) trajectory.at(times[k], values.row(k), step);
+    return values;
+  };
+}
+
 }  // namespace
 
 void insert_times(Vector& times, std::span<const double> further) {
@@ -130,12 +139,16 @@ Vector following_times(const Trajectory& trajectory, const CurvesAt& curves, Vec
 }
 
 Vector following_times(const Trajectory& trajectory, std::size_t components, Vector times) {
-  std::size_t step = 0;
-  const CurvesAt curves = [&](std::span<const double> probes) {
-    Matrix values(probes.size(), components);
-    for (std::size_t k = 0; k < probes.size(); ++k) trajectory.at(probes[k], values.row(k), step);
-    return values;
-  };
+  return following_times(trajectory, first_components(trajectory, components), std::move(times));
+}
+
+Vector refined_if_coarse(const Trajectory& trajectory, std::size_t components, Vector times) {
+  constexpr double tolerated = 0.02;
+  const CurvesAt curves = first_components(trajectory, components);
+  // An event's jump is no reason, as the rows are then often on it.
+  Vector sided = times;
+  insert_times(sided, sides_of_jumps(trajectory, times.front(), times.back()));
+  if (following_times(trajectory, curves, sided, {tolerated, 1, false}) == sided) return times;
   return following_times(trajectory, curves, std::move(times));
 }
 

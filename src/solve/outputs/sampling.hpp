@@ -32,6 +32,11 @@ linalg::Vector following_times(const Trajectory& trajectory, const CurvesAt& cur
 linalg::Vector following_times(const Trajectory& trajectory, std::size_t components,
                                linalg::Vector times);
 
+/// For rows that are also a result: they stay as they are, unless lines between them would miss
+/// one of the first components by more than 2% of its range.
+linalg::Vector refined_if_coarse(const Trajectory& trajectory, std::size_t components,
+                                 linalg::Vector times);
+
 /// Adds to ascending times, and keeps them distinct.
 void insert_times(linalg::Vector& times, std::span<const double> further);
 

@@ -1,13 +1,16 @@
 #include "solve/outputs/troughs.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "numerics/optim/minimise_scalar.hpp"
 #include "numerics/optim/roots.hpp"
+#include "solve/ode/diagnosis.hpp"
 #include "solve/ode/tolerance.hpp"
 #include "solve/outputs/peak.hpp"
 
@@ -19,8 +22,10 @@ constexpr double most_as_share = 10;
 /// A lesser fall is only the first case leaving before the second arrives.
 constexpr double least_fall = 10;
 
-/// What one compartment does at the solver's knots, which these numbers index. 0 stands for never.
+/// What a sum of compartments does at the solver's knots, which these numbers index. 0 stands for
+/// never.
 struct TroughWatch {
+  std::vector<std::size_t> members;
   double height = 0;
   double depth = 1;
   std::size_t below = 0;
@@ -49,30 +54,81 @@ struct TroughWatch {
   }
 };
 
-/// The compartments to which something happened, earliest first.
-std::vector<std::size_t> in_order_of(const std::vector<TroughWatch>& watches,
-                                     std::size_t TroughWatch::*knot) {
-  std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < watches.size(); ++i) {
-    if (watches[i].*knot != 0) found.push_back(i);
-  }
-  std::ranges::stable_sort(found, {}, [&](std::size_t i) { return watches[i].*knot; });
-  return found;
+double sum_over(const TroughWatch& watch, const Vector& y) {
+  double sum = 0;
+  for (const std::size_t i : watch.members) sum += y[i];
+  return sum;
 }
 
-std::string and_the_others(const Equations& equations, std::span<const std::size_t> all) {
+void watch_run(const Trajectory& trajectory, std::size_t compartments,
+               std::vector<TroughWatch>& watches) {
+  Vector y(compartments);
+  std::size_t step = 0;
+  for (std::size_t k = 0; k < trajectory.knots().size(); ++k) {
+    if (k % samples_per_checkpoint == 0) checkpoint();
+    trajectory.at(trajectory.knots()[k], y, step);
+    for (TroughWatch& watch : watches) watch.see(k, sum_over(watch, y));
+  }
+}
+
+/// Joins the infected compartments that feed one another, such as the stages of one strain. An
+/// infection lives on while any of them holds a case.
+std::vector<TroughWatch> by_infection(const Equations& equations, const Observed& run,
+                                      const std::vector<TroughWatch>& singles) {
+  Vector y(equations.states.size());
+  run.trajectory.at(0, y);
+  for (const TroughWatch& each : singles) y[each.members[0]] = 0;
+  const auto rates = [&] {
+    return evaluate_at(equations, equations.rates, run.parameters, run.forcing, 0, y);
+  };
+  const Vector without = rates();
+  std::vector<std::size_t> labels(singles.size());
+  std::iota(labels.begin(), labels.end(), 0);
+  for (std::size_t j = 0; j < singles.size(); ++j) {
+    checkpoint();
+    y[singles[j].members[0]] = 1;
+    const Vector with = rates();
+    y[singles[j].members[0]] = 0;
+    for (std::size_t k = 0; k < singles.size(); ++k) {
+      const std::size_t i = singles[k].members[0];
+      const auto [kept, dropped] = std::minmax({labels[j], labels[k]});
+      if (with[i] > without[i] && kept != dropped) std::ranges::replace(labels, dropped, kept);
+    }
+  }
+  std::vector<TroughWatch> watches(singles.size());
+  for (std::size_t k = 0; k < singles.size(); ++k)
+    watches[labels[k]].members.push_back(singles[k].members[0]);
+  return watches;
+}
+
+std::string name_of_watched(const Equations& equations, const TroughWatch& watch) {
+  auto names = mapped(watch.members, [&](std::size_t i) { return equations.names[i]; });
+  if (names.size() > 3)
+    return fmt::format("the infection in {}, {} and {} more", names[0], names[1], names.size() - 2);
+  return (names.size() > 1 ? "the infection in " : "") + list_in_words(names);
+}
+
+/// Keeps those to which something happened, earliest first.
+std::vector<TroughWatch> in_order_of(std::vector<TroughWatch> watches,
+                                     std::size_t TroughWatch::*knot) {
+  std::erase_if(watches, [&](const TroughWatch& each) { return each.*knot == 0; });
+  std::ranges::stable_sort(watches, {}, knot);
+  return watches;
+}
+
+std::string and_the_others(const Equations& equations, const std::vector<TroughWatch>& all) {
   if (all.size() == 1) return "";
   return "; the same happens to " +
-         (all.size() == 2 ? equations.names[all[1]] : counted(all.size() - 1, "other compartment"));
+         (all.size() == 2 ? name_of_watched(equations, all[1]) : counted(all.size() - 1, "other"));
 }
 
 std::string describe_return(const Equations& equations, const Trajectory& trajectory,
-                            std::size_t compartment, const TroughWatch& watch) {
+                            const TroughWatch& watch) {
   const Vector& knots = trajectory.knots();
-  Vector y(compartment + 1);
+  Vector y(equations.compartments);
   const auto value = [&](double t) {
     trajectory.at(t, y);
-    return y[compartment];
+    return sum_over(watch, y);
   };
   const auto crossing = [&](std::size_t knot, bool rises) {
     const auto is_past = [&](double t) { return (value(t) >= 1) == rises; };
@@ -87,38 +143,38 @@ std::string describe_return(const Equations& equations, const Trajectory& trajec
   return fmt::format(
       "{} falls below one individual {}, sinks to about {}, and is back at one {}, though a real "
       "infection would probably have died out",
-      equations.names[compartment], crossing(watch.below, false), rounded(depth, 2),
+      name_of_watched(equations, watch), crossing(watch.below, false), rounded(depth, 2),
       crossing(watch.back, true));
 }
 
 }  // namespace
 
-std::vector<std::string> describe_troughs(const Equations& equations,
-                                          const Trajectory& trajectory) {
-  const Vector& knots = trajectory.knots();
-  std::vector<TroughWatch> watches(equations.compartments);
-  Vector y(equations.compartments);
-  std::size_t step = 0;
-  for (std::size_t k = 0; k < knots.size(); ++k) {
-    if (k % samples_per_checkpoint == 0) checkpoint();
-    trajectory.at(knots[k], y, step);
-    for (std::size_t i = 0; i < y.size(); ++i) {
-      if (equations.can_regrow[i]) watches[i].see(k, y[i]);
-    }
+std::vector<std::string> describe_troughs(const Equations& equations, const Observed& run) {
+  std::vector<TroughWatch> singles;
+  for (std::size_t i = 0; i < equations.compartments; ++i) {
+    if (equations.can_regrow[i]) singles.push_back({{i}});
   }
+  watch_run(run.trajectory, equations.compartments, singles);
+  Vector initial(equations.compartments);
+  run.trajectory.at(0, initial);
+
   std::vector<std::string> warnings;
-  trajectory.at(0, y);
-  const std::vector<std::size_t> back = in_order_of(watches, &TroughWatch::back);
-  if (!back.empty() && equations.counts_individuals && linalg::max_abs(y) > most_as_share) {
-    warnings.push_back(describe_return(equations, trajectory, back[0], watches[back[0]]) +
+  const auto is_of_note = [](const TroughWatch& each) { return each.back != 0 || each.cut != 0; };
+  if (std::ranges::none_of(singles, is_of_note)) return warnings;
+  std::vector<TroughWatch> infections = by_infection(equations, run, singles);
+  watch_run(run.trajectory, equations.compartments, infections);
+
+  const std::vector<TroughWatch> back = in_order_of(infections, &TroughWatch::back);
+  if (!back.empty() && equations.counts_individuals && linalg::max_abs(initial) > most_as_share)
+    warnings.push_back(describe_return(equations, run.trajectory, back[0]) +
                        and_the_others(equations, back));
-  }
-  if (const auto cut = in_order_of(watches, &TroughWatch::cut); !cut.empty()) {
+  if (const auto cut = in_order_of(infections, &TroughWatch::cut); !cut.empty()) {
     warnings.push_back(fmt::format(
         "{} is cut to 0 near {}, as numbers below {} cannot be followed, so it cannot grow back "
         "from there{}",
-        equations.names[cut[0]], equations.axis.point(rounded(knots[watches[cut[0]].cut], 2)),
-        Accuracy::underflow, and_the_others(equations, cut)));
+        name_of_watched(equations, cut[0]),
+        equations.axis.point(rounded(run.trajectory.knots()[cut[0].cut], 2)), Accuracy::underflow,
+        and_the_others(equations, cut)));
   }
   return warnings;
 }
