@@ -151,7 +151,7 @@ Result solve_problem(const model::Model& model, const Problem& problem, const Op
   record_verification(best.verified, best.mesh, result);
   record_multipliers(problem, best.solution, path, result);
   record_evidence(problem, best, path.gap, result);
-  follow_the_states(best.verified.solution, result.paths);
+  if (options.hold > 0) follow_the_states(best.verified.solution, result.paths);
   result.arcs = best.arcs;
   check_convergence(problem, best.solution, result);
   return result;

@@ -143,7 +143,7 @@ Vector following_times(const Trajectory& trajectory, std::size_t components, Vec
 }
 
 Vector refined_if_coarse(const Trajectory& trajectory, std::size_t components, Vector times) {
-  constexpr double tolerated = 0.02;
+  constexpr double tolerated = 0.05;
   const CurvesAt curves = first_components(trajectory, components);
   // An event's jump is no reason, as the rows are then often on it.
   Vector sided = times;

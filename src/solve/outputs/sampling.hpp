@@ -33,7 +33,7 @@ linalg::Vector following_times(const Trajectory& trajectory, std::size_t compone
                                linalg::Vector times);
 
 /// For rows that are also a result: they stay as they are, unless lines between them would miss
-/// one of the first components by more than 2% of its range.
+/// one of the first components by more than 5% of its range.
 linalg::Vector refined_if_coarse(const Trajectory& trajectory, std::size_t components,
                                  linalg::Vector times);
 
