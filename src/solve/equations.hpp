@@ -58,7 +58,8 @@ struct Equations {
   TimeAxis axis;                   ///< Messages name times by this.
   std::vector<std::string> names;  ///< Messages call the states by these.
   std::vector<bool> can_regrow;  ///< Whether a tiny value of each state may matter later, as for I.
-  std::vector<std::size_t> emptying;   ///< See ode/powers.hpp.
+  std::vector<std::size_t> emptying;  ///< See ode/powers.hpp, and for the next too.
+  Nodes refilled;
   bool counts_individuals = false;     ///< The quantities of a plain system may have either sign.
   std::map<Node, std::string> labels;  ///< For messages: the flow that has each rate.
 

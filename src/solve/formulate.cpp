@@ -63,6 +63,12 @@ void allow_for_powers(Equations& equations) {
   equations.emptying = emptying_compartments(equations);
   // On its way to 0 such a compartment has no digits to keep.
   for (const std::size_t i : equations.emptying) equations.can_regrow[i] = false;
+  // With memory, a compartment nears 0 too slowly for the slope to matter.
+  std::erase_if(equations.emptying, [&](std::size_t i) {
+    if (equations.order != expr::one || !is_refilled(equations, i)) return false;
+    equations.refilled.push_back(equations.states[i]);
+    return true;
+  });
   equations.rates = continue_powers(equations, equations.rates);
   for (EventEquations& event : equations.events) {
     if (event.condition) event.condition = continue_powers(equations, {&*event.condition, 1})[0];

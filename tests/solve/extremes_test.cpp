@@ -77,6 +77,24 @@ TEST(Powers, KeepTheirSensitivitiesPastZero) {
   }
 }
 
+TEST(Powers, PassOnTheBirthsOfAnEmptyCompartment) {
+  for (const double p : {0.1, 0.3, 0.5}) {
+    std::string text = emptying(p);
+    text.replace(text.find("decay"), 0, "birth = '-> S : 1e-4', ");
+    Study study(text, {"S", "cumulative(drain)", "I"}, {"k"});
+    for (const Vector& end : {study.outputs_at(40), in_a_lane(study)}) {
+      EXPECT_NEAR(end[0], 0, 1e-5);
+      EXPECT_THAT(end[1], IsNear(100.004, 1e-6));
+    }
+    EXPECT_THAT(study.run().warnings(), IsEmpty());
+    Study more = study;
+    more.values[0] += 1e-4;
+    const double difference = (more.outputs_at(40)[2] - study.outputs_at(40)[2]) / 1e-4;
+    study.request.sensitivities = true;
+    EXPECT_THAT(study.run().outputs(std::array{40.0}).gradients[0](0, 2), IsNear(difference, 1e-2));
+  }
+}
+
 TEST(Powers, DoNotEndAFractionalRun) {
   for (const std::string order : {"0.7", "0.99"}) {
     Study study(emptying(0.5, "order = " + order));

@@ -11,6 +11,7 @@ namespace {
 
 /// As a share of the base's size. The default accuracy is far finer.
 constexpr double tolerated_overshoot = 1e-6;
+constexpr double straightened = 1e-8;  ///< Likewise. It is well above the absolute tolerance.
 
 /// NaN unless it is the same in every run and at all times.
 double fixed_exponent(const Equations& equations, Node power) {
@@ -47,9 +48,7 @@ bool is_sum_or_product(const Equations& equations, Node base) {
   });
 }
 
-/// How far below 0 the base may go.
-double depth_allowed(const Equations& equations, Node base) {
-  if (equations.counts_individuals && is_sum_or_product(equations, base)) return INFINITY;
+double size_of_base(const Equations& equations, Node base) {
   const Nodes inputs = joined({equations.states, {&equations.time, 1}});
   double size = 0;
   for (const double each :
@@ -59,7 +58,31 @@ double depth_allowed(const Equations& equations, Node base) {
     const double value = expr::evaluate(equations.graph, base, inputs, values);
     if (std::isfinite(value)) size = std::max(size, std::abs(value));
   }
-  return tolerated_overshoot * size;
+  return size;
+}
+
+/// `power` is as written, and `image` is the same with its operands continued.
+Node continued(Equations& equations, Node power, Node image) {
+  Graph& graph = equations.graph;
+  const Node written = graph.operands(power)[0];
+  const Op op = graph.op(power);
+  const expr::Term base = graph(graph.operands(image)[0]);
+  const expr::Term exponent =
+      graph(op == Op::sqrt ? graph.constant(0.5) : graph.operands(image)[1]);
+  const double size = size_of_base(equations, written);
+  const bool is_plain = is_sum_or_product(equations, written);
+  const double fixed = fixed_exponent(equations, power);
+  if (is_plain && size > 0 && !(fixed < 0 || fixed > 1) &&
+      expr::depends_on(graph, written, equations.refilled)) {
+    const expr::Term least = base.constant(straightened * size);
+    return base * base.apply(Op::abs).apply(Op::max, least).apply(Op::power, exponent - 1);
+  }
+  // The condition is no comparison, so the solver sees a kink in it and not a threshold.
+  const expr::Term held = is_plain && equations.counts_individuals
+                              ? base
+                              : base.apply(Op::max, graph.constant(-tolerated_overshoot * size));
+  const expr::Term beyond = base - held.apply(Op::min, expr::zero);
+  return beyond.apply(Op::choose, image, graph.make(Op::power, expr::zero, exponent));
 }
 
 }  // namespace
@@ -81,15 +104,7 @@ Nodes continue_powers(Equations& equations, NodeSpan roots) {
       image = op == Op::named ? graph.named(std::string(graph.name(node)), operands[0])
                               : graph.make(op, operands[0], operands[1], operands[2]);
     }
-    if (std::ranges::binary_search(powers, node)) {
-      // The condition is no comparison, so the solver sees a kink in it and not a threshold.
-      const expr::Term base = graph(operands[0]);
-      const double depth = depth_allowed(equations, graph.operands(node)[0]);
-      const expr::Term held =
-          std::isinf(depth) ? base : base.apply(Op::max, graph.constant(-depth));
-      const expr::Term beyond = base - held.apply(Op::min, expr::zero);
-      image = beyond.apply(Op::choose, image, graph.make(op, expr::zero, operands[1]));
-    }
+    if (std::ranges::binary_search(powers, node)) image = continued(equations, node, image);
     if (const auto label = equations.labels.find(node); label != equations.labels.end())
       equations.labels.emplace(image, label->second);
   }
@@ -113,6 +128,22 @@ std::vector<std::size_t> emptying_compartments(const Equations& equations) {
     if (std::ranges::any_of(expr::reachable(graph, losses), is_power_of_it)) emptying.push_back(i);
   }
   return emptying;
+}
+
+bool is_refilled(const Equations& equations, std::size_t compartment) {
+  const Graph& graph = equations.graph;
+  const Node state = equations.states[compartment];
+  Vector values(equations.states.size() + 1, 1);
+  values[compartment] = 0;
+  const Nodes inputs = joined({equations.states, {&equations.time, 1}});
+  bool gains = false;
+  for (const auto& [term, added] : expr::terms(graph, equations.rates[compartment])) {
+    const bool vanishes =
+        expr::depends_on(graph, term, state) && expr::evaluate(graph, term, inputs, values) == 0;
+    if (!vanishes && !added) return false;
+    gains |= !vanishes;
+  }
+  return gains;
 }
 
 }  // namespace episteer::solve
