@@ -6,7 +6,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
-#include "commands/definition/figures.hpp"
+#include "commands/definition/study_files.hpp"
 #include "host/disk.hpp"
 #include "host/folder.hpp"
 
@@ -123,8 +123,7 @@ Fit fit_to_data(const Model& model, const FitOptions& options) {
                    {"data", if_given(options.data)},
                    {"seed", {std::to_string(options.seed)}}});
   commands::Setup setup = call.settings.loaded()->setup;
-  for (model::Entry& estimate : call.outcome.estimates())
-    setup.fitted.push_back(std::move(estimate));
+  setup.use_fit(call.outcome.fit);
   return {ModelAccess::make(*commands::load(setup)), members(call.json["estimates"], "value"),
           call.json["loss"], call.outcome.warnings, json_text(call.json)};
 }
@@ -160,8 +159,7 @@ Study run_study(const Model& model, const StudyOptions& options) {
   if (!options.folder.empty()) {
     Texts inputs = ModelAccess::files_read(model);
     add_distinct(inputs, host::files_read());
-    std::vector<report::File> files = call.outcome.report_files();
-    add_distinct(warnings, add_printed_figures(files, *call.outcome.document, call.settings));
+    const std::vector<report::File> files = study_files(call.outcome, call.settings, warnings);
     host::write_folder(options.folder, files, options.force, inputs);
   }
   return {call.json["findings"], call.outcome.failures, warnings, json_text(call.json)};

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "report/charts/axes/axis_scale.hpp"
 #include "report/charts/charts.hpp"
 
 namespace episteer::report {
@@ -30,6 +31,7 @@ class Restyler {
   void apply(XyChart& chart) { apply_to_panels({&chart, 1}); }
 
   void apply(PanelGrid& grid) {
+    names_by_x_ = grid.panels.size() > 1 && grid.panels[0].y.label == grid.panels[1].y.label;
     bool chooses_panels = false;
     for (const XyChart& panel : grid.panels) chooses_panels |= is_listed(name_of(panel));
     if (chooses_panels) {
@@ -95,9 +97,12 @@ class Restyler {
   }
 
  private:
-  /// A panel without a title goes by its vertical axis.
-  static std::string name_of(const XyChart& panel) {
-    return panel.title.empty() ? panel.y.label : std::string(name_in_title(panel.title));
+  /// A panel without a title goes by the axis that tells it from the others.
+  auto& heading_of(auto& panel) const {
+    return !panel.title.empty() ? panel.title : names_by_x_ ? panel.x.label : panel.y.label;
+  }
+  [[nodiscard]] std::string name_of(const XyChart& panel) const {
+    return std::string(name_in_title(heading_of(panel)));
   }
 
   /// These two also note the name, as one that the figure has.
@@ -141,10 +146,27 @@ class Restyler {
       std::string name = name_of(panel);
       const bool is_renamed = style_.labels.contains(name);
       rename(name);
-      if (is_renamed) (panel.title.empty() ? panel.y.label : panel.title) = name;
+      if (is_renamed) heading_of(panel) = name;
       set(panel.x, style_.x, 'x');
       set(panel.y, style_.y, 'y');
+      check_reach(panel, panel.x, style_.x, &Series::x, 'x');
+      check_reach(panel, panel.y, style_.y, &Series::y, 'y');
     }
+  }
+
+  /// An axis falls back on the data where it would show none of it.
+  void check_reach(const XyChart& panel, const Axis& axis, const AxisStyle& style,
+                   linalg::Vector Series::*values, char letter) {
+    Extent data;
+    for (const Series& series : panel.series) data.include(series.*values);
+    if (data.is_empty()) return;
+    const bool is_beyond =
+        axis.min.has_value() != axis.max.has_value() &&
+        (axis.min.value_or(data.low) > data.high || axis.max.value_or(data.high) < data.low);
+    if (has_limits(style) && is_beyond)
+      add_once(faults_, fmt::format("the limit of its {} axis lies beyond the data", letter));
+    if (style.scale == Scale::log && data.high <= 0)
+      add_once(faults_, fmt::format("its {} axis has no value above 0 for a log scale", letter));
   }
 
   void lacks(const AxisStyle& style, char letter) {
@@ -181,9 +203,12 @@ class Restyler {
     }
     set_end(axis.min, style.min);
     set_end(axis.max, style.max);
+    if (has_limits(style) && axis.min && axis.max && *axis.min >= *axis.max)
+      fault("would end before it begins");
   }
 
   const FigureStyle& style_;
+  bool names_by_x_ = false;
   std::vector<std::string> names_;
   std::vector<std::string> faults_;
 };

@@ -36,7 +36,8 @@ std::size_t skip(Characters text, std::size_t from, bool (*belongs)(char32_t)) {
 class Typesetter {
  public:
   /// Without a list of symbols, every name is one.
-  Typesetter(Runs& runs, const std::set<std::string>* symbols) : runs_(runs), symbols_(symbols) {}
+  Typesetter(Runs& runs, const std::set<std::string>* symbols, bool keeps_names = false)
+      : runs_(runs), symbols_(symbols), keeps_names_(keeps_names) {}
 
   void set(std::string_view text) {
     const std::u32string characters = decode(text);
@@ -84,8 +85,28 @@ class Typesetter {
     }
     if (at(text, end) == '[' && text.find(']', end) != text.npos) end = text.find(']', end) + 1;
     const expr::Spelling spelling = expr::spell(to_utf8(text.substr(0, end)));
+    const bool is_article = (stem == "a" || stem == "A") && at(text, end) == ' ' &&
+                            at(text, end + 1) >= 'a' && at(text, end + 1) <= 'z';
+    if (keeps_names_ && character_count(spelling.stem) == 1 && !is_article) {
+      runs_.push_back({to_utf8(text.substr(0, end)), Face::symbol});
+      return end;
+    }
     add(spelling.stem);
     add(spelling.subscript, Face::lowered);
+    return end;
+  }
+
+  /// A name's subscript goes up with it.
+  std::size_t set_exponent(Characters text) {
+    std::size_t end = skip(text, 0, is_in_word);
+    if (at(text, end) == '.' && is_digit(at(text, end + 1))) end = skip(text, end + 1, is_digit);
+    if (std::u32string_view(U"([-").find(at(text, end)) != Characters::npos) {
+      add("^");  // The exponent goes on, as a call or an index.
+      return 0;
+    }
+    const std::string word = to_utf8(text.substr(0, end));
+    const expr::Spelling spelling = is_digit(text[0]) ? expr::Spelling{word} : expr::spell(word);
+    add(spelling.stem + spelling.subscript, Face::raised);
     return end;
   }
 
@@ -97,6 +118,8 @@ class Typesetter {
     } else if (text[0] == '^' && is_digit(next) && at(text, 2) != '.' && !is_in_word(at(text, 2))) {
       add(to_utf8(text.substr(1, 1)), Face::raised);
       return 2;
+    } else if (text[0] == '^' && symbols_ == nullptr && is_in_word(next)) {
+      return set_exponent(text.substr(1)) + 1;
     } else if (text[0] == '-' && (before == ' ' || before == '(') &&
                (next == ' ' || is_digit(next))) {
       add("−");
@@ -110,6 +133,7 @@ class Typesetter {
 
   Runs& runs_;
   const std::set<std::string>* symbols_;
+  bool keeps_names_;
 };
 
 /// Also leaves whole a short symbol at the end of a word, as in vaccinate_I_u.
@@ -119,6 +143,18 @@ std::string spaced_word(std::string word) {
   const bool ends_in_symbol = size > 4 && word[size - 4] == '_' && word[size - 2] == '_';
   std::replace(word.begin(), word.end() - (ends_in_symbol ? 3 : 0), '_', ' ');
   return word;
+}
+
+Runs sentence_runs(std::string_view text, const std::set<std::string>& symbols, bool keeps_names) {
+  Runs runs;
+  for (Run& run : literal_runs(text)) {
+    if (run.face == Face::code) {
+      runs.push_back(std::move(run));
+    } else {
+      Typesetter(runs, &symbols, keeps_names).set(run.text);
+    }
+  }
+  return runs;
 }
 
 }  // namespace
@@ -138,15 +174,11 @@ Runs literal_runs(std::string_view text) {
 }
 
 Runs prose_runs(std::string_view text, const std::set<std::string>& symbols) {
-  Runs runs;
-  for (Run& run : literal_runs(text)) {
-    if (run.face == Face::code) {
-      runs.push_back(std::move(run));
-    } else {
-      Typesetter(runs, &symbols).set(run.text);
-    }
-  }
-  return runs;
+  return sentence_runs(text, symbols, false);
+}
+
+Runs paper_runs(std::string_view text, const std::set<std::string>& symbols) {
+  return sentence_runs(text, symbols, true);
 }
 
 Runs label_runs(std::string_view text) {

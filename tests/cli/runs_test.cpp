@@ -98,7 +98,7 @@ beds = "I <= 4e5")toml");
   // The most care is best, and makes the rate of recovery 0.25.
   const double peak = exact_peak(0.6 * 0.2 / 0.25);
   EXPECT_NEAR(result["constraints"]["beds"]["reached"], peak, 50);
-  EXPECT_NEAR(top_of(result["paths"]["compartments"]["I"]), peak, 1000);
+  EXPECT_NEAR(top_of(result["curves"]["compartments"]["I"]), peak, 1000);
 }
 
 TEST(Runs, EveryCommandReportsANegativeCompartment) {

@@ -12,6 +12,7 @@
 #include "report/charts/flow/rate_label.hpp"
 #include "report/figure_style.hpp"
 #include "report/latex_text.hpp"
+#include "report/math_text.hpp"
 #include "report/print/canvas.hpp"
 #include "report/render.hpp"
 #include "support/program.hpp"
@@ -169,6 +170,9 @@ TEST(Restyle, ChoosesAndRenamesCurvesPanelsAndBars) {
   EXPECT_THAT(chart.bands, ElementsAre(testing::Field(&Band::name, "Flat")));
   EXPECT_EQ(chart.y.max, 3);
 
+  Figure beyond{.chart = crossing_bands()};
+  EXPECT_THAT(restyle(beyond, {.y = {.min = 9.0}}), ElementsAre(HasSubstr("beyond the data")));
+
   XyChart second = crossing_bands();
   second.title = "I: ill";
   Figure panels{.chart = PanelGrid{{crossing_bands(), second}}};
@@ -184,8 +188,13 @@ TEST(Restyle, ChoosesAndRenamesCurvesPanelsAndBars) {
 TEST(FlowRates, FactorsStandSideBySideWhereThatIsClear) {
   EXPECT_EQ(rate_label("beta_h * S * I / N"), "beta_h\u200AS\u200AI/N");
   EXPECT_EQ(rate_label("beta / N * S"), "beta/N·S");
+  EXPECT_EQ(label_runs(rate_label("delta^alpha * S^0.5")),
+            (Runs{{"δ"},
+                  {"α", report::Run::Face::raised},
+                  {"\u200AS"},
+                  {"0.5", report::Run::Face::raised}}));
   EXPECT_EQ(rate_label("S * 2"), "S·2");
-  EXPECT_EQ(rate_label("contact * (1 - u)"), "contact·(1 −\u00A0u)");
+  EXPECT_EQ(rate_label("contact * (1 - u)"), "contact·(1\u00A0−\u00A0u)");
 }
 
 TEST(FlowInfluences, DashedLinesCrossNoBoxAndNoText) {

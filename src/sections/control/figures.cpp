@@ -5,6 +5,7 @@
 
 #include "base/text.hpp"
 #include "sections/control/parts.hpp"
+#include "sections/control/policy_start.hpp"
 #include "simulation/totals.hpp"
 
 namespace episteer::sections {
@@ -32,10 +33,11 @@ PanelGrid with_and_without(const model::Model& model, const std::vector<simulati
                               total.of(uncontrolled->paths.states), report::Style::dashed,
                               report::grey});
     }
-    panel.series.push_back({"With optimal control", result.paths.times,
-                            total.of(result.paths.states), report::Style::line, 0});
+    panel.series.push_back({"With optimal control", result.curves.times,
+                            total.of(result.curves.states), report::Style::line, 0});
     if (model.compartments[total.compartments[0]].infected)
       panel.y.scale = report::Scale::automatic;
+    mark_policy_start(panel, model);
     grid.panels.push_back(std::move(panel));
   }
   return grid;
@@ -53,7 +55,8 @@ report::XyChart control_panel(const model::Control& control, const report::Axis&
   const bool described = !control.about.empty() && control.name == control.base_name;
   return {.title = described ? control.name + ": " + control.about : control.name,
           .x = time,
-          .y = {.min = control.range.low}};
+          .y = std::isfinite(control.range.low) ? report::Axis{.min = control.range.low}
+                                                : report::Axis{}};
 }
 
 report::Series control_series(const Result& result, std::size_t control) {
@@ -109,20 +112,15 @@ report::Figure costates_figure(const model::Model& model, const Result& result) 
   const control::Paths& paths = result.paths;
   PanelGrid grid;
   // The groups of one name share a panel.
-  const auto add = [&](const std::string& title, const std::string& name, const Vector& values) {
+  const auto add = [&](const std::string& title, const std::string& name, Vector values) {
     if (grid.panels.empty() || grid.panels.back().title != title) {
       grid.panels.push_back({.title = title, .x = report::time_axis(model.axis)});
     }
-    report::Series& series = grid.panels.back().series.emplace_back(report::Series{group_in(name)});
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      if (std::isnan(paths.costates(k, 0))) continue;  // Only the states are known at this time.
-      series.x.push_back(paths.times[k]);
-      series.y.push_back(values[k]);
-    }
+    grid.panels.back().series.push_back({group_in(name), paths.times, std::move(values)});
   };
   add("Hamiltonian", "", paths.hamiltonian);
   // It is often constant, and an axis that fitted it closely would show only the mesh's error.
-  const auto [least, most] = std::ranges::minmax(grid.panels.back().series[0].y);
+  const auto [least, most] = std::ranges::minmax(paths.hamiltonian);
   if (least > 0) grid.panels.back().y.min = 0;
   if (most < 0) grid.panels.back().y.max = 0;
   for (std::size_t j = 0; j < result.free.size(); ++j) {
@@ -135,7 +133,8 @@ report::Figure costates_figure(const model::Model& model, const Result& result) 
   }
   return {"costates",
           "A costate is the rise in J for one more in the compartment. A switching function is the "
-          "Hamiltonian's slope in a control: unless a constraint binds, it is positive where the "
+          "Hamiltonian's slope in a control: unless a constraint on the controls binds, it is "
+          "positive where the "
           "control is at its lower bound, negative at its upper bound, and between them zero but "
           "for a ripple that the mesh causes.",
           std::move(grid)};
