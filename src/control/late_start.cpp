@@ -8,6 +8,7 @@
 #include "control/verification/convergence_check.hpp"
 #include "control/verification/strategy_simulation.hpp"
 #include "model/policy.hpp"
+#include "solve/outputs/sampling.hpp"
 
 namespace episteer::control {
 namespace {
@@ -62,7 +63,8 @@ void restore_clock(const model::Model& model, Result& result) {
 }
 
 void prepend_earlier_run(const solve::Solution& before, Paths& paths) {
-  linalg::Vector times = linalg::linspace(0, paths.times.front(), 201);
+  linalg::Vector times = solve::following_times(before.trajectory(), paths.states.columns(),
+                                                linalg::linspace(0, paths.times.front(), 201));
   times.pop_back();
   const linalg::Matrix earlier = before.compartments(times);
   linalg::Vector states(earlier.values().begin(), earlier.values().end());
