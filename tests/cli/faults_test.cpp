@@ -60,7 +60,7 @@ TEST(Faults, AnOutputThatCannotBeWrittenIsRefusedBeforeTheWork) {
   folder.write("folder.svg/mine", "mine");
   // The run would fail, with the status 1.
   for (const char* command :
-       {"simulate m.toml --plot a.png", "simulate m.toml --plot missing/a.svg",
+       {"simulate m.toml --plot a.jpg", "simulate m.toml --plot missing/a.svg",
         "simulate m.toml --plot mine.svg", "simulate m.toml --plot folder.svg --force",
         "study m.toml -o mine.svg/s", "study m.toml -o s"}) {
     const test::Outcome outcome = run(command, folder);

@@ -131,6 +131,14 @@ TEST(Png, ShapesCoverTheirExactAreas) {
   EXPECT_NEAR(inked_area({{circle}, {.fill = 0}}), std::numbers::pi * 1600, 10);
 }
 
+TEST(Png, DrawsALongLineThatIsNearlyLevel) {
+  Canvas canvas(4000, 20, 1);
+  canvas.draw(Path{{{{0, 10.1}, {4000, 10.6}}}, {.stroke = 0, .width = 2}});
+  double ink = 0;
+  for (const unsigned char byte : canvas.bytes()) ink += (255 - byte) / 255.0 / 3;
+  EXPECT_NEAR(ink, 8000, 80);
+}
+
 TEST(Print, IsTheSameEachTimeAndKnownForOurs) {
   for (const auto format :
        {FigureFormat::svg, FigureFormat::pdf, FigureFormat::png, FigureFormat::eps}) {

@@ -57,7 +57,11 @@ std::vector<report::File> study_files(const Outcome& study, const Settings& sett
   const auto latex = std::ranges::find(files, "report.tex", &report::File::path);
   add_distinct(warnings, report::latex_warnings(latex->bytes));
   add_distinct(warnings, add_printed_figures(files, *study.document, settings));
-  add_distinct(warnings, add_paper(files, study, settings));
+  try {
+    add_distinct(warnings, add_paper(files, study, settings));
+  } catch (const Error& error) {  // The report is worth having without it.
+    warnings.push_back(fmt::format("The paper was not written: {}", error.what()));
+  }
   return files;
 }
 

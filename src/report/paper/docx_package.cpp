@@ -1,10 +1,8 @@
 #include "report/paper/docx_package.hpp"
 
-#include <cstdint>
-
 #include <fmt/format.h>
-#include <zlib.h>
 
+#include "report/print/bytes.hpp"
 #include "report/render.hpp"
 
 namespace episteer::report::paper {
@@ -30,8 +28,7 @@ std::string zip_archive(std::span<const File> files) {
   std::string directory;
   for (const File& file : files) {
     const std::size_t size = file.bytes.size();
-    const std::size_t checksum =
-        crc32_z(0, reinterpret_cast<const unsigned char*>(file.bytes.data()), size);
+    const std::size_t checksum = crc_of(file.bytes);
     const std::string common = little_endian({{20, 2},
                                               {0, 2},
                                               {0, 2},

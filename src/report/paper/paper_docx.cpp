@@ -18,7 +18,7 @@ namespace {
 
 /// In twentieths of a point.
 constexpr int text_width_twips = 9072;
-constexpr int table_characters = 96;
+constexpr int table_characters = 104;
 constexpr int equation_characters = 64;
 
 std::string word_run(std::string_view text, std::string_view properties = {}) {

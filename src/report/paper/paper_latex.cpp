@@ -25,6 +25,7 @@ constexpr std::string_view paper_preamble = R"(\documentclass[11pt,a4paper]{arti
 
 /// The characters of a table that fit across the page, with the gaps between columns.
 constexpr int characters_across = 88;
+constexpr int small_characters_across = 112;
 /// A table of more lines breaks across pages, and so cannot float.
 constexpr std::size_t most_floating_lines = 40;
 /// LaTeX can hold back 52 floats. Far fewer keep each near its text.
@@ -115,20 +116,23 @@ class PaperLatexWriter {
         figure.name, width, prose(figure.caption), count_float());
   }
 
-  /// A table that is too wide comes in parts, each of which repeats the first column.
+  /// A wide table is set smaller. One that is still too wide comes in parts, each of which repeats
+  /// the first column.
   std::string write(const NumberedTable& numbered) {
-    const auto parts = fit_to_page(numbered.table, characters_across);
+    const bool is_wide = fit_to_page(numbered.table, characters_across).size() > 1;
+    const int across = is_wide ? small_characters_across : characters_across;
+    const auto parts = fit_to_page(numbered.table, across);
     std::size_t lines = 0;
     for (const std::vector<Column>& part : parts) lines += 3 + lines_in(part);
     const bool floats = lines <= most_floating_lines;
     std::string caption = fmt::format("\\caption{{{}}}\\label{{tab:{}}}",
                                       prose(numbered.table.caption), numbered.name);
     std::string latex = floats ? "\\begin{table}[!htbp]\n\\centering\n" + caption + "\n" : "{";
-    latex += "\\footnotesize\n";
+    latex += is_wide ? "\\scriptsize\\setlength{\\tabcolsep}{3pt}\n" : "\\footnotesize\n";
     for (const std::vector<Column>& part : parts) {
       if (floats) {
         latex += fmt::format("\\par\\medskip\n\\begin{{tabular}}{{{}}}\n{}{}\\end{{tabular}}\n",
-                             format_of(part), head_of(part), rows_of(part));
+                             format_of(part, across), head_of(part), rows_of(part));
         continue;
       }
       // Each longtable takes a number, even without a caption.
@@ -136,15 +140,16 @@ class PaperLatexWriter {
       latex += fmt::format(
           "\\begin{{longtable}}{{{0}}}\n{1}{2}\\endfirsthead\n{2}\\endhead\n{3}\\end{{longtable}}"
           "\n",
-          format_of(part), caption.empty() ? "" : caption + "\\\\\n", head_of(part), rows_of(part));
+          format_of(part, across), caption.empty() ? "" : caption + "\\\\\n", head_of(part),
+          rows_of(part));
       caption.clear();
     }
     return latex + (floats ? "\\end{table}\n" + count_float() : "}\n");
   }
 
-  static std::string format_of(const std::vector<Column>& columns) {
+  static std::string format_of(const std::vector<Column>& columns, int across) {
     std::string format;
-    for (const Column& column : columns) format += latex_column(column, characters_across);
+    for (const Column& column : columns) format += latex_column(column, across);
     return format;
   }
 

@@ -14,6 +14,8 @@ namespace {
 constexpr double subdots = 64;
 constexpr std::size_t most_filled_points = 30000;
 constexpr std::size_t most_stroked_points = 500;
+/// Its fixed pool holds about 600 dots of an edge in one row, and a nearly level line has more.
+constexpr FT_Pos widest_strip = 400;
 
 /// The strokes of a dashed line.
 std::vector<Polyline> dashes_of(const Polyline& line, const std::vector<double>& pattern) {
@@ -190,10 +192,13 @@ void Canvas::render(Outline& outline, Colour colour, double opacity) {
   // FreeType visits each row that it may paint, so it is given only those of the outline.
   FT_BBox box;
   FT_Outline_Get_CBox(&view, &box);
-  parameters.clip_box = {std::max<FT_Pos>(box.xMin / 64, 0), std::max<FT_Pos>(box.yMin / 64, 0),
-                         std::min<FT_Pos>(box.xMax / 64 + 1, width_),
-                         std::min<FT_Pos>(box.yMax / 64 + 1, height_)};
-  check_freetype(FT_Outline_Render(library_.get(), &view, &parameters));
+  const FT_Pos right = std::min<FT_Pos>(box.xMax / 64 + 1, width_);
+  for (FT_Pos left = std::max<FT_Pos>(box.xMin / 64, 0); left < right; left += widest_strip) {
+    parameters.clip_box = {left, std::max<FT_Pos>(box.yMin / 64, 0),
+                           std::min(left + widest_strip, right),
+                           std::min<FT_Pos>(box.yMax / 64 + 1, height_)};
+    check_freetype(FT_Outline_Render(library_.get(), &view, &parameters));
+  }
 }
 
 }  // namespace episteer::report
