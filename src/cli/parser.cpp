@@ -93,6 +93,11 @@ std::variant<Invocation, std::string> parse_command_line(std::span<const std::st
   if (!words.empty()) operands.insert(operands.end(), words.begin() + 1, words.end());
   const std::size_t wanted = command.operand.empty() ? 0 : 1;
   if (operands.size() < wanted) reject_usage(command, command.operand + " is required");
+  if (operands.size() > wanted && command.find("rivals") != nullptr) {
+    std::vector<std::string>& rivals = invocation.values["rivals"];
+    rivals.insert(rivals.begin(), operands.begin() + 1, operands.end());
+    operands.resize(1);
+  }
   if (operands.size() > wanted)
     reject_usage(command, fmt::format("'{}' was not expected", operands[wanted]));
   if (wanted > 0) invocation.operand = operands[0];

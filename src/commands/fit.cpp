@@ -1,11 +1,17 @@
 #include "fit/fit.hpp"
 
+#include <filesystem>
+
 #include <fmt/format.h>
 
+#include "base/context.hpp"
+#include "base/files.hpp"
 #include "base/limits.hpp"
 #include "base/progress.hpp"
+#include "base/text.hpp"
 #include "commands/shared.hpp"
 #include "fit/limits.hpp"
+#include "fit/restore.hpp"
 #include "sections/fit/fit_section.hpp"
 
 namespace episteer::commands {
@@ -33,13 +39,11 @@ fit::Options fit_options(const model::Model& model, const Settings& common,
           .chains = count("chains"),
           .draws = count("draws"),
           .forecast = settings.number("forecast").value_or(0),
-          .holdout = settings.number("holdout").value_or(0)};
+          .holdout = settings.number("holdout").value_or(0),
+          .backtest = count("backtest")};
 }
 
-Outcome fit_outcome(const LoadedModel& loaded, const fit::Options& options) {
-  fit::Result found = fit::run(loaded.model, options);
-  if (found.scenario.empty() && loaded.setup.scenario) found.scenario = loaded.setup.scenario->text;
-  const auto result = shared(std::move(found));
+Outcome outcome_of(const std::shared_ptr<const fit::Result>& result) {
   Outcome outcome{.json = [=] { return to_json(*result); },
                   .section = [=] { return sections::fit_section(*result); },
                   .warnings = result->warnings,
@@ -52,15 +56,104 @@ Outcome fit_outcome(const LoadedModel& loaded, const fit::Options& options) {
   return outcome;
 }
 
+std::shared_ptr<const fit::Result> under_scenario(fit::Result result, const Setup& setup) {
+  if (result.scenario.empty() && setup.scenario) result.scenario = setup.scenario->text;
+  return shared(std::move(result));
+}
+
+Outcome fit_outcome(const LoadedModel& loaded, const fit::Options& options) {
+  return outcome_of(under_scenario(fit::run(loaded.model, options), loaded.setup));
+}
+
+std::vector<model::Entry> rivals_of(const Settings& settings, const fit::Options& options) {
+  std::vector<model::Entry> rivals =
+      settings.with_table(fit::find_table(settings.loaded()->model, options.name)).list("rivals");
+  if (rivals.size() >= fit::limits::rivals)
+    reject(rivals.back().place,
+           fmt::format("at most {} models can be compared", fit::limits::rivals));
+  for (const model::Entry& rival : rivals) std::ignore = rival.as_text();
+  return rivals;
+}
+
+/// A model file names its rivals from its own folder.
+std::shared_ptr<const LoadedModel> load_rival(const Settings& settings, const model::Entry& name) {
+  const Setup& own = settings.loaded()->setup;
+  std::string path = name.text;
+  if (!settings.given("rivals")) {
+    const std::string beside = (std::filesystem::path(own.file->folder) / path).string();
+    if (context().files->has(beside) || context().files->has(beside + ".toml")) path = beside;
+  }
+  auto loaded = load({.file = model::open(path), .scenario = own.scenario, .set = own.set});
+  solve::require(loaded->model, solve::Capability::sensitivities, "'fit'");
+  return loaded;
+}
+
+/// Each rival has its own table, but is fitted and tested by the methods of the first model.
+fit::Comparison compare_with_rivals(const Settings& settings, const fit::Options& options,
+                                    const std::shared_ptr<const fit::Result>& first = nullptr) {
+  std::vector<std::shared_ptr<const LoadedModel>> loaded;
+  std::vector<fit::Candidate> candidates{{settings.loaded()->model, options}};
+  for (const model::Entry& name : rivals_of(settings, options)) {
+    const model::Model& rival = loaded.emplace_back(load_rival(settings, name))->model;
+    fit::Options own = options;
+    own.table = settings.merged_into(fit::find_table(rival, options.name));
+    candidates.push_back({rival, std::move(own)});
+  }
+  fit::Comparison comparison = fit::compare_rivals(candidates, first);
+  for (const auto& rival : loaded) {
+    for (const std::string& warning : rival->model.warnings)
+      comparison.warnings.push_back(fmt::format("{}: {}", rival->model.file->name, warning));
+  }
+  return comparison;
+}
+
+std::vector<std::string> failures_of(const fit::Comparison& comparison) {
+  std::vector<std::string> failures;
+  for (const fit::Rival& rival : comparison.models) {
+    for (const std::string& cause : outcome_of(rival.fit).failures)
+      failures.push_back(fmt::format("{}: {}", rival.fit->model, cause));
+  }
+  return failures;
+}
+
+/// Rivals that the caller names are what is asked about. Those of the file follow the fit itself.
 Outcome run_fit(const model::Model& model, const Settings& settings) {
   fit::Options options = fit_options(model, settings, settings.text("fit"));
   options.has_flags = true;
-  return fit_outcome(*settings.loaded(), options);
+  if (rivals_of(settings, options).empty()) return fit_outcome(*settings.loaded(), options);
+
+  const bool is_asked = settings.given("rivals") != nullptr;
+  Outcome outcome = is_asked ? Outcome() : fit_outcome(*settings.loaded(), options);
+  const auto comparison = shared(compare_with_rivals(settings, options, outcome.fit));
+  if (is_asked) {
+    outcome = outcome_of(under_scenario(*comparison->models.front().fit, settings.loaded()->setup));
+    outcome.warnings.clear();
+    outcome.failures.clear();
+  }
+  for (const fit::Rival& rival : std::span(comparison->models).subspan(is_asked ? 0 : 1)) {
+    for (const std::string& warning : rival.fit->warnings)
+      outcome.warnings.push_back(fmt::format("{}: {}", rival.fit->model, warning));
+  }
+  add_distinct(outcome.warnings, comparison->warnings);
+  add_distinct(outcome.failures, failures_of(*comparison));
+  outcome.json = [=, own = outcome.json] { return fit::with_rivals(own(), *comparison); };
+  outcome.section = [=, own = outcome.section] {
+    report::Section rivals = sections::rivals_section(*comparison);
+    if (is_asked) return rivals;
+    report::Section section = own();
+    add_distinct(section.findings, rivals.findings);
+    section.add(report::Heading{rivals.title});
+    section.blocks.insert(section.blocks.end(), rivals.blocks.begin(), rivals.blocks.end());
+    return section;
+  };
+  return outcome;
 }
 
 void check_fits(const model::Model& model, const Settings& settings) {
   for (const std::string& name : fit::fit_names(model)) {
-    fit::check_table(model, fit_options(model, settings, name));
+    const fit::Options options = fit_options(model, settings, name);
+    fit::check_table(model, options);
+    std::ignore = rivals_of(settings, options);
   }
 }
 
@@ -82,37 +175,78 @@ void report_no_fit(ReportBuilder& report, const std::string& reason) {
                   reason)}});
 }
 
+/// Adds the comparison to the JSON of the fit, if that has rivals.
+void study_rivals(const Settings& settings, const fit::Options& options, const Outcome& own,
+                  Json& json, ReportBuilder& report) {
+  if (rivals_of(settings, options).empty()) return;
+  const std::string title = "Rival models";
+  report.attempt("fit", title, [&] {
+    const fit::Comparison comparison = compare_with_rivals(settings, options, own.fit);
+    json = fit::with_rivals(json, comparison);
+    report::Section section = sections::rivals_section(comparison);
+    if (options.name.empty()) {
+      section.add(report::Paragraph{
+          "The other results use the study's own model, whichever is favoured here."});
+      report.add("fit", std::move(section));
+    } else {
+      report.add_aside("fit", std::move(section));
+    }
+    for (const std::string& cause : failures_of(comparison)) report.note_failure(title, cause);
+  });
+}
+
+/// The fit is not made again, so its section is laid out from the file.
+void study_stored_fit(const fit::Result& stored, ReportBuilder& report) {
+  report.results["fit"] = *stored.stored;
+  const std::optional<fit::Restored> restored = fit::restore(stored);
+  if (!restored) {
+    return report.add(
+        "fit",
+        {fit_title,
+         {report::Paragraph{
+             "The estimates come from a stored fit, which lacks the details to be shown."}}});
+  }
+  report.add("fit", sections::fit_section(restored->fit));
+  if (restored->comparison) report.add("fit", sections::rivals_section(*restored->comparison));
+}
+
 /// Bad input ends the study here, since every later step rests on this fit.
-void study_main_fit(const LoadedModel& loaded, const fit::Options& options, ReportBuilder& report) {
+void study_main_fit(const Settings& settings, const fit::Options& options, ReportBuilder& report) {
   announce_step(fit_title);
   try {
-    const Outcome outcome = fit_outcome(loaded, options);
+    const Outcome outcome = fit_outcome(*settings.loaded(), options);
     report.results["fit"] = outcome.json();
     report.add("fit", outcome.section());
     if (!outcome.fit->converged)
       throw ComputeError("the fit did not converge, so it has no values to use");
     report.fit = outcome.fit;
     for (const std::string& cause : outcome.failures) report.note_failure(fit_title, cause);
+    study_rivals(settings, options, outcome, report.results["fit"], report);
   } catch (const ComputeError& error) {
     report_no_fit(report, error.what());
     report.note_failure(fit_title, error.what());
   }
 }
 
-void study_further_fit(const LoadedModel& loaded, const fit::Options& options,
+void study_further_fit(const Settings& settings, const fit::Options& options,
                        ReportBuilder& report) {
   const std::string title = "Fit " + options.name;
   report.attempt("fit", title, [&] {
-    const Outcome outcome = fit_outcome(loaded, options);
+    const Outcome outcome = fit_outcome(*settings.loaded(), options);
     report.results["fits"][options.name] = outcome.json();
     report::Section section = outcome.section();
     section.add(report::Paragraph{"This fit stands alone: no other result uses its estimates."});
     report.add_aside("fit", std::move(section));
     for (const std::string& cause : outcome.failures) report.note_failure(title, cause);
+    study_rivals(settings, options, outcome, report.results["fits"][options.name], report);
   });
 }
 
 void study_fits(const model::Model& model, const Settings& settings, ReportBuilder& report) {
+  if (const auto& stored = settings.loaded()->setup.fit) {
+    if (stored->stored) study_stored_fit(*stored, report);
+    return;
+  }
   const std::vector<std::string> names = fit::fit_names(model);
   const std::string data = report.study().text("data");
   if (names.empty() && !data.empty()) {
@@ -130,7 +264,7 @@ void study_fits(const model::Model& model, const Settings& settings, ReportBuild
     if (file.name == first_file) options.data = data;
     const std::optional<std::string> reason = reason_to_skip(file, options);
     if (!reason) {
-      (name.empty() ? study_main_fit : study_further_fit)(*settings.loaded(), options, report);
+      (name.empty() ? study_main_fit : study_further_fit)(settings, options, report);
     } else if (name == names[0]) {
       report_no_fit(report, *reason);
     } else if (file.name != first_file) {
@@ -186,6 +320,10 @@ Command fit_command() {
               "Go on for this long past the last row, with a band"),
        number("holdout", "T", {0, limits::duration},
               "Score a forecast of the last T days, or other units, by a fit without them"),
+       integer("backtest", {1, fit::limits::origins},
+               "Test the forecast from N earlier origins, and calibrate its band"),
+       text("rivals", "MODEL", "A rival to fit to the same rows; further operands are rivals too")
+           .repeated(),
        seed(), json(), latex(), plot(), force()});
   options.insert(options.end(), methods.begin(), methods.end());
   return {.name = "fit",
@@ -194,6 +332,7 @@ Command fit_command() {
           .options = with_model_options(std::move(options)),
           .tables = {"fit", "fits"},
           .examples = {"fit savicr", "fit seaijhrd --data case_time_series.csv --forecast 28",
+                       "fit sir.toml seir.toml --forecast 28 --backtest 4",
                        "fit model.toml --json > fitted.json"},
           .needs = {solve::Capability::sensitivities},
           .run = run_fit,

@@ -60,7 +60,7 @@ Outcome run_study(const model::Model& as_given, const Settings& settings) {
     }
   };
   Setup setup = loaded->setup;
-  if (!setup.fit) run_steps(true);
+  run_steps(true);
   if (report.fit) {
     setup.use_fit(report.fit);
     loaded = load(setup);

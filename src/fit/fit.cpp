@@ -8,6 +8,7 @@
 #include "base/memory.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
 #include "fit/estimate/search.hpp"
+#include "fit/forecast/backtest.hpp"
 #include "fit/limits.hpp"
 #include "fit/summary.hpp"
 #include "fit/uncertainty/intervals.hpp"
@@ -27,13 +28,15 @@ Problem with_room_for_draws(Problem problem, const Options& options) {
 
 class Fitting {
  public:
-  Fitting(const model::Model& model, const Options& options)
+  Fitting(const model::Model& model, Settings settings, Observations data, const Options& options)
       : options_(options),
         start_(model.axis.start),
-        settings_(read_settings(model, options)),
-        problem_(
-            with_room_for_draws(make_problem(settings_, read_observations(settings_)), options)),
+        settings_(std::move(settings)),
+        problem_(with_room_for_draws(make_problem(settings_, std::move(data)), options)),
         future_(problem_.observations.continued(options.forecast, problem_.model.axis)),
+        origins_(options.backtest > 0
+                     ? rolling_origins(problem_.observations, options, problem_.model.axis)
+                     : Vector()),
         found_(find_optimum()) {}
 
   Result run() && {
@@ -51,6 +54,7 @@ class Fitting {
     if (has_unknowns()) add_joint_distribution();
     add_bands();
     if (options_.holdout > 0) add_holdout();
+    if (!origins_.empty()) add_backtest();
     if (ordinary_) result_.ordinary = compare(*ordinary_, problem_, optimum());
     add_solver_warnings();
     return std::move(result_);
@@ -250,6 +254,18 @@ class Fitting {
                        result_.axis.word()));
   }
 
+  void add_backtest() {
+    result_.backtest =
+        backtest(settings_, problem_.observations, origins_, options_, result_.warnings);
+    if (!result_.backtest) return;
+    for (std::size_t k = 0; k < result_.series.size(); ++k)
+      result_.series[k].calibrated = calibrated_band(result_, k);
+    if (result_.backtest->forecasts.size() < fewest_calibrating_forecasts) {
+      result_.notes.push_back(fmt::format("A calibrated band needs at least {} tested forecasts.",
+                                          fewest_calibrating_forecasts));
+    }
+  }
+
   void add_solver_warnings() {
     const double end = (future_.times.empty() ? result_.times : future_.times).back();
     for (const std::string& warning :
@@ -263,6 +279,7 @@ class Fitting {
   Settings settings_;
   Problem problem_;
   Timeline future_;
+  Vector origins_;  ///< Of the backtest.
   std::optional<OrderOneOptimum> ordinary_;
   MultistartResult found_;
   std::optional<FisherInformation> fisher_;
@@ -287,11 +304,22 @@ void check_table(const model::Model& model, const Options& options) {
 }
 
 Result run(const model::Model& model, const Options& options) {
+  Settings settings = read_settings(model, options);
+  Observations observations = read_observations(settings);
+  return run(model, std::move(settings), std::move(observations), options);
+}
+
+Result run(const model::Model& model, Settings settings, Observations observations,
+           const Options& options) {
+  if (options.backtest > 0 && options.forecast == 0) {
+    reject("a backtest needs the length of the forecast that it is to test",
+           "add --forecast 28, or forecast = 28 under [fit]");
+  }
   if (options.mcmc && options.chains * options.draws > limits::draws) {
     reject(fmt::format("with {} chains, draws must be from 100 to {}, not {}", options.chains,
                        limits::draws / options.chains, options.draws));
   }
-  return Fitting(model, options).run();
+  return Fitting(model, std::move(settings), std::move(observations), options).run();
 }
 
 }  // namespace episteer::fit

@@ -14,6 +14,12 @@ namespace episteer::fit {
 /// `warnings`; so is one that did not converge, so look at `converged`.
 Result run(const model::Model& model, const Options& options = {});
 
+struct Settings;
+struct Observations;
+/// The same, for rows that have been read.
+Result run(const model::Model& model, Settings settings, Observations observations,
+           const Options& options);
+
 Json to_json(const Result& result);
 
 /// Rejects a mistake in the fit's table. It reads no data, and checks names and forms only, since a
@@ -32,6 +38,7 @@ struct DataFile {
   bool at_hand = false;
 };
 
+/// The fit's own file; but if that is at hand, any file of a series that is not.
 DataFile data_file(const model::Model& model, const Options& options = {});
 
 }  // namespace episteer::fit

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/lists.hpp"
-#include "fit/fit.hpp"
+#include "fit/rivals.hpp"
 #include "fit/stored.hpp"
 
 namespace episteer::fit {
@@ -44,6 +44,7 @@ Json with_band(Json json, const char* key, const Band& band) {
 Json estimate_json(const Result& result, std::size_t j) {
   const Estimate& estimate = result.estimates[j];
   Json json = with_ends({{"value", estimate.value}}, estimate.interval);
+  json["about"] = text_or_null(estimate.about);
   json["guess"] = number(estimate.guess);
   json["standard_error"] = number(estimate.standard_error);
   json["at_bound"] = estimate.at_bound == Bound::none
@@ -74,6 +75,8 @@ Json estimate_json(const Result& result, std::size_t j) {
 Json series_json(const FittedSeries& series) {
   Json json = with_band({{"model", series.expression}, {"observed", numbers(series.observed)}},
                         "fitted", series.fitted);
+  json["data"] = series.data;
+  json["loss_kind"] = name_of(series.loss);
   json["residuals"] = numbers(series.residuals);
   json["observations"] = series.count;
   json["rmse"] = number(series.rmse);
@@ -111,21 +114,44 @@ Json posterior_json(const Posterior& posterior) {
 Json forecast_json(const Result& result) {
   Json json{{"time", result.forecast_times}};
   for (const FittedSeries& series : result.series) {
-    json["series"][series.name] = with_band({}, "expected", series.forecast);
+    Json& own = json["series"][series.name] = with_band({}, "expected", series.forecast);
+    if (series.calibrated.lower.empty()) continue;
+    own["calibrated"] = {{"lower", numbers(series.calibrated.lower)},
+                         {"upper", numbers(series.calibrated.upper)}};
   }
   return json;
 }
 
+Json skill_json(const Skill& skill, std::string_view verdict) {
+  return {{"observations", skill.count},
+          {"mae", number(skill.error)},
+          {"naive_mae", number(skill.naive_error)},
+          {"wis", number(skill.wis)},
+          {"naive_wis", number(skill.naive_wis)},
+          {"coverage", number(skill.coverage)},
+          {"verdict", text_or_null(std::string(verdict))}};
+}
+
 Json holdout_json(const Holdout& holdout) {
-  Json json{{"days", holdout.span}, {"time", holdout.times}};
+  Json json{{"days", holdout.span}, {"origin", holdout.origin}, {"time", holdout.times}};
   for (const Holdout::Score& score : holdout.series) {
-    json["series"][score.name] = with_band({{"mae", number(score.error)},
-                                            {"naive_mae", number(score.naive_error)},
-                                            {"last_value", number(score.last_value)},
-                                            {"coverage", number(score.coverage)},
-                                            {"observed", numbers(score.observed)}},
-                                           "expected", score.predicted);
+    Json own = skill_json(score, against_naive(score.error, score.naive_error));
+    own["last_value"] = number(score.last_value);
+    own["observed"] = numbers(score.observed);
+    json["series"][score.name] = with_band(std::move(own), "expected", score.predicted);
   }
+  return json;
+}
+
+Json backtest_json(const Result& result) {
+  const Backtest& backtest = *result.backtest;
+  Json json{{"days", backtest.span}, {"origins", mapped(backtest.forecasts, &Holdout::origin)}};
+  for (std::size_t k = 0; k < result.series.size(); ++k) {
+    const Skill& skill = backtest.series[k];
+    json["series"][result.series[k].name] =
+        skill_json(skill, against_naive(skill.wis, skill.naive_wis));
+  }
+  json["forecasts"] = mapped(backtest.forecasts, holdout_json);
   return json;
 }
 
@@ -188,6 +214,7 @@ void add_extras(const Result& result, Json& json) {
   json["joint_draws"] = result.joint ? joint_json(result) : Json();
   if (!result.forecast_times.empty()) json["forecast"] = forecast_json(result);
   if (result.holdout) json["holdout"] = holdout_json(*result.holdout);
+  if (result.backtest) json["backtest"] = backtest_json(result);
   if (const std::optional<OrdinaryFit>& ordinary = result.ordinary) {
     json["order_one"] = {{"loss", ordinary->loss},
                          {"rmse", ordinary->rmse},
@@ -204,6 +231,7 @@ Json to_json(const Result& result) {
             {"version", format_version},
             {"model", result.model},
             {"name", text_or_null(result.name)},
+            {"title", text_or_null(result.title)},
             {"data", result.data},
             {"scenario", text_or_null(result.scenario)},
             {"start", start_json(result.axis)},
@@ -217,16 +245,37 @@ Json to_json(const Result& result) {
             {"rmse", number(result.rmse)},
             {"r_squared", number(result.r_squared)},
             {"aic", number(result.aic)},
+            {"parameter_count", result.parameters},
             {"better_than_constant", result.beats_constant}};
   add_estimates(result, json);
   json["time"] = result.times;
-  if (result.row_period) json["period_start"] = result.shown_at(result.times);
+  if (result.row_period) {
+    json["period"] = name_of(*result.row_period);
+    json["period_start"] = result.shown_at(result.times);
+  }
   for (const FittedSeries& series : result.series)
     json["series"][series.name] = series_json(series);
   add_extras(result, json);
   json["warnings"] = result.warnings;
   json["notes"] = result.notes;
   return json;
+}
+
+Json with_rivals(Json fit, const Comparison& comparison) {
+  fit["models"] = mapped(comparison.models, [](const Rival& rival) -> Json {
+    const Result& own = *rival.fit;
+    return {{"model", own.model},
+            {"converged", own.converged},
+            {"parameter_count", own.parameters},
+            {"aic", own.converged ? number(own.aic) : Json()},
+            {"delta_aic", number(rival.delta_aic)},
+            {"weight", number(rival.weight)},
+            {"relative_wis", number(rival.relative_wis)},
+            {"coverage", number(rival.coverage)},
+            {"fit", to_json(own)}};
+  });
+  for (const std::string& warning : comparison.warnings) fit["warnings"].push_back(warning);
+  return fit;
 }
 
 }  // namespace episteer::fit

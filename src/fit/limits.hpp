@@ -15,6 +15,8 @@ constexpr std::size_t draws = 2'000'000;         ///< All chains count together.
 constexpr std::size_t listed_draws = 1'000'000;  ///< A result with more values leaves them out.
 constexpr std::size_t joint_draws = 2000;        ///< A longer sample is thinned to so many.
 constexpr std::size_t forecast_rows = 20'000;
+constexpr std::size_t origins = 1000;
+constexpr std::size_t rivals = 20;
 constexpr std::size_t stored_bytes = 256 << 20;
 
 }  // namespace episteer::fit::limits

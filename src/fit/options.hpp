@@ -27,6 +27,7 @@ struct Options {
 
   double forecast = 0;  ///< The time past the last row.
   double holdout = 0;   ///< The time at the end of the data that a second fit must predict unseen.
+  std::size_t backtest = 0;  ///< The number of earlier origins from which the forecast is tested.
 };
 
 }  // namespace episteer::fit

@@ -11,6 +11,23 @@ const std::vector<std::string>& loss_names() {
   return names;
 }
 
+std::string_view name_of(Loss loss) {
+  if (loss == Loss::mixed) return "mixed";
+  return loss_names()[static_cast<std::size_t>(loss)];
+}
+
+Loss common_loss(const std::vector<Loss>& losses) {
+  const auto [least, most] = std::ranges::minmax(losses);
+  return least == most ? least : Loss::mixed;
+}
+
+std::string_view against_naive(double score, double naive_score) {
+  constexpr double margin = 1.1;
+  if (std::isnan(score) || std::isnan(naive_score)) return "";
+  if (margin * score < naive_score) return "better than naive";
+  return score > margin * naive_score ? "worse than naive" : "like naive";
+}
+
 std::string_view name_of(IntervalMethod method) {
   constexpr std::array names{"hessian", "profile", "bootstrap", "mcmc"};
   return names.at(static_cast<std::size_t>(method));

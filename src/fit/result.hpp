@@ -2,11 +2,13 @@
 
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "base/json.hpp"
 #include "base/time_axis.hpp"
 #include "numerics/stats/sample.hpp"
 #include "solve/outputs/sampling.hpp"
@@ -17,7 +19,8 @@ using linalg::Matrix;
 using linalg::Vector;
 using stats::Interval;
 
-enum class Loss { squares, log_squares, poisson, negative_binomial };
+/// A fit is `mixed` if its series differ in their losses.
+enum class Loss { squares, log_squares, poisson, negative_binomial, mixed };
 enum class IntervalMethod { hessian, profile, bootstrap, mcmc };
 enum class Bound { none, lower, upper };
 /// Which ends of an interval the data set: both, the lower, the upper or neither.
@@ -25,7 +28,7 @@ enum class Verdict { determined, at_least, at_most, undetermined };
 
 /// As the model file and the JSON spell them.
 const std::vector<std::string>& loss_names();
-inline std::string_view name_of(Loss loss) { return loss_names()[static_cast<std::size_t>(loss)]; }
+std::string_view name_of(Loss loss);
 std::string_view name_of(IntervalMethod method);
 std::string_view name_of(Verdict verdict);
 /// Such as "the posterior".
@@ -34,6 +37,9 @@ std::string_view in_words(IntervalMethod method);
 constexpr bool is_for_counts(Loss loss) {
   return loss == Loss::poisson || loss == Loss::negative_binomial;
 }
+
+constexpr bool is_squares(Loss loss) { return loss == Loss::squares || loss == Loss::log_squares; }
+Loss common_loss(const std::vector<Loss>& losses);
 
 struct Estimate {
   std::string name;  ///< As `--set` takes it: beta, beta@2, beta[old], I.
@@ -55,7 +61,8 @@ struct Change {
   bool linear = false;
 };
 
-/// What the model expects at some times, and where it expects observations to fall.
+/// What the model expects at some times, and where it expects observations to fall. Where series
+/// differ in their rows, each has NaN in those of the others.
 struct Band {
   Vector expected;
   Vector lower;  ///< Empty if no band could be made.
@@ -64,12 +71,15 @@ struct Band {
 };
 
 struct FittedSeries {
-  std::string name;        ///< The column, or the arithmetic on columns.
+  std::string name;        ///< By default the column, or the arithmetic on columns.
   std::string expression;  ///< What the model says it is.
-  Vector observed;         ///< At `Result::times`; NaN where a cell was left out.
+  std::string data;        ///< The file.
+  Loss loss = Loss::squares;
+  Vector observed;  ///< At `Result::times`; NaN where a cell was left out.
   Band fitted;
   Vector residuals;  ///< Observed less fitted, in standard deviations of the noise.
   Band forecast;     ///< At `Result::forecast_times`.
+  Band calibrated;   ///< The forecast, with its band widened by the errors of a backtest; or empty.
 
   std::size_t count = 0;
   double rmse = NAN;
@@ -149,21 +159,40 @@ struct JointDistribution {
   Matrix sample;               ///< The other sources give this, with a row for each draw.
 };
 
+/// How forecasts of one series did, and how carrying the last value forward did. Each is a mean
+/// over the observations, and NaN if there are none.
+struct Skill {
+  std::size_t count = 0;
+  double error = NAN;  ///< The absolute error.
+  double naive_error = NAN;
+  double wis = NAN;  ///< The weighted interval score.
+  double naive_wis = NAN;
+  double coverage = NAN;  ///< The share of observations within the band.
+};
+
+/// "better than naive", "like naive" or "worse than naive"; empty if a score is NaN.
+std::string_view against_naive(double score, double naive_score);
+
 /// A forecast of rows that its fit did not see.
 struct Holdout {
-  struct Score {
+  struct Score : Skill {
     std::string name;
     Vector observed;
     Band predicted;
-    double last_value = NAN;   ///< The last observation that the fit saw.
-    double error = NAN;        ///< Mean absolute error.
-    double naive_error = NAN;  ///< The error of carrying the last value forward.
-    double coverage = NAN;     ///< The share of observations within the band.
+    double last_value = NAN;  ///< The last observation that the fit saw.
   };
 
   double span = 0;
+  double origin = 0;  ///< The time of the last row that the fit saw.
   Vector times;
   std::vector<Score> series;
+};
+
+/// Forecasts from rolling origins.
+struct Backtest {
+  double span = 0;
+  std::vector<Holdout> forecasts;  ///< Of the origins whose fits converged; at least one.
+  std::vector<Skill> series;
 };
 
 /// The fit with the Caputo order held at 1, where the order was estimated.
@@ -189,10 +218,11 @@ struct Result {
   std::size_t starts_agreeing = 0;
 
   Loss loss_kind = Loss::squares;
-  double loss = NAN;  ///< The sum of squares; for counts, the negative log-likelihood.
+  double loss = NAN;  ///< The sum of squares, or else the negative log-likelihood.
   double aic = NAN;
-  double rmse = NAN;       ///< All series count together.
-  double r_squared = NAN;  ///< Each series is compared with its own mean.
+  std::size_t parameters = 0;  ///< AIC counts these: the estimates, and those of the noise.
+  double rmse = NAN;           ///< All series count together.
+  double r_squared = NAN;      ///< Each series is compared with its own mean.
   std::size_t observations = 0;
   bool beats_constant = true;  ///< False if a constant would explain each series about as well.
 
@@ -215,10 +245,12 @@ struct Result {
   std::optional<Posterior> posterior;
   std::optional<JointDistribution> joint;
   std::optional<Holdout> holdout;
+  std::optional<Backtest> backtest;
   std::optional<OrdinaryFit> ordinary;
 
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
+  std::shared_ptr<const Json> stored;  ///< What `read_stored` read it from.
 
   /// The estimate of the start, as a time on the axis; null if there is none.
   [[nodiscard]] const Estimate* start() const;

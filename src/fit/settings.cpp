@@ -28,26 +28,127 @@ Period read_period(const Entry& entry, const TimeAxis& axis) {
   return {Period::Kind::fixed, entry.number, axis.unit};
 }
 
-void read_rows(const Entry& table, Settings& settings) {
-  const Model& model = settings.model;
-  if (const Entry* from = table.find("from")) settings.from = model.time_of(*from);
+void read_rows(const Entry& table, const Model& model, Source& source) {
+  if (const Entry* from = table.find("from")) source.from = model.time_of(*from);
   if (const Entry* to = table.find("to")) {
-    settings.to = model.time_of(*to);
-    if (settings.to < settings.from) reject(to->place, "'to' comes before 'from'");
+    source.to = model.time_of(*to);
+    if (source.to < source.from) reject(to->place, "'to' comes before 'from'");
   }
-  for (const Entry& row : list_of(table, "exclude"))
-    settings.excluded.push_back(model.time_of(row));
+  for (const Entry& row : list_of(table, "exclude")) source.excluded.push_back(model.time_of(row));
+  if (const Entry* period = table.find("period")) source.period = read_period(*period, model.axis);
+}
+
+/// The keys of a fit that a series may have for itself, to say where its values are.
+std::vector<std::string> source_keys() {
+  std::vector<std::string> keys{"data", "source", "from", "to", "exclude", "period"};
+  add_distinct(keys, model::series_keys());
+  add_distinct(keys, model::format_keys());
+  return keys;
+}
+
+/// The fit's table with a series' keys in place of its own. In the fit's file, a series keeps the
+/// conditions on the columns that it does not name; an empty `where` drops them all.
+Entry with_own_keys(Entry table, const Entry& own) {
+  for (Entry key : own.items) {
+    if (key.key == "where" && !key.as_table().empty() && !own.find("data")) {
+      for (const Entry& condition : items_of(table, "where")) {
+        const auto is_same = [&](const Entry& each) {
+          return table::find_column({&condition.key, 1}, each.key).has_value();
+        };
+        if (std::ranges::none_of(key.items, is_same)) key.items.push_back(condition);
+      }
+    }
+    std::erase_if(table.items, [&](const Entry& item) { return item.key == key.key; });
+    table.items.push_back(std::move(key));
+  }
+  return table;
+}
+
+std::vector<std::string> inherited_columns(const Entry& own, const table::SeriesOptions& reading) {
+  std::vector<std::string> columns;
+  if (!own.find("difference")) columns = reading.difference;
+  if (!own.find("time") && !reading.time.empty()) columns.push_back(reading.time);
+  if (own.find("where")) return columns;
+  for (const table::Condition& condition : reading.where) add_once(columns, condition.column);
+  return columns;
+}
+
+Source read_source(const Entry& fit, const Entry& own, const Options& options, Settings& settings) {
+  const Entry table = with_own_keys(fit, own);
+  Source source{.has_own_file = own.find("data") != nullptr,
+                .publisher = text_of(table, "source"),
+                .reading = model::read_series_options(table)};
+  if (options.has_flags && own.items.empty())
+    source.reading.format.spelling = table::Spelling::command_line;
+  if (const Entry* data = table.find("data")) source.data = *data;
+  if (source.has_own_file) {
+    source.inherited_columns = inherited_columns(own, source.reading);
+  } else if (!options.data.empty()) {
+    source.data_from_options = true;
+    source.data =
+        Entry::of("data", options.data, SourceLocation::in_argument("--data", options.data));
+  }
+  read_rows(table, settings.model, source);
   for (const std::string_view key : {"from", "to", "exclude"}) {
     for (const Entry& time : list_of(table, key)) settings.written_times.push_back(time);
   }
-  if (const Entry* period = table.find("period"))
-    settings.period = read_period(*period, model.axis);
+  return source;
 }
 
-SeriesSetting read_series(const Entry& line) {
-  if (line.kind != Entry::Kind::table) return {line.key, line.key_place, line};
-  line.allow_keys({"model", "weight"});
-  SeriesSetting series{line.key, line.key_place, line.require("model")};
+bool is_same_value(const Entry& a, const Entry& b) {
+  return a.key == b.key && a.kind == b.kind && a.text == b.text && a.number == b.number &&
+         std::ranges::equal(a.items, b.items, is_same_value);
+}
+
+/// Series that have the same keys share a source, so that its file is read once.
+void read_sources(const Entry& table, const Options& options, Settings& settings) {
+  const std::vector<std::string> keys = source_keys();
+  std::vector<Entry> distinct;
+  std::size_t series = 0;
+  for (const Entry& line : items_of(table, "series")) {
+    Entry own;
+    for (const std::string& key : keys) {
+      const Entry* value = line.kind == Entry::Kind::table ? line.find(key) : nullptr;
+      if (value != nullptr) own.items.push_back(*value);
+    }
+    const auto is_same = [&](const Entry& other) { return is_same_value(own, other); };
+    const std::size_t index = std::ranges::find_if(distinct, is_same) - distinct.begin();
+    if (index == distinct.size()) {
+      settings.sources.push_back(read_source(table, own, options, settings));
+      distinct.push_back(std::move(own));
+    }
+    settings.sources[index].series.push_back(series++);
+  }
+  if (!options.data.empty() && std::ranges::all_of(settings.sources, &Source::has_own_file)) {
+    reject(SourceLocation::in_argument("--data", options.data),
+           "every series names a file of its own, so none would read this one",
+           "change 'data' under [fit.series]");
+  }
+}
+
+/// Where a key's text begins, past its quote.
+SourceLocation inside_quotes(const SourceLocation& key) {
+  const std::string_view line = key.line_text();
+  const std::string_view rest = line.substr(byte_offset(line, std::max(key.column - 1, 0)));
+  return rest.starts_with('"') || rest.starts_with('\'') ? key.shifted(1) : key;
+}
+
+Loss read_loss(const Entry& table, Loss otherwise) {
+  const Entry* loss = table.find("loss");
+  return loss ? static_cast<Loss>(loss->as_choice(loss_names())) : otherwise;
+}
+
+SeriesSetting read_series(const Entry& line, Loss loss) {
+  SeriesSetting series{line.key, line.key_place,
+                       Entry::of("column", line.key, inside_quotes(line.key_place)), line, loss};
+  if (line.kind != Entry::Kind::table) return series;
+  std::vector<std::string> keys{"model", "weight", "column", "loss"};
+  add_distinct(keys, source_keys());
+  line.allow_keys(keys);
+  series.expression = line.require("model");
+  series.loss = read_loss(line, loss);
+  if (const Entry* column = line.find("column"))
+    series.column = Entry::of("column", column->as_text(), column->place);
   if (const Entry* weight = line.find("weight")) {
     if (weight->kind != Entry::Kind::text && !(weight->as_number() > 0)) {
       reject(weight->place, "a weight must be more than 0");
@@ -90,10 +191,9 @@ void free_start_if_asked(const Entry& table, Model& model) {
 }
 
 void read_estimation(const Entry& table, Settings& settings) {
-  if (const Entry* loss = table.find("loss")) {
-    settings.loss = static_cast<Loss>(loss->as_choice(loss_names()));
-  }
-  for (const Entry& line : items_of(table, "series")) settings.series.push_back(read_series(line));
+  const Loss loss = read_loss(table, Loss::squares);
+  for (const Entry& line : items_of(table, "series"))
+    settings.series.push_back(read_series(line, loss));
   if (settings.series.empty()) {
     reject(table.key_place, "this fit has no series",
            "under [fit.series], say what each column is: \"New cases\" = \"new(infection)\"");
@@ -135,31 +235,22 @@ Settings read_settings(const Model& model, const Options& options) {
                     .name = options.name,
                     .title = text_of(table, "title"),
                     .scenario = text_of(table, "scenario"),
-                    .data_from_options = !options.data.empty(),
-                    .source = text_of(table, "source"),
-                    .reading = model::read_series_options(table),
                     .place = table.key_place};
-  if (options.has_flags) settings.reading.format.spelling = table::Spelling::command_line;
-  if (const Entry* data = table.find("data")) settings.data = *data;
-  if (settings.data_from_options) {
-    settings.data =
-        Entry::of("data", options.data, SourceLocation::in_argument("--data", options.data));
-  }
   free_start_if_asked(table, settings.model);
-  read_rows(table, settings);
   read_estimation(table, settings);
+  read_sources(table, options, settings);
   return settings;
 }
 
-std::function<table::Input()> locate_data(const Settings& settings) {
-  if (!settings.data) return {};
-  const std::string& name = settings.data->as_text();
+std::function<table::Input()> locate_data(const Settings& settings, const Source& source) {
+  if (!source.data) return {};
+  const std::string& name = source.data->as_text();
   const model::File& file = *settings.model.file;
   if (auto companion = table::built_in(name);
-      companion && file.built_in && !settings.data_from_options) {
+      companion && file.built_in && !source.data_from_options) {
     return [companion] { return *companion; };
   }
-  const auto path = table::locate(name, settings.data_from_options ? "" : file.folder);
+  const auto path = table::locate(name, source.data_from_options ? "" : file.folder);
   if (!path) return {};
   return [path] { return table::Input::file(*path); };
 }
@@ -175,9 +266,17 @@ std::vector<std::string> fit_names(const Model& model) {
 
 DataFile data_file(const Model& model, const Options& options) {
   const Settings settings = read_settings(model, options);
-  return {.name = settings.data ? settings.data->as_text() : "",
-          .source = settings.source,
-          .at_hand = locate_data(settings) != nullptr};
+  const auto file_of = [&](const Source& source) {
+    return DataFile{.name = source.data ? source.data->as_text() : "",
+                    .source = source.publisher,
+                    .at_hand = locate_data(settings, source) != nullptr};
+  };
+  const auto shared = std::ranges::find(settings.sources, false, &Source::has_own_file);
+  DataFile file = file_of(shared != settings.sources.end() ? *shared : settings.sources.front());
+  for (const Source& source : settings.sources) {
+    if (file.at_hand && !file_of(source).at_hand) file = file_of(source);
+  }
+  return file;
 }
 
 }  // namespace episteer::fit

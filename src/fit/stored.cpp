@@ -209,7 +209,10 @@ void set_place(model::Entry& entry, const SourceLocation& place) {
 
 Result read_stored(const std::string& path, TimeUnit unit) {
   try {
-    return stored_values(parse_stored(path), path, unit);
+    auto json = std::make_shared<const Json>(parse_stored(path));
+    Result result = stored_values(*json, path, unit);
+    result.stored = std::move(json);
+    return result;
   } catch (const Json::exception& error) {
     const std::string_view cause = error.what();
     reject_damaged(path, cause.substr(cause.find("] ") + 2));

@@ -22,7 +22,8 @@ std::vector<model::Entry> overrides(const Result& result, std::span<const double
 
 /// From the JSON that `fit --json` printed, or from a study's results.json. Rejects any other
 /// file, one of a later version, a fit that did not converge, and one in another time unit.
-/// The result has only its estimates, times and scenario, and what `joint_draws` needs.
+/// The result has only its estimates, times and scenario, and what `joint_draws` needs; `restore`
+/// gives the rest.
 Result read_stored(const std::string& path, TimeUnit unit = TimeUnit::day);
 /// The overrides of a stored fit, each with the file as its place.
 std::vector<model::Entry> stored_overrides(const Result& result, const std::string& path);

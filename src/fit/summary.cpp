@@ -45,8 +45,7 @@ Squares all_squares(const Optimum& optimum) {
 
 double loss_of(const Optimum& optimum) {
   const Likelihood& likelihood = optimum.likelihood;
-  return is_for_counts(likelihood.loss()) ? optimum.cost
-                                          : likelihood.sum_of_squares(optimum.expected);
+  return is_squares(likelihood.loss()) ? likelihood.sum_of_squares(optimum.expected) : optimum.cost;
 }
 
 double aic_of(const Optimum& optimum, std::size_t unknowns) {
@@ -64,8 +63,8 @@ Estimate estimate_of(const Unknown& unknown, double coordinate) {
 }
 
 void add_dispersion(const Optimum& optimum, std::size_t index, double level, FittedSeries& series) {
-  if (optimum.likelihood.dispersions().empty()) return;
-  const double k = optimum.likelihood.dispersions()[index];
+  if (series.loss != Loss::negative_binomial) return;
+  const double k = optimum.likelihood.dispersion(index);
   const double error = k * optimum.likelihood.log_dispersion_error(index, optimum.expected);
   series.dispersion = k;
   series.dispersion_interval =
@@ -81,6 +80,8 @@ FittedSeries series_of(const SeriesSetting& setting, const Problem& problem, con
                       .expression = expression.kind == Entry::Kind::text
                                         ? expression.text
                                         : rounded(expression.number),
+                      .data = problem.observations.reporting[index].file,
+                      .loss = setting.loss,
                       .observed = problem.observations.column(index),
                       .fitted = {optimum.expected.column(index)},
                       .count = squares.count,
@@ -91,6 +92,9 @@ FittedSeries series_of(const SeriesSetting& setting, const Problem& problem, con
   auto residual = residuals.begin();
   for (const double observed : series.observed) {
     series.residuals.push_back(std::isnan(observed) ? NAN : *residual++ / std::max(sd, 1e-300));
+  }
+  for (std::size_t row = 0; row < series.observed.size(); ++row) {
+    if (!problem.observations.timeline.has_row(row, index)) series.fitted.expected[row] = NAN;
   }
   return series;
 }
@@ -104,16 +108,17 @@ Result summarise(const Settings& settings, const Problem& problem, const Multist
   Result result{.name = settings.name,
                 .title = settings.title,
                 .model = problem.model.file->name,
-                .data = problem.observations.file,
+                .data = problem.observations.reporting.front().file,
                 .scenario = settings.scenario,
                 .axis = problem.model.axis,
                 .level = level,
                 .converged = optimum.converged,
                 .starts = found.starts,
                 .starts_agreeing = found.agreeing,
-                .loss_kind = settings.loss,
+                .loss_kind = optimum.likelihood.loss(),
                 .loss = loss_of(optimum),
                 .aic = aic_of(optimum, problem.unknowns.size()),
+                .parameters = problem.unknowns.size() + optimum.likelihood.noise_parameters(),
                 .rmse = squares.rmse(),
                 .r_squared = squares.r_squared(),
                 .observations = squares.count,

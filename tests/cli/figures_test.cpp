@@ -131,8 +131,9 @@ TEST(EveryFigure, OfAStudyNamesItsAxesAndBands) {
 
 TEST(EveryFigure, OfUncertaintyNamesItsAxesAndBands) {
   expect_labelled("simulate", "sir", {{"samples", {"20"}}});
-  expect_labelled("fit", test::project_file("tests/formats/1/model.toml"),
-                  {{"profile", {"true"}}, {"forecast", {"7"}}, {"holdout", {"7"}}});
+  expect_labelled(
+      "fit", test::project_file("tests/formats/1/model.toml"),
+      {{"profile", {"true"}}, {"forecast", {"7"}}, {"holdout", {"7"}}, {"backtest", {"3"}}});
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include <filesystem>
 #include <set>
 
 #include <gmock/gmock.h>
@@ -73,6 +74,42 @@ TEST_F(FitCommand, EveryMethodAtOnce) {
   EXPECT_EQ(fit["forecast"]["time"].back(), 15);
   EXPECT_EQ(fit["holdout"]["series"]["Ill"]["naive_mae"], 6);
   EXPECT_THAT(run(command).out, HasSubstr("R-hat"));
+}
+
+TEST_F(FitCommand, ComparesRivalsThatAreGivenOrNamedInTheFile) {
+  const std::string text = folder_.read("m.toml");
+  std::filesystem::create_directory(folder_ / "sub");
+  folder_.write("sub/steady.toml", text.substr(0, text.find("changes")) +
+                                       "estimate = ['beta']\nseries = { Ill = 'I' }");
+  folder_.write("sub/both.toml", text + "rivals = ['steady.toml']\n");
+  const nlohmann::json models = json("fit m.toml sub/steady.toml").at("models");
+  EXPECT_EQ(models[1]["model"], "sub/steady.toml");
+  EXPECT_NEAR(models[0]["weight"], 1, 1e-6);
+  EXPECT_EQ(json("fit sub/both.toml")["models"][1]["aic"], models[1]["aic"]);
+  EXPECT_THAT(run("fit m.toml sub/steady.toml --plot r.svg").out, HasSubstr("the data favour m,"));
+  EXPECT_THAT(folder_.read("r.svg"), HasSubstr("steady"));
+}
+
+TEST_F(FitCommand, AStoredFitKeepsItsSectionsInAStudy) {
+  folder_.write("all.toml",
+                folder_.read("m.toml") +
+                    "loss = 'poisson'\nprofile = true\nmcmc = true\nforecast = 2\nholdout = 2\n"
+                    "backtest = 3\nrivals = ['m.toml']\n");
+  ASSERT_EQ(run("study all.toml -o fresh").status, 0);
+  ASSERT_EQ(run("study all.toml --fitted fresh/results.json -o stored").status, 0);
+  EXPECT_EQ(folder_.read("stored/results.json"), folder_.read("fresh/results.json"));
+  for (const std::string name :
+       {"profiles", "traces", "pairs", "forecast", "backtest", "holdout", "rivals"}) {
+    const std::string file = "/figures/fit_" + name + ".svg";
+    EXPECT_EQ(folder_.read("stored" + file), folder_.read("fresh" + file)) << name;
+  }
+  EXPECT_EQ(folder_.read("stored/index.html"), folder_.read("fresh/index.html"));
+
+  nlohmann::json cut = nlohmann::json::parse(folder_.read("fresh/results.json")).at("fit");
+  cut["series"]["Ill"]["fitted"].erase(0);
+  folder_.write("cut.json", cut.dump());
+  ASSERT_EQ(run("study m.toml --fitted cut.json -o cut").status, 0);
+  EXPECT_THAT(folder_.read("cut/index.html"), HasSubstr("lacks the details"));
 }
 
 TEST_F(FitCommand, ReadsAPipe) {
@@ -161,6 +198,17 @@ TEST(FormatOne, StoredFitsGiveTheCurvesThatTheyHold) {
         EXPECT_NEAR(series["fitted"][row], week, 1e-5 * week) << name << ": " << daily;
       }
     }
+  }
+}
+
+TEST(FormatOne, AStudyShowsAStoredFit) {
+  for (const auto& [file, sentence] :
+       {std::pair{"fit.json", "Fitted without the last 14 days"},
+        {"../1_backtest/fit.json", "In a backtest of 3 forecasts"}}) {
+    const test::Folder folder;
+    const test::Outcome outcome =
+        test::run("study '" + frozen("model.toml") + "' --fitted '" + frozen(file) + "'", folder);
+    EXPECT_THAT(outcome.out, HasSubstr(sentence)) << outcome.err;
   }
 }
 

@@ -17,17 +17,42 @@ namespace {
 
 using expr::Node;
 
-table::Input require_data(const Settings& settings) {
-  if (!settings.data) {
+table::Input require_data(const Settings& settings, const Source& source) {
+  if (!source.data) {
     reject(settings.place, "this fit names no data", "add data = \"cases.csv\", or give --data");
   }
-  if (const auto open = locate_data(settings)) return open();
+  if (const auto open = locate_data(settings, source)) return open();
   std::string hint = "check the path";
-  if (!settings.data_from_options) {
-    hint = "put it beside the model file or in the working folder, or give its path with --data";
-    if (!settings.source.empty()) hint = fmt::format("get it from {}; {}", settings.source, hint);
+  if (!source.data_from_options) {
+    hint = "put it beside the model file or in the working folder";
+    if (!source.has_own_file) hint += ", or give its path with --data";
+    if (!source.publisher.empty()) hint = fmt::format("get it from {}; {}", source.publisher, hint);
   }
-  reject(settings.data->place, "cannot find the data file " + settings.data->text, hint);
+  reject(source.data->place, "cannot find the data file " + source.data->text, hint);
+}
+
+/// A key that comes from the fit does not apply to another file that lacks its column.
+table::SeriesOptions reading_for(const table::Input& input, const Source& source,
+                                 std::vector<std::string>& notes) {
+  table::SeriesOptions reading = source.reading;
+  if (source.inherited_columns.empty()) return reading;
+  const std::vector<std::string> header = table::read_header(input, reading.format);
+  // Where dates run across the file, its other columns are not among these names.
+  if (header.size() >= 2 && header[0] == "date" && header[1] == "value") return reading;
+  for (const std::string& name : source.inherited_columns) {
+    const auto is_there = [&](const std::string& part) {
+      return table::find_column(header, part).has_value();
+    };
+    if (is_there(name) || std::ranges::all_of(split(name, ','), is_there)) continue;
+    if (reading.time == name) reading.time.clear();
+    std::erase(reading.difference, name);
+    if (std::erase_if(reading.where, [&](const auto& each) { return each.column == name; }) > 0) {
+      notes.push_back(
+          fmt::format("{} has no column '{}', so the fit's condition on it is not used there.",
+                      source.data->text, name));
+    }
+  }
+  return reading;
 }
 
 /// Arithmetic on a table's columns, which notes the columns that it needs.
@@ -91,41 +116,39 @@ class Arithmetic {
   expr::Nodes symbols_;
 };
 
-/// Where a key's text begins, past its quote.
-SourceLocation inside_quotes(const SourceLocation& key) {
-  const std::string_view line = key.line_text();
-  const std::string_view rest = line.substr(byte_offset(line, std::max(key.column - 1, 0)));
-  return rest.starts_with('"') || rest.starts_with('\'') ? key.shifted(1) : key;
-}
-
 }  // namespace
 
-Columns read_columns(const Settings& settings) {
-  const table::Input input = require_data(settings);
-  Arithmetic arithmetic(input.name, table::column_names(input, settings.reading));
+Columns read_columns(const Settings& settings, const Source& source) {
+  const table::Input input = require_data(settings, source);
+  std::vector<std::string> notes;
+  table::SeriesOptions reading = reading_for(input, source, notes);
+  Arithmetic arithmetic(input.name, table::column_names(input, reading));
   expr::Nodes values;
-  for (const SeriesSetting& series : settings.series) {
-    values.push_back(arithmetic.add(series.name, inside_quotes(series.place)));
+  for (const std::size_t k : source.series) {
+    values.push_back(
+        arithmetic.add(settings.series[k].column.text, settings.series[k].column.place));
   }
-  if (arithmetic.needed().empty()) reject(settings.series[0].place, "this series uses no column");
-  table::SeriesOptions reading = settings.reading;
+  if (arithmetic.needed().empty())
+    reject(settings.series[source.series[0]].place, "this series uses no column");
   reading.expects_years = settings.model.axis.unit == TimeUnit::year;
   reading.keeps_decimal_years = true;
   // The columns that only the weights use are no running totals.
   if (std::exchange(reading.difference_all, false)) reading.difference = arithmetic.needed();
   expr::Nodes weights;
-  for (const SeriesSetting& series : settings.series)
-    weights.push_back(arithmetic.add_weight(series.weight));
+  for (const std::size_t k : source.series)
+    weights.push_back(arithmetic.add_weight(settings.series[k].weight));
   reading.columns = arithmetic.needed();
   // Unless rows are merged or a span is chosen, few are left out, so a file that is far too long
   // need not be read to its end.
-  if (!reading.sum && !reading.count && std::isinf(settings.from) && std::isinf(settings.to))
+  if (!reading.sum && !reading.count && std::isinf(source.from) && std::isinf(source.to))
     reading.most_rows = (limits::observations + limits::observations / 10) / values.size();
 
   Columns columns{input.name, table::read_series(input, reading)};
+  add_distinct(columns.table.notes, notes);
   std::vector<table::Column> computed;
   for (std::size_t k = 0; k < values.size(); ++k) {
-    computed.push_back({settings.series[k].name, arithmetic.values(values[k], columns.table)});
+    computed.push_back(
+        {settings.series[source.series[k]].name, arithmetic.values(values[k], columns.table)});
     columns.weights.push_back(arithmetic.values(weights[k], columns.table));
   }
   columns.table.columns = std::move(computed);

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "base/limits.hpp"
+#include "base/lists.hpp"
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
@@ -13,8 +14,6 @@
 
 namespace episteer::fit {
 namespace {
-
-constexpr double rounding = 1e-8;  ///< Sums of fractional times may be off by this much.
 
 bool is_new(expr::Op op) { return op == expr::Op::per_period; }
 bool is_count(expr::Op op) { return is_new(op) || op == expr::Op::cumulative; }
@@ -25,25 +24,25 @@ bool uses(const model::Model& model, const Entry& expression, bool (*is_wanted)(
   return expr::uses(graph, node, is_wanted);
 }
 
-/// Picks the cells that the fit can use, and keeps count of the others.
+/// Picks the cells of one source that the fit can use, and keeps count of the others.
 class Selection {
  public:
-  explicit Selection(const Settings& settings)
+  Selection(const Settings& settings, const Source& source)
       : settings_(settings),
+        source_(source),
+        series_(mapped(source.series, [&](std::size_t k) { return settings.series[k]; })),
         axis_(settings.model.axis),
-        columns_(read_columns(settings)),
-        rows_(row_times(settings, columns_)),
+        columns_(read_columns(settings, source)),
+        rows_(row_times(settings, source.reading, columns_)),
         dates_(times_of(rows_.counts)),
         times_(dates_),
-        first_(std::ranges::lower_bound(dates_, settings.from) - dates_.begin()),
-        end_(std::ranges::upper_bound(dates_, settings.to) - dates_.begin()),
+        first_(std::ranges::lower_bound(dates_, source.from) - dates_.begin()),
+        end_(std::ranges::upper_bound(dates_, source.to) - dates_.begin()),
         earliest_(settings.model.free_start ? -episteer::limits::duration : 0),
-        kept_{.file = columns_.file,
-              .warnings = columns_.table.warnings,
-              .notes = columns_.table.notes} {
+        kept_{.warnings = columns_.table.warnings, .notes = columns_.table.notes} {
     add_distinct(kept_.warnings, rows_.warnings);
     add_distinct(kept_.notes, rows_.notes);
-    for (const SeriesSetting& series : settings.series) {
+    for (const SeriesSetting& series : series_) {
       kept_.names.push_back(series.name);
       tallies_.push_back({uses(settings.model, series.expression, is_new),
                           uses(settings.model, series.expression, is_count)});
@@ -56,8 +55,10 @@ class Selection {
   Observations select() && {
     for (std::size_t row = first_; row < end_; ++row) take_row(row);
     for (std::size_t k = 0; k < tallies_.size(); ++k) require_points(k);
-    check_reach(settings_, columns_, kept_.timeline);
+    check_reach(settings_, source_.reading, columns_, kept_.timeline);
     write_notes();
+    kept_.reporting.assign(tallies_.size(),
+                           {columns_.file, spacing_, kept_.counted_period.has_value()});
     return std::move(kept_);
   }
 
@@ -81,7 +82,7 @@ class Selection {
 
   /// An error in a time is a far larger share of a gap, and so of what is counted over it.
   void undo_rounding() {
-    if (columns_.table.dated || !uses_periods() || settings_.period.kind != Period::Kind::commonest)
+    if (columns_.table.dated || !uses_periods() || source_.period.kind != Period::Kind::commonest)
       return;
     const Vector& written = columns_.table.times;
     std::optional<Vector> even = before_rounding(written);
@@ -99,7 +100,7 @@ class Selection {
     const auto counts = [&](const SeriesSetting& series) {
       return uses(settings_.model, series.expression, is_count);
     };
-    if (!rows_.named_period || std::ranges::none_of(settings_.series, counts)) return;
+    if (!rows_.named_period || std::ranges::none_of(series_, counts)) return;
     kept_.counted_period = rows_.named_period;
     kept_.counts_units = columns_.table.parts_of_year == 0;
     for (std::size_t row = 0; row < times_.size(); ++row) {
@@ -122,18 +123,17 @@ class Selection {
 
   void choose_period() {
     const auto [commonest, regular] = spacing();
-    kept_.spacing = commonest;
-    period_ = settings_.period;
+    spacing_ = commonest;
+    period_ = source_.period;
     if (period_.kind == Period::Kind::months && !axis_.start) {
       reject(settings_.place, "a period of a month needs the model's start date");
     }
     if (period_.kind == Period::Kind::fixed || period_.kind == Period::Kind::months) {
-      kept_.spacing = period_;
+      spacing_ = period_;
     }
     if (period_.kind != Period::Kind::commonest) return;
     // The difference of a running total spans whatever gap lies before its row.
-    const bool differenced =
-        settings_.reading.difference_all || !settings_.reading.difference.empty();
+    const bool differenced = source_.reading.difference_all || !source_.reading.difference.empty();
     const bool names_years = rows_.named_period == TimeUnit::year;
     counts_own_part_ = !differenced && columns_.table.parts_of_year > 0;
     if (differenced || (!regular && !names_years)) {
@@ -151,7 +151,7 @@ class Selection {
 
   void take_row(std::size_t row) {
     checkpoint();
-    if (std::ranges::count(settings_.excluded, dates_[row]) > 0) {
+    if (std::ranges::count(source_.excluded, dates_[row]) > 0) {
       ++excluded_;
     } else if (times_[row] < earliest_) {
       ++before_start_;
@@ -168,7 +168,7 @@ class Selection {
   }
 
   [[nodiscard]] bool is_uncovered(std::size_t row, const Tally& tally) const {
-    if (tally.over_period) return period_start(row) < earliest_ - rounding;
+    if (tally.over_period) return period_start(row) < earliest_ - time_rounding;
     // A total for a period that ends at t = 0 must not hold the events there, as the run's does.
     return tally.counts && kept_.counted_period && !settings_.model.events.empty() &&
            times_[row] == earliest_;
@@ -194,10 +194,11 @@ class Selection {
       reject_cell(row, series, "has the weight " + rounded(weight),
                   "a weight must be finite and not negative");
     }
-    if (value < 0 && settings_.loss != Loss::squares) {
+    const Loss loss = series_[series].loss;
+    if (value < 0 && loss != Loss::squares) {
       reject_cell(row, series,
                   fmt::format("is {}, but the {} loss cannot take a negative number",
-                              rounded(value, 12), name_of(settings_.loss)),
+                              rounded(value, 12), name_of(loss)),
                   fmt::format("if it corrects an earlier count, add exclude = [{}] to the fit; or "
                               "use loss = \"squares\"",
                               columns_.table.time_text(row)));
@@ -216,7 +217,7 @@ class Selection {
   void require_points(std::size_t series) const {
     if (tallies_[series].kept > 0) return;
 
-    reject(settings_.series[series].place,
+    reject(series_[series].place,
            fmt::format("no value of '{}' is left to fit", kept_.names[series]),
            fmt::format("the rows run from {} to {}, and the model starts {}; check start, from, "
                        "to and where",
@@ -247,6 +248,8 @@ class Selection {
   }
 
   const Settings& settings_;
+  const Source& source_;
+  std::vector<SeriesSetting> series_;
   const TimeAxis& axis_;
   Columns columns_;
   RowTimes rows_;
@@ -256,6 +259,7 @@ class Selection {
   std::size_t end_;
   double earliest_;  ///< A start that is estimated may move to before any row.
   Period period_;
+  Period spacing_;
   bool counts_own_part_ = false;  ///< Each row counts over its quarter or fortnight.
   Observations kept_;
   std::vector<Tally> tallies_;
@@ -263,9 +267,83 @@ class Selection {
   std::size_t excluded_ = 0;
 };
 
+/// What is said of a part of the data names its series, unless it is said of every part.
+std::vector<std::string> remarks_on(const std::vector<Observations>& parts,
+                                    std::vector<std::string> Observations::*remarks) {
+  std::vector<std::string> all;
+  for (const Observations& part : parts) {
+    const auto quoted =
+        mapped(part.names, [](const std::string& name) { return "'" + name + "'"; });
+    for (const std::string& remark : part.*remarks) {
+      const bool is_clear =
+          std::ranges::any_of(quoted,
+                              [&](const auto& name) { return remark.find(name) != remark.npos; }) ||
+          std::ranges::all_of(parts, [&](const Observations& other) {
+            return std::ranges::count(other.*remarks, remark) > 0;
+          });
+      add_once(all, is_clear ? remark : fmt::format("For {}: {}", list_in_words(quoted), remark));
+    }
+  }
+  return all;
+}
+
+/// Puts parts that were read apart on one timeline, with the series in the order of `names`.
+Observations combined(const std::vector<Observations>& parts,
+                      const std::vector<std::string>& names) {
+  Observations all{.names = names,
+                   .reporting = std::vector<Reporting>(names.size()),
+                   .counted_period = parts.front().counted_period,
+                   .counts_units = std::ranges::all_of(parts, &Observations::counts_units),
+                   .warnings = remarks_on(parts, &Observations::warnings),
+                   .notes = remarks_on(parts, &Observations::notes)};
+  const auto index_of = [&](const std::string& name) -> std::size_t {
+    return std::ranges::find(names, name) - names.begin();
+  };
+  std::vector<Timeline> timelines(names.size());
+  for (const Observations& part : parts) {
+    if (part.counted_period != all.counted_period) all.counted_period.reset();
+    for (const std::size_t k : mapped(part.names, index_of)) {
+      timelines[k] = part.timeline;
+      all.reporting[k] = part.reporting.front();
+    }
+  }
+  all.timeline = merged(timelines);
+  for (const Observations& part : parts) {
+    const std::vector<std::size_t> series = mapped(part.names, index_of);
+    for (const DataPoint& point : part.points) {
+      all.points.push_back({all.timeline.rows_until(part.timeline.times[point.row]) - 1,
+                            series[point.series], point.value, point.weight});
+    }
+  }
+  std::ranges::sort(all.points, {},
+                    [](const DataPoint& at) { return std::pair(at.row, at.series); });
+  return all;
+}
+
+/// The rows that follow one at the time `from`, as far as they lie within `span` after `last`.
+Timeline going_on(double from, const Period& spacing, double last, double span,
+                  const TimeAxis& axis) {
+  Timeline future;
+  for (int k = 1;; ++k) {
+    checkpoint();
+    const double time = shifted(from, spacing, k, axis);
+    if (time <= last + time_rounding && from < last) continue;
+    if (!future.times.empty() && time > last + span + time_rounding) return future;
+    if (future.times.size() == limits::forecast_rows) {
+      reject(fmt::format("the forecast has more than the limit of {} rows", limits::forecast_rows));
+    }
+    future.period_starts.push_back(shifted(from, spacing, k - 1, axis));
+    future.times.push_back(time);
+  }
+}
+
 }  // namespace
 
-Observations read_observations(const Settings& settings) { return Selection(settings).select(); }
+Observations read_observations(const Settings& settings) {
+  if (settings.sources.size() == 1) return Selection(settings, settings.sources.front()).select();
+  const auto select = [&](const Source& source) { return Selection(settings, source).select(); };
+  return combined(mapped(settings.sources, select), mapped(settings.series, &SeriesSetting::name));
+}
 
 Vector Observations::column(std::size_t series, double DataPoint::*field) const {
   Vector values(timeline.times.size(), NAN);
@@ -277,26 +355,34 @@ Vector Observations::column(std::size_t series, double DataPoint::*field) const 
 
 Observations Observations::until(double time) const {
   Observations early = *this;
-  const std::size_t rows =
-      std::ranges::upper_bound(timeline.times, time + rounding) - timeline.times.begin();
-  early.timeline.times.resize(rows);
-  early.timeline.period_starts.resize(rows);
+  const std::size_t rows = timeline.rows_until(time);
+  early.timeline = timeline.with_rows(0, rows);
   std::erase_if(early.points, [&](const DataPoint& point) { return point.row >= rows; });
   return early;
 }
 
+Observations Observations::with_points(const std::function<bool(const DataPoint&)>& is_kept) const {
+  Observations some = *this;
+  std::erase_if(some.points, std::not_fn(is_kept));
+  std::vector<std::size_t> rows;
+  for (DataPoint& point : some.points) {
+    if (rows.empty() || rows.back() != point.row) rows.push_back(point.row);
+    point.row = rows.size() - 1;
+  }
+  some.timeline = timeline.with_rows(rows);
+  return some;
+}
+
 Timeline Observations::continued(double span, const TimeAxis& axis) const {
   if (span == 0) return {};
-  const double last = timeline.times.back();
-  Timeline future;
-  for (int k = 1; k == 1 || shifted(last, spacing, k, axis) <= last + span + rounding; ++k) {
-    if (future.times.size() == limits::forecast_rows) {
-      reject(fmt::format("the forecast has more than the limit of {} rows", limits::forecast_rows));
-    }
-    future.period_starts.push_back(shifted(last, spacing, k - 1, axis));
-    future.times.push_back(shifted(last, spacing, k, axis));
+  std::vector<Timeline> futures;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    std::size_t row = timeline.times.size() - 1;
+    while (!timeline.has_row(row, k)) --row;
+    futures.push_back(
+        going_on(timeline.times[row], reporting[k].spacing, timeline.times.back(), span, axis));
   }
-  return future;
+  return merged(futures);
 }
 
 }  // namespace episteer::fit

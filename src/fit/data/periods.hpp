@@ -1,14 +1,9 @@
 #pragma once
 
+#include "fit/data/timeline.hpp"
 #include "fit/settings.hpp"
 
 namespace episteer::fit {
-
-/// Times with the reporting period that ends at each.
-struct Timeline {
-  Vector times;
-  Vector period_starts;
-};
 
 struct Spacing {
   Period commonest;

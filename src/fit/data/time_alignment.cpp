@@ -74,14 +74,15 @@ RowTimes from_decimal_years(const Settings& settings, const Columns& columns) {
   return rows;
 }
 
-RowTimes from_numbers(const Settings& settings, const Columns& columns) {
+RowTimes from_numbers(const Settings& settings, const table::SeriesOptions& reading,
+                      const Columns& columns) {
   const table::Series& table = columns.table;
   const TimeAxis& axis = settings.model.axis;
   const TimeUnit unit = table.counts ? model::time_unit_of(*table.counts) : axis.unit;
   if (model::holds_calendar_years(table, unit)) return from_decimal_years(settings, columns);
   RowTimes rows{table.times, unit};
   if (unit == axis.unit) return rows;
-  if (states_unit(settings.model) || axis.start || !settings.reading.time_unit.empty()) {
+  if (states_unit(settings.model) || axis.start || !reading.time_unit.empty()) {
     rows.notes.push_back(
         fmt::format("The rows' {}s are counted from the model's start, and were converted to {}s.",
                     name_of(unit), axis.word()));
@@ -90,23 +91,26 @@ RowTimes from_numbers(const Settings& settings, const Columns& columns) {
   rows.unit = axis.unit;
   rows.warnings.push_back(model::unstated_unit_warning(table, unit) +
                           fmt::format(" If they are per day, the fit's option {} does as well.",
-                                      settings.reading.format.option("time_unit", name_of(unit))));
+                                      reading.format.option("time_unit", name_of(unit))));
   return rows;
 }
 
 }  // namespace
 
-RowTimes row_times(const Settings& settings, const Columns& columns) {
-  return columns.table.dated ? from_dates(settings, columns) : from_numbers(settings, columns);
+RowTimes row_times(const Settings& settings, const table::SeriesOptions& reading,
+                   const Columns& columns) {
+  return columns.table.dated ? from_dates(settings, columns)
+                             : from_numbers(settings, reading, columns);
 }
 
-void check_reach(const Settings& settings, const Columns& columns, const Timeline& timeline) {
+void check_reach(const Settings& settings, const table::SeriesOptions& reading,
+                 const Columns& columns, const Timeline& timeline) {
   const model::Model& model = settings.model;
   const double first = timeline.times.front();
   const double last = timeline.times.back();
   // Rates per year would be run 365 times too long. A fit may well outlast `days` by less.
   // Plain numbers are in the unit of the rates, whatever that is.
-  const bool is_converted = columns.table.dated || !settings.reading.time_unit.empty() ||
+  const bool is_converted = columns.table.dated || !reading.time_unit.empty() ||
                             (columns.table.counts > table::Unit::day && model.axis.start);
   const bool spans_years = is_converted && last > 365 && last > 100 * model.duration;
   const bool holds_years = !columns.table.dated && first > 10 * model.duration &&

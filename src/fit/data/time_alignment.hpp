@@ -17,9 +17,11 @@ struct RowTimes {
 
 /// Rejects dates that the model has no calendar for, and years where the model or its fit seems
 /// to count in years without saying so.
-RowTimes row_times(const Settings& settings, const Columns& columns);
+RowTimes row_times(const Settings& settings, const table::SeriesOptions& reading,
+                   const Columns& columns);
 
 /// Rejects rows so far past the end of a model in days that its rates are unlikely to be per day.
-void check_reach(const Settings& settings, const Columns& columns, const Timeline& timeline);
+void check_reach(const Settings& settings, const table::SeriesOptions& reading,
+                 const Columns& columns, const Timeline& timeline);
 
 }  // namespace episteer::fit

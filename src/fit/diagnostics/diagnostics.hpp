@@ -2,7 +2,7 @@
 
 #include "fit/uncertainty/fisher_information.hpp"
 
-/// Checks of a fit. The first two add to the result's warnings and notes, and the others refit.
+/// Checks of a fit. The first two add to the result's warnings and notes, and the last refits.
 namespace episteer::fit {
 
 /// Reports estimates at a bound, and those that the data cannot determine or tell apart.
@@ -11,11 +11,6 @@ void diagnose_estimates(const Problem& problem, const Optimum& optimum,
 
 /// Reports columns that look mismatched, poor fits, and residuals that the loss does not expect.
 void diagnose_series(const Problem& problem, const Optimum& optimum, Result& result);
-
-/// Fits afresh without the last `options.holdout` days, and scores its forecast of them. Returns
-/// nothing if that fit does not converge.
-std::optional<Holdout> hold_out(const Settings& settings, const Observations& observations,
-                                const Options& options);
 
 struct OrderOneOptimum {
   Optimum optimum;  ///< Its point is in the full problem's coordinates.

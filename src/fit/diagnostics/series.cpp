@@ -85,7 +85,7 @@ class SeriesDiagnostics {
     if (!result_.converged) return;
     check_against_mean();
     check_autocorrelation();
-    if (is_for_counts(result_.loss_kind)) {
+    if (is_for_counts(series_.loss)) {
       check_counts();
     } else {
       check_heteroscedasticity();
@@ -192,7 +192,7 @@ class SeriesDiagnostics {
       note("scatters no more than Poisson counts do, so its dispersion has no finite estimate");
     }
     const double ratio = pearson / series_.count;  // For Poisson counts it is 1 ± √(2 / n).
-    if (result_.loss_kind == Loss::poisson && ratio > 1.2 + 4 * std::sqrt(2.0 / series_.count)) {
+    if (series_.loss == Loss::poisson && ratio > 1.2 + 4 * std::sqrt(2.0 / series_.count)) {
       warn(
           fmt::format("is overdispersed, with {} times the variance of Poisson counts, so the "
                       "intervals are too narrow: use loss = \"negative_binomial\"",

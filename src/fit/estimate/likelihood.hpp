@@ -14,19 +14,31 @@ struct Residual {
 /// residuals, deviance residuals for counts (McCullagh and Nelder 1989), so that one optimiser
 /// serves them all. In each function, `expected` has a row for each time and a column for each
 /// series.
+///
+/// Series that share a loss of squares share its variance. Where the losses differ, their negative
+/// log-likelihoods are added, and each series under squares has a variance of its own.
 class Likelihood {
  public:
   static constexpr double least_dispersion = 1e-3;
   static constexpr double most_dispersion = 1e7;
 
-  Likelihood(Loss loss, std::vector<DataPoint> points, std::size_t series_count);
+  /// Takes the loss of each series. For those in `known`, the variance of a point is 1 / weight.
+  Likelihood(std::vector<Loss> losses, std::vector<DataPoint> points,
+             const std::vector<std::size_t>& known = {});
 
   [[nodiscard]] Loss loss() const { return loss_; }
+  [[nodiscard]] Loss loss(std::size_t series) const { return losses_[series]; }
   [[nodiscard]] const std::vector<DataPoint>& points() const { return points_; }
   /// What a loss on logarithms adds to a series that has zeros.
   [[nodiscard]] double offset(std::size_t series) const { return offsets_[series]; }
-  /// A negative binomial has one for each series, and other losses have none.
+  /// The series under a negative binomial, and their dispersions.
+  [[nodiscard]] const std::vector<std::size_t>& dispersed() const { return dispersed_; }
   [[nodiscard]] const Vector& dispersions() const { return dispersions_; }
+  /// Picks the series' own from such a list. It is infinite under any other loss.
+  [[nodiscard]] double dispersion(std::size_t series, const Vector& dispersions) const;
+  [[nodiscard]] double dispersion(std::size_t series) const {
+    return dispersion(series, dispersions_);
+  }
   /// How many numbers describe the noise, for AIC.
   [[nodiscard]] std::size_t noise_parameters() const;
 
@@ -34,6 +46,9 @@ class Likelihood {
   void set_dispersions(Vector dispersions) { dispersions_ = std::move(dispersions); }
   /// Sets the dispersions, if there are any, to the most likely ones.
   void estimate_dispersions(const Matrix& expected);
+  /// Where losses differ, rescales the residuals under squares to a variance of 1. Returns how much
+  /// more likely that makes the data than the old scales did, as a fall in the cost.
+  double estimate_variances(const Matrix& expected);
 
   [[nodiscard]] Residual residual(const DataPoint& point, double expected) const;
   /// The Fisher information on the expected value, for noise of variance 1.
@@ -49,19 +64,34 @@ class Likelihood {
   /// Returns the observation that would have this residual under squares.
   [[nodiscard]] double value_with_residual(const DataPoint& point, double expected,
                                            double residual) const;
-  [[nodiscard]] double draw_count(std::size_t series, double expected, Random& random) const;
 
  private:
+  /// Of a series, or of all: the unscaled residuals under squares.
+  struct SumOfSquares {
+    double sum = 0;
+    double count = 0;
+    double log_slopes = 0;  ///< These make a density of the observations, so AIC compares losses.
+  };
+
   [[nodiscard]] double count_variance(std::size_t series, double mean) const;
   [[nodiscard]] Residual deviance_residual(const DataPoint& point, double expected) const;
-  [[nodiscard]] double series_cost(std::size_t series, double dispersion,
-                                   const Matrix& expected) const;
-  [[nodiscard]] double normal_cost(const Matrix& expected) const;
+  [[nodiscard]] Residual unscaled_residual(const DataPoint& point, double expected) const;
+  [[nodiscard]] double series_cost(std::size_t series, double k, const Matrix& expected) const;
+  [[nodiscard]] SumOfSquares squares(const Matrix& expected,
+                                     std::optional<std::size_t> series) const;
+  [[nodiscard]] double normal_cost(const Matrix& expected, std::optional<std::size_t> series) const;
 
+  std::vector<Loss> losses_;
   Loss loss_;
   std::vector<DataPoint> points_;
   Vector offsets_;
+  std::vector<std::size_t> rescaled_;  ///< These series have a variance of their own to estimate.
+  Vector sds_;                         ///< They divide the residuals, and are 1 for other series.
+  std::vector<std::size_t> dispersed_;
   Vector dispersions_;
 };
+
+/// Draws from a negative binomial, or from a Poisson distribution if the dispersion is infinite.
+double draw_count(double expected, double dispersion, Random& random);
 
 }  // namespace episteer::fit

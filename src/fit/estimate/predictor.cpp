@@ -1,6 +1,7 @@
 #include "fit/estimate/predictor.hpp"
 
 #include <algorithm>
+#include <set>
 #include <tuple>
 
 #include "base/progress.hpp"
@@ -37,13 +38,14 @@ Nodes series_nodes(Model& model, const std::vector<SeriesSetting>& series, doubl
   return nodes;
 }
 
-std::vector<std::size_t> counting_series(const expr::Graph& graph, const Nodes& series) {
+std::vector<std::size_t> counting_series(const expr::Graph& graph, const Nodes& series,
+                                         const Observations& data) {
   const auto counts = [](expr::Op op) {
     return op == expr::Op::per_period || op == expr::Op::cumulative;
   };
   std::vector<std::size_t> found;
   for (std::size_t k = 0; k < series.size(); ++k) {
-    if (expr::uses(graph, series[k], counts)) found.push_back(k);
+    if (data.reporting[k].names_periods && expr::uses(graph, series[k], counts)) found.push_back(k);
   }
   return found;
 }
@@ -64,14 +66,13 @@ kernel::Function compile_constraints(const Model& model, expr::Graph& graph,
 }  // namespace
 
 Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& series,
-                     Unknowns unknowns, double last_time, bool rows_name_periods)
+                     Unknowns unknowns, const Observations& data)
     : unknowns_(std::move(unknowns)),
       lead_(unknowns_.start ? -unknowns_[*unknowns_.start].range.low : 0),
       model_(model),
       outputs_(series_nodes(model_, series, lead_)),
-      read_before_(rows_name_periods && !model.events.empty()
-                       ? counting_series(model_.graph, outputs_)
-                       : std::vector<std::size_t>()),
+      read_before_(!model.events.empty() ? counting_series(model_.graph, outputs_, data)
+                                         : std::vector<std::size_t>()),
       fractional_(model.features(unknowns_.nodes()).is_fractional()),
       slow_(model.compartments.size() * (1 + unknowns_.size()) >
             most_fast_equations / (fractional_ ? 10 : 1)),
@@ -83,7 +84,8 @@ Predictor::Predictor(const Model& model, const std::vector<SeriesSetting>& serie
   // A trial point that needs far more steps than the guess is not worth following.
   most_steps_ = 20'000;
   try {
-    const std::size_t steps = solution(unknowns_.guess(), last_time).trajectory().steps() + 1;
+    const std::size_t steps =
+        solution(unknowns_.guess(), data.timeline.times.back()).trajectory().steps() + 1;
     most_steps_ = std::max<std::size_t>(5000, 30 * steps);
   } catch (const ComputeError&) {  // Other starts may do better.
   }
@@ -110,36 +112,52 @@ solve::Solution Predictor::solution(std::span<const double> point, double end) c
   return plain_.run({.end = std::max(end + lead_, shortest_run)}, unknowns_.values(point));
 }
 
-/// If a series is read before events, each row is read twice: just before its time, and at it.
-Timeline Predictor::on_clock(Timeline timeline) const {
-  for (double& time : timeline.times) time += lead_;
-  for (double& time : timeline.period_starts) time = std::max(time + lead_, 0.0);
-  if (read_before_.empty()) return timeline;
-  Timeline twice;
+/// A row is read once for each period that ends there, and once more for a series that is read
+/// before events. In a row that is not its own, a series takes another's period.
+Predictor::Readings Predictor::readings_for(const Timeline& timeline) const {
+  Readings readings;
+  if (read_before_.empty() && timeline.own_starts.empty()) {
+    readings = {timeline.times, timeline.period_starts};
+    for (double& time : readings.times) time += lead_;
+    for (double& time : readings.period_starts) time = std::max(time + lead_, 0.0);
+    return readings;
+  }
+  std::vector<std::pair<double, double>> wanted(outputs_.size());
   for (std::size_t row = 0; row < timeline.times.size(); ++row) {
-    const double instant = 100 * solve::Trajectory::same_instant * timeline.times[row];
-    for (const double earlier : {instant, 0.0}) {
-      twice.times.push_back(timeline.times[row] - earlier);
-      twice.period_starts.push_back(timeline.period_starts[row] - earlier);
+    const double time = timeline.times[row] + lead_;
+    for (std::size_t k = 0; k < wanted.size(); ++k) {
+      const double start =
+          (timeline.has_row(row, k) ? timeline.starts_of(k) : timeline.period_starts)[row];
+      const bool is_early = std::ranges::count(read_before_, k) > 0;
+      const double earlier = is_early ? 100 * solve::Trajectory::same_instant * time : 0;
+      wanted[k] = {time - earlier, std::max(start + lead_, 0.0) - earlier};
+    }
+    const std::set distinct(wanted.begin(), wanted.end());
+    for (const auto& own : wanted) {
+      readings.of_cells.push_back(readings.times.size() +
+                                  std::distance(distinct.begin(), distinct.find(own)));
+    }
+    for (const auto& [at, start] : distinct) {
+      readings.times.push_back(at);
+      readings.period_starts.push_back(start);
     }
   }
-  return twice;
+  return readings;
 }
 
-/// Takes each series from its own reading of those that `on_clock` asks for.
-Matrix Predictor::by_row(Matrix readings) const {
-  if (read_before_.empty()) return readings;
-  Matrix rows(readings.rows() / 2, readings.columns());
-  for (std::size_t row = 0; row < rows.rows(); ++row) {
-    std::ranges::copy(readings.row(2 * row + 1), rows.row(row).begin());
-    for (const std::size_t k : read_before_) rows(row, k) = readings(2 * row, k);
-  }
+Matrix Predictor::Readings::by_row(Matrix values) const {
+  if (of_cells.empty()) return values;
+  const std::size_t series = values.columns();
+  Matrix rows(of_cells.size() / series, series);
+  for (std::size_t cell = 0; cell < of_cells.size(); ++cell)
+    rows.values()[cell] = values(of_cells[cell], cell % series);
   return rows;
 }
 
 Matrix Predictor::solved(std::span<const double> point, const Timeline& timeline) const {
-  const auto [times, period_starts] = on_clock(timeline);
-  return by_row(solution(point, timeline.times.back()).outputs(times, period_starts).values);
+  const Readings readings = readings_for(timeline);
+  const solve::Solution run = solution(point, timeline.times.back());
+  return readings.by_row(run.outputs(readings.times, readings.period_starts).values);
 }
 
 solve::Curve Predictor::between_rows(std::span<const double> point, std::size_t series,
@@ -175,12 +193,12 @@ std::optional<solve::Samples> Predictor::sample(const solve::Simulator& simulato
   checkpoint();
   const Vector values = unknowns_.values(point);
   if (!is_feasible(values)) return {};
-  const auto [times, period_starts] = on_clock(timeline);
+  const Readings readings = readings_for(timeline);
   try {
-    solve::Samples samples =
-        simulator.run(run_options(timeline, accuracy), values).outputs(times, period_starts);
-    samples.values = by_row(std::move(samples.values));
-    for (Matrix& gradient : samples.gradients) gradient = by_row(std::move(gradient));
+    solve::Samples samples = simulator.run(run_options(timeline, accuracy), values)
+                                 .outputs(readings.times, readings.period_starts);
+    samples.values = readings.by_row(std::move(samples.values));
+    for (Matrix& gradient : samples.gradients) gradient = readings.by_row(std::move(gradient));
     return samples;
   } catch (const ComputeError&) {
     return {};
@@ -210,14 +228,14 @@ std::vector<Matrix> Predictor::ensemble(const std::vector<Vector>& points,
   for (const Vector& point : points) {
     if (Vector values = unknowns_.values(point); is_feasible(values)) members.push_back(values);
   }
-  const Timeline rows = on_clock(timeline);
+  const Readings rows = readings_for(timeline);
   std::vector<Matrix> runs;
   const auto draw = [&](std::size_t member, std::span<double> values) {
     std::ranges::copy(members[member], values.begin());
   };
   const auto collect = [&](std::size_t, std::span<const double> outputs) {
-    runs.push_back(
-        by_row(Matrix(rows.times.size(), outputs_.size(), Vector(outputs.begin(), outputs.end()))));
+    runs.push_back(rows.by_row(
+        Matrix(rows.times.size(), outputs_.size(), Vector(outputs.begin(), outputs.end()))));
   };
   const solve::EnsembleOptions options{
       .run = run_options(timeline, fractional_ ? Accuracy::rough : Accuracy::normal),

@@ -20,7 +20,7 @@ class Predictor {
  public:
   /// If the rows name periods, such as months, an event at the end of one is counted in the next.
   Predictor(const model::Model& model, const std::vector<SeriesSetting>& series, Unknowns unknowns,
-            double last_time, bool rows_name_periods);
+            const Observations& data);
 
   /// Each gives nothing at a point where the model cannot be solved.
   [[nodiscard]] std::optional<Matrix> expected(std::span<const double> point,
@@ -51,9 +51,18 @@ class Predictor {
   [[nodiscard]] const expr::Nodes& outputs() const { return outputs_; }
 
  private:
+  /// When to read a run, on the solver's clock.
+  struct Readings {
+    Vector times;
+    Vector period_starts;
+    /// The reading for each series in each row. It is empty if each row is read once.
+    std::vector<std::size_t> of_cells;
+
+    [[nodiscard]] Matrix by_row(Matrix values) const;
+  };
+
   [[nodiscard]] solve::RunOptions run_options(const Timeline& timeline, Accuracy accuracy) const;
-  [[nodiscard]] Timeline on_clock(Timeline timeline) const;
-  [[nodiscard]] Matrix by_row(Matrix readings) const;
+  [[nodiscard]] Readings readings_for(const Timeline& timeline) const;
   [[nodiscard]] solve::Solution solution(std::span<const double> point, double end) const;
   [[nodiscard]] bool is_feasible(std::span<const double> values) const;
   [[nodiscard]] std::optional<solve::Samples> sample(const solve::Simulator& simulator,

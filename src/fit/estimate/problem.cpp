@@ -1,7 +1,10 @@
 #include "fit/estimate/problem.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
@@ -56,7 +59,7 @@ optim::Residuals with_penalty(optim::Residuals residuals, const Penalty& penalty
 }
 
 /// The mean and the dispersion of a negative binomial are orthogonal, so estimating them in turn
-/// takes only a few rounds. Other losses need one.
+/// takes only a few rounds. So are those of a normal distribution, where losses differ.
 std::optional<Optimum> descend(const Problem& problem, Optimum now, const optim::Box& box,
                                const Descent& descent) {
   const Predictor& predictor = problem.predictor;
@@ -78,9 +81,10 @@ std::optional<Optimum> descend(const Problem& problem, Optimum now, const optim:
     now.expected = std::move(*expected);
     const double before = now.likelihood.cost(now.expected);
     now.likelihood.estimate_dispersions(now.expected);
+    const double rescaling = now.likelihood.estimate_variances(now.expected);
     now.cost = now.likelihood.cost(now.expected);
     if (!std::isfinite(now.cost)) return {};
-    if (before - now.cost < descent.least_gain) {
+    if (before - now.cost + rescaling < descent.least_gain) {
       now.converged = minimum->converged;
       break;
     }
@@ -107,10 +111,34 @@ void check_size(const SourceLocation& place, std::size_t observations, std::size
   }
 }
 
+/// Among different losses, a series under squares that the estimates could meet exactly would make
+/// the likelihood infinite. Its weights must then give its variance.
+std::vector<std::size_t> with_known_variance(const Settings& settings, std::size_t estimates,
+                                             Observations& data) {
+  std::vector<std::size_t> known;
+  if (common_loss(mapped(settings.series, &SeriesSetting::loss)) != Loss::mixed) return known;
+  for (std::size_t k = 0; k < settings.series.size(); ++k) {
+    const SeriesSetting& series = settings.series[k];
+    const std::size_t count = std::ranges::count(data.points, k, &DataPoint::series);
+    if (!is_squares(series.loss) || count > estimates) continue;
+    const std::string cause =
+        fmt::format("'{}' has {}, too few to tell its noise beside {}", series.name,
+                    counted(count, "value"), counted(estimates, "estimate"));
+    if (!series.weight) {
+      reject(series.place, cause,
+             "give it a weight of 1 / variance, such as weight = \"1 / [sd]^2\", or a loss for "
+             "counts");
+    }
+    add_once(data.notes, cause + ", so the variance of each is taken as 1 / weight.");
+    known.push_back(k);
+  }
+  return known;
+}
+
 }  // namespace
 
 double Problem::degrees_of_freedom() const {
-  if (is_for_counts(likelihood.loss())) return HUGE_VAL;
+  if (!is_squares(likelihood.loss())) return HUGE_VAL;
   return static_cast<double>(observations.points.size() - unknowns.size());
 }
 
@@ -137,7 +165,7 @@ double Optimum::share_explained(std::size_t series) const {
 
 Vector Optimum::residual_sds(const Problem& problem) const {
   Vector all(expected.columns(), 1);
-  if (is_for_counts(likelihood.loss())) return all;
+  if (!is_squares(likelihood.loss())) return all;
   const double freedom = problem.degrees_of_freedom();
   for (std::size_t k = 0; k < all.size(); ++k) {
     const Vector own = residuals(k);
@@ -159,9 +187,9 @@ Problem make_problem(const Settings& settings, Observations observations) {
            "estimate its initial values instead");
   }
   check_size(settings.place, observations.points.size(), unknowns.size());
-  Likelihood likelihood(settings.loss, observations.points, settings.series.size());
-  Predictor predictor(model, settings.series, unknowns, last_time,
-                      observations.counted_period.has_value());
+  Likelihood likelihood(mapped(settings.series, &SeriesSetting::loss), observations.points,
+                        with_known_variance(settings, unknowns.size(), observations));
+  Predictor predictor(model, settings.series, unknowns, observations);
   return {std::move(model),    std::move(changes),    std::move(observations),
           std::move(unknowns), std::move(likelihood), std::move(predictor)};
 }

@@ -15,7 +15,7 @@ struct Problem {
   Likelihood likelihood;
   Predictor predictor;
 
-  /// The residual degrees of freedom are infinite for counts, whose variance is not estimated.
+  /// The residual degrees of freedom are infinite unless the loss is a sum of squares.
   [[nodiscard]] double degrees_of_freedom() const;
 };
 
@@ -34,8 +34,7 @@ struct Optimum {
   [[nodiscard]] Vector residuals(std::size_t series) const;
   /// By what share the series' loss is below that of the best constant. Under squares it is R².
   [[nodiscard]] double share_explained(std::size_t series) const;
-  /// Each series has a residual standard deviation, which is 1 for the deviance residuals of
-  /// counts.
+  /// Each series has a residual standard deviation, which is 1 unless the loss is a sum of squares.
   [[nodiscard]] Vector residual_sds(const Problem& problem) const;
 };
 

@@ -59,9 +59,8 @@ Problem centred_on(const Settings& settings, Problem problem, const Vector& valu
     Unknown& unknown = problem.unknowns.items[j];
     if (unknown.is_scale() && values[j] > 0) unknown = unknown.centred_on(values[j]);
   }
-  const Observations& data = problem.observations;
-  problem.predictor = Predictor(problem.model, settings.series, problem.unknowns,
-                                data.timeline.times.back(), data.counted_period.has_value());
+  problem.predictor =
+      Predictor(problem.model, settings.series, problem.unknowns, problem.observations);
   return problem;
 }
 

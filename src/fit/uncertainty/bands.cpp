@@ -15,13 +15,6 @@ constexpr std::size_t least_noisy_copies = 400;  ///< Ten then lie beyond each e
 constexpr std::size_t most_stored_values = 20'000'000;  ///< All runs together take 160 MB.
 constexpr double least_plausible_share = 0.8;  ///< Below it, the normal approximation has failed.
 
-Timeline joined(Timeline first, const Timeline& second) {
-  first.times.insert(first.times.end(), second.times.begin(), second.times.end());
-  first.period_starts.insert(first.period_starts.end(), second.period_starts.begin(),
-                             second.period_starts.end());
-  return first;
-}
-
 class PredictionBands {
  public:
   PredictionBands(const Problem& problem, const Optimum& optimum, const Timeline& future,
@@ -33,7 +26,8 @@ class PredictionBands {
         forecasts_(!future.times.empty()),
         residual_sds_(optimum.residual_sds(problem)) {}
 
-  Bands make(const FisherInformation& fisher, const std::vector<Draw>& draws) {
+  Bands make(const FisherInformation& fisher, const std::vector<Draw>& draws,
+             const Vector& probabilities) {
     const Matrix expected = central_run();
     if (!draws.empty()) {
       run(thinned(draws, run_count()));
@@ -47,6 +41,8 @@ class PredictionBands {
     for (std::size_t k = 0; k < expected.columns(); ++k) {
       bands.past.push_back(band(expected, k, 0, rows));
       bands.future.push_back(band(expected, k, rows, expected.rows()));
+      if (!probabilities.empty())
+        bands.quantiles.push_back(quantiles(expected, k, rows, probabilities));
     }
     return bands;
   }
@@ -106,29 +102,25 @@ class PredictionBands {
 
   /// Every row gets the same noise, so that the band is smooth.
   void prepare_noise() {
-    if (runs_.empty()) return;
-    const Loss loss = optimum_.likelihood.loss();
+    if (runs_.empty() || is_for_counts(optimum_.likelihood.loss())) return;
     for (std::size_t m = 0; m < noisy_copies(); ++m) {
-      if (is_for_counts(loss)) {
-        count_noise_.emplace_back(loss, std::vector<DataPoint>{}, residual_sds_.size());
-        count_noise_.back().set_dispersions(dispersions_[m % runs_.size()]);
-      } else {
-        normal_noise_.push_back(
-            stats::student_quantile((m + 0.5) / noisy_copies(), problem_.degrees_of_freedom()));
-      }
+      normal_noise_.push_back(
+          stats::student_quantile((m + 0.5) / noisy_copies(), problem_.degrees_of_freedom()));
     }
   }
 
   [[nodiscard]] Vector noisy_values(const DataPoint& at) const {
+    const Likelihood& likelihood = optimum_.likelihood;
     Vector values(noisy_copies());
     for (std::size_t m = 0; m < noisy_copies(); ++m) {
       const double expected = runs_[m % runs_.size()](at.row, at.series);
-      if (count_noise_.empty()) {
+      if (is_squares(likelihood.loss(at.series))) {
         const double residual = residual_sds_[at.series] * normal_noise_[m];
-        values[m] = optimum_.likelihood.value_with_residual(at, expected, residual);
+        values[m] = likelihood.value_with_residual(at, expected, residual);
       } else {
         Random random(options_.seed, noise_stream + m);
-        values[m] = count_noise_[m].draw_count(at.series, expected, random);
+        const double dispersion = likelihood.dispersion(at.series, dispersions_[m % runs_.size()]);
+        values[m] = draw_count(expected, dispersion, random);
       }
     }
     std::erase_if(values, [](double value) { return std::isnan(value); });
@@ -144,24 +136,48 @@ class PredictionBands {
     return all;
   }
 
+  [[nodiscard]] bool has_negatives(std::size_t series) const {
+    return std::ranges::any_of(problem_.observations.column(series),
+                               [](double value) { return value < 0; });
+  }
+
   [[nodiscard]] Band band(const Matrix& expected, std::size_t series, std::size_t first,
                           std::size_t end) const {
     const Vector weight = weights(series);
-    const bool has_negatives = std::ranges::any_of(problem_.observations.column(series),
-                                                   [](double value) { return value < 0; });
+    const double zero = has_negatives(series) ? -HUGE_VAL : 0;
     Band band;
     Progress progress("Prediction band", end - first);
     for (std::size_t row = first; row < end; ++row) {
       progress.advance();
-      band.expected.push_back(expected(row, series));
+      const bool is_own = timeline_.has_row(row, series);
+      band.expected.push_back(is_own ? expected(row, series) : NAN);
       if (runs_.empty()) continue;
       const Interval interval =
-          stats::central_interval(noisy_values({row, series, NAN, weight[row]}), options_.level);
-      const double floor = has_negatives ? -HUGE_VAL : std::min(0.0, expected(row, series));
-      band.lower.push_back(std::max(interval.lower, floor));
+          is_own ? stats::central_interval(noisy_values({row, series, NAN, weight[row]}),
+                                           options_.level)
+                 : Interval{};
+      band.lower.push_back(std::max(interval.lower, std::min(zero, expected(row, series))));
       band.upper.push_back(interval.upper);
     }
     return band;
+  }
+
+  /// Without a band, each quantile is the expected value.
+  [[nodiscard]] Matrix quantiles(const Matrix& expected, std::size_t series, std::size_t first,
+                                 const Vector& probabilities) const {
+    const Vector weight = weights(series);
+    const double zero = has_negatives(series) ? -HUGE_VAL : 0;
+    Matrix all(expected.rows() - first, probabilities.size());
+    for (std::size_t row = first; row < expected.rows(); ++row) {
+      checkpoint();
+      const double centre = expected(row, series);
+      const Vector values =
+          runs_.empty() ? Vector{centre} : noisy_values({row, series, NAN, weight[row]});
+      for (std::size_t j = 0; j < probabilities.size(); ++j)
+        all(row - first, j) =
+            std::max(stats::quantile(values, probabilities[j]), std::min(zero, centre));
+    }
+    return all;
   }
 
   const Problem& problem_;
@@ -173,14 +189,14 @@ class PredictionBands {
   std::vector<Matrix> runs_;
   std::vector<Vector> dispersions_;
   Vector normal_noise_;
-  std::vector<Likelihood> count_noise_;
 };
 
 }  // namespace
 
 Bands predict(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
-              const std::vector<Draw>& draws, const Timeline& future, const Options& options) {
-  return PredictionBands(problem, optimum, future, options).make(fisher, draws);
+              const std::vector<Draw>& draws, const Timeline& future, const Options& options,
+              const Vector& probabilities) {
+  return PredictionBands(problem, optimum, future, options).make(fisher, draws, probabilities);
 }
 
 bool normal_draws_fit(const Problem& problem, const Optimum& optimum,

@@ -13,6 +13,7 @@ constexpr std::uint64_t first_stream = 1ULL << 32;
 std::size_t block_length(const Optimum& optimum) {
   double longest = 1;
   for (std::size_t k = 0; k < optimum.expected.columns(); ++k) {
+    if (is_for_counts(optimum.likelihood.loss(k))) continue;
     const Vector series = optimum.residuals(k);
     const double rho = std::min(stats::autocorrelation(series), 0.99);
     const auto count = static_cast<double>(series.size());
@@ -23,21 +24,23 @@ std::size_t block_length(const Optimum& optimum) {
   return std::lround(longest);
 }
 
-Likelihood simulate_counts(const Optimum& optimum, Random& random) {
-  Likelihood simulated = optimum.likelihood;
+Likelihood simulate_counts(const Optimum& optimum, Likelihood simulated, Random& random) {
   for (std::size_t i = 0; i < simulated.points().size(); ++i) {
     const DataPoint& point = simulated.points()[i];
-    simulated.set_value(
-        i, simulated.draw_count(point.series, optimum.expected(point.row, point.series), random));
+    if (!is_for_counts(simulated.loss(point.series))) continue;
+    simulated.set_value(i, draw_count(optimum.expected(point.row, point.series),
+                                      simulated.dispersion(point.series), random));
   }
   return simulated;
 }
 
 Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::size_t block,
                           Random& random) {
+  if (is_for_counts(optimum.likelihood.loss())) return optimum.likelihood;
   const std::vector<DataPoint>& points = optimum.likelihood.points();
-  // optim::Residuals are smaller than the noise, by the share of it that the fit has absorbed.
-  const double size = std::sqrt(points.size() / problem.degrees_of_freedom());
+  // Residuals are smaller than the noise, by the share of it that the fit has absorbed.
+  const double size =
+      std::sqrt(points.size() / static_cast<double>(points.size() - problem.unknowns.size()));
   Vector factors(points.back().row / block + 2);
   for (double& factor : factors) factor = random.uniform() < 0.5 ? -size : size;
   const std::size_t shift = random.below(block);
@@ -45,6 +48,7 @@ Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::s
   Likelihood flipped = optimum.likelihood;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const DataPoint& point = points[i];
+    if (is_for_counts(flipped.loss(point.series))) continue;
     const double expected = optimum.expected(point.row, point.series);
     const double residual =
         factors[(point.row + shift) / block] * flipped.residual(point, expected).value;
@@ -57,15 +61,14 @@ Likelihood flip_residuals(const Problem& problem, const Optimum& optimum, std::s
 
 Bootstrap bootstrap(const Problem& problem, const Optimum& optimum, std::size_t replicates,
                     std::uint64_t seed, const std::vector<Draw>& plausible) {
-  const bool counts = is_for_counts(optimum.likelihood.loss());
-  Bootstrap result{.block = counts ? 1 : block_length(optimum)};
+  Bootstrap result{.block = block_length(optimum)};
   const optim::Box box = problem.unknowns.box();
   std::vector<std::optional<Draw>> draws(replicates);
   Progress progress("Bootstrap", replicates);
   parallel_for(replicates, [&](std::size_t k) {
     Random random(seed, first_stream + k);
-    const Likelihood data = counts ? simulate_counts(optimum, random)
-                                   : flip_residuals(problem, optimum, result.block, random);
+    const Likelihood data =
+        simulate_counts(optimum, flip_residuals(problem, optimum, result.block, random), random);
     // Along a flat valley, a fit that is right to 0.01 in the deviance is spared a long creep.
     const auto refit =
         plausible.empty()

@@ -134,8 +134,9 @@ stats::Proposal initial_proposal(const Problem& problem, const Optimum& optimum,
   }
   for (std::size_t k = 0, j = priors.size(); j < size; ++k, ++j) {
     proposal.centre[j] = std::log(std::min(dispersions[k], 1e4));
-    proposal.factor(j, j) =
-        std::min(optimum.likelihood.log_dispersion_error(k, optimum.expected), 1.0);
+    proposal.factor(j, j) = std::min(optimum.likelihood.log_dispersion_error(
+                                         optimum.likelihood.dispersed()[k], optimum.expected),
+                                     1.0);
   }
   return proposal;
 }
@@ -213,11 +214,13 @@ Sampled sample_posterior(const Problem& problem, const Optimum& optimum,
   if (draws.values().size() <= limits::listed_draws) posterior.draws = draws;
   for (std::size_t j = 0; j < draws.columns(); ++j) {
     const bool is_unknown = j < priors.size();
-    const Marginal marginal =
-        summarise(is_unknown ? problem.unknowns[j].constant.name
-                             : "dispersion of " + problem.observations.names[j - priors.size()],
-                  is_unknown ? describe_prior(priors[j]) : "1/sqrt(k) half-normal", draws.column(j),
-                  options.chains, options.level);
+    const Marginal marginal = summarise(
+        is_unknown
+            ? problem.unknowns[j].constant.name
+            : "dispersion of " +
+                  problem.observations.names[problem.likelihood.dispersed()[j - priors.size()]],
+        is_unknown ? describe_prior(priors[j]) : "1/sqrt(k) half-normal", draws.column(j),
+        options.chains, options.level);
     posterior.converged = posterior.converged && marginal.r_hat < most_r_hat &&
                           marginal.effective_size >= least_effective_size;
     posterior.marginals.push_back(marginal);

@@ -55,7 +55,7 @@ class LikelihoodRatio {
         level_(level),
         count_(static_cast<double>(optimum.likelihood.points().size())),
         least_sum_(optimum.likelihood.sum_of_squares(optimum.expected)) {
-    if (is_for_counts(optimum.likelihood.loss())) return;
+    if (!is_squares(optimum.likelihood.loss())) return;
     for (const DataPoint& point : optimum.likelihood.points()) {
       const double expected = optimum.expected(point.row, point.series);
       const double error = problem.predictor.error(Accuracy::normal) * expected;
@@ -65,7 +65,7 @@ class LikelihoodRatio {
   }
 
   /// Poisson counts use the χ² quantile. Squares use the F test, which is exact for a linear model,
-  /// and so does a negative binomial whose dispersions rest on few rows. Where series differ in
+  /// and so does any other loss whose dispersions rest on few rows. Where series differ in
   /// their noise, F is scaled by the `design_effect` (Rotnitzky and Jewell 1990).
   [[nodiscard]] double threshold(double design_effect) const {
     constexpr double rows_per_estimate = 6;  // With fewer, χ² covers less than 92% for 95%.
@@ -73,8 +73,7 @@ class LikelihoodRatio {
     const auto size = static_cast<double>(problem_.unknowns.size());
     const double all = size + static_cast<double>(optimum_.likelihood.noise_parameters());
     const double probability = (1 + level_) / 2;
-    if (loss == Loss::poisson ||
-        (loss == Loss::negative_binomial && count_ >= rows_per_estimate * all)) {
+    if (loss == Loss::poisson || (!is_squares(loss) && count_ >= rows_per_estimate * all)) {
       return std::pow(stats::normal_quantile(probability), 2);
     }
     const double f = std::pow(stats::student_quantile(probability, count_ - size), 2);
@@ -90,7 +89,7 @@ class LikelihoodRatio {
 
   /// The change in the sum of squared residuals that changes D by 1.
   [[nodiscard]] double unit() const {
-    return is_for_counts(optimum_.likelihood.loss()) ? 1 : (least_sum_ + floor_) / count_;
+    return !is_squares(optimum_.likelihood.loss()) ? 1 : (least_sum_ + floor_) / count_;
   }
 
   [[nodiscard]] std::optional<Refit> at(const Draw& draw) const {
@@ -119,7 +118,7 @@ class LikelihoodRatio {
   }
 
   [[nodiscard]] double deviance(const Likelihood& likelihood, const Matrix& expected) const {
-    if (is_for_counts(likelihood.loss())) return 2 * (likelihood.cost(expected) - optimum_.cost);
+    if (!is_squares(likelihood.loss())) return 2 * (likelihood.cost(expected) - optimum_.cost);
     const double excess = likelihood.sum_of_squares(expected) - least_sum_;
     return excess == 0 ? 0 : count_ * std::log1p(excess / (least_sum_ + floor_));
   }

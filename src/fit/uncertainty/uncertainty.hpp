@@ -51,13 +51,15 @@ Sampled sample_posterior(const Problem& problem, const Optimum& optimum,
 struct Bands {
   std::vector<Band> past;
   std::vector<Band> future;
+  std::vector<Matrix> quantiles;  ///< If they were asked for: a row for each later row.
 };
 
 /// Prediction bands: they hold the uncertainty of the estimates and the noise of the observations.
 /// Without `draws`, the estimates vary as the Hessian says. Where the data refute that, as in a
 /// curved valley, a forecast falls back on a bootstrap, and the past alone goes without a band.
 Bands predict(const Problem& problem, const Optimum& optimum, const FisherInformation& fisher,
-              const std::vector<Draw>& draws, const Timeline& future, const Options& options);
+              const std::vector<Draw>& draws, const Timeline& future, const Options& options,
+              const Vector& probabilities = {});
 
 /// Whether nearly all draws from the Hessian explain the data about as well as they should.
 bool normal_draws_fit(const Problem& problem, const Optimum& optimum,

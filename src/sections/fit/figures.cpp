@@ -13,36 +13,6 @@ using linalg::Vector;
 using report::Style;
 using report::XyChart;
 
-report::Chart as_chart(std::vector<XyChart> panels) {
-  if (panels.size() > 1) return report::PanelGrid{std::move(panels)};
-  XyChart& only = panels.front();
-  if (only.y.label.empty()) only.y.label = only.title;
-  only.title.clear();
-  return only;
-}
-
-XyChart over_time(const fit::Result& result, std::string title) {
-  return {.title = std::move(title), .x = report::time_axis(result.axis)};
-}
-
-void add_prediction(XyChart& chart, const report::Series& line, const fit::Band& band,
-                    double level) {
-  if (!band.lower.empty()) {
-    const std::string name = fmt::format("{}% {} band", rounded(100 * level),
-                                         line.name == "Model" ? "prediction" : "forecast");
-    chart.bands.push_back({name, line.x, band.lower, band.upper, line.colour});
-  }
-  chart.series.push_back(line);
-  chart.series.back().y = band.expected;
-  if (band.between.times.empty()) return;
-  chart.series.back().x = band.between.times;
-  chart.series.back().y = band.between.values;
-}
-
-report::Series observations(const Vector& times, const Vector& values) {
-  return {"Observed", times, values, Style::points, report::grey};
-}
-
 void mark_changes(const fit::Result& result, XyChart& chart) {
   for (const fit::Change& change : result.changes) {
     for (const double time : std::span(change.times).subspan(1)) chart.vertical.push_back({time});
@@ -72,6 +42,7 @@ void add_rows(report::Table& table, const fit::Result& result, const fit::Fitted
     return values.empty() ? NAN : values[i];
   };
   for (std::size_t i = 0; i < times.size(); ++i) {
+    if (std::isnan(band.expected[i])) continue;
     table.rows.push_back({series.name, times[i],
                           result.axis.start ? result.axis.text(times[i]) : "",
                           is_forecast ? NAN : series.observed[i], band.expected[i],
@@ -100,17 +71,58 @@ std::string start_text(const fit::Result& result, double time) {
 
 std::string percent_level(const fit::Result& result) { return rounded(100 * result.level) + "%"; }
 
+std::string last_part(const std::string& path) { return path.substr(path.rfind('/') + 1); }
+
+report::Chart as_chart(std::vector<XyChart> panels) {
+  if (panels.size() > 1) return report::PanelGrid{std::move(panels)};
+  XyChart& only = panels.front();
+  if (only.y.label.empty()) only.y.label = only.title;
+  only.title.clear();
+  return only;
+}
+
+XyChart over_time(const fit::Result& result, std::string title) {
+  return {.title = std::move(title), .x = report::time_axis(result.axis)};
+}
+
+report::Series observations(const Vector& times, const Vector& values) {
+  return {"Observed", times, values, Style::points, report::grey};
+}
+
+void add_prediction(XyChart& chart, report::Series line, const fit::Band& band,
+                    const std::string& band_name) {
+  const auto in_own_rows = [&](const Vector& values) {
+    Vector kept;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (!std::isnan(band.expected[i])) kept.push_back(values[i]);
+    }
+    return kept;
+  };
+  line.x = in_own_rows(line.x);
+  line.y = in_own_rows(band.expected);
+  if (!band.lower.empty() && !band_name.empty()) {
+    chart.bands.push_back(
+        {band_name, line.x, in_own_rows(band.lower), in_own_rows(band.upper), line.colour});
+  }
+  if (!band.between.times.empty()) {
+    line.x = band.between.times;
+    line.y = band.between.values;
+  }
+  if (line.x.size() == 1) line.style = Style::open_points;
+  chart.series.push_back(std::move(line));
+}
+
 report::Figure fit_figure(const fit::Result& result) {
   std::vector<XyChart> panels;
   for (const fit::FittedSeries& series : result.series) {
     XyChart chart = over_time(result, series.name);
     chart.series.push_back(observations(result.shown_at(result.times), series.observed));
     add_prediction(chart, {.name = "Model", .x = result.shown_at(result.times), .colour = 0},
-                   series.fitted, result.level);
+                   series.fitted, percent_level(result) + " prediction band");
     if (!result.forecast_times.empty()) {
       add_prediction(chart,
                      {.name = "Forecast", .x = result.shown_at(result.forecast_times), .colour = 1},
-                     series.forecast, result.level);
+                     series.forecast, percent_level(result) + " forecast band");
     }
     mark_changes(result, chart);
     panels.push_back(std::move(chart));
@@ -207,22 +219,64 @@ report::Figure posterior_figure(const fit::Result& result) {
           as_chart(std::move(panels))};
 }
 
-report::Figure holdout_figure(const fit::Result& result) {
-  const fit::Holdout& holdout = *result.holdout;
-  const Vector rows = result.shown_at(holdout.times);
+report::Figure traces_figure(const fit::Result& result) {
+  constexpr std::size_t most_draws = 200;
+  const fit::Posterior& posterior = *result.posterior;
+  const auto shown = report::spread_indices(posterior.chain_length, most_draws);
   std::vector<XyChart> panels;
-  for (const fit::Holdout::Score& score : holdout.series) {
-    XyChart chart = over_time(result, score.name);
-    chart.series.push_back(observations(rows, score.observed));
-    add_prediction(chart, {.name = "Forecast", .x = rows, .colour = 1}, score.predicted,
-                   result.level);
-    chart.series.push_back(
-        {"Last value", rows, Vector(rows.size(), score.last_value), Style::dashed, 2});
-    panels.push_back(std::move(chart));
+  for (std::size_t j = 0; j < posterior.marginals.size(); ++j) {
+    XyChart& panel =
+        panels.emplace_back(XyChart{.x = {"Draw"}, .y = {posterior.marginals[j].name}});
+    for (std::size_t chain = 0; chain < posterior.chains; ++chain) {
+      const auto drawn = [&](std::size_t i) {
+        return posterior.draws(chain * posterior.chain_length + i, j);
+      };
+      panel.series.push_back({fmt::format("Chain {}", chain + 1),
+                              mapped(shown, [](std::size_t i) { return i + 1.0; }),
+                              mapped(shown, drawn)});
+    }
   }
-  return {fit_file(result, "holdout"),
-          "The held-out rows, as forecast by a fit that did not see them.",
-          as_chart(std::move(panels))};
+  return {
+      fit_file(result, "traces"),
+      fmt::format("Traces of the Markov chains after warm-up, at {} evenly spaced draws. Chains "
+                  "that have mixed overlap, and show no trend.",
+                  shown.size()),
+      as_chart(std::move(panels))};
+}
+
+report::Figure pairs_figure(const fit::Result& result) {
+  constexpr std::size_t most_draws = 400;
+  constexpr std::size_t most_pairs = 6;
+  const fit::Posterior& posterior = *result.posterior;
+  const std::size_t size = std::min(result.estimates.size(), posterior.marginals.size());
+  std::vector<std::pair<std::size_t, std::size_t>> pairs;
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = i + 1; j < size; ++j) pairs.emplace_back(i, j);
+  }
+  const bool is_choice = pairs.size() > most_pairs;
+  if (is_choice) {
+    std::ranges::stable_sort(pairs, {}, [&](const auto& pair) {
+      const double correlation = result.correlation(pair.first, pair.second);
+      return std::isnan(correlation) ? 0 : -std::abs(correlation);
+    });
+    pairs.resize(most_pairs);
+  }
+  const auto shown = report::spread_indices(posterior.draws.rows(), most_draws);
+  const auto drawn = [&](std::size_t j) {
+    return mapped(shown, [&](std::size_t i) { return posterior.draws(i, j); });
+  };
+  const auto panel = [&](const auto& pair) {
+    return XyChart{.x = {posterior.marginals[pair.first].name},
+                   .y = {posterior.marginals[pair.second].name},
+                   .series = {{"", drawn(pair.first), drawn(pair.second), Style::points, 0}}};
+  };
+  return {
+      fit_file(result, "pairs"),
+      fmt::format("{} draws from the posterior, for {}. A narrow ridge shows that the data tell "
+                  "only a combination of the two.",
+                  shown.size(),
+                  is_choice ? "the most correlated pairs of estimates" : "each pair of estimates"),
+      as_chart(mapped(pairs, panel))};
 }
 
 report::Table fit_data_table(const fit::Result& result) {

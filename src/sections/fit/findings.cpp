@@ -12,16 +12,6 @@ namespace {
 
 using report::readable;
 
-std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval) {
-  if (!(interval.lower < interval.upper)) return readable(value);
-  if (std::isinf(interval.upper)) return readable(value) + " (the data set no upper limit)";
-  int digits = 4;
-  while (digits < 9 && readable(interval.lower, digits) == readable(interval.upper, digits))
-    ++digits;
-  return fmt::format("{} ({} interval {} to {})", readable(value, digits), percent_level(result),
-                     readable(interval.lower, digits), readable(interval.upper, digits));
-}
-
 std::string quality(const fit::Result& result) {
   std::string subject =
       result.name.empty() ? "As fitted" : fmt::format("In the fit '{}'", result.name);
@@ -118,25 +108,17 @@ std::string order_finding(const fit::Result& result) {
                      ordinary.aic - result.aic < 2 ? ", but barely" : "", figures);
 }
 
-std::string forecast(const fit::Result& result, const fit::FittedSeries& series) {
-  const fit::Band& band = series.forecast;
-  const fit::Interval interval =
-      band.lower.empty() ? fit::Interval{} : fit::Interval{band.lower.back(), band.upper.back()};
-  return fmt::format("If nothing changes, '{}' is forecast at {} for {}.", series.name,
-                     with_interval(result, band.expected.back(), interval),
-                     row_text(result, result.forecast_times.back()));
-}
-
-std::string holdout_finding(const fit::Result& result, const fit::Holdout::Score& score) {
-  return fmt::format(
-      "Fitted without the last {}, the model forecasts '{}' {} carrying the last value "
-      "forward: mean absolute error {} against {}.",
-      result.axis.span(readable(result.holdout->span)), score.name,
-      score.error < score.naive_error ? "better than" : "no better than", readable(score.error),
-      readable(score.naive_error));
-}
-
 }  // namespace
+
+std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval) {
+  if (!(interval.lower < interval.upper)) return readable(value);
+  if (std::isinf(interval.upper)) return readable(value) + " (the data set no upper limit)";
+  int digits = 4;
+  while (digits < 9 && readable(interval.lower, digits) == readable(interval.upper, digits))
+    ++digits;
+  return fmt::format("{} ({} interval {} to {})", readable(value, digits), percent_level(result),
+                     readable(interval.lower, digits), readable(interval.upper, digits));
+}
 
 std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
@@ -151,14 +133,7 @@ std::vector<std::string> fit_findings(const fit::Result& result) {
   }
   if (result.start()) findings.push_back(start_finding(result, *result.start()));
   if (result.ordinary) findings.push_back(order_finding(result));
-  // With many series, the tables say it better.
-  if (result.series.size() > 3) return findings;
-  for (std::size_t k = 0; k < result.series.size(); ++k) {
-    if (!result.forecast_times.empty()) findings.push_back(forecast(result, result.series[k]));
-    if (result.holdout && !std::isnan(result.holdout->series[k].error)) {
-      findings.push_back(holdout_finding(result, result.holdout->series[k]));
-    }
-  }
+  add_distinct(findings, forecast_findings(result));
   return findings;
 }
 

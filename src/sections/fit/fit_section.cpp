@@ -40,15 +40,31 @@ std::vector<Cell> with_ends(const fit::Result& result, const fit::Estimate& esti
   return row;
 }
 
-report::Paragraph introduction(const fit::Result& result) {
+/// "least squares", or "Poisson likelihood for 'cases' and least squares for 'beds'".
+std::string method_text(const fit::Result& result) {
   constexpr std::array methods{"least squares", "least squares on logarithms", "Poisson likelihood",
                                "negative binomial likelihood"};
-  std::string text =
-      fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
-                  result.data.substr(result.data.rfind('/') + 1),
-                  row_text(result, result.times.front()), row_text(result, result.times.back()));
+  if (result.loss_kind != fit::Loss::mixed)
+    return methods.at(static_cast<std::size_t>(result.loss_kind));
+  std::vector<std::string> parts;
+  for (std::size_t loss = 0; loss < methods.size(); ++loss) {
+    std::vector<std::string> names;
+    for (const fit::FittedSeries& series : result.series) {
+      if (series.loss == static_cast<fit::Loss>(loss)) names.push_back("'" + series.name + "'");
+    }
+    if (!names.empty()) parts.push_back(fmt::format("{} for {}", methods[loss], join(names, ", ")));
+  }
+  return list_in_words(parts);
+}
+
+report::Paragraph introduction(const fit::Result& result) {
+  std::vector<std::string> files;
+  for (const fit::FittedSeries& series : result.series) add_once(files, last_part(series.data));
+  std::string text = fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
+                                 list_in_words(files), row_text(result, result.times.front()),
+                                 row_text(result, result.times.back()));
   if (!result.scenario.empty()) text += fmt::format(", under the scenario '{}'", result.scenario);
-  text += fmt::format(", by {}.", methods.at(static_cast<std::size_t>(result.loss_kind)));
+  text += fmt::format(", by {}.", method_text(result));
   if (result.starts > 1) {
     text +=
         fmt::format(" {} of {} starts reached this fit.", result.starts_agreeing, result.starts);
@@ -116,7 +132,7 @@ Table stopping_table(const fit::Result& result) {
 
 report::Facts measures(const fit::Result& result) {
   report::Facts facts{
-      {{fit::is_for_counts(result.loss_kind) ? "Negative log-likelihood" : "Sum of squares",
+      {{fit::is_squares(result.loss_kind) ? "Sum of squares" : "Negative log-likelihood",
         {result.loss, 7}},
        {"R²", result.r_squared},
        {"RMSE", {result.rmse, 5}},
@@ -127,7 +143,8 @@ report::Facts measures(const fit::Result& result) {
 
 Table series_table(const fit::Result& result) {
   Table table{fit_file(result, "quality"), "Each series", {"Data", "Model", "Rows", "RMSE", "R²"}};
-  const bool dispersed = result.loss_kind == fit::Loss::negative_binomial;
+  const bool dispersed =
+      std::ranges::count(result.series, fit::Loss::negative_binomial, &fit::FittedSeries::loss) > 0;
   if (dispersed) table.header.insert(table.header.end(), {"Dispersion", "Lower", "Upper"});
   for (const fit::FittedSeries& series : result.series) {
     std::vector<Cell> row{series.name, series.expression, series.count, series.rmse,
@@ -227,7 +244,11 @@ void add_posterior(const fit::Result& result, report::Section& section) {
     draws.rows.emplace_back(posterior.draws.row(i).begin(), posterior.draws.row(i).end());
   }
   section.add(posterior_figure(result));
-  if (!draws.rows.empty()) section.add(std::move(draws));
+  if (draws.rows.empty()) return;
+  section.add(traces_figure(result));
+  if (result.estimates.size() > 1 && posterior.marginals.size() > 1)
+    section.add(pairs_figure(result));
+  section.add(std::move(draws));
 }
 
 /// A sample is listed whole, and the Hessian gives about as many draws.
@@ -242,34 +263,6 @@ Table joint_draws_table(const fit::Result& result) {
       .csv_only = true};
   for (std::size_t i = 0; i < draws.values.rows(); ++i) {
     table.rows.emplace_back(draws.values.row(i).begin(), draws.values.row(i).end());
-  }
-  return table;
-}
-
-/// At most about 15 rows of each series, ending on the last.
-Table forecast_table(const fit::Result& result) {
-  Table table{.caption = fmt::format("Forecast, with a {} band for the observations",
-                                     percent_level(result)),
-              .header = {"Series", "Time", "Expected", "Lower", "Upper"}};
-  const std::size_t count = result.forecast_times.size();
-  const std::size_t stride = (count + 14) / 15;
-  for (const fit::FittedSeries& series : result.series) {
-    const fit::Band& band = series.forecast;
-    for (std::size_t i = (count - 1) % stride; i < count; i += stride) {
-      table.rows.push_back({series.name, row_text(result, result.forecast_times[i]),
-                            band.expected[i], band.lower.empty() ? NAN : band.lower[i],
-                            band.upper.empty() ? NAN : band.upper[i]});
-    }
-  }
-  return table;
-}
-
-Table holdout_table(const fit::Result& result) {
-  Table table{fit_file(result, "holdout"),
-              "Mean absolute errors on the held-out rows",
-              {"Series", "Forecast", "Last value carried forward", "Share within the band"}};
-  for (const fit::Holdout::Score& score : result.holdout->series) {
-    table.rows.push_back({score.name, score.error, score.naive_error, {score.coverage, 2}});
   }
   return table;
 }
@@ -291,13 +284,6 @@ void add_estimates(const fit::Result& result, report::Section& section) {
   if (result.intervals.size() > 1 && is_asked) section.add(intervals_table(result));
   if (!result.profiles.empty()) section.add(profile_figure(result));
   if (result.posterior) add_posterior(result, section);
-}
-
-void add_forecasts(const fit::Result& result, report::Section& section) {
-  if (!result.forecast_times.empty()) section.add(forecast_table(result));
-  if (!result.holdout) return;
-  section.add(holdout_table(result));
-  section.add(holdout_figure(result));
 }
 
 std::string title(const fit::Result& result) {
