@@ -50,8 +50,16 @@ void rank_alternatives(Comparison& comparison, std::vector<Alternative> alternat
 linalg::Vector course_times(const control::Result& result) {
   linalg::Vector times = result.controls.times;
   const linalg::Vector even = linalg::linspace(0, times.back(), 201);
+  control::merge_in(times, result.curves.times, 0);
   control::merge_in(times, even, 0.25 * even[1]);
   return times;
+}
+
+double accuracy_of(const control::Result& result) {
+  constexpr double at_best = 1e-7;
+  const control::Evidence& evidence = result.evidence;
+  if (result.free.empty()) return 0;
+  return std::fmax(at_best, std::fmax(evidence.mesh_change, evidence.integration_error));
 }
 
 /// Runs the strategy, and keeps its course.
@@ -76,8 +84,6 @@ Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedS
     throw ComputeError(fmt::format("{} is not finite under the strategy {}", measure.harms[k].name,
                                    solved.name()));
   }
-  constexpr double best_accuracy = 1e-7;
-  const control::Evidence& evidence = result.evidence;
   return {.name = solved.name(),
           .set_up = set_up,
           .cost = measure.discount > 0        ? totals[0]
@@ -85,16 +91,28 @@ Score score_of(const model::Model& model, const OutcomeMeasure& measure, SolvedS
                                               : result.cost,
           .harms = {totals.begin() + 1, totals.end()},
           .objective = result.objective,
-          .accuracy = result.free.empty()
-                          ? 0
-                          : std::fmax(best_accuracy,
-                                      std::fmax(evidence.mesh_change, evidence.integration_error)),
+          .accuracy = accuracy_of(result),
           .feasible = result.feasible};
+}
+
+void warn_of_different_ends(Comparison& comparison, const TimeAxis& axis) {
+  std::vector<std::string> ends;
+  bool differ = false;
+  for (const SolvedStrategy& solved : comparison.solved) {
+    ends.push_back(fmt::format("{} {}", solved.name(), axis.at(rounded(solved.result.end, 4))));
+    differ = differ || std::abs(solved.result.end / comparison.solved[0].result.end - 1) > 1e-6;
+  }
+  if (!differ) return;
+  comparison.warnings.push_back(fmt::format(
+      "Each strategy ends when that suits it best: {}. Costs and effects count only until then, so "
+      "an early end looks like harm averted.",
+      list_in_words(ends)));
 }
 
 std::vector<Score> score_strategies(Comparison& comparison, const model::Model& model,
                                     const OutcomeMeasure& measure, const Options& options) {
   sort_out_failures(comparison, solve_strategies(model, {.hold = options.hold}));
+  warn_of_different_ends(comparison, model.axis);
   std::vector<Score> scores;
   scores.reserve(comparison.solved.size());
   for (SolvedStrategy& solved : comparison.solved)
@@ -108,9 +126,11 @@ std::vector<Score> score_plans(Comparison& comparison, const model::Model& model
       options.rules_only ? compare_rules(model) : allocate(model, {.hold = options.hold}));
   add_distinct(comparison.notes, allocation.notes);
   add_distinct(comparison.warnings, allocation.warnings);
-  return mapped(allocation.plans(), [](const Plan* plan) {
+  std::vector<Score> scores = mapped(allocation.plans(), [](const Plan* plan) {
     return Score{plan->name, plan->set_up, plan->cost, plan->harms, plan->objective};
   });
+  if (allocation.optimal) scores.back().accuracy = accuracy_of(*allocation.optimum);
+  return scores;
 }
 
 void note_same_plans(Comparison& comparison, std::span<const Score> scores) {
