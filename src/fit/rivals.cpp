@@ -172,7 +172,7 @@ void warn_of_unlike_losses(Comparison& comparison) {
 
 }  // namespace
 
-/// The weights are Akaike's (Burnham and Anderson 2002).
+/// The weights are Akaike's (Burnham and Anderson 2004).
 Comparison weighed(const std::vector<std::shared_ptr<const Result>>& fits) {
   Comparison comparison;
   const auto names = [](const Result& fit) { return mapped(fit.series, &FittedSeries::name); };

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -12,6 +13,31 @@ namespace {
 using linalg::Vector;
 using report::Style;
 using report::XyChart;
+
+XyChart over_time(const fit::Result& result, std::string title) {
+  return {.title = std::move(title), .x = report::time_axis(result.axis)};
+}
+
+Vector in_own_rows(const Vector& values, const fit::Band& band) {
+  Vector kept;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!std::isnan(band.expected[i])) kept.push_back(values[i]);
+  }
+  return kept;
+}
+
+/// The time that a row counts over, as a word.
+std::string row_span(const fit::Result& result, const fit::FittedSeries& series) {
+  if (result.row_period) return name_of(*result.row_period);
+  const Vector times = in_own_rows(result.times, series.fitted);
+  for (const TimeUnit unit : {TimeUnit::day, TimeUnit::week}) {
+    const double step = convert_span(1, unit, result.axis.unit);
+    const auto differs = [&](double a, double b) { return std::abs(b - a - step) > 1e-6 * step; };
+    if (times.size() > 1 && std::ranges::adjacent_find(times, differs) == times.end())
+      return name_of(unit);
+  }
+  return "period";
+}
 
 void mark_changes(const fit::Result& result, XyChart& chart) {
   for (const fit::Change& change : result.changes) {
@@ -76,13 +102,21 @@ std::string last_part(const std::string& path) { return path.substr(path.rfind('
 report::Chart as_chart(std::vector<XyChart> panels) {
   if (panels.size() > 1) return report::PanelGrid{std::move(panels)};
   XyChart& only = panels.front();
-  if (only.y.label.empty()) only.y.label = only.title;
+  if (!only.title.empty()) only.y.label += " (" + only.title + ")";
   only.title.clear();
   return only;
 }
 
-XyChart over_time(const fit::Result& result, std::string title) {
-  return {.title = std::move(title), .x = report::time_axis(result.axis)};
+/// The name of a series is that of a column, which may be a place, so the axis says what it holds.
+XyChart series_panel(const fit::Result& result, const fit::FittedSeries& series) {
+  XyChart chart = over_time(result, series.name);
+  chart.y.label = series.expression;
+  if (series.expression.find("cumulative(") != std::string::npos) {
+    chart.y.label = "Cumulative count";
+  } else if (series.expression.find("new(") != std::string::npos) {
+    chart.y.label = "Count per " + row_span(result, series);
+  }
+  return chart;
 }
 
 report::Series observations(const Vector& times, const Vector& values) {
@@ -91,18 +125,11 @@ report::Series observations(const Vector& times, const Vector& values) {
 
 void add_prediction(XyChart& chart, report::Series line, const fit::Band& band,
                     const std::string& band_name) {
-  const auto in_own_rows = [&](const Vector& values) {
-    Vector kept;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      if (!std::isnan(band.expected[i])) kept.push_back(values[i]);
-    }
-    return kept;
-  };
-  line.x = in_own_rows(line.x);
-  line.y = in_own_rows(band.expected);
+  line.x = in_own_rows(line.x, band);
+  line.y = in_own_rows(band.expected, band);
   if (!band.lower.empty() && !band_name.empty()) {
-    chart.bands.push_back(
-        {band_name, line.x, in_own_rows(band.lower), in_own_rows(band.upper), line.colour});
+    chart.bands.push_back({band_name, line.x, in_own_rows(band.lower, band),
+                           in_own_rows(band.upper, band), line.colour});
   }
   if (!band.between.times.empty()) {
     line.x = band.between.times;
@@ -115,7 +142,7 @@ void add_prediction(XyChart& chart, report::Series line, const fit::Band& band,
 report::Figure fit_figure(const fit::Result& result) {
   std::vector<XyChart> panels;
   for (const fit::FittedSeries& series : result.series) {
-    XyChart chart = over_time(result, series.name);
+    XyChart chart = series_panel(result, series);
     chart.series.push_back(observations(result.shown_at(result.times), series.observed));
     add_prediction(chart, {.name = "Model", .x = result.shown_at(result.times), .colour = 0},
                    series.fitted, percent_level(result) + " prediction band");

@@ -81,7 +81,7 @@ report::Figure series_figure(const fit::Result& result, std::string_view file, s
   std::vector<report::XyChart> panels;
   bool is_cut = false;
   for (std::size_t k = 0; k < result.series.size(); ++k) {
-    fill(panels.emplace_back(over_time(result, result.series[k].name)), k);
+    fill(panels.emplace_back(series_panel(result, result.series[k])), k);
     is_cut = keep_data_in_view(panels.back(), result.series[k].observed) || is_cut;
   }
   if (is_cut) caption += " What lies far above the data is cut off.";

@@ -20,7 +20,7 @@ std::string last_part(const std::string& path);
 
 /// A lone panel is a chart of its own.
 report::Chart as_chart(std::vector<report::XyChart> panels);
-report::XyChart over_time(const fit::Result& result, std::string title);
+report::XyChart series_panel(const fit::Result& result, const fit::FittedSeries& series);
 report::Series observations(const linalg::Vector& times, const linalg::Vector& values);
 /// Draws the band's expected values as `line`, which has their times. The band itself is drawn
 /// unless its name is empty.

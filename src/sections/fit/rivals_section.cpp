@@ -96,7 +96,7 @@ report::Figure rivals_figure(const std::vector<NamedRival>& rivals) {
   const fit::Result& first = *rivals.front().fit;
   std::vector<report::XyChart> panels;
   for (std::size_t k = 0; k < first.series.size(); ++k) {
-    report::XyChart& chart = panels.emplace_back(over_time(first, first.series[k].name));
+    report::XyChart& chart = panels.emplace_back(series_panel(first, first.series[k]));
     chart.series.push_back(observations(first.shown_at(first.times), first.series[k].observed));
     for (const NamedRival& rival : rivals) {
       const fit::Result& own = *rival.fit;

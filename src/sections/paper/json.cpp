@@ -137,11 +137,14 @@ Methods estimation_methods(const Json& results) {
                      number_at(*fit, "/observations"),
                      loss == "squares"       ? "least squares"
                      : loss == "log_squares" ? "least squares on logarithms"
+                     : loss == "mixed"       ? "maximising the product of the series' likelihoods"
                      : loss == "poisson"     ? "maximising a Poisson likelihood"
                                              : "maximising a negative binomial likelihood",
                      counted(fit->value("starts", 1), "starting point")),
          {works::marquardt}});
-    if (fit == fits.front()) add_interval_methods(*fit, methods);
+    if (fit != fits.front()) continue;
+    add_interval_methods(*fit, methods);
+    add_forecast_methods(*fit, methods);
   }
   return methods;
 }

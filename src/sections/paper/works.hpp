@@ -50,6 +50,13 @@ constexpr Reference vehtari{"vehtari2021",
     "Vehtari, A. and Gelman, A. and Simpson, D. and Carpenter, B. and Bürkner, P.-C.", 2021,
     "Rank-normalization, folding, and localization: An improved R-hat for assessing convergence of "
     "MCMC", "Bayesian Analysis", "16", "667–718"};
+constexpr Reference bracher{"bracher2021",
+    "Bracher, J. and Ray, E. L. and Gneiting, T. and Reich, N. G.", 2021,
+    "Evaluating epidemic forecasts in an interval format",
+    "PLOS Computational Biology", "17", "e1008618", "10.1371/journal.pcbi.1008618"};
+constexpr Reference burnham{"burnham2004", "Burnham, K. P. and Anderson, D. R.", 2004,
+    "Multimodel inference: Understanding AIC and BIC in model selection",
+    "Sociological Methods & Research", "33", "261–304", "10.1177/0049124104268644"};
 constexpr Reference marino{"marino2008",
     "Marino, S. and Hogue, I. B. and Ray, C. J. and Kirschner, D. E.", 2008,
     "A methodology for performing global uncertainty and sensitivity analysis in systems biology",
