@@ -119,6 +119,28 @@ void add_interval_methods(const Json& fit, Methods& methods) {
   }
 }
 
+void add_forecast_methods(const Json& fit, Methods& methods) {
+  if (has_value(fit, "/backtest/origins")) {
+    methods.push_back(
+        {fmt::format("Forecasts were tested on unseen data from {}, by their coverage and by the "
+                     "weighted interval score, against a random walk from the last value",
+                     counted(found_at(fit, "/backtest/origins").size(), "rolling origin")),
+         {works::bracher}});
+    const auto is_calibrated = [](const Json& series) { return series.contains("calibrated"); };
+    const Json& series = found_at(fit, "/forecast/series");
+    if (std::any_of(series.begin(), series.end(), is_calibrated)) {
+      methods.push_back(
+          {"The calibrated band was widened to a Student interval for those forecasts' errors, "
+           "with a variance in proportion to the lead time"});
+    }
+  }
+  if (has_value(fit, "/models")) {
+    methods.push_back(
+        {"Rival models were fitted to the same observations, and compared by their Akaike weights",
+         {works::burnham}});
+  }
+}
+
 Methods estimation_methods(const Json& results) {
   std::vector<const Json*> fits;
   if (has_value(results, "/fit")) fits.push_back(&results["fit"]);
