@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "sections/fit/parts.hpp"
@@ -75,6 +76,20 @@ std::string reproduction(const fit::Result& result) {
                      result.axis.text(last.time));
 }
 
+std::string separate_r0_finding(const std::vector<fit::DerivedValue>& parts) {
+  constexpr std::size_t most_listed = 6;
+  const auto text = [](const fit::DerivedValue& part) {
+    const bool is_open = part.verdict != fit::Verdict::determined;
+    return fmt::format("{} = {}{}", part.name, readable(part.value),
+                       is_open ? " (not determined)" : "");
+  };
+  if (parts.size() <= most_listed)
+    return fmt::format(" R0 is the largest of {}.", list_in_words(mapped(parts, text)));
+  const auto [least, most] = std::ranges::minmax(parts, {}, &fit::DerivedValue::value);
+  return fmt::format(" R0 is the largest of {} separate ones, from {} to {}.", parts.size(),
+                     text(least), text(most));
+}
+
 std::string start_finding(const fit::Result& result, const fit::Estimate& start) {
   if (!start.identified) return "The data do not determine when the outbreak started.";
   if (start.verdict != fit::Verdict::determined) {
@@ -120,10 +135,23 @@ std::string with_interval(const fit::Result& result, double value, const fit::In
                      readable(interval.lower, digits), readable(interval.upper, digits));
 }
 
+std::vector<fit::DerivedValue> separate_r0s(const fit::Result& result) {
+  const std::string stem = result.r0.size() > 1 ? "R0@1" : "R0";
+  std::vector<fit::DerivedValue> parts = result.derived;
+  std::erase_if(parts, [&](const fit::DerivedValue& each) {
+    return !each.name.starts_with(stem + "[") && !each.name.starts_with(stem + "(");
+  });
+  return parts;
+}
+
 std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
   std::vector<std::string> findings{quality(result)};
-  if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
+  if (!result.r0.empty() && !result.estimates.empty()) {
+    findings.push_back(reproduction(result));
+    const std::vector<fit::DerivedValue> parts = separate_r0s(result);
+    if (parts.size() > 1 && result.beats_constant) findings.back() += separate_r0_finding(parts);
+  }
   if (const auto& r0 = result.seasonal_r0;
       r0 && !result.estimates.empty() && result.beats_constant) {
     findings.push_back(fmt::format(

@@ -45,6 +45,8 @@ report::Table fit_data_table(const fit::Result& result);
 
 /// "3 (95% interval 2 to 4)".
 std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval);
+/// The R0 at the start of each group or strain that has one of its own.
+std::vector<fit::DerivedValue> separate_r0s(const fit::Result& result);
 /// What a fit shows, in plain sentences.
 std::vector<std::string> fit_findings(const fit::Result& result);
 

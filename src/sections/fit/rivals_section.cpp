@@ -86,7 +86,9 @@ report::Table rival_estimates_table(const std::vector<NamedRival>& rivals) {
           {rival.name, name, cell(value), cell(interval.lower), cell(interval.upper)});
     };
     for (const fit::Estimate& each : own.estimates) add(each.name, each.value, each.interval);
-    if (!own.r0.empty())
+    const std::vector<fit::DerivedValue> parts = separate_r0s(own);
+    for (const fit::DerivedValue& each : parts) add(each.name, each.value, each.interval);
+    if (parts.empty() && !own.r0.empty())
       add(own.r0.size() > 1 ? "R0@1" : "R0", own.r0[0].value, own.r0[0].interval);
   }
   return table;
@@ -143,12 +145,17 @@ std::string aic_finding(const std::vector<NamedRival>& ranked) {
 }
 
 std::string skill_finding(const std::vector<NamedRival>& ranked) {
+  constexpr double telling_ratio = 1.1;
   const NamedRival& best = ranked[0];
+  const NamedRival& next = ranked[1];
   return fmt::format(
-      "On rows that the fits did not see, {} forecast best: its weighted interval score is {} "
-      "times that of carrying the last value forward, against {} for {}.{}",
-      best.name, readable(best.relative_wis, 3), readable(ranked[1].relative_wis, 3),
-      ranked[1].name, best.relative_wis < 1 ? "" : " So no model beat the naive forecast.");
+      "On rows that the fits did not see, {} forecast {} {}: their weighted interval scores are {} "
+      "and "
+      "{} times that of carrying the last value forward.{}",
+      best.name,
+      next.relative_wis > telling_ratio * best.relative_wis ? "better than" : "about as well as",
+      next.name, readable(best.relative_wis, 3), readable(next.relative_wis, 3),
+      best.relative_wis < 1 ? "" : " So no model beat the naive forecast.");
 }
 
 }  // namespace
