@@ -175,6 +175,13 @@ void report_no_fit(ReportBuilder& report, const std::string& reason) {
                   reason)}});
 }
 
+void report_rivals(const fit::Comparison& comparison, ReportBuilder& report) {
+  report::Section section = sections::rivals_section(comparison);
+  section.add(report::Paragraph{
+      "The other results use the study's own model, whichever is favoured here."});
+  report.add("fit", std::move(section));
+}
+
 /// Adds the comparison to the JSON of the fit, if that has rivals.
 void study_rivals(const Settings& settings, const fit::Options& options, const Outcome& own,
                   Json& json, ReportBuilder& report) {
@@ -183,13 +190,10 @@ void study_rivals(const Settings& settings, const fit::Options& options, const O
   report.attempt("fit", title, [&] {
     const fit::Comparison comparison = compare_with_rivals(settings, options, own.fit);
     json = fit::with_rivals(json, comparison);
-    report::Section section = sections::rivals_section(comparison);
     if (options.name.empty()) {
-      section.add(report::Paragraph{
-          "The other results use the study's own model, whichever is favoured here."});
-      report.add("fit", std::move(section));
+      report_rivals(comparison, report);
     } else {
-      report.add_aside("fit", std::move(section));
+      report.add_aside("fit", sections::rivals_section(comparison));
     }
     for (const std::string& cause : failures_of(comparison)) report.note_failure(title, cause);
   });
@@ -207,7 +211,7 @@ void study_stored_fit(const fit::Result& stored, ReportBuilder& report) {
              "The estimates come from a stored fit, which lacks the details to be shown."}}});
   }
   report.add("fit", sections::fit_section(restored->fit));
-  if (restored->comparison) report.add("fit", sections::rivals_section(*restored->comparison));
+  if (restored->comparison) report_rivals(*restored->comparison, report);
 }
 
 /// Bad input ends the study here, since every later step rests on this fit.

@@ -274,7 +274,7 @@ Json with_rivals(Json fit, const Comparison& comparison) {
             {"coverage", number(rival.coverage)},
             {"fit", to_json(own)}};
   });
-  for (const std::string& warning : comparison.warnings) fit["warnings"].push_back(warning);
+  fit["comparison_warnings"] = comparison.warnings;
   return fit;
 }
 

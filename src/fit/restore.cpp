@@ -145,10 +145,12 @@ FittedSeries series_in(const std::string& name, const Json& json, const Result& 
       .observed = reals(json.at("observed"), rows),
       .fitted = band_in(json, "fitted", rows),
       .residuals = reals(json.at("residuals"), rows),
-      .count = json.at("observations").get<std::size_t>(),
+
       .rmse = real_at(json, "rmse"),
       .r_squared = real_at(json, "r_squared"),
       .autocorrelation = real_at(json, "autocorrelation")};
+  series.count =
+      std::ranges::count_if(series.observed, [](double value) { return !std::isnan(value); });
   if (json.contains("dispersion")) {
     series.dispersion = real_at(json["dispersion"], "value");
     series.dispersion_interval = interval_in(json["dispersion"]);
@@ -170,6 +172,7 @@ Posterior posterior_in(const Json& json) {
     marginal.effective_size = real_at(own, "effective_size");
     if (!posterior.converged) continue;
     marginal.interval = interval_in(own);
+    if (!own.contains("histogram")) continue;
     marginal.histogram.shares = own.at("histogram").at("shares").get<Vector>();
     marginal.histogram.edges =
         reals(own["histogram"].at("edges"), marginal.histogram.shares.size() + 1);
@@ -263,13 +266,15 @@ Result result_in(const Json& json, TimeUnit unit) {
   return result;
 }
 
-Comparison comparison_in(const Json& models, TimeUnit unit) {
-  const auto fits = mapped(models, [&](const Json& rival) {
+Comparison comparison_in(const Json& json, TimeUnit unit) {
+  const auto fits = mapped(json.at("models"), [&](const Json& rival) {
     return std::make_shared<const Result>(result_in(rival.at("fit"), unit));
   });
   require_whole(!fits.empty());
   for (const auto& fit : fits) require_whole(fit->series.size() == fits.front()->series.size());
-  return weighed(fits);
+  Comparison comparison = weighed(fits);
+  comparison.warnings = json.at("comparison_warnings").get<std::vector<std::string>>();
+  return comparison;
 }
 
 }  // namespace
@@ -279,8 +284,7 @@ std::optional<Restored> restore(const Result& stored) try {
   Restored restored{result_in(json, stored.axis.unit)};
   restored.fit.changes = stored.changes;
   restored.fit.joint = stored.joint;
-  if (json.contains("models"))
-    restored.comparison = comparison_in(json["models"], stored.axis.unit);
+  if (json.contains("models")) restored.comparison = comparison_in(json, stored.axis.unit);
   return restored;
 } catch (const Json::exception&) {
   return {};

@@ -243,7 +243,9 @@ void add_posterior(const fit::Result& result, report::Section& section) {
   for (std::size_t i = 0; i < posterior.draws.rows(); ++i) {
     draws.rows.emplace_back(posterior.draws.row(i).begin(), posterior.draws.row(i).end());
   }
-  section.add(posterior_figure(result));
+  // The earliest stored fits have no histograms.
+  const auto is_binned = [](const fit::Marginal& each) { return !each.histogram.edges.empty(); };
+  if (std::ranges::all_of(posterior.marginals, is_binned)) section.add(posterior_figure(result));
   if (draws.rows.empty()) return;
   section.add(traces_figure(result));
   if (result.estimates.size() > 1 && posterior.marginals.size() > 1)
