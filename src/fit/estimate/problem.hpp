@@ -15,7 +15,7 @@ struct Problem {
   Likelihood likelihood;
   Predictor predictor;
 
-  /// The residual degrees of freedom are infinite for counts, whose variance is not estimated.
+  /// The residual degrees of freedom are infinite unless the loss is a sum of squares.
   [[nodiscard]] double degrees_of_freedom() const;
 };
 
@@ -37,8 +37,7 @@ struct Optimum {
   /// Under squares, the variance of the residuals at the highest third of the fit over that at the
   /// lowest (after Goldfeld and Quandt 1965). Nothing unless they are clearly and widely apart.
   [[nodiscard]] std::optional<double> uneven_scatter(std::size_t series) const;
-  /// Each series has a residual standard deviation, which is 1 for the deviance residuals of
-  /// counts.
+  /// Each series has a residual standard deviation, which is 1 unless the loss is a sum of squares.
   [[nodiscard]] Vector residual_sds(const Problem& problem) const;
 };
 

@@ -119,7 +119,7 @@ Interval IntervalChoice::interval_of(std::size_t index) const {
   if (!sampled_.empty()) {
     // Resampled residuals understate the noise where a few rows decide an estimate.
     const bool is_narrow = sampled_.back().method == IntervalMethod::bootstrap &&
-                           !is_for_counts(optimum_.likelihood.loss()) &&
+                           is_squares(optimum_.likelihood.loss()) &&
                            falls_short(own.value, own.sampled, profile);
     const bool stands =
         has_priors_ || (own.is_normal && verdict_of(index) == Verdict::determined && !is_narrow);

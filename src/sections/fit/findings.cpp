@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "report/render.hpp"
 #include "sections/fit/parts.hpp"
@@ -11,16 +12,6 @@ namespace episteer::sections {
 namespace {
 
 using report::readable;
-
-std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval) {
-  if (!(interval.lower < interval.upper)) return readable(value);
-  if (std::isinf(interval.upper)) return readable(value) + " (the data set no upper limit)";
-  int digits = 4;
-  while (digits < 9 && readable(interval.lower, digits) == readable(interval.upper, digits))
-    ++digits;
-  return fmt::format("{} ({} interval {} to {})", readable(value, digits), percent_level(result),
-                     readable(interval.lower, digits), readable(interval.upper, digits));
-}
 
 std::string quality(const fit::Result& result) {
   std::string subject =
@@ -85,6 +76,20 @@ std::string reproduction(const fit::Result& result) {
                      result.axis.text(last.time));
 }
 
+std::string separate_r0_finding(const std::vector<fit::DerivedValue>& parts) {
+  constexpr std::size_t most_listed = 6;
+  const auto text = [](const fit::DerivedValue& part) {
+    const bool is_open = part.verdict != fit::Verdict::determined;
+    return fmt::format("{} = {}{}", part.name, readable(part.value),
+                       is_open ? " (not determined)" : "");
+  };
+  if (parts.size() <= most_listed)
+    return fmt::format(" R0 is the largest of {}.", list_in_words(mapped(parts, text)));
+  const auto [least, most] = std::ranges::minmax(parts, {}, &fit::DerivedValue::value);
+  return fmt::format(" R0 is the largest of {} separate ones, from {} to {}.", parts.size(),
+                     text(least), text(most));
+}
+
 std::string start_finding(const fit::Result& result, const fit::Estimate& start) {
   if (!start.identified) return "The data do not determine when the outbreak started.";
   if (start.verdict != fit::Verdict::determined) {
@@ -118,30 +123,35 @@ std::string order_finding(const fit::Result& result) {
                      ordinary.aic - result.aic < 2 ? ", but barely" : "", figures);
 }
 
-std::string forecast(const fit::Result& result, const fit::FittedSeries& series) {
-  const fit::Band& band = series.forecast;
-  const fit::Interval interval =
-      band.lower.empty() ? fit::Interval{} : fit::Interval{band.lower.back(), band.upper.back()};
-  return fmt::format("If nothing changes, '{}' is forecast at {} for {}.", series.name,
-                     with_interval(result, band.expected.back(), interval),
-                     row_text(result, result.forecast_times.back()));
-}
-
-std::string holdout_finding(const fit::Result& result, const fit::Holdout::Score& score) {
-  return fmt::format(
-      "Fitted without the last {}, the model forecasts '{}' {} carrying the last value "
-      "forward: mean absolute error {} against {}.",
-      result.axis.span(readable(result.holdout->span)), score.name,
-      score.error < score.naive_error ? "better than" : "no better than", readable(score.error),
-      readable(score.naive_error));
-}
-
 }  // namespace
+
+std::string with_interval(const fit::Result& result, double value, const fit::Interval& interval) {
+  if (!(interval.lower < interval.upper)) return readable(value);
+  if (std::isinf(interval.upper)) return readable(value) + " (the data set no upper limit)";
+  int digits = 4;
+  while (digits < 9 && readable(interval.lower, digits) == readable(interval.upper, digits))
+    ++digits;
+  return fmt::format("{} ({} interval {} to {})", readable(value, digits), percent_level(result),
+                     readable(interval.lower, digits), readable(interval.upper, digits));
+}
+
+std::vector<fit::DerivedValue> separate_r0s(const fit::Result& result) {
+  const std::string stem = result.r0.size() > 1 ? "R0@1" : "R0";
+  std::vector<fit::DerivedValue> parts = result.derived;
+  std::erase_if(parts, [&](const fit::DerivedValue& each) {
+    return !each.name.starts_with(stem + "[") && !each.name.starts_with(stem + "(");
+  });
+  return parts;
+}
 
 std::vector<std::string> fit_findings(const fit::Result& result) {
   if (!result.converged) return {"The fit did not converge, so it gives no estimates."};
   std::vector<std::string> findings{quality(result)};
-  if (!result.r0.empty() && !result.estimates.empty()) findings.push_back(reproduction(result));
+  if (!result.r0.empty() && !result.estimates.empty()) {
+    findings.push_back(reproduction(result));
+    const std::vector<fit::DerivedValue> parts = separate_r0s(result);
+    if (parts.size() > 1 && result.beats_constant) findings.back() += separate_r0_finding(parts);
+  }
   if (const auto& r0 = result.seasonal_r0;
       r0 && !result.estimates.empty() && result.beats_constant) {
     findings.push_back(fmt::format(
@@ -151,14 +161,7 @@ std::vector<std::string> fit_findings(const fit::Result& result) {
   }
   if (result.start()) findings.push_back(start_finding(result, *result.start()));
   if (result.ordinary) findings.push_back(order_finding(result));
-  // With many series, the tables say it better.
-  if (result.series.size() > 3) return findings;
-  for (std::size_t k = 0; k < result.series.size(); ++k) {
-    if (!result.forecast_times.empty()) findings.push_back(forecast(result, result.series[k]));
-    if (result.holdout && !std::isnan(result.holdout->series[k].error)) {
-      findings.push_back(holdout_finding(result, result.holdout->series[k]));
-    }
-  }
+  add_distinct(findings, forecast_findings(result));
   return findings;
 }
 
