@@ -28,16 +28,20 @@ Equilibrium examine(const Model& model, EquilibriumEquations& equations, Signs s
   return found;
 }
 
+/// It is 0 where the Jacobian is not defined.
+int count_unstable(const Model& model, const Matrix& jacobian) {
+  return linalg::all_finite(jacobian.values())
+             ? spectrum(jacobian, model.order_value()).unstable_count
+             : 0;
+}
+
 /// The number of unstable directions among the empty compartments: the infection's, and those of a
 /// species that is absent.
 int invaders(const Model& model, EquilibriumEquations& equations, const Vector& state) {
   Indices empty = first_indices(state.size());
   std::erase_if(empty,
                 [&](std::size_t i) { return state[i] != 0 || equations.symbolic().is_pivot[i]; });
-  const Matrix jacobian = submatrix(equations.at(state).jacobian, empty, empty);
-  return linalg::all_finite(jacobian.values())
-             ? spectrum(jacobian, model.order_value()).unstable_count
-             : 0;
+  return count_unstable(model, submatrix(equations.at(state).jacobian, empty, empty));
 }
 
 /// `equations` is null for a model too large for its eigenvalues.
@@ -68,7 +72,7 @@ Equilibrium examine_without_infection(const Model& model, const R0Evaluator& eva
                                       EquilibriumEquations& infection_free, const Vector& state) {
   Equilibrium found = examine(model, equations, Signs::non_negative, state);
   if (found.spectrum.eigenvalues.empty() &&
-      examine(model, infection_free, Signs::non_negative, state).spectrum.unstable_count > 0)
+      count_unstable(model, infection_free.reduced_jacobian(state)) > 0)
     found.spectrum.stability = Stability::unstable;
   const System& system = equations.system();
   try {

@@ -1,11 +1,17 @@
 #include "analysis/outcomes.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include <fmt/format.h>
 
+#include "analysis/structure/transfers.hpp"
+#include "analysis/symbolic/prover.hpp"
 #include "base/text.hpp"
+#include "expr/derivative.hpp"
+#include "expr/term.hpp"
+#include "expr/walk.hpp"
 
 namespace episteer::analysis {
 namespace {
@@ -84,6 +90,45 @@ void warn_of_growth(const TimeAxis& axis, Analysis& analysis) {
       may_rest ? "can grow" : "grows", pace_in_words(axis, growing->rate)));
 }
 
+/// Whether, without infection, N' >= Λ + r N for some Λ and r that are not negative nor both 0.
+bool grows_without_infection(Graph& graph, Prover& prover, const System& system, Indices members) {
+  const Nodes change =
+      without_infection(graph, system, Nodes{graph.sum(pick(system.rates, members))});
+  std::erase_if(members,
+                [&](std::size_t i) { return std::ranges::binary_search(system.infected, i); });
+  if (members.empty()) return false;
+  const Nodes states = pick(system.states, members);
+  const Node rate = prover.written_out(change[0]);
+  const auto least = [&](Node node) { return prover.range(prover.written_out(node)).low; };
+  const double inflow =
+      least(expr::substitute(graph, rate, states, Nodes(states.size(), expr::zero)));
+  double per_head = HUGE_VAL;
+  for (const Node slope : expr::gradient(graph, rate, states)) {
+    const double low = least(slope);
+    if (!(low >= 0)) return false;
+    per_head = std::min(per_head, low);
+  }
+  return inflow >= 0 && (inflow > 0 || per_head > 0) && !expr::uses(graph, rate, expr::can_jump);
+}
+
+/// Steady shares are not always found: growth may be linear, or the order fractional.
+void warn_of_growth_without_shares(const Model& model, Analysis& analysis) {
+  if (!analysis.r0 || analysis.r0->origin == Origin::equilibrium || !model.events.empty() ||
+      !analysis.equilibria.searched)
+    return;
+  const System& system = analysis.system;
+  Graph graph = model.graph;
+  Prover prover(model, graph, Prover::Controls::at_baseline);
+  for (const Indices& members : find_transfers(model, graph, system).populations) {
+    if (!grows_without_infection(graph, prover, system, members)) continue;
+    analysis.warnings.push_back(fmt::format(
+        "Without infection, {} grows without bound. Its shares may settle where its numbers do "
+        "not, but none are given: to study them, write the model in shares.",
+        join(pick(system.names, members), " + ")));
+    return;
+  }
+}
+
 void warn_of_shares(const Model& model, Analysis& analysis) {
   const System& system = analysis.system;
   const Vector initial = pick(model.initial_values(), system.compartments);
@@ -115,7 +160,8 @@ void warn_of_outcomes(const Model& model, std::optional<double> settled_r0, Anal
   } else {
     warn_of_persistence(settled_r0, analysis);
   }
-  if (analysis.growth) warn_of_growth(model.axis, analysis);
+  if (analysis.growth) return warn_of_growth(model.axis, analysis);
+  warn_of_growth_without_shares(model, analysis);
 }
 
 std::string pace_in_words(const TimeAxis& axis, double rate) {

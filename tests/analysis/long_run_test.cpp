@@ -155,6 +155,30 @@ TEST(SteadyShares, AreThoseOfTheModelInShares) {
             0);
 }
 
+TEST(SteadyShares, GroupsThatGrowAlikeKeepTheirProportions) {
+  const Analysis analysis = analyze(model_of(R"toml(infected = ['I']; groups = ['a', 'b']
+    [compartments]; S = [900, 2900]; I = 100
+    [parameters]; C = [[0.5, 0.5], [0.2, 0.8]]
+    [flows]; infection = 'S -> I : 0.4*S*mix(C, I/(S + I))'; recovery = 'I -> S : 0.07*I'
+    birth = '-> S : 0.03*(S + I)'; death = 'S, I -> : 0.01*source')toml"));
+  const Growth& growth = analysis.growth.value();
+  EXPECT_THAT(growth.endemic.at(0).state, is_near({1 / 16.0, 3 / 16.0, 3 / 16.0, 9 / 16.0}));
+  EXPECT_NEAR(growth.endemic[0].rate, 0.02, 1e-9);
+  EXPECT_NEAR(growth.threshold.value(), 4, 1e-9);
+}
+
+TEST(SteadyShares, GrowthIsReportedWhereThereAreNone) {
+  const auto warns = Contains(HasSubstr("S + I + R grows without bound"));
+  EXPECT_THAT(analyze(sir("", "birth = '-> S : 5'")).warnings, warns);
+  EXPECT_THAT(analyze(sir("")).warnings, IsEmpty());
+  const Analysis fractional = analyze(model_of(R"toml(infected = ['I']; order = 0.8
+    [compartments]; S = 900; I = 100; R = 0
+    [flows]; infection = 'S -> I : 0.5*S*I/(S + I + R)'; recovery = 'I -> R : 0.1*I'
+    birth = '-> S : 0.03*(S + I + R)'; death = 'S, I, R -> : 0.015*source')toml"));
+  EXPECT_THAT(fractional.warnings, warns);
+  EXPECT_EQ(fractional.equilibria.others.at(0).spectrum.stability, Stability::unstable);
+}
+
 // Anderson and May (1979): a disease holds its host in check only if it is deadly enough.
 TEST(SteadyShares, UnderMassActionTheSusceptibleStayFew) {
   const Model model = model_of(

@@ -246,6 +246,18 @@ TEST(R0, IsOneWhileARuleHoldsTheInfectedLevel) {
   }
 }
 
+TEST(R0, SharesASaturatedRateAmongTheCases) {
+  for (const std::string treated :
+       {"0.2*min(I, cap)", "min(1, 0.2*I)", "if(I < cap, 0.2*I, 0.2*cap)", "if(I > cap, 1, 0.2*I)",
+        "0.2*min(min(I, 7), cap)", "0.2*I - 0.2*max(I - cap, 0)"}) {
+    const Model model =
+        sir("cap = 5", "loss = 'R -> S : R'; treatment = 'I -> R : " + treated + "'");
+    const Curve rt = analyze(with(model, "days", 500)).effective;
+    EXPECT_NEAR(rt.values[0], 0.3 * 0.99 / (0.1 + 1.0 / 10), 1e-9) << treated;
+    EXPECT_NEAR(rt.values.back(), 1, 1e-6) << treated;
+  }
+}
+
 TEST(R0, IsTracedCloselyThroughAFastEpidemic) {
   const Curve rt = analyze(with(sir(""), "beta", 3)).effective;
   const auto leaps = [](double before, double after) { return before - after > 0.1 * 30; };

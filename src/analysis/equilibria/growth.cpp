@@ -106,15 +106,33 @@ std::optional<Growth> changing_population(const Model& model, Graph& graph, cons
   return growth;
 }
 
+/// The populations within one that grows, if their proportions never change, as those of groups
+/// with the same rates of birth and death do. Otherwise, just the whole.
+std::vector<Indices> parts_in_proportion(const Model& model, Graph& graph, const System& system,
+                                         const Indices& whole) {
+  std::vector<Indices> parts = find_transfers(model, graph, system).populations;
+  std::erase_if(parts, [&](const Indices& part) { return !std::ranges::includes(whole, part); });
+  const LargeSizes sizes(graph, system);
+  const Vector state = generic_state(system, 0);
+  const auto per_head = [&](const Indices& members) {
+    return sizes.change(members, state) / sum_of(state, members);
+  };
+  const bool are_alike = std::ranges::all_of(parts, [&](const Indices& part) {
+    return std::abs(per_head(part) - per_head(whole)) <= 1e-9 * std::abs(per_head(whole));
+  });
+  return are_alike ? parts : std::vector<Indices>{whole};
+}
+
 /// The equations of the shares. The population adds up to the system's scale, and not to 1, so that
 /// it is of like size with the compartments that do not grow.
 class ShareEquations {
  public:
-  ShareEquations(Graph& graph, const System& system, const Growth& growth)
+  ShareEquations(Graph& graph, const System& system, const Growth& growth,
+                 const std::vector<Indices>& parts)
       : graph_(graph),
         growth_(growth),
         factor_(graph.symbol("size factor")),
-        equations_(compile(system)) {}
+        equations_(compile(system, parts)) {}
 
   [[nodiscard]] EquilibriumEquations& at_size(double factor) {
     equations_.set({&factor, 1}, equations_.system().day);
@@ -149,29 +167,32 @@ class ShareEquations {
                           joined(state, {system.day, factor}));
   }
 
-  EquilibriumEquations compile(const System& system) {
+  EquilibriumEquations compile(const System& system, const std::vector<Indices>& parts) {
     std::vector<ConservedQuantity> totals = conserved_quantities(graph_, system);
     std::erase_if(totals, [&](const ConservedQuantity& total) {
       return linalg::max_abs(pick(total.weights, growth_.per_head)) > 0;
     });
     const Indices& members = growth_.population;
     const Vector initial = values_at(graph_, system, system.initial, Vector(system.size()));
-    const std::size_t pivot = std::ranges::max(members, {}, [&](std::size_t i) {
-      return std::pair(std::ranges::binary_search(system.uninfected, i), initial[i]);
-    });
-    totals.push_back({pivot, spread(Vector(members.size(), 1), members, system.size())});
-
     System shares = system;
+    for (const std::size_t i : growth_.per_head) shares.initial[i] = expr::zero;
+    for (const Indices& part : parts) {
+      const std::size_t pivot = std::ranges::max(part, {}, [&](std::size_t i) {
+        return std::pair(std::ranges::binary_search(system.uninfected, i), initial[i]);
+      });
+      totals.push_back({pivot, spread(Vector(part.size(), 1), part, system.size())});
+      const double share = parts.size() > 1 ? sum_of(initial, part) / sum_of(initial, members) : 1;
+      shares.initial[pivot] = graph_.constant(share * system.scale);
+    }
+
     const Nodes states = pick(system.states, growth_.per_head);
     const Nodes large = expr::nodes_of(states, [&](Node x) { return graph_(factor_) * x; });
     shares.rates = expr::substitute(graph_, system.rates, states, large);
     // Transmission must cancel exactly: under mass action its rounding would swamp the rest.
     const Node change = simplify(graph_, graph_.sum(pick(system.rates, members)));
     rate_ = graph_(expr::substitute(graph_, change, states, large)) / factor_ / system.scale;
-    for (const std::size_t i : growth_.per_head) {
+    for (const std::size_t i : growth_.per_head)
       shares.rates[i] = graph_(shares.rates[i]) / factor_ - graph_(rate_) * system.states[i];
-      shares.initial[i] = i == pivot ? graph_.constant(system.scale) : expr::zero;
-    }
     return {graph_, std::move(shares), std::move(totals), {factor_}};
   }
 
@@ -191,7 +212,8 @@ std::optional<Growth> find_growth(const Model& model, const System& system,
   if (!growth) return {};
   const bool may_shrink =
       LargeSizes(graph, system).is_homogeneous() && growth->per_head.size() == system.size();
-  ShareEquations equations(graph, system, *growth);
+  ShareEquations equations(graph, system, *growth,
+                           parts_in_proportion(model, graph, system, growth->population));
   std::vector<Vector> states;
   Multistart{.strains = strains}.extend(states, equations.at_size(magnifications[0]));
   std::ranges::sort(states, {}, [&](const Vector& x) { return total_infected(system, x); });

@@ -115,6 +115,39 @@ double mean_over_time(const Curve& curve) {
 
 bool differs(double a, double b) { return !(std::abs(a - b) <= 1e-12 * std::abs(a)); }
 
+constexpr double tiny = 1e-300;  ///< It keeps a quotient defined where no one is infected.
+
+/// A term that saturates, as min(I, cap) does, as the product of I and the share that is served.
+/// Any other node is returned as it is.
+Node as_product(Graph& graph, const System& system, Node node) {
+  const Op op = graph.op(node);
+  if (op != Op::min && op != Op::choose) return node;
+  const auto [a, b, c] = graph.operands(node);
+  const Nodes sides = op == Op::min ? Nodes{a, b} : Nodes{b, c};
+  const Nodes disease_free = without_infection(graph, system, sides);
+  const bool is_first = disease_free[0] == expr::zero;
+  if (is_first == (disease_free[1] == expr::zero)) return node;
+  const Term demand = graph(sides[is_first ? 0 : 1]);
+  const Term cap = graph(sides[is_first ? 1 : 0]);
+  if (demand == expr::zero) return node;
+  if (op == Op::min) return demand * (cap / (demand.apply(Op::max, cap) + tiny));
+  const Node share = cap / (demand + tiny);
+  return demand * graph(a).apply(op, is_first ? expr::one : share, is_first ? share : expr::one);
+}
+
+/// The derivative of a saturated term is 0, but its rate per case is not.
+Nodes with_saturation_as_products(Graph& graph, const System& system, Nodes rates) {
+  const auto rewritten = [&](Node node) { return as_product(graph, system, node); };
+  constexpr int most_nested = 4;
+  for (int level = 0; level < most_nested; ++level) {
+    Nodes saturating = expr::reachable(graph, rates);
+    std::erase_if(saturating, [&](Node node) { return rewritten(node) == node; });
+    if (saturating.empty()) break;
+    rates = expr::substitute(graph, rates, saturating, expr::nodes_of(saturating, rewritten));
+  }
+  return rates;
+}
+
 /// The factors, such as S / N, that multiply something proportional to the infected. Holding them
 /// still turns the derivative of β S I / N into the rate per case, β S / N.
 Nodes per_case_factors(Graph& graph, const System& system, const Nodes& rates) {
@@ -149,26 +182,45 @@ Nodes per_case(Graph& graph, const System& system, const Nodes& inputs, Node rat
   const Nodes infected = pick(system.states, system.infected);
   Nodes row(infected.size(), expr::zero);
   for (const auto& [term, added] : expr::terms(graph, rate)) {
-    const Nodes slopes = expr::gradient(graph, term, inputs);
-    const Term scale = (graph(term) + 1e-300) / (graph(weighted(graph, slopes, infected)) + 1e-300);
+    Nodes slopes = expr::gradient(graph, term, inputs);
+    // A step, such as h (I > 0), has no slope. All the infected that it reads share it alike.
+    const bool is_step = weighted(graph, slopes, infected) == expr::zero;
+    for (std::size_t j = 0; j < row.size() && is_step; ++j) {
+      if (expr::depends_on(graph, term, infected[j])) slopes[j] = expr::one;
+    }
+    const Term scale =
+        (graph(term) + (is_step ? 0 : tiny)) / (graph(weighted(graph, slopes, infected)) + tiny);
     for (std::size_t j = 0; j < row.size(); ++j)
       row[j] = graph(row[j]) + (added ? scale : -scale) * slopes[j];
   }
   return row;
 }
 
-SparseNodes rates_per_case(Graph& graph, const System& system, const Nodes& rates) {
+/// Whether the rate has a corner or a jump in the infected, other than in a factor that is held.
+bool is_piecewise(const Graph& graph, Node rate, const Nodes& inputs,
+                  const std::vector<bool>& reads_infected) {
+  return std::ranges::any_of(expr::reachable(graph, {&rate, 1}, inputs), [&](Node node) {
+    const Op op = graph.op(node);
+    return (op == Op::min || op == Op::max || op == Op::abs || expr::can_jump(op)) &&
+           reads_infected[node.id] && std::ranges::count(inputs, node) == 0;
+  });
+}
+
+SparseNodes rates_per_case(Graph& graph, const System& system, const Nodes& written) {
+  const Nodes rates = with_saturation_as_products(graph, system, written);
   const std::size_t m = system.infected.size();
   const Nodes infected = pick(system.states, system.infected);
   const Nodes inputs = joined(infected, per_case_factors(graph, system, rates));
   const Nodes wide = expr::jacobian(graph, rates, inputs);
+  const std::vector<bool> reads_infected = expr::dependents(graph, infected);
   Nodes square;
   for (std::size_t i = 0; i < m; ++i) {
     const auto first = wide.begin() + static_cast<std::ptrdiff_t>(i * inputs.size());
     const Nodes row(first, first + static_cast<std::ptrdiff_t>(m));
     const Nodes both{rates[i], weighted(graph, row, infected)};
     const Vector values = values_at(graph, system, both, generic_state(system, 0));
-    const bool is_linear = !(std::abs(values[0] - values[1]) > 1e-9 * std::abs(values[0]));
+    const bool is_linear = !(std::abs(values[0] - values[1]) > 1e-9 * std::abs(values[0])) &&
+                           !is_piecewise(graph, rates[i], inputs, reads_infected);
     square = joined(std::move(square), is_linear ? row : per_case(graph, system, inputs, rates[i]));
   }
   return {square, m, m};
