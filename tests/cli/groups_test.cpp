@@ -70,6 +70,13 @@ TEST(Groups, IdenticalGroupsWithProportionateMixingEqualTheUngroupedModel) {
   EXPECT_NEAR(one["objective"].get<double>() / two["objective"].get<double>(), 1, 1e-4);
 }
 
+TEST(Groups, NoneIsSingledOutFromATie) {
+  const test::Folder folder;
+  folder.write("two.toml",
+               sir("groups = ['a', 'b']", "N = 5000, C = [[7, 3], [3, 7]]", "mix(C, I / N)"));
+  EXPECT_THAT(test::run("analyze two.toml", folder).out, HasSubstr("2 groups tie"));
+}
+
 TEST(Groups, IndiasMatrixGivesItsKnownR0) {
   const auto matrix = test::data_file("prem2017_india_all_locations.csv");
   if (!matrix) GTEST_SKIP() << "the contact matrix is not in EPISTEER_DATA";

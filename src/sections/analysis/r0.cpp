@@ -250,8 +250,14 @@ void add_groups(report::Section& section, const R0Summary& r0) {
   table.csv_only = r0.groups.size() > most_tabled;
   section.add(std::move(table));
   const auto top = std::ranges::max_element(r0.groups, {}, &R0Summary::Group::share);
-  section.findings.push_back(fmt::format("The group {} has the largest share of R0, {}%.",
-                                         top->name, readable(100 * top->share, 3)));
+  const auto tied = std::ranges::count_if(r0.groups, [&](const R0Summary::Group& group) {
+    return group.share >= top->share * (1 - 1e-6);
+  });
+  const std::string share = readable(100 * top->share, 3);
+  section.findings.push_back(
+      tied == 1
+          ? fmt::format("The group {} has the largest share of R0, {}%.", top->name, share)
+          : fmt::format("{} groups tie for the largest share of R0, at {}% each.", tied, share));
 }
 
 /// It matters most where a reader would get another number from the formula for R0.
