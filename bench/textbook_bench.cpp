@@ -5,6 +5,7 @@
 #include <cmath>
 #include <ctime>
 #include <filesystem>
+#include <fstream>
 
 #include <fmt/format.h>
 
@@ -62,8 +63,9 @@ void count(const model::Model& base, const std::vector<Entry>& changes, Tally& t
 
 /// Returns whether the problem as it stands converges to its value.
 bool run_problem(const std::filesystem::path& path, Random random, Tally& tally) {
-  const model::Model model = model::load(path.string());
-  const std::string_view text = model.file->text;
+  std::ifstream file(path);
+  const std::string text(std::istreambuf_iterator<char>(file), {});
+  const model::Model model = model::parse(text, path.string());
   double known = NAN;
   if (text.starts_with("# J = ")) scan_number(text.substr(6), known);
   const std::clock_t start = std::clock();

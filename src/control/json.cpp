@@ -141,6 +141,7 @@ Json to_json(const model::Model& model, const Explanation& explanation) {
   Json& uncontrolled = json["uncontrolled"];
   if (const auto& run = explanation.uncontrolled) {
     uncontrolled = totals_json(*run);
+    uncontrolled["feasible"] = run->feasible;
     uncontrolled["peaks"] = peaks_json(run->peaks);
     uncontrolled["time"] = run->paths.times;
     uncontrolled["compartments"] = by_compartment(model, run->paths.states);

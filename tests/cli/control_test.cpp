@@ -34,6 +34,21 @@ TEST(ControlCommand, DerivesTheConditions) {
   EXPECT_TRUE(has(test::run("control savicr --derive").out, "right_D^(epsilon) lambda_S"));
 }
 
+TEST(ControlCommand, AFreeEndReachesComparisonsAndLateStarts) {
+  const std::string file = test::project_file("tests/control/problems/vaccination_time.toml");
+  const auto whole = test::run_json("control " + file);
+  // Nothing is done in the first weeks anyway, so a late start leaves the end where it was.
+  const auto late = test::run_json("control --from 20 " + file);
+  EXPECT_NEAR(late["end"], whole["end"], 1e-2);
+  EXPECT_NEAR(late["objective"].get<double>() + 20, whole["objective"], 1e-3);
+  EXPECT_EQ(late["time"].back(), late["end"]);
+
+  const auto compared = test::run_json("compare " + file);
+  EXPECT_GT(compared["strategies"][0]["end"], whole["end"].get<double>() + 1);
+  EXPECT_NEAR(compared["strategies"][1]["end"], whole["end"], 1e-2);
+  EXPECT_TRUE(has(compared["warnings"].dump(), "Each strategy ends when"));
+}
+
 TEST(ControlCommand, GivesNoAnswerWhenTheSweepFails) {
   const auto outcome = test::run("control seihr --method sweep");
   EXPECT_EQ(outcome.status, 1);

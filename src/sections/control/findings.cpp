@@ -32,8 +32,10 @@ std::string overall_finding(const Result& result, const std::optional<Result>& u
                        readable(result.objective), readable(result.cost));
   }
   std::string text = fmt::format(
-      "Compared with all controls off, optimal control{} moves the objective J (burden plus cost) "
+      "Compared with all controls off{}, optimal control{} moves the objective J (burden plus "
+      "cost) "
       "{}",
+      uncontrolled->feasible ? "" : " (which breaks a constraint)",
       result.constraints.empty() ? "" : " within the constraints",
       from_to(uncontrolled->objective, result.objective, 4));
   if (std::isfinite(result.infections)) {
@@ -91,7 +93,8 @@ class ControlProfile {
   /// What a plot cannot tell from the lower bound is the mesh's error, and is given as that bound.
   [[nodiscard]] std::string level(double value) const {
     const double low = std::isfinite(range_.low) ? range_.low : 0;
-    return readable(std::abs(value - low) < 0.005 * std::abs(peak_ - low) ? low : value, 3);
+    const double height = std::max(peak_ - low, low - least_);
+    return readable(std::abs(value - low) < 0.005 * height ? low : value, 3);
   }
 
   [[nodiscard]] std::size_t last_above(double value) const {
