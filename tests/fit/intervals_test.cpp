@@ -6,6 +6,7 @@
 #include "base/parallel.hpp"
 #include "fit/draws.hpp"
 #include "fit/fitting.hpp"
+#include "fit/stored.hpp"
 #include "sections/fit/parts.hpp"
 
 namespace episteer::fit {
@@ -41,6 +42,13 @@ TEST(EarlyGrowth, GivesOnlyALowerLimitOfR0) {
   EXPECT_EQ(json["interval_method"], "profile");
   EXPECT_EQ(json["r0_interval"]["verdict"], "at least");
   EXPECT_TRUE(json["r0_interval"]["upper"].is_null());
+}
+
+TEST(EarlyGrowth, AStoredFitStillSaysSo) {
+  const Result stored = read_stored(test::project_file("tests/formats/1_joint_draws/open.json"));
+  EXPECT_EQ(stored.estimates[1].verdict, Verdict::at_most);
+  EXPECT_THAT(caveat(stored).value(), HasSubstr("does not determine beta, gamma and R0"));
+  EXPECT_FALSE(caveat(read_stored(test::project_file("tests/formats/1/fit.json"))));
 }
 
 TEST(EarlyGrowth, IntervalsCoverTheTruthUnderEveryLoss) {
@@ -151,6 +159,17 @@ TEST(Profile, AllowsForTheNoiseOfEachSeries) {
   for (const Estimate& estimate : result.estimates) {
     EXPECT_NEAR((estimate.interval.upper - estimate.value) / estimate.standard_error, 1.984, 0.02);
   }
+}
+
+TEST(Profile, AllowsForUnevenScatter) {
+  // With noise of deviation t, the slope has the variance Σ t⁴ / (Σ t²)², which is about 1.8 / n.
+  constexpr int count = 400;
+  Vector values = with_normal_noise(Vector(count, 2), 1, Random(1));
+  for (int row = 0; row < count; ++row) values[row] *= row + 1;
+  const Result result =
+      fit_to(line_model, daily_csv({values}), "estimate = ['b']\nseries.y = 'b * t'");
+  const auto [lower, upper] = result.estimates[0].interval;
+  EXPECT_NEAR((upper - lower) / (2 * 1.966 * std::sqrt(1.8 / count)), 1, 0.12);
 }
 
 TEST(FarGuess, DoesNotMatter) {
