@@ -84,8 +84,12 @@ const control::Result* known_optimum(const model::Model& model,
   if (compared == nullptr || has("control", "strategy") || has("control", "method") ||
       has("control", "derive") || has("compare", "hold") || has("compare", "from"))
     return nullptr;
-  const control::Result& largest = compared->solved.back().result;
-  return largest.free.size() == model.controls.size() ? &largest : nullptr;
+  // A failure would only take as long again.
+  for (const auto* strategies : {&compared->solved, &compared->left_out}) {
+    if (!strategies->empty() && strategies->back().result.free.size() == model.controls.size())
+      return &strategies->back().result;
+  }
+  return nullptr;
 }
 
 Outcome study_optimum(const model::Model& model, const Settings& settings,

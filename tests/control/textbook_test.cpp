@@ -126,6 +126,16 @@ TEST(Peaks, CostWhatTheSameCeilingCosts) {
   EXPECT_NEAR(capped.constraints[0].shadow_price, 1, 1e-2);
 }
 
+TEST(Peaks, AreFoundBetweenTheSamplesOfALongHold) {
+  // The cost is so slight that the control stays at its bound, where R0 is 1.8.
+  const model::Model model = epidemic(R"-(
+    controls.u = { range = [0, 0.4], cost = "u^2" }
+    objective.final = "peak(I)")-")
+                                 .with(std::array{Entry::of("days", 5000)});
+  const Result result = optimum(model, {.hold = 5000});
+  EXPECT_NEAR(result.peaks.at(0).value, 1e6 * (1 - (1 + std::log(1.8 * 0.9999)) / 1.8), 1);
+}
+
 TEST(Peaks, ThatLeaveRoomBelowThemHaveManyOptima) {
   const Result result = optimum(epidemic("controls.u.range = [0, 1]\nobjective.final = 'peak(I)'"));
   EXPECT_NEAR(result.objective, 100, 1e-3);

@@ -81,7 +81,8 @@ class Deriver {
   Derivation derive(std::span<const std::size_t> free) {
     Formula objective = integral(formula(running_), model_.policy_start);
     if (final_ != expr::zero)
-      objective += Formula::sign("+") + formula(graph_(final_).apply(Op::final_value));
+      objective = (running_ == expr::zero ? Formula() : objective + Formula::sign("+")) +
+                  formula(graph_(final_).apply(Op::final_value));
     result_.objective = Formula::words("minimise ") + objective;
     result_.hamiltonian = equation(script_h, formula(hamiltonian()));
     Progress progress("Deriving the adjoint equations", costates_.size());

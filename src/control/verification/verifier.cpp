@@ -42,6 +42,17 @@ Vector check_times(const Vector& samples) {
   return times;
 }
 
+/// The indices of those of `check_times(edges)` that lie at one of the samples.
+std::vector<std::size_t> points_at(const Vector& samples, const Vector& edges) {
+  std::vector<std::size_t> points;
+  for (std::size_t k = 0; k < edges.size(); ++k) {
+    if (!std::ranges::binary_search(samples, edges[k])) continue;
+    if (k > 0) points.push_back(k * points_per_cell - 1);
+    if (k + 1 < edges.size()) points.push_back(k * points_per_cell);
+  }
+  return points;
+}
+
 void add_overshoots(const Vector& times, const Vector& excesses,
                     std::vector<Overshoot>& overshoots) {
   for (auto first = excesses.begin(); first != excesses.end(); first += points_per_cell) {
@@ -130,8 +141,9 @@ Verification ControlVerifier::run(const Mesh& mesh, const Matrix& controls) cons
 }
 
 void ControlVerifier::check_constraints(const Mesh& mesh, Verification& verified) const {
-  const Vector times = check_times(solve::refined_if_coarse(
-      verified.solution.trajectory(), model_.compartments.size(), mesh.samples));
+  const Vector edges = solve::refined_if_coarse(verified.solution.trajectory(),
+                                                model_.compartments.size(), mesh.samples);
+  const Vector times = check_times(edges);
   const Matrix values = verified.solution.outputs(times).values;
   Vector on_path(times.size(), -INFINITY);
   for (std::size_t i = 0; i < model_.constraints.size(); ++i) {
@@ -158,13 +170,14 @@ void ControlVerifier::check_constraints(const Mesh& mesh, Verification& verified
                                     .binding = excess(worst) > -10 * feasibility_tolerance,
                                     .equality = constraint.equality});
   }
-  check_peaks(values, on_path, verified);
+  if (!problem_.peaks.empty())
+    check_peaks(values, points_at(mesh.samples, edges), on_path, verified);
   add_overshoots(times, on_path, verified.overshoots);
 }
 
-/// The optimiser sees a peak only at the samples, which are the first and last points of the cells.
-void ControlVerifier::check_peaks(const Matrix& values, Vector& on_path,
-                                  Verification& verified) const {
+/// The optimiser sees a peak only at the samples, which are the rows `sampled`.
+void ControlVerifier::check_peaks(const Matrix& values, std::span<const std::size_t> sampled,
+                                  Vector& on_path, Verification& verified) const {
   for (std::size_t p = 0; p < problem_.peaks.size(); ++p) {
     const std::size_t column = first_constraint + 2 * (model_.constraints.size() + p);
     verified.peaks.push_back(
@@ -172,8 +185,7 @@ void ControlVerifier::check_peaks(const Matrix& values, Vector& on_path,
     const Vector path = values.column(column);
     const double size = linalg::max_abs(path);
     double seen = -HUGE_VAL;
-    for (std::size_t k = 0; k < path.size(); k += points_per_cell)
-      seen = std::max({seen, path[k], path[k + points_per_cell - 1]});
+    for (const std::size_t k : sampled) seen = std::max(seen, path[k]);
     for (std::size_t k = 0; k < path.size() && size > 0; ++k) {
       on_path[k] = std::max(on_path[k], (path[k] - seen) / size);
       verified.peak_excess = std::max(verified.peak_excess, (path[k] - seen) / size);

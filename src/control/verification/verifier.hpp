@@ -54,7 +54,8 @@ class ControlVerifier {
   [[nodiscard]] solve::InputSignal all_controls(const Mesh& mesh, const solve::InputSignal& driven,
                                                 const solve::Solution& solution) const;
   void check_constraints(const Mesh& mesh, Verification& verified) const;
-  void check_peaks(const Matrix& values, Vector& on_path, Verification& verified) const;
+  void check_peaks(const Matrix& values, std::span<const std::size_t> sampled, Vector& on_path,
+                   Verification& verified) const;
 
   const model::Model& model_;
   const Problem& problem_;
