@@ -12,6 +12,7 @@
 #include "commands/shared.hpp"
 #include "fit/limits.hpp"
 #include "fit/restore.hpp"
+#include "model/read/arrays.hpp"
 #include "sections/fit/fit_section.hpp"
 
 namespace episteer::commands {
@@ -71,7 +72,10 @@ std::vector<model::Entry> rivals_of(const Settings& settings, const fit::Options
   if (rivals.size() >= fit::limits::rivals)
     reject(rivals.back().place,
            fmt::format("at most {} models can be compared", fit::limits::rivals));
-  for (const model::Entry& rival : rivals) std::ignore = rival.as_text();
+  for (const model::Entry& rival : rivals) {
+    if (model::names_a_table(rival.as_text()))
+      reject(rival.text + " is a table, and not a rival model", "give the data with --data");
+  }
   return rivals;
 }
 

@@ -77,6 +77,18 @@ TEST(Request, CarriesItsOwnFilesAsTextOrBytes) {
   EXPECT_THAT(table["text"].get<std::string>(), testing::EndsWith(",é\n1,2\n2,3\n"));
 }
 
+TEST(Request, ComparesRivalsAmongItsFiles) {
+  std::string linear = decay;
+  linear.replace(linear.find("-k * x"), 6, "-k");
+  const json reply = ask({{"command", "fit"},
+                          {"model", linear},
+                          {"files", {{"d.csv", halvings}, {"decay.toml", decay}}},
+                          {"options", {{"rivals", {"decay.toml"}}}}});
+  const json& rival = reply.at("result").at("models").at(1);
+  EXPECT_EQ(rival["model"], "decay.toml");
+  EXPECT_NEAR(rival["weight"], 1, 1e-6);
+}
+
 TEST(Request, SeesNothingOfTheMachine) {
   const test::Folder folder;
   const std::string path = folder.write("d.csv", halvings);

@@ -88,6 +88,7 @@ TEST_F(FitCommand, ComparesRivalsThatAreGivenOrNamedInTheFile) {
   EXPECT_EQ(json("fit sub/both.toml")["models"][1]["aic"], models[1]["aic"]);
   EXPECT_THAT(run("fit m.toml sub/steady.toml --plot r.svg").out, HasSubstr("the data favour m,"));
   EXPECT_THAT(folder_.read("r.svg"), HasSubstr("steady"));
+  EXPECT_THAT(run("fit m.toml cases.csv").err, HasSubstr("--data"));
 }
 
 TEST_F(FitCommand, AStoredFitKeepsItsSectionsInAStudy) {
@@ -116,6 +117,12 @@ TEST_F(FitCommand, ReadsAPipe) {
   const test::Outcome outcome =
       test::shell("cat cases.csv | episteer fit m.toml --data /dev/stdin", folder_);
   EXPECT_THAT(outcome.out, HasSubstr("11 rows")) << outcome.err;
+
+  std::string text = folder_.read("m.toml");
+  folder_.write("two.toml", text.replace(text.rfind(" }"), 2,
+                                         ", z = { column = 'Ill', model = 'I', to = 3 } }"));
+  EXPECT_THAT(test::shell("cat cases.csv | episteer fit two.toml --data /dev/stdin", folder_).out,
+              HasSubstr("15 observations"));
 }
 
 TEST_F(FitCommand, AFitThatDoesNotConvergeIsNoAnswer) {

@@ -17,20 +17,6 @@ namespace {
 
 using expr::Node;
 
-table::Input require_data(const Settings& settings, const Source& source) {
-  if (!source.data) {
-    reject(settings.place, "this fit names no data", "add data = \"cases.csv\", or give --data");
-  }
-  if (const auto open = locate_data(settings, source)) return open();
-  std::string hint = "check the path";
-  if (!source.data_from_options) {
-    hint = "put it beside the model file or in the working folder";
-    if (!source.has_own_file) hint += ", or give its path with --data";
-    if (!source.publisher.empty()) hint = fmt::format("get it from {}; {}", source.publisher, hint);
-  }
-  reject(source.data->place, "cannot find the data file " + source.data->text, hint);
-}
-
 /// A key that comes from the fit does not apply to another file that lacks its column.
 table::SeriesOptions reading_for(const table::Input& input, const Source& source,
                                  std::vector<std::string>& notes) {
@@ -118,8 +104,21 @@ class Arithmetic {
 
 }  // namespace
 
-Columns read_columns(const Settings& settings, const Source& source) {
-  const table::Input input = require_data(settings, source);
+table::Input require_data(const Settings& settings, const Source& source) {
+  if (!source.data) {
+    reject(settings.place, "this fit names no data", "add data = \"cases.csv\", or give --data");
+  }
+  if (const auto open = locate_data(settings, source)) return open();
+  std::string hint = "check the path";
+  if (!source.data_from_options) {
+    hint = "put it beside the model file or in the working folder";
+    if (!source.has_own_file) hint += ", or give its path with --data";
+    if (!source.publisher.empty()) hint = fmt::format("get it from {}; {}", source.publisher, hint);
+  }
+  reject(source.data->place, "cannot find the data file " + source.data->text, hint);
+}
+
+Columns read_columns(const Settings& settings, const Source& source, const table::Input& input) {
   std::vector<std::string> notes;
   table::SeriesOptions reading = reading_for(input, source, notes);
   Arithmetic arithmetic(input.name, table::column_names(input, reading));

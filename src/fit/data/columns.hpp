@@ -11,6 +11,9 @@ struct Columns {
   std::vector<Vector> weights;  ///< For each series, row by row.
 };
 
-Columns read_columns(const Settings& settings, const Source& source);
+/// Rejects a file that is not at hand.
+table::Input require_data(const Settings& settings, const Source& source);
+
+Columns read_columns(const Settings& settings, const Source& source, const table::Input& input);
 
 }  // namespace episteer::fit

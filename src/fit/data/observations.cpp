@@ -1,6 +1,7 @@
 #include "fit/data/observations.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include <fmt/format.h>
 
@@ -27,12 +28,12 @@ bool uses(const model::Model& model, const Entry& expression, bool (*is_wanted)(
 /// Picks the cells of one source that the fit can use, and keeps count of the others.
 class Selection {
  public:
-  Selection(const Settings& settings, const Source& source)
+  Selection(const Settings& settings, const Source& source, const table::Input& input)
       : settings_(settings),
         source_(source),
         series_(mapped(source.series, [&](std::size_t k) { return settings.series[k]; })),
         axis_(settings.model.axis),
-        columns_(read_columns(settings, source)),
+        columns_(read_columns(settings, source, input)),
         rows_(row_times(settings, source.reading, columns_)),
         dates_(times_of(rows_.counts)),
         times_(dates_),
@@ -340,9 +341,15 @@ Timeline going_on(double from, const Period& spacing, double last, double span,
 }  // namespace
 
 Observations read_observations(const Settings& settings) {
-  if (settings.sources.size() == 1) return Selection(settings, settings.sources.front()).select();
-  const auto select = [&](const Source& source) { return Selection(settings, source).select(); };
-  return combined(mapped(settings.sources, select), mapped(settings.series, &SeriesSetting::name));
+  std::map<std::string, table::Input> opened;  // A pipe can be read only once.
+  std::vector<Observations> parts;
+  for (const Source& source : settings.sources) {
+    const std::string name = source.data ? source.data->as_text() : "";
+    if (!opened.contains(name)) opened[name] = require_data(settings, source);
+    parts.push_back(Selection(settings, source, opened[name]).select());
+  }
+  if (parts.size() == 1) return std::move(parts.front());
+  return combined(parts, mapped(settings.series, &SeriesSetting::name));
 }
 
 Vector Observations::column(std::size_t series, double DataPoint::*field) const {

@@ -111,28 +111,43 @@ void check_size(const SourceLocation& place, std::size_t observations, std::size
   }
 }
 
+/// How many of the unknowns move each series, at the guess.
+std::vector<std::size_t> unknowns_behind(const Predictor& predictor, const Unknowns& unknowns,
+                                         const Observations& data) {
+  const auto samples = predictor.with_gradients(unknowns.guess(), data.timeline, Accuracy::rough);
+  std::vector<std::size_t> counts(data.names.size(), unknowns.size());
+  for (std::size_t k = 0; samples && k < counts.size(); ++k) {
+    for (const Matrix& gradient : samples->gradients) {
+      if (linalg::max_abs(gradient.column(k)) == 0) --counts[k];
+    }
+  }
+  return counts;
+}
+
 /// Among different losses, a series under squares that the estimates could meet exactly would make
 /// the likelihood infinite. Its weights must then give its variance.
-std::vector<std::size_t> with_known_variance(const Settings& settings, std::size_t estimates,
-                                             Observations& data) {
+Likelihood likelihood_of(const Settings& settings, const Predictor& predictor,
+                         const Unknowns& unknowns, Observations& data) {
+  const std::vector<Loss> losses = mapped(settings.series, &SeriesSetting::loss);
+  if (common_loss(losses) != Loss::mixed) return {losses, data.points};
+  const std::vector<std::size_t> estimates = unknowns_behind(predictor, unknowns, data);
   std::vector<std::size_t> known;
-  if (common_loss(mapped(settings.series, &SeriesSetting::loss)) != Loss::mixed) return known;
-  for (std::size_t k = 0; k < settings.series.size(); ++k) {
+  for (std::size_t k = 0; k < losses.size(); ++k) {
     const SeriesSetting& series = settings.series[k];
     const std::size_t count = std::ranges::count(data.points, k, &DataPoint::series);
-    if (!is_squares(series.loss) || count > estimates) continue;
+    if (!is_squares(series.loss) || count > estimates[k]) continue;
     const std::string cause =
-        fmt::format("'{}' has {}, too few to tell its noise beside {}", series.name,
-                    counted(count, "value"), counted(estimates, "estimate"));
+        fmt::format("'{}' has {} and depends on {}, so its noise cannot be estimated", series.name,
+                    counted(count, "value"), counted(estimates[k], "estimate"));
     if (!series.weight) {
       reject(series.place, cause,
              "give it a weight of 1 / variance, such as weight = \"1 / [sd]^2\", or a loss for "
              "counts");
     }
-    add_once(data.notes, cause + ", so the variance of each is taken as 1 / weight.");
+    add_once(data.notes, cause + ". The variance of each value is taken as 1 / weight.");
     known.push_back(k);
   }
-  return known;
+  return {losses, data.points, known};
 }
 
 }  // namespace
@@ -210,9 +225,8 @@ Problem make_problem(const Settings& settings, Observations observations) {
            "estimate its initial values instead");
   }
   check_size(settings.place, observations.points.size(), unknowns.size());
-  Likelihood likelihood(mapped(settings.series, &SeriesSetting::loss), observations.points,
-                        with_known_variance(settings, unknowns.size(), observations));
   Predictor predictor(model, settings.series, unknowns, observations);
+  Likelihood likelihood = likelihood_of(settings, predictor, unknowns, observations);
   return {std::move(model),    std::move(changes),    std::move(observations),
           std::move(unknowns), std::move(likelihood), std::move(predictor)};
 }

@@ -77,13 +77,13 @@ std::string reproduction(const fit::Result& result) {
 }
 
 std::string separate_r0_finding(const std::vector<fit::DerivedValue>& parts) {
-  constexpr std::size_t most_listed = 6;
+  constexpr std::size_t most_named_r0s = 6;
   const auto text = [](const fit::DerivedValue& part) {
     const bool is_open = part.verdict != fit::Verdict::determined;
     return fmt::format("{} = {}{}", part.name, readable(part.value),
                        is_open ? " (not determined)" : "");
   };
-  if (parts.size() <= most_listed)
+  if (parts.size() <= most_named_r0s)
     return fmt::format(" R0 is the largest of {}.", list_in_words(mapped(parts, text)));
   const auto [least, most] = std::ranges::minmax(parts, {}, &fit::DerivedValue::value);
   return fmt::format(" R0 is the largest of {} separate ones, from {} to {}.", parts.size(),
