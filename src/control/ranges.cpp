@@ -7,6 +7,8 @@
 
 #include "base/text.hpp"
 #include "control/problem.hpp"
+#include "control/verification/strategy_simulation.hpp"
+#include "expr/term.hpp"
 
 namespace episteer::control {
 namespace {
@@ -17,6 +19,7 @@ constexpr double widening = 10, narrowing = 30;
 constexpr double near_bound = 0.9, little_used = 0.05;  ///< As shares of the radius.
 /// J has reached its limit once a wider range changes it by less than this share.
 constexpr double settled_change = 1e-3;
+constexpr double least_start = 0.01;  ///< The optimiser's starts use this much of a range at least.
 constexpr double divergence = 1e6;  ///< A J that falls by this factor in one widening has no floor.
 
 /// The values of a control's range that lie within `radius` of `centre`.
@@ -65,6 +68,7 @@ class RangeSearch {
   }
 
   Result run(const ModelSolver& solve) {
+    if (options_.method == Method::newton && model_.features().is_ode()) add_modest_guess(solve);
     std::optional<Result> unbounded;  // What to say if no wider range can be solved.
     while (true) {
       Result result;
@@ -90,6 +94,54 @@ class RangeSearch {
   }
 
  private:
+  /// If a hundredth of the ranges does all that they can do, such as to vaccinate everyone, then
+  /// all starts lie on a plateau of J. The optimum within narrower ranges is then a further start.
+  void add_modest_guess(const ModelSolver& solve) {
+    if (ranges_.empty() || options_.coarse) return;
+    const std::vector<WorkingRange> wide = ranges_;
+    try {
+      const double share = unsaturated_share();
+      for (WorkingRange& each : ranges_) each.radius *= share;
+      if (share < 1) options_.guesses.insert(options_.guesses.begin(), attempt(solve).controls);
+    } catch (const ComputeError&) {
+      // The ranges as they are may still do.
+    }
+    ranges_ = wide;
+  }
+
+  /// A share of the radii, a hundredth of which does not yet give the J that half of it gives.
+  [[nodiscard]] double unsaturated_share() const {
+    expr::Graph graph = model_.graph;
+    const Node running = graph(model_.burden.value_or(expr::zero)) +
+                         graph.sum(expr::nodes_of(model_.controls, &model::Control::cost));
+    const Nodes objective{graph(running).apply(expr::Op::cumulative) + model_.final_cost};
+    std::vector<std::size_t> driven;
+    for (const WorkingRange& each : ranges_) driven.push_back(each.control);
+    const StrategySimulation setup = driven_simulation(model_, graph, objective, driven);
+    const solve::Simulator simulator(setup.model, setup.model.graph, setup.request);
+    const auto objective_at = [&](double share) {
+      solve::RunOptions run{
+          .end = model_.duration, .rtol = 1e-4, .forcing = {{0}, Matrix(1, driven.size())}};
+      for (std::size_t j = 0; j < driven.size(); ++j) {
+        const auto& [control, whole, centre, radius] = ranges_[j];
+        const double step =
+            whole.high - centre >= centre - whole.low ? share * radius : -share * radius;
+        run.forcing.values(0, j) = std::clamp(centre + step, whole.low, whole.high);
+      }
+      return simulator.run(run).outputs({&run.end, 1}).values(0, 0);
+    };
+    const double off = objective_at(0);
+    double share = 1;
+    for (int narrowed = 0; narrowed < most_narrowings; ++narrowed, share *= least_start) {
+      const double slight = objective_at(least_start * share);
+      const auto is_as_slight = [&](double part) {
+        return std::abs(objective_at(part * share) - slight) < 0.02 * std::abs(slight);
+      };
+      if (!(slight < off - 0.1 * std::abs(off) && is_as_slight(0.5) && is_as_slight(0.1))) break;
+    }
+    return share;
+  }
+
   Result attempt(const ModelSolver& solve) {
     std::optional<model::Model> bounded;
     for (const WorkingRange& each : ranges_) {

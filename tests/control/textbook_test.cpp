@@ -203,6 +203,20 @@ TEST(InfiniteRanges, MayLeaveNoOptimum) {
   EXPECT_NEAR(jump.objective, 0.75, 1e-3);
 }
 
+TEST(WideRanges, DoNotStrandTheStartsWhereEveryoneIsVaccinated) {
+  const auto within = [](double most) {
+    return optimum(model::parse(fmt::format(R"(
+      days = 200
+      compartments = {{ S = 999900, I = 100 }}
+      equations = {{ S = "-3e-7 * S * I - u * S", I = "3e-7 * S * I - 0.1 * I" }}
+      controls.u = {{ range = [0, {}], cost = "2 * u * S" }}
+      objective.burden = "I")",
+                                            most)))
+        .objective;
+  };
+  EXPECT_LT(within(100), within(0.5));
+}
+
 TEST(FreeEnd, HasAHamiltonianOfZero) {
   const Result result = optimum(stored("vaccination_time"));
   EXPECT_EQ(result.controls.times.back(), result.end);
