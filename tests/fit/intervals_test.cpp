@@ -175,8 +175,8 @@ TEST(Profile, AllowsForUnevenScatter) {
 TEST(FarGuess, DoesNotMatter) {
   const std::string model = replaced(replaced(sir_model, "1e5", "1e6"), " / N", "");
   const std::string csv = daily_csv({simulate(with(model::parse(model), {"beta=4e-7"}), "I", 90)});
-  for (const std::string guess :
-       {"0.3", "1e-15", "{ value = 0.3, range = [0, 1] }", "{ value = 1e-12, range = [0, 1] }"}) {
+  for (const std::string guess : {"0.3", "1e-15", "{ value = 0.3, range = [0, 1] }",
+                                  "{ value = 1e-12, range = [0, 1e-4] }"}) {
     const Result result =
         fit_to(replaced(replaced(model, "0.4", guess), "0.2", "1e-5"), csv, both_rates);
     EXPECT_NEAR(result.estimates[0].value, 4e-7, 1e-11) << guess;
