@@ -56,5 +56,12 @@ TEST(TableLimits, ReadingStopsAtTheCallersLimitOfValues) {
   EXPECT_EQ(rows("t,x\n1,5\n2,\n3,NA\n4,6\n", {.most_rows = 2}), "1,5|2,|3,|4,6");
 }
 
+TEST(TableLimits, RowsThatAreMergedCountOnceAgainstThatLimit) {
+  EXPECT_EQ(rows("t,x\n1,5\n2,1\n1,2\n2,6\n", {.sum = true, .most_rows = 2}), "1,7|2,7");
+  EXPECT_THAT(
+      test::input_error([] { rows("t,x\n3,5\n2,1\n1,2\n", {.sum = true, .most_rows = 2}); }),
+      HasSubstr("more than 2 different times"));
+}
+
 }  // namespace
 }  // namespace episteer::table

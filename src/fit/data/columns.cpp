@@ -137,9 +137,9 @@ Columns read_columns(const Settings& settings, const Source& source, const table
   for (const std::size_t k : source.series)
     weights.push_back(arithmetic.add_weight(settings.series[k].weight));
   reading.columns = arithmetic.needed();
-  // Unless rows are merged or a span is chosen, few are left out, so a file that is far too long
+  // Unless a span is chosen, few times are left out, so a file that is far too long
   // need not be read to its end.
-  if (!reading.sum && !reading.count && std::isinf(source.from) && std::isinf(source.to))
+  if (std::isinf(source.from) && std::isinf(source.to))
     reading.most_rows = (limits::observations + limits::observations / 10) / values.size();
 
   Columns columns{input.name, table::read_series(input, reading)};

@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <climits>
 #include <map>
 
 #include <fmt/format.h>
 
+#include "table/cells/number.hpp"
 #include "table/cells/words.hpp"
 #include "table/cells/written_date.hpp"
 #include "table/layout/layout.hpp"
@@ -65,6 +67,40 @@ void add_time(File& file, TimeCells& time, const Row& row, const TimeColumns& co
   if (columns.month) add_coarse_part(file, *time.months, row, *columns.month, !cell.text.empty());
 }
 
+/// Stops the reading of a table that has too many times. Where rows are merged, only a whole number
+/// beyond all the earlier ones is sure to be a further time.
+class TimeLimit {
+ public:
+  TimeLimit(File& file, const SeriesOptions& options)
+      : file_(file), most_(options.most_rows), merges_(options.sum || options.count) {}
+
+  void add(std::string_view time) {
+    if ((merges_ && !is_new(time)) || ++count_ <= most_) return;
+    std::string hint = fewer_rows_hint(file_);
+    if (!merges_)
+      hint += "; or add up the rows of each time with " + file_.format().option("sum", "");
+    file_.reject(fmt::format("it has more than {} {}, which are too many for this use", most_,
+                             merges_ ? "different times" : "rows of values"),
+                 hint);
+  }
+
+ private:
+  bool is_new(std::string_view time) {
+    const std::optional<int> number = whole_number(time);
+    if (!number || (*number >= lowest_ && *number <= highest_)) return false;
+    lowest_ = std::min(lowest_, *number);
+    highest_ = std::max(highest_, *number);
+    return true;
+  }
+
+  File& file_;
+  std::size_t most_;
+  bool merges_;
+  std::size_t count_ = 0;
+  int lowest_ = INT_MAX;
+  int highest_ = INT_MIN;
+};
+
 /// One time a row.
 Selection select_down(File& file, const Header& header, const SeriesOptions& options) {
   const TimeColumns time = find_time_columns(file, header, options);
@@ -79,18 +115,13 @@ Selection select_down(File& file, const Header& header, const SeriesOptions& opt
   for (const std::size_t column : columns) selection.values.emplace_back(header.names[column]);
   if (options.count) selection.values.emplace_back(std::string(count_name));
   Budget budget = series_budget(file);
-  std::size_t full_rows = 0;
+  TimeLimit limit(file, options);
   for_each_row(file, header, options.where, [&](const Row& row) {
     const auto has_value = [&](std::size_t column) {
       return has_digit(unless_missing(file, row[column]).text);
     };
-    if (options.most_rows != SIZE_MAX && std::ranges::all_of(columns, has_value) &&
-        ++full_rows > options.most_rows) {
-      file.reject(fmt::format("it has more than {} rows of values, which are too many for this use",
-                              options.most_rows),
-                  fmt::format("{}; or add up the rows of each time with {}", fewer_rows_hint(file),
-                              file.format().option("sum", "")));
-    }
+    if (options.most_rows != SIZE_MAX && std::ranges::all_of(columns, has_value))
+      limit.add(row[time.finest].text);
     add_time(file, selection.time, row, time);
     if (time.year) budget.spend((*selection.time.years)[selection.time.cells.size() - 1]);
     if (time.month) budget.spend((*selection.time.months)[selection.time.cells.size() - 1]);
