@@ -43,9 +43,32 @@ int glyphs_in(std::string_view math) {
   return count;
 }
 
+/// Joins the terms of each short bracket, such as (a - b), so that no line ends inside it.
+std::vector<std::string> with_brackets_whole(const std::vector<std::string>& terms) {
+  constexpr int most_glyphs_added = 30;
+  const auto opened = [](const std::string& math) {
+    return std::ranges::count(math, '(') - std::ranges::count(math, ')');
+  };
+  std::vector<std::string> joined;
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    joined.push_back(terms[k]);
+    const auto open = opened(terms[k]);
+    std::string rest;
+    for (std::size_t last = k + 1; open > 0 && last < terms.size(); ++last) {
+      rest += terms[last];
+      if (glyphs_in(rest) > most_glyphs_added) break;
+      if (open + opened(rest) > 0) continue;
+      joined.back() += rest;
+      k = last;
+      break;
+    }
+  }
+  return joined;
+}
+
 std::vector<std::string> broken_lines(std::string_view math, int glyphs_to_a_line) {
   std::vector<std::string> lines(1);
-  for (const std::string& term : terms_of(math)) {
+  for (const std::string& term : with_brackets_whole(terms_of(math))) {
     const int used = glyphs_in(lines.back());
     if (used > 15 && used + glyphs_in(term) > glyphs_to_a_line) lines.emplace_back("\\qquad{}");
     lines.back() += term;

@@ -125,6 +125,11 @@ class Typesetter {
       add("−");
     } else if (text[0] == '*' && (is_operand(before) || before == ']') && is_operand(next)) {
       add("·");
+    } else if (keeps_names_ && before == ' ' && text.starts_with(U"* ")) {
+      add("·");
+    } else if (keeps_names_ && text[0] == '\'' && (in_quotes_ || before == ' ' || before == '(')) {
+      in_quotes_ = !in_quotes_;
+      add(in_quotes_ ? "‘" : "’");
     } else {
       add(to_utf8(text.substr(0, 1)));
     }
@@ -134,6 +139,7 @@ class Typesetter {
   Runs& runs_;
   const std::set<std::string>* symbols_;
   bool keeps_names_;
+  bool in_quotes_ = false;
 };
 
 /// Also leaves whole a short symbol at the end of a word, as in vaccinate_I_u.

@@ -44,15 +44,20 @@ int total_width(const std::vector<Column>& columns) {
 }
 
 /// The width below which a column would be hard to read.
-int least_width(const Column& column) {
-  constexpr int few_words = 24;
-  return std::min(few_words, std::max(widest(column.cells), widest(split(column.header, ' '))));
+int least_width(const Column& column, int narrowest_text) {
+  int least =
+      std::max(std::min(narrowest_text, widest(column.cells)), widest(split(column.header, ' ')));
+  for (const std::string& cell : column.cells) {
+    if (narrowest_text < few_words) least = std::max(least, widest(split(cell, ' ')));
+  }
+  return std::min(few_words, least);
 }
 
 /// Narrows the widest columns, as far as is needed and they allow.
-void squeeze(std::vector<Column>& columns, int width) {
+void squeeze(std::vector<Column>& columns, int width, int narrowest_text) {
   std::vector<int> least(columns.size());
-  std::ranges::transform(columns, least.begin(), least_width);
+  std::ranges::transform(columns, least.begin(),
+                         [&](const Column& each) { return least_width(each, narrowest_text); });
   for (int limit = width; limit > 0 && total_width(columns) > width; --limit) {
     for (std::size_t i = 0; i < columns.size(); ++i) {
       if (columns[i].width <= std::max(limit, least[i])) continue;
@@ -93,10 +98,10 @@ std::vector<Column> columns_of(const Table& table) {
   return columns;
 }
 
-std::vector<std::vector<Column>> fit_to_page(const Table& table, int width) {
+std::vector<std::vector<Column>> fit_to_page(const Table& table, int width, int narrowest_text) {
   std::vector<Column> columns = columns_of(table);
   if (columns.empty()) return {};
-  squeeze(columns, width);
+  squeeze(columns, width, narrowest_text);
   std::vector<std::vector<Column>> parts{{columns.front()}};
   for (std::size_t i = 1; i < columns.size(); ++i) {
     const bool fits = total_width(parts.back()) + column_gap + columns[i].width <= width;

@@ -21,10 +21,15 @@ struct Column {
 std::vector<Column> columns_of(const Table& table);
 
 constexpr int column_gap = 2;
+constexpr int few_words = 24;
+/// A paper would rather wrap its text this tightly than cut a table in two.
+constexpr int two_words = 14;
 
 /// Fits a table to a page this many characters wide: first by wrapping long text, then by cutting
-/// the table into parts that each repeat its first column.
-std::vector<std::vector<Column>> fit_to_page(const Table& table, int width);
+/// the table into parts that each repeat its first column. Text is wrapped to no less than
+/// `narrowest_text`, or its longest word.
+std::vector<std::vector<Column>> fit_to_page(const Table& table, int width,
+                                             int narrowest_text = few_words);
 
 Table as_table(const Facts& facts);
 

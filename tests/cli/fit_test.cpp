@@ -240,5 +240,29 @@ TEST(FormatOne, ANewFitKeepsTheEstimatesAndKeysAndDocumentsAllOfItsOwn) {
   }
 }
 
+TEST(Fit, SaysOnceWhatHoldsOfEverySeries) {
+  const test::Folder folder;
+  std::string rows = "day,a,b,c,d\n";
+  for (int day = 0; day <= 12; ++day) {
+    const std::string count = "," + std::to_string(20 + day % 3);
+    rows += std::to_string(day) + count + count + count + count + "\n";
+  }
+  folder.write("d.csv", rows);
+  folder.write("m.toml", R"toml(days = 20
+compartments = { X = 0 }
+parameters = { rate = 10 }
+flows = { arrival = "-> X : rate" }
+[fit]
+data = "d.csv"
+loss = "poisson"
+estimate = ["rate"]
+series = { a = "new(arrival)", b = "new(arrival)", c = "new(arrival)", d = "new(arrival)" }
+)toml");
+  const test::Outcome fit = test::run("fit m.toml --forecast 2 --backtest 2 --starts 1", folder);
+  ASSERT_EQ(fit.status, 0) << fit.err;
+  EXPECT_THAT(fit.out, HasSubstr("Left out 1 value of each series"));
+  EXPECT_THAT(fit.out, testing::ContainsRegex("held[ \n]+100%[ \n]+to[ \n]+100%"));
+}
+
 }  // namespace
 }  // namespace episteer

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "base/text.hpp"
+#include "report/latex_text.hpp"
 #include "report/paper/manuscript.hpp"
 #include "report/paper/office_math.hpp"
 #include "report/paper/wording.hpp"
@@ -20,6 +22,8 @@ TEST(PaperWording, DropsAdviceAndKeepsTheStatement) {
       {"It is flat; try --starts 50.", "It is flat."},
       {"Counted: infection (`new_infections` overrides f(x)). So.", "Counted: infection. So."},
       {"The effect is mixed: write averted = \"a. b\" in [compare].", "The effect is mixed."},
+      {"They are confounded. Fix one, or add data.", "They are confounded."},
+      {"Use of nets is low.", "Use of nets is low."},
       {"Values at 3 points; the JSON has all.", "Values at 3 points."},
       {"S[old] lies in [0, 1] (day 3): a - b.", "S[old] lies in [0, 1] (day 3): a - b."}};
   for (const auto& [text, kept] : cases) EXPECT_EQ(without_usage_remarks(text), kept);
@@ -30,7 +34,89 @@ TEST(PaperWording, TakesASubjectFromACaption) {
   EXPECT_EQ(subject_of("Estimates, with 95% intervals."), "the estimates");
   EXPECT_EQ(subject_of("R0 at 2.5: more."), "R0 at 2.5");
   EXPECT_EQ(subject_of("Routh-Hurwitz conditions."), "Routh-Hurwitz conditions");
+  EXPECT_EQ(subject_of("Tornado diagram of J."), "the tornado diagram of J");
+  EXPECT_EQ(subject_of("Each series."), "each series");
   EXPECT_EQ(subject_of("A costate is a price."), "");
+}
+
+TEST(PaperWording, TellsAFormulaOfTheModelFromAKey) {
+  EXPECT_EQ(with_plain_formulas("`u = 1e-3`, `total(S[old])`, `draws = u`, `--set u=1`, `f(2)`",
+                                {"u", "S"}),
+            "u = 1e-3, total(S[old]), `draws = u`, `--set u=1`, `f(2)`");
+}
+
+TEST(PaperWording, KeepsANoteThatStandsWithoutItsAdvice) {
+  EXPECT_EQ(statement_in_note("Else R0 is 2. For that, write `x = 1`."), "Else R0 is 2.");
+  EXPECT_EQ(statement_in_note("Add --vary. That is slower."), "");
+}
+
+TEST(PaperWording, PutsTheDecisionInTheAbstract) {
+  const std::vector<std::string> findings{"Most is b.", "It depends.", "At 2, choose a: it is 3.",
+                                          "So a is likely the right choice. More."};
+  EXPECT_THAT(headlines_of(findings),
+              ElementsAre("Most is b.", findings[2], "So a is likely the right choice."));
+}
+
+TEST(Manuscript, ListsTablesInOneSentenceAndKeepsAWideOneWhole) {
+  const std::string words = "a few more words than fit here";
+  Section model{.title = "Model"};
+  model.add(Paragraph{"Of 'a b'."});
+  model.add(Table{.caption = "Rates", .header = {"x"}, .rows = {{1.0}}});
+  model.add(Table{.caption = "Costs", .header = {"x"}, .rows = {{1.0}}});
+  model.add(Table{.caption = "Words", .rows = {{words, words, words, words, words, words}}});
+  const Document report{"Title", "", {model, {.title = "This run"}}};
+  const std::string latex = to_latex(edit(report, {}), {});
+  EXPECT_THAT(latex, HasSubstr("Of `a b'. Table~\\ref{tab:1} gives the rates, Table~\\ref{tab:2} "
+                               "the costs and Table~\\ref{tab:3} the words."));
+  EXPECT_EQ(latex.find("\\begin{tabular}", latex.find("label{tab:3}")),
+            latex.rfind("\\begin{tabular}"));
+}
+
+TEST(Manuscript, EndsNoLineOfAnEquationInsideAShortBracket) {
+  Formula sum = Formula::name("x");
+  for (int k = 0; k < 40; ++k) {
+    sum += Formula::sign("+") +
+           bracketed(Formula::name("a") + Formula::sign("-") + Formula::name("b"));
+  }
+  const std::vector<std::string> lines = split(latex_formulas({&sum, 1}, 1), '\n');
+  EXPECT_GT(lines.size(), 5);
+  for (const std::string& line : lines)
+    EXPECT_EQ(std::ranges::count(line, '('), std::ranges::count(line, ')')) << line;
+}
+
+TEST(PaperOfADecision, StatesWhatWasRunAndWhatWasChosen) {
+  const test::Folder folder;
+  folder.write("d.csv", "day,cases\n7,61\n14,148\n21,425\n28,980\n35,2710\n");
+  folder.write("m.toml", R"toml(infected = ["E", "I"]
+days = 100
+compartments = { S = 1e6, E = 0, I = 20 }
+parameters = { beta = 0.4, c1 = 2e6 }
+objective = { burden = "20 * I" }
+controls = { u = { range = [0, 0.6], cost = "c1 * u^2" } }
+control = { from = "data_end" }
+strategies = { steady = { u = 0.25 } }
+compare = { effects = { cases = "infection" }, willingness_to_pay = 100, vary = "fitted", samples = 20 }
+sensitivity = { samples = 30 }
+[flows]
+infection = "S -> E : (1 - u) * beta * S * I / 1e6"
+onset = "E -> I : E / 2"
+recovery = "I -> : I / 5"
+[fit]
+data = "d.csv"
+loss = "poisson"
+estimate = ["beta", "I"]
+series = { cases = "new(onset)" }
+)toml");
+  const test::Outcome study = test::run("study m.toml -o out", folder);
+  ASSERT_EQ(study.status, 0) << study.err;
+  const std::string latex = test::shell("cat out/paper/paper.tex", folder).out;
+  EXPECT_THAT(latex.substr(0, latex.find("end{abstract}")), HasSubstr("the right choice"));
+  for (const char* words : {"and $I$(0) from 5 observations", "Joint draws of the estimates",
+                            "The policy begins during the run, from the state", "has $u$ = 0.25",
+                            "cumulative(infection) as cases", "varies by", "$p_{1}$"}) {
+    EXPECT_THAT(latex, HasSubstr(words));
+  }
+  EXPECT_THAT(latex, Not(HasSubstr("texttt")));
 }
 
 TEST(OfficeMath, HasTheStructureOfTheFormula) {
@@ -84,12 +170,12 @@ about = 'Cases $ & <b>deaths</b>.'
 infected = ["I"]
 days = 60
 compartments = { S = 990, I = { value = 10, about = '#1 & "ill" ]]>' } }
-parameters = { beta = 0.4, gamma = 0.1 }
+parameters = { beta = 0.4, gamma = 0.1, mu = 4.49135e-5 }
 objective = { burden = "I" }
 controls = { u = { range = [0, 0.5], cost = "500 * u^2" } }
 [flows]
 infection = "S -> I : (1 - u) * beta * S * I / 1000"
-recovery = "I -> : gamma * I"
+recovery = "I -> : (gamma + mu) * I"
 )");
     ASSERT_EQ(test::run("study m.toml -o out", folder_).status, 0);
   }
@@ -129,7 +215,8 @@ TEST_F(PaperOfAStudy, OpensInLibreOfficeWithItsEquationsAndFigures) {
   ASSERT_EQ(in_paper("soffice " + profile + " --headless --convert-to pdf paper.docx").status, 0);
   const std::string text = in_paper("pdftotext paper.pdf -").out;
   expect_whole(text);
-  EXPECT_THAT(text, HasSubstr("λ"));  // Only the equations have a costate.
+  EXPECT_THAT(text, Not(HasSubstr("×1\n")));  // A number stays on one line of its cell.
+  EXPECT_THAT(text, HasSubstr("λ"));          // Only the equations have a costate.
   EXPECT_EQ(in_paper("pdfimages -list paper.pdf | grep -c image").out,
             in_paper("ls figures | wc -l").out);
 }

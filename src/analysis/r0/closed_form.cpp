@@ -111,17 +111,13 @@ class Derivation {
   }
 
   void name_exit_rates() {
-    const bool k_is_taken = std::ranges::any_of(model_.names, [](const auto& entry) {
-      return entry.first.starts_with("k1") || entry.first.starts_with("k_1");
-    });
     std::map<Node, Node> names;
     for (std::size_t i = 0; size_ > 1 && i < size_; ++i) {
       Node& rate = v_[i * size_ + i];
       if (expr::terms(graph_, rate).size() < 2) continue;
       if (expr::depends_on(graph_, rate, system_.states)) continue;
       if (!names.contains(rate)) {
-        const Node name =
-            label(fmt::format("{}_{}", k_is_taken ? 'q' : 'k', names.size() + 1), rate);
+        const Node name = label(fmt::format("{}_{}", free_letter("kqwh"), names.size() + 1), rate);
         form_.exit_rates.push_back(definition(names[rate] = name));
       }
       rate = names[rate];
@@ -205,6 +201,19 @@ class Derivation {
     }
   }
 
+  /// The first of the letters that the model does not number, as in c1 or c_2, which print alike.
+  [[nodiscard]] char free_letter(std::string_view letters) const {
+    for (const char letter : letters) {
+      const auto is_numbered = [&](const auto& entry) {
+        const std::string& name = entry.first;
+        return name.size() > 1 && name[0] == letter &&
+               name.find_first_not_of("_0123456789", 1) == std::string::npos;
+      };
+      if (std::ranges::none_of(model_.names, is_numbered)) return letter;
+    }
+    return letters.front();
+  }
+
   void derive_polynomial() {
     const std::vector<Indices> blocks = irreducible_blocks(point_.matrices.f - point_.matrices.v);
     const Indices block = std::ranges::max(blocks, {}, &Indices::size);
@@ -224,7 +233,7 @@ class Derivation {
     for (std::size_t k = 1; k <= n; ++k) {
       const Node value = simplify(graph_, coefficients[k]);
       if (!fits(value)) return;
-      const Node name = label(fmt::format("c_{}", k), value);
+      const Node name = label(fmt::format("{}_{}", free_letter("cpbgy"), k), value);
       polynomial = polynomial + graph_(name) * z.apply(Op::power, z.constant(double(n - k)));
       lines.push_back(definition(name));
     }

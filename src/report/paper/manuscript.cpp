@@ -23,15 +23,32 @@ bool holds(const std::vector<Block>& blocks) {
       blocks, [](const Block& each) { return std::holds_alternative<Wanted>(each); });
 }
 
-std::string as_paragraph(std::span<const std::string> sentences) {
-  return without_usage_remarks(join(sentences, " "));
+/// Turns "Table 1 gives a." into "Table 1 gives a and Table 2 b.", unless that would be hard to
+/// read.
+bool extend_list(std::vector<Phrase>& phrases, const Phrase& target, const std::string& subject) {
+  const auto is_simple = [](std::string_view text) {
+    return text.size() > 1 && text.find(',') == text.npos && text.find(" and ") == text.npos;
+  };
+  const std::size_t n = phrases.size();
+  if (n < 3 || phrases[n - 2].kind != target.kind) return false;
+  if (!is_simple(phrases[n - 1].text) || !is_simple(subject) || !subject.starts_with("the "))
+    return false;
+  if (phrases[n - 3].text == " and ") phrases[n - 3].text = ", ";
+  phrases[n - 1].text.pop_back();
+  phrases.insert(phrases.end(), {{.text = " and "}, target, {.text = " " + subject + "."}});
+  return true;
 }
 
 /// Sets the blocks of a report one after another, and numbers what a paper numbers.
 class Editor {
  public:
   /// The figures and tables are named as the files of `attachments` are.
-  explicit Editor(const Attachments& attachments) : attachments_(attachments) {}
+  Editor(const Attachments& attachments, const std::set<std::string>& symbols)
+      : attachments_(attachments), symbols_(symbols) {}
+
+  [[nodiscard]] std::string as_paragraph(std::span<const std::string> sentences) const {
+    return edited(join(sentences, " "));
+  }
 
   /// Returns the details that it left for an appendix. Derivations stay in the text.
   std::vector<const Details*> add(const Section& section) {
@@ -82,26 +99,28 @@ class Editor {
   }
 
  private:
+  [[nodiscard]] std::string edited(std::string_view text) const {
+    return without_usage_remarks(with_plain_formulas(text, symbols_));
+  }
+
   void add(const std::vector<Block>& blocks) {
     for (const Block& block : blocks) std::visit([this](const auto& each) { add(each); }, block);
   }
 
   void add(const Heading& heading) { add_title(heading.text, 2); }
-  void add(const Paragraph& paragraph) { add_text(without_usage_remarks(paragraph.text)); }
+  void add(const Paragraph& paragraph) { add_text(edited(paragraph.text)); }
   void add(const Code& /*code*/) {}
 
-  /// Warnings are gathered at the end. A note that gives advice is wholly about that.
+  /// Warnings are gathered at the end.
   void add(const Callout& callout) {
-    const bool is_statement = without_usage_remarks(callout.text) == callout.text;
-    if (callout.tone == Tone::note && is_statement && add_once(notes_, callout.text)) {
-      add_text(callout.text);
-    }
+    const std::string text = statement_in_note(with_plain_formulas(callout.text, symbols_));
+    if (callout.tone == Tone::note && add_once(notes_, text)) add_text(text);
   }
 
   void add(const Bullets& bullets) {
     Bullets kept;
     for (const std::string& item : bullets.items) {
-      if (std::string text = without_usage_remarks(item); !text.empty()) add_once(kept.items, text);
+      if (std::string text = edited(item); !text.empty()) add_once(kept.items, text);
     }
     if (kept.items.size() == 1) return add_text(kept.items[0]);
     if (!kept.items.empty()) elements_.emplace_back(std::move(kept));
@@ -137,7 +156,7 @@ class Editor {
     if (table.csv_only || table.rows.empty() || table.rows.size() > most_rows) return;
     ++tables_;
     NumberedTable numbered{std::to_string(tables_), tables_, table};
-    numbered.table.caption = without_usage_remarks(as_sentence(table.caption));
+    numbered.table.caption = edited(as_sentence(table.caption));
     if (const std::string path = attachments_.path(table); !path.empty()) {
       const std::size_t first = path.find('/') + 1;
       numbered.name = path.substr(first, path.rfind('.') - first);
@@ -147,8 +166,8 @@ class Editor {
   }
 
   void add(const Figure& figure) {
-    NumberedFigure numbered{attachments_.name(figure), ++figures_,
-                            without_usage_remarks(figure.caption), &figure.chart};
+    NumberedFigure numbered{attachments_.name(figure), ++figures_, edited(figure.caption),
+                            &figure.chart};
     mention({Kind::figure, numbered.name, numbered.number}, " shows ", numbered.caption);
     elements_.emplace_back(std::move(numbered));
   }
@@ -169,6 +188,7 @@ class Editor {
       prose = &std::get<Prose>(elements_.emplace_back(Prose{}));
     }
     const std::string subject = subject_of(caption);
+    if (extend_list(prose->phrases, target, subject)) return;
     const std::string space = prose->phrases.empty() ? "" : " ";
     prose->phrases.push_back({.text = space + (subject.empty() ? "See also " : "")});
     prose->phrases.push_back(target);
@@ -189,6 +209,7 @@ class Editor {
   }
 
   const Attachments& attachments_;
+  const std::set<std::string>& symbols_;
   Elements elements_;
   std::vector<const Details*> set_aside_;
   std::vector<std::string> notes_;
@@ -212,7 +233,7 @@ std::vector<const NumberedFigure*> Manuscript::figures() const {
 Manuscript edit(const Document& report, std::span<const MethodsParagraph> methods) {
   Manuscript manuscript{.title = report.title, .symbols = symbols_of(report)};
   const Attachments attachments(report);
-  Editor editor(attachments);
+  Editor editor(attachments, manuscript.symbols);
   std::vector<std::vector<const Details*>> details;
   std::vector<std::string> headlines;
   Bullets cautions;
@@ -220,7 +241,7 @@ Manuscript edit(const Document& report, std::span<const MethodsParagraph> method
   for (const Section& section : sections) {
     details.push_back(editor.add(section));
     if (details.size() == 1) editor.add_methods(methods, manuscript.references);
-    if (!section.findings.empty()) add_once(headlines, section.findings.front());
+    add_distinct(headlines, headlines_of(section.findings));
     for (const Callout& alert : alerts_of(section)) cautions.items.push_back(alert.text);
   }
   editor.add_list("Limitations", cautions);
@@ -229,7 +250,7 @@ Manuscript edit(const Document& report, std::span<const MethodsParagraph> method
     editor.add_appendix(sections[k].title, details[k]);
   }
   manuscript.appendix = editor.finish();
-  manuscript.abstract = as_paragraph(headlines);
+  manuscript.abstract = editor.as_paragraph(headlines);
   return manuscript;
 }
 

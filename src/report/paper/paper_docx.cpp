@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -203,11 +204,19 @@ class WordWriter {
   std::string write(const NumberedTable& numbered) {
     std::string xml = word_paragraph(
         "Caption", caption("Table", numbered.number, numbered.table.caption), "<w:keepNext/>");
-    for (const std::vector<Column>& part : fit_to_page(numbered.table, table_characters)) {
+    for (const std::vector<Column>& part :
+         fit_to_page(numbered.table, table_characters, two_words)) {
       std::vector<int> widths;
       for (const Column& column : part) {
-        widths.push_back(
-            (column.width + column_gap) * text_width_twips / (table_characters + column_gap) + 40);
+        // 1.5e-5 is set as 1.5×10⁻⁵, which is wider.
+        const auto is_power = [&](const std::string& cell) {
+          return std::cmp_greater_equal(cell.size() + 1, column.width) &&
+                 cell.find('e') != std::string::npos;
+        };
+        const int extra = column.is_numeric && std::ranges::any_of(column.cells, is_power) ? 2 : 0;
+        widths.push_back((column.width + extra + column_gap) * text_width_twips /
+                             (table_characters + column_gap) +
+                         40);
       }
       std::string rows = numbered.table.header.empty() ? "" : row(part, widths, {});
       for (std::size_t k = 0; k < numbered.table.rows.size(); ++k) rows += row(part, widths, k);

@@ -121,7 +121,7 @@ class PaperLatexWriter {
   std::string write(const NumberedTable& numbered) {
     const bool is_wide = fit_to_page(numbered.table, characters_across).size() > 1;
     const int across = is_wide ? small_characters_across : characters_across;
-    const auto parts = fit_to_page(numbered.table, across);
+    const auto parts = fit_to_page(numbered.table, across, is_wide ? two_words : few_words);
     std::size_t lines = 0;
     for (const std::vector<Column>& part : parts) lines += 3 + lines_in(part);
     const bool floats = lines <= most_floating_lines;

@@ -18,15 +18,26 @@ bool has_any(std::string_view text, std::initializer_list<std::string_view> mark
 bool names_table(std::string_view text) {
   for (std::size_t at = text.find(" ["); at != nowhere; at = text.find(" [", at + 1)) {
     const std::string_view inside = text.substr(at + 2, text.find(']', at) - at - 2);
-    const auto is_in_name = [](char c) { return is_ascii_letter(c) || c == '.' || c == '_'; };
-    if (inside.size() > 2 && std::ranges::all_of(inside, is_in_name)) return true;
+    const auto is_in_path = [](char c) { return is_ascii_letter(c) || c == '.' || c == '_'; };
+    if (inside.size() > 2 && std::ranges::all_of(inside, is_in_path)) return true;
   }
   return false;
 }
 
+bool is_any_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
+
+bool is_instruction(std::string_view clause) {
+  const std::size_t space = clause.find(' ');
+  return space != nowhere && !clause.substr(space).starts_with(" of ") &&
+         is_any_of(clause.substr(0, space),
+                   {"add", "ask", "check", "fix", "give", "try", "use", "widen", "write"});
+}
+
 bool is_usage_remark(std::string_view words) {
   const std::string text = " " + lower_case(words);
-  return names_table(text) ||
+  return names_table(text) || is_instruction(std::string_view(text).substr(1)) ||
          has_any(text,
                  {"`", "(...)", " was named", " --", "(--", "= \"", "= [", "= {", "= true", " json",
                   " the file", " model file", "episteer", " the csv", " tables/", " the manual"});
@@ -73,7 +84,58 @@ std::string statement_of(std::string_view sentence) {
   return kept;
 }
 
+bool is_in_name(char c) { return is_ascii_letter(c) || (c >= '0' && c <= '9') || c == '_'; }
+
+/// Whether it has a symbol, and each other name in it is a function or a group.
+bool is_formula(std::string_view code, const std::set<std::string>& symbols) {
+  if (has_any(code, {"--", "\"", "{", "= ["}) || code.starts_with('[')) return false;
+  bool has_symbol = false;
+  for (std::size_t first = 0, end = 0; first < code.size(); first = end + 1) {
+    for (end = first; end < code.size() && is_in_name(code[end]);) ++end;
+    const bool is_group = first > 0 && code[first - 1] == '[';
+    if (!is_ascii_letter(code[first]) || is_group || code.substr(end).starts_with('(')) continue;
+    if (!symbols.contains(std::string(code.substr(first, end - first)))) return false;
+    has_symbol = true;
+  }
+  return has_symbol;
+}
+
 }  // namespace
+
+std::string with_plain_formulas(std::string_view text, const std::set<std::string>& symbols) {
+  const std::vector<std::string> parts = split(text, '`');
+  if (parts.size() % 2 == 0) return std::string(text);
+  std::string plain;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    plain += k % 2 == 0 || is_formula(parts[k], symbols) ? parts[k] : '`' + parts[k] + '`';
+  }
+  return plain;
+}
+
+std::string statement_in_note(std::string_view note) {
+  // The rest of a note stands without these two kinds of sentence, and may lean on any other.
+  std::vector<std::string> kept;
+  for (const std::string_view sentence : cut_after(note, ".")) {
+    if (!sentence.starts_with("For that, ") && !has_any(sentence, {" was named"}))
+      kept.emplace_back(sentence);
+  }
+  const std::string rest = join(kept, " ");
+  return without_usage_remarks(rest) == rest ? rest : "";
+}
+
+std::vector<std::string> headlines_of(std::span<const std::string> findings) {
+  if (findings.empty()) return {};
+  std::vector<std::string> headlines{findings.front()};
+  for (const std::string_view mark :
+       {"is the largest of the numbers", "The fit gives R0", " is forecast at ", " backtest",
+        ", choose ", " the right choice"}) {
+    const auto found = std::ranges::find_if(
+        findings, [&](const std::string& finding) { return has_any(finding, {mark}); });
+    if (found != findings.end() && found != findings.begin())
+      headlines.emplace_back(cut_after(*found, ".").front());
+  }
+  return headlines;
+}
 
 std::string without_usage_remarks(std::string_view text) {
   const std::string whole = without_usage_asides(std::string(text));
@@ -100,7 +162,11 @@ std::string subject_of(std::string_view caption) {
                          std::ranges::all_of(word, is_ascii_letter) && word != "Sobol";
   if (!is_common) return subject;
   subject.replace(0, word.size(), lower_case(word));
-  return subject == lower_case(word) ? "the " + subject : subject;
+  const bool is_determined =
+      word == lower_case(word) ||
+      is_any_of(lower_case(word), {"all", "an", "each", "every", "how", "its", "one", "the",
+                                   "their", "what", "when", "where", "which", "who"});
+  return is_determined ? subject : "the " + subject;
 }
 
 }  // namespace episteer::report::paper

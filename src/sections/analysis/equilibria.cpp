@@ -129,11 +129,15 @@ void add_polynomial(report::Section& section, const std::vector<expr::Formula>& 
   if (lines.empty()) return;
   constexpr std::array conditions{"c1 > 0 and c2 > 0", "c1 > 0, c3 > 0 and c1 c2 > c3",
                                   "c1 > 0, c3 > 0, c4 > 0 and c1 c2 c3 > c3^2 + c1^2 c4"};
+  // The coefficients have another letter where the model has its own c1.
+  const char letter = lines[1].text.front();
+  std::string condition = conditions.at(lines.size() - 3);
+  std::ranges::replace(condition, 'c', letter);
   section.add(report::Paragraph{fmt::format(
       "At the disease-free state, the largest block of F - V has this characteristic equation. "
       "Its roots have negative real parts just when {}.",
-      conditions.at(lines.size() - 3))});
-  section.symbols.insert({"c1", "c2", "c3", "c4"});
+      condition)});
+  for (const char digit : {'1', '2', '3', '4'}) section.symbols.insert(std::string{letter, digit});
   section.add(report::Formulas{lines});
 }
 

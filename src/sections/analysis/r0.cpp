@@ -244,8 +244,10 @@ void add_groups(report::Section& section, const R0Summary& r0) {
   report::Table table{"r0_groups",
                       "Each group's part in the early epidemic",
                       {"Group", "Share of R0, %", "Share of new infections, %"}};
+  // A group that takes no part is left with the rounding error of an eigenvector.
+  const auto percent = [](double share) { return std::abs(share) < 1e-14 ? 0 : 100 * share; };
   for (const R0Summary::Group& group : r0.groups) {
-    table.rows.push_back({group.name, 100 * group.share, 100 * group.infections});
+    table.rows.push_back({group.name, percent(group.share), percent(group.infections)});
   }
   table.csv_only = r0.groups.size() > most_tabled;
   section.add(std::move(table));

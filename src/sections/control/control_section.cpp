@@ -15,11 +15,13 @@ namespace {
 using control::Result;
 using linalg::Vector;
 
-report::Table totals_table(const Result& result, const std::optional<Result>& uncontrolled) {
-  report::Table table{
-      .file = "control_totals",
-      .caption = "Totals over the run. The objective J is the burden plus the controls' cost.",
-      .header = {"", "J", "Burden", "Cost", "Infections"}};
+report::Table totals_table(const model::Model& model, const Result& result,
+                           const std::optional<Result>& uncontrolled) {
+  report::Table table{.file = "control_totals",
+                      .caption = fmt::format(
+                          "Totals {}. The objective J is the burden plus the controls' cost.",
+                          model.policy_start > 0 ? "from the start of the policy" : "over the run"),
+                      .header = {"", "J", "Burden", "Cost", "Infections"}};
   const auto add = [&](const char* name, const Result& run) {
     table.rows.push_back(
         {name, {run.objective, 7}, {run.burden, 7}, {run.cost, 7}, {run.host_infections, 7}});
@@ -163,7 +165,7 @@ report::Section control_section(const model::Model& model,
     section.add(report::Paragraph{
         fmt::format("The controls change only every {}.", model.axis.span(rounded(result.hold)))});
   }
-  section.add(totals_table(result, uncontrolled));
+  section.add(totals_table(model, result, uncontrolled));
   if (!infections_note.empty()) section.add(report::Callout{.text = infections_note});
   if (optimised && !result.free.empty()) section.add(controls_figure(model, result));
   for (report::Figure& figure : effect_figures(model, result, uncontrolled))

@@ -131,13 +131,14 @@ report::Figure costates_figure(const model::Model& model, const Result& result) 
     const model::Compartment& compartment = model.compartments[i];
     add("Costate, " + compartment.base_name, compartment.name, paths.costates.column(i));
   }
-  return {"costates",
-          "A costate is the rise in J for one more in the compartment. A switching function is the "
-          "Hamiltonian's slope in a control: unless a constraint on the controls binds, it is "
-          "positive where the "
-          "control is at its lower bound, negative at its upper bound, and between them zero but "
-          "for a ripple that the mesh causes.",
-          std::move(grid)};
+  return {
+      "costates",
+      "The paths behind Pontryagin's conditions. A costate is the rise in J for one more in the "
+      "compartment. A switching function is the Hamiltonian's slope in a control: unless a "
+      "constraint on the controls binds, it is positive where the control is at its lower bound, "
+      "negative at its upper bound, and between them zero but "
+      "for a ripple that the mesh causes.",
+      std::move(grid)};
 }
 
 }  // namespace episteer::sections

@@ -110,7 +110,10 @@ report::Figure information_figure(const Comparison& comparison) {
 
 report::Table spread_table(const Comparison& comparison) {
   report::Table table{
-      "strategies_uncertainty", "The central 95% of samples", {"Strategy", "Cost from", "Cost to"}};
+      "strategies_uncertainty",
+      "Costs and effects over the central 95% of the samples. The last column is the largest share "
+      "of them in which a strategy is the best, at any willingness to pay",
+      {"Strategy", "Cost from", "Cost to"}};
   for (const auto& effect : comparison.effects)
     table.header.insert(table.header.end(), {effect.name + " from", effect.name + " to"});
   if (comparison.effects.empty())

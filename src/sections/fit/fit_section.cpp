@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "base/lists.hpp"
 #include "base/text.hpp"
 #include "fit/draws.hpp"
 #include "report/render.hpp"
@@ -253,6 +254,26 @@ void add_posterior(const fit::Result& result, report::Section& section) {
   section.add(std::move(draws));
 }
 
+/// A note that is given of every series alike is given once.
+report::Bullets merged_notes(const fit::Result& result) {
+  const auto of_each = [&](std::string note) {
+    for (const fit::FittedSeries& series : result.series) {
+      const std::string own = fmt::format(" of '{}'", series.name);
+      if (const std::size_t at = note.find(own); at != std::string::npos)
+        return note.replace(at, own.size(), " of each series");
+    }
+    return note;
+  };
+  const std::vector<std::string> general = mapped(result.notes, of_each);
+  report::Bullets notes;
+  for (std::size_t k = 0; k < general.size(); ++k) {
+    const auto alike = static_cast<std::size_t>(std::ranges::count(general, general[k]));
+    add_once(notes.items,
+             alike > 1 && alike == result.series.size() ? general[k] : result.notes[k]);
+  }
+  return notes;
+}
+
 /// A sample is listed whole, and the Hessian gives about as many draws.
 Table joint_draws_table(const fit::Result& result) {
   constexpr std::size_t normal_draws = 1000;
@@ -315,7 +336,7 @@ report::Section fit_section(const fit::Result& result) {
   } else {
     section.add(stopping_table(result));
   }
-  if (!result.notes.empty()) section.add(report::Bullets{result.notes});
+  if (!result.notes.empty()) section.add(merged_notes(result));
   return section;
 }
 

@@ -30,7 +30,7 @@ fit::Interval ends_at(const fit::Band& band, std::size_t row) {
 
 bool is_calibrated(const fit::FittedSeries& series) { return !series.calibrated.lower.empty(); }
 
-/// The page has at most about 15 rows of each series, ending on the last. The file has all.
+/// The page has a few rows of each series, ending on the last. The file has all.
 report::Table forecast_table(const fit::Result& result, bool is_whole) {
   report::Table table{.file = is_whole ? fit_file(result, "forecast") : "",
                       .caption = fmt::format("Forecast, with a {} band for the observations",
@@ -40,9 +40,11 @@ report::Table forecast_table(const fit::Result& result, bool is_whole) {
   const bool has_calibrated = std::ranges::any_of(result.series, is_calibrated);
   if (has_calibrated)
     table.header.insert(table.header.end(), {"Calibrated lower", "Calibrated upper"});
+  const std::size_t most = result.series.size() > most_quoted_forecasts ? 4 : 15;
   for (const fit::FittedSeries& series : result.series) {
     const std::vector<std::size_t> rows = own_rows(series.forecast);
-    const std::size_t stride = is_whole ? 1 : std::max<std::size_t>((rows.size() + 14) / 15, 1);
+    const std::size_t stride =
+        is_whole ? 1 : std::max<std::size_t>((rows.size() + most - 1) / most, 1);
     for (std::size_t n = (rows.size() - 1) % stride; n < rows.size(); n += stride) {
       const std::size_t i = rows[n];
       const fit::Interval plain = ends_at(series.forecast, i);
@@ -257,15 +259,26 @@ std::string backtest_finding(const fit::Result& result, std::size_t k) {
 }
 
 /// One sentence for many series.
-std::string verdict_counts(std::string_view test, const std::vector<std::string_view>& verdicts) {
+std::string verdict_counts(std::string_view test, const std::vector<std::string_view>& verdicts,
+                           std::string_view rider = {}) {
   const auto count = [&](std::string_view word) {
     return std::ranges::count_if(verdicts,
                                  [&](std::string_view each) { return each.starts_with(word); });
   };
   return fmt::format(
       "In the {}, the model forecast {} of {} series better than carrying the last value "
-      "forward, and {} worse.",
-      test, count("better"), verdicts.size(), count("worse"));
+      "forward, and {} worse{}.",
+      test, count("better"), verdicts.size(), count("worse"), rider);
+}
+
+/// Beating the naive forecast says nothing of whether the bands can be trusted.
+std::string coverage_rider(const fit::Result& result) {
+  linalg::Vector shares = mapped(result.backtest->series, &fit::Skill::coverage);
+  std::erase_if(shares, [](double share) { return std::isnan(share); });
+  if (shares.empty()) return "";
+  const auto [least, most] = std::ranges::minmax(shares);
+  return fmt::format("; its {} bands held {:.0f}% to {:.0f}% of a series' observations",
+                     percent_level(result), 100 * least, 100 * most);
 }
 
 }  // namespace
@@ -290,7 +303,7 @@ void add_forecasts(const fit::Result& result, report::Section& section) {
 std::vector<std::string> forecast_findings(const fit::Result& result) {
   std::vector<std::string> findings;
   const std::size_t count = result.series.size();
-  if (count > most_quoted_verdicts) {
+  if (count > most_quoted_forecasts) {
     const auto by_wis = [](const fit::Skill& each) {
       return fit::against_naive(each.wis, each.naive_wis);
     };
@@ -298,11 +311,12 @@ std::vector<std::string> forecast_findings(const fit::Result& result) {
       return fit::against_naive(each.error, each.naive_error);
     };
     if (result.backtest)
-      findings.push_back(verdict_counts("backtest", mapped(result.backtest->series, by_wis)));
+      findings.push_back(verdict_counts("backtest", mapped(result.backtest->series, by_wis),
+                                        coverage_rider(result)));
     if (result.holdout)
       findings.push_back(verdict_counts("held-out rows", mapped(result.holdout->series, by_error)));
-    return findings;
   }
+  if (count > most_quoted_verdicts) return findings;
   for (std::size_t k = 0; k < count; ++k) {
     const std::vector<std::size_t> rows = own_rows(result.series[k].forecast);
     if (!rows.empty() && count <= most_quoted_forecasts)

@@ -219,7 +219,10 @@ report::Section model_section(const Model& model, const fit::Result* fitted) {
                 {"parameters", "Parameters", {"Parameter", "Value", "Meaning"}}, model.parameters);
   add_time_tables(section, model);
   if (!model.controls.empty()) section.add(control_table(model));
-  if (report::Formulas lines = goals(model); !lines.lines.empty()) section.add(std::move(lines));
+  if (report::Formulas lines = goals(model); !lines.lines.empty()) {
+    section.add(report::Paragraph{"Apart from the controls' costs, a policy is judged by:"});
+    section.add(std::move(lines));
+  }
   return section;
 }
 

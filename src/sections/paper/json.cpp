@@ -93,6 +93,19 @@ Methods analysis_methods(const Json& analysis) {
   return methods;
 }
 
+/// Whether an interval from a sample reaches further than the sample's own.
+bool was_widened(const Json& fit) {
+  const Json& method = found_at(fit, "/interval_method");
+  if (method != "mcmc" && method != "bootstrap") return false;
+  const std::string path = "/intervals/" + method.get<std::string>();
+  const Json& estimates = found_at(fit, "/estimates");
+  return std::any_of(estimates.begin(), estimates.end(), [&](const Json& estimate) {
+    const Json& own = found_at(estimate, path.c_str());
+    return !own.is_null() && (found_at(own, "/lower") != found_at(estimate, "/lower") ||
+                              found_at(own, "/upper") != found_at(estimate, "/upper"));
+  });
+}
+
 void add_interval_methods(const Json& fit, Methods& methods) {
   if (found_at(fit, "/interval_method") == "hessian") {
     methods.push_back(
@@ -108,7 +121,8 @@ void add_interval_methods(const Json& fit, Methods& methods) {
                        {works::efron}});
   }
   if (has_value(fit, "/mcmc/chains")) {
-    methods.push_back({fmt::format("The posterior was sampled by {} adaptive Metropolis chains of "
+    methods.push_back({fmt::format("The posterior, under the priors that are given with the "
+                                   "results, was sampled by {} adaptive Metropolis chains of "
                                    "{} draws each",
                                    number_at(fit, "/mcmc/chains"), number_at(fit, "/mcmc/draws")),
                        {works::haario}});
@@ -116,6 +130,28 @@ void add_interval_methods(const Json& fit, Methods& methods) {
         {"Their convergence was judged by the rank-normalised split R-hat and the "
          "effective sample size",
          {works::vehtari}});
+    methods.push_back({"The estimates themselves do not depend on the priors"});
+  }
+  if (was_widened(fit)) {
+    methods.push_back(
+        {"Intervals that fell short of the profile likelihood's were widened to hold them",
+         {works::raue}});
+  }
+}
+
+/// Says what the joint draws are, unless the posterior or the bootstrap has been described.
+void add_draw_methods(const Json& fit, Methods& methods) {
+  const Json& source = found_at(fit, "/joint_draws/source");
+  if (source == "hessian") {
+    methods.push_back(
+        {fmt::format("Joint draws of the estimates come from a {} approximation with the inverse "
+                     "of the Hessian, on the scale of the search and within their ranges",
+                     has_value(fit, "/joint_draws/degrees_of_freedom") ? "Student" : "normal")});
+  } else if (source == "bootstrap" && !has_value(fit, "/bootstrap/replicates")) {
+    methods.push_back(
+        {"A normal approximation was poor, so joint draws of the estimates come from fits to "
+         "bootstrap samples",
+         {works::efron}});
   }
 }
 
@@ -141,22 +177,46 @@ void add_forecast_methods(const Json& fit, Methods& methods) {
   }
 }
 
-Methods estimation_methods(const Json& results) {
+/// An initial value is named as I(0), and not as its compartment.
+std::string estimates_in_words(const model::Model& model, const Json& fit) {
+  constexpr std::size_t most_named = 8;
+  std::vector<std::string> names;
+  for (const auto& estimate : found_at(fit, "/estimates").items()) {
+    const bool is_initial =
+        std::ranges::count(model.compartments, estimate.key(), &model::Compartment::name) > 0;
+    names.push_back(estimate.key() + (is_initial ? "(0)" : ""));
+  }
+  return names.size() > most_named ? counted(names.size(), "parameter") : list_in_words(names);
+}
+
+void add_observation_methods(const Json& fit, Methods& methods) {
+  const Json& series = found_at(fit, "/series");
+  const auto has = [&](const auto& test) {
+    return std::any_of(series.begin(), series.end(), test);
+  };
+  if (has([](const Json& each) { return has_value(each, "/dispersion"); }))
+    methods.push_back({"The dispersion of each negative binomial series was estimated too"});
+  if (has([](const Json& each) {
+        return found_at(each, "/model").dump().find("new(") != std::string::npos;
+      })) {
+    methods.push_back(
+        {"The model of a series writes new(x) for the total of x over the period that an "
+         "observation covers"});
+  }
+}
+
+Methods estimation_methods(const model::Model& model, const Json& results) {
   std::vector<const Json*> fits;
   if (has_value(results, "/fit")) fits.push_back(&results["fit"]);
   for (const Json& fit : found_at(results, "/fits")) fits.push_back(&fit);
   Methods methods;
   for (const Json* fit : fits) {
     if (!has_value(*fit, "/loss_kind") || !has_value(*fit, "/observations")) continue;
-    std::vector<std::string> names;
-    for (const auto& estimate : found_at(*fit, "/estimates").items())
-      names.push_back(estimate.key());
     const Json& loss = (*fit)["loss_kind"];
     methods.push_back(
         {fmt::format("We estimated {} from {} observations by {}, using the Levenberg-Marquardt "
                      "method with exact derivatives from {}",
-                     names.size() > 8 ? counted(names.size(), "parameter") : list_in_words(names),
-                     number_at(*fit, "/observations"),
+                     estimates_in_words(model, *fit), number_at(*fit, "/observations"),
                      loss == "squares"       ? "least squares"
                      : loss == "log_squares" ? "least squares on logarithms"
                      : loss == "mixed"       ? "maximising the product of the series' likelihoods"
@@ -165,7 +225,9 @@ Methods estimation_methods(const Json& results) {
                      counted(fit->value("starts", 1), "starting point")),
          {works::marquardt}});
     if (fit != fits.front()) continue;
+    add_observation_methods(*fit, methods);
     add_interval_methods(*fit, methods);
+    add_draw_methods(*fit, methods);
     add_forecast_methods(*fit, methods);
   }
   return methods;
@@ -173,21 +235,43 @@ Methods estimation_methods(const Json& results) {
 
 Methods sensitivity_methods(const Json& sensitivity) {
   if (!has_value(sensitivity, "/samples")) return {};
-  const std::string samples = number_at(sensitivity, "/samples");
-  if (found_at(sensitivity, "/method") == "sobol") {
-    return {
-        {fmt::format("First-order and total Sobol indices were estimated from {} samples", samples),
-         {works::saltelli}}};
+  std::vector<const Json*> outputs{&sensitivity};
+  for (const Json& further : found_at(sensitivity, "/further")) outputs.push_back(&further);
+  std::vector<std::string> counts;
+  bool has_tornado = false;
+  for (const Json* output : outputs) {
+    if (has_value(*output, "/samples")) add_once(counts, number_at(*output, "/samples"));
+    has_tornado = has_tornado || has_value(*output, "/tornado");
   }
-  return {{fmt::format("Partial rank correlation coefficients were computed from {} samples, over "
-                       "the ranges that are given with the results",
-                       samples),
-           {works::marino}}};
+  const std::string samples =
+      join(counts, " or ") + (counts.size() > 1 ? " samples, according to the output" : " samples");
+  Methods methods;
+  if (found_at(sensitivity, "/method") == "sobol") {
+    methods.push_back(
+        {"First-order and total Sobol indices were estimated from " + samples, {works::saltelli}});
+  } else {
+    methods.push_back(
+        {fmt::format("Partial rank correlation coefficients (PRCC) were computed from {}, over "
+                     "the ranges that are given with the results",
+                     samples),
+         {works::marino}});
+  }
+  if (has_tornado) {
+    methods.push_back(
+        {"Where the output is J or an ICER, the controls were optimised again for each sample, and "
+         "a tornado diagram moves one parameter at a time"});
+  }
+  return methods;
 }
 
 Methods control_methods(const model::Model& model, const Json& control) {
   if (control.is_null()) return {};
   Methods methods;
+  if (has_value(control, "/from")) {
+    methods.push_back(
+        {"The policy begins during the run, from the state that the model reaches by then with the "
+         "controls at their baselines"});
+  }
   if (found_at(control, "/method") == "sweep") {
     methods.push_back(
         {"Optimal controls were found by the forward-backward sweep", {works::lenhart}});
@@ -208,12 +292,14 @@ Methods control_methods(const model::Model& model, const Json& control) {
 Methods economic_methods(const Json& comparison) {
   if (!has_value(comparison, "/strategies")) return {};
   Methods methods{
-      {"Strategies were ranked by their incremental cost-effectiveness ratios, after "
+      {"Strategies were ranked by their incremental cost-effectiveness ratios (ICER), after "
        "removing those that were dominated or extended dominated",
        {works::drummond}}};
   if (found_at(comparison, "/discount") > 0) {
-    methods.push_back({fmt::format("Costs and effects were discounted at {}% a year",
-                                   number_at(comparison, "/discount", 100))});
+    methods.push_back(
+        {fmt::format("Costs and effects were discounted at {}% a year, though the optimal controls "
+                     "minimise J as it is stated",
+                     number_at(comparison, "/discount", 100))});
   }
   if (has_value(comparison, "/acceptability/samples")) {
     methods.push_back({fmt::format("Each strategy's controls were applied unchanged to the same {} "
@@ -221,6 +307,9 @@ Methods economic_methods(const Json& comparison) {
                                    "and the expected value of perfect information",
                                    number_at(comparison, "/acceptability/samples")),
                        {works::fenwick}});
+    methods.push_back(
+        {"These allow for uncertainty in the sampled parameters, and not in the model's "
+         "structure"});
   }
   return methods;
 }
@@ -231,7 +320,7 @@ std::vector<report::paper::MethodsParagraph> paper_methods(const model::Model& m
                                                            const Json& results) {
   return {{"Computation", solution_methods(model, results)},
           {"Analysis", analysis_methods(found_at(results, "/analyze"))},
-          {"Estimation", estimation_methods(results)},
+          {"Estimation", estimation_methods(model, results)},
           {"Sensitivity", sensitivity_methods(found_at(results, "/sensitivity"))},
           {"Optimal control", control_methods(model, found_at(results, "/control"))},
           {"Cost-effectiveness", economic_methods(found_at(results, "/compare"))}};

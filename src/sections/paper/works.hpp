@@ -14,7 +14,7 @@ constexpr Reference hindmarsh{"hindmarsh2005",
     "Hindmarsh, A. C. and Brown, P. N. and Grant, K. E. and Lee, S. L. and Serban, R. and "
     "Shumaker, D. E. and Woodward, C. S.", 2005,
     "SUNDIALS: Suite of nonlinear and differential/algebraic equation solvers",
-    "ACM Transactions on Mathematical Software", "31", "363–396"};
+    "ACM Transactions on Mathematical Software", "31", "363–396", "10.1145/1089014.1089020"};
 constexpr Reference diethelm{"diethelm2010", "Diethelm, K.", 2010,
     "The Analysis of Fractional Differential Equations", "Springer"};
 constexpr Reference van_den_driessche{"vandendriessche2002",
@@ -27,29 +27,31 @@ constexpr Reference chitnis{"chitnis2008", "Chitnis, N. and Hyman, J. M. and Cus
     "10.1007/s11538-008-9299-0"};
 constexpr Reference wang{"wang2008", "Wang, W. and Zhao, X.-Q.", 2008,
     "Threshold dynamics for compartmental epidemic models in periodic environments",
-    "Journal of Dynamics and Differential Equations", "20", "699–717"};
+    "Journal of Dynamics and Differential Equations", "20", "699–717", "10.1007/s10884-008-9111-8"};
 constexpr Reference castillo_chavez{"castillochavez2004", "Castillo-Chavez, C. and Song, B.", 2004,
     "Dynamical models of tuberculosis and their applications",
     "Mathematical Biosciences and Engineering", "1", "361–404", "10.3934/mbe.2004.1.361"};
 constexpr Reference shuai{"shuai2013", "Shuai, Z. and van den Driessche, P.", 2013,
     "Global stability of infectious disease models using Lyapunov functions",
-    "SIAM Journal on Applied Mathematics", "73", "1513–1532"};
+    "SIAM Journal on Applied Mathematics", "73", "1513–1532", "10.1137/120876642"};
 constexpr Reference marquardt{"marquardt1963", "Marquardt, D. W.", 1963,
     "An algorithm for least-squares estimation of nonlinear parameters",
-    "Journal of the Society for Industrial and Applied Mathematics", "11", "431–441"};
+    "Journal of the Society for Industrial and Applied Mathematics", "11", "431–441",
+    "10.1137/0111030"};
 constexpr Reference raue{"raue2009",
     "Raue, A. and Kreutz, C. and Maiwald, T. and Bachmann, J. and Schilling, M. and "
     "Klingmüller, U. and Timmer, J.", 2009,
     "Structural and practical identifiability analysis of partially observed dynamical models by "
-    "exploiting the profile likelihood", "Bioinformatics", "25", "1923–1929"};
+    "exploiting the profile likelihood", "Bioinformatics", "25", "1923–1929",
+    "10.1093/bioinformatics/btp358"};
 constexpr Reference efron{"efron1993", "Efron, B. and Tibshirani, R. J.", 1993,
     "An Introduction to the Bootstrap", "Chapman & Hall"};
 constexpr Reference haario{"haario2001", "Haario, H. and Saksman, E. and Tamminen, J.", 2001,
-    "An adaptive Metropolis algorithm", "Bernoulli", "7", "223–242"};
+    "An adaptive Metropolis algorithm", "Bernoulli", "7", "223–242", "10.2307/3318737"};
 constexpr Reference vehtari{"vehtari2021",
     "Vehtari, A. and Gelman, A. and Simpson, D. and Carpenter, B. and Bürkner, P.-C.", 2021,
     "Rank-normalization, folding, and localization: An improved R-hat for assessing convergence of "
-    "MCMC", "Bayesian Analysis", "16", "667–718"};
+    "MCMC", "Bayesian Analysis", "16", "667–718", "10.1214/20-BA1221"};
 constexpr Reference bracher{"bracher2021",
     "Bracher, J. and Ray, E. L. and Gneiting, T. and Reich, N. G.", 2021,
     "Evaluating epidemic forecasts in an interval format",
@@ -65,7 +67,8 @@ constexpr Reference saltelli{"saltelli2010",
     "Saltelli, A. and Annoni, P. and Azzini, I. and Campolongo, F. and Ratto, M. and "
     "Tarantola, S.", 2010,
     "Variance based sensitivity analysis of model output. Design and estimator for the total "
-    "sensitivity index", "Computer Physics Communications", "181", "259–270"};
+    "sensitivity index", "Computer Physics Communications", "181", "259–270",
+    "10.1016/j.cpc.2009.09.018"};
 constexpr Reference pontryagin{"pontryagin1962",
     "Pontryagin, L. S. and Boltyanskii, V. G. and Gamkrelidze, R. V. and Mishchenko, E. F.", 1962,
     "The Mathematical Theory of Optimal Processes", "Interscience"};

@@ -16,13 +16,19 @@ using sensitivity::Bands;
 report::Figure panels(const Bands& bands, std::span<const Band> shown, const std::string& what) {
   report::PanelGrid grid;
   for (const Band& band : shown) {
+    // The first row of new(...) closes no period, and its 0 would read as a jump.
+    const bool skips = band.name.find("new(") != std::string::npos && bands.times.size() > 2;
+    const auto drawn = [&](const linalg::Vector& all) {
+      return linalg::Vector(all.begin() + (skips ? 1 : 0), all.end());
+    };
+    const linalg::Vector times = drawn(bands.times);
     const auto& q = band.quantiles;
     grid.panels.push_back(
         {.title = band.name,
          .x = report::time_axis(bands.axis),
-         .series = {{.name = "Median", .x = bands.times, .y = band.median(), .colour = 0}},
-         .bands = {{"Central 95%", bands.times, q[0], q[4], 0},
-                   {"Central 50%", bands.times, q[1], q[3], 0}}});
+         .series = {{.name = "Median", .x = times, .y = drawn(band.median()), .colour = 0}},
+         .bands = {{"Central 95%", times, drawn(q[0]), drawn(q[4]), 0},
+                   {"Central 50%", times, drawn(q[1]), drawn(q[3]), 0}}});
   }
   return {"bands_" + what,
           fmt::format("The {}: median, with the central 50% and 95% of the samples {}.", what,

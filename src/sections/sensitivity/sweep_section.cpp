@@ -111,7 +111,7 @@ report::Details excerpt(const Sweep& sweep) {
                       ? sweep.output + " at each point."
                       : fmt::format("{} at {} of the {} points; the JSON has all.", sweep.output,
                                     shown, sweep.values.rows());
-  return {"Values", {table}, true};
+  return {"Values of " + sweep.output, {table}, true};
 }
 
 }  // namespace

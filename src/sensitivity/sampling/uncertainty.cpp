@@ -122,9 +122,8 @@ Uncertainty as_named(const Model& model, std::span<const Entry> vary, double spr
     }
   }
   if (without_range.empty()) return uncertainty;
-  uncertainty.notes.push_back(
-      fmt::format("No range was given for {}, so the default is used: ±{}%.",
-                  list_in_words(their_names), rounded(100 * spread)));
+  uncertainty.notes.push_back(fmt::format("A range of ±{}% is assumed for {}.",
+                                          rounded(100 * spread), list_in_words(their_names)));
   add_by_default(model, without_range, spread, uncertainty);
   return uncertainty;
 }
@@ -132,8 +131,8 @@ Uncertainty as_named(const Model& model, std::span<const Entry> vary, double spr
 Uncertainty by_default(const Model& model, std::span<const Constant> parameters, double spread) {
   Uncertainty uncertainty;
   uncertainty.notes.push_back(
-      fmt::format("No ranges were given, so every underived parameter that the result depends on "
-                  "varies by ±{}%, within its `range`. That is a convention, not an estimate of "
+      fmt::format("For want of stated ranges, every underived parameter that the result depends on "
+                  "varies by ±{}%, within its bounds. That is a convention, not an estimate of "
                   "how uncertain each is.",
                   rounded(100 * spread)));
   add_by_default(model, parameters, spread, uncertainty);
