@@ -13,7 +13,10 @@ namespace {
 
 std::shared_ptr<const File> make_file(const std::string& name, std::string folder, bool built_in,
                                       std::string_view bytes) {
-  File file{name, std::move(folder), built_in, table::to_utf8(bytes)};
+  File file{name, std::move(folder), built_in};
+  table::Decoder decoder;
+  decoder.decode(bytes, true, file.text);
+  file.guessed_code_page = decoder.guessed_code_page();
   file.root = parse_toml(file.text, name);
   return std::make_shared<const File>(std::move(file));
 }

@@ -123,6 +123,7 @@ struct File {
   bool built_in;       ///< Then embedded_files() holds its companions.
   std::string text;
   Entry root;
+  bool guessed_code_page = false;  ///< It was not Unicode, and was read as Windows-1252.
 };
 
 /// What an expression of a model is for.

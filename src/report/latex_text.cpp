@@ -130,10 +130,10 @@ std::string latex_code(std::string_view text) {
   return latex + "\\end{flushleft}\n";
 }
 
-std::string latex_column(const Column& column, int table_width) {
+std::string latex_column(const Column& column, int characters) {
   if (!column.wraps) return column.is_numeric ? "r" : "l";
   return fmt::format(">{{\\ragged{}\\arraybackslash}}p{{{:.3f}\\linewidth}}",
-                     column.is_numeric ? "left" : "right", 1.0 * column.width / table_width);
+                     column.is_numeric ? "left" : "right", 1.0 * column.width / characters);
 }
 
 std::string latex_formulas(std::span<const expr::Formula> formulas, int first_number) {

@@ -28,6 +28,6 @@ std::string latex_code(std::string_view text);
 std::string latex_formulas(std::span<const expr::Formula> formulas, int first_number = 0);
 
 /// The format of a column, in a table that may be so many characters wide.
-std::string latex_column(const Column& column, int table_width);
+std::string latex_column(const Column& column, int characters);
 
 }  // namespace episteer::report

@@ -193,6 +193,15 @@ TEST(Typing, ReadsWhatIsInsideAMarkdownFence) {
               HasSubstr("model.toml:16:"));
 }
 
+TEST(Typing, SaysWhenItGuessedTheEncoding) {
+  const Model guessed = parse("title = \"caf\xE9\"\n" + std::string(R"(days = 1
+compartments.x = 1
+equations.x = "-x")"));
+  EXPECT_EQ(guessed.title, "café");
+  EXPECT_THAT(guessed.warnings, testing::ElementsAre(HasSubstr("read as Windows-1252")));
+  EXPECT_THAT(parse(with_lines("")).warnings, testing::IsEmpty());
+}
+
 TEST(Typing, NamesTheFormatOfADocument) {
   EXPECT_THAT(refusal_of_file(R"({\rtf1\ansi days = 5\})"), HasSubstr("rich text"));
   EXPECT_THAT(refusal_of_file("PK\x03\x04zip"), HasSubstr("Word document"));

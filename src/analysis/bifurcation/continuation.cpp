@@ -76,8 +76,8 @@ std::optional<Vector> Continuation::bordered_solve(const Vector& point, const Ve
   Matrix bordered(point.size(), point.size(), joined(std::move(elements), normal));
   // Empty compartments that nothing fills stay exactly empty, as an absent strain must.
   Indices moving = first_indices(point.size());
-  std::erase_if(moving, [&](std::size_t i) {
-    return i < residual.size() && point[i] == 0 && residual[i] == 0;
+  std::erase_if(moving, [&point, &rates = residual](std::size_t i) {
+    return i < rates.size() && point[i] == 0 && rates[i] == 0;
   });
   const std::vector<bool> moves =
       moving.size() < point.size() ? downstream(bordered, moving) : std::vector(point.size(), true);

@@ -111,7 +111,7 @@ std::vector<std::string> figure_names(const report::Attachments& attachments) {
 }
 
 std::string among_figures(const std::string& name, const std::vector<std::string>& names) {
-  const std::string hint = suggest(name, names);
+  std::string hint = suggest(name, names);
   if (hint.starts_with("did you mean")) return hint;
   return names.empty() ? "there are no figures" : "the figures are " + list_in_words(names);
 }

@@ -154,7 +154,7 @@ void refuse_citation(const Window& at) {
 
 bool is_unit(const std::string& word) {
   const std::string unit = lower_case(word);
-  const auto names = time_unit_names();
+  const auto& names = time_unit_names();
   return unit == "per" || unit == "yr" || unit == "people" || unit == "persons" ||
          std::ranges::any_of(names,
                              [&](const auto& name) { return unit == name || unit == name + "s"; });

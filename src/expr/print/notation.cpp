@@ -162,7 +162,7 @@ std::string latex_character(char32_t c) {
   if (const std::size_t k = superscripts.find(c); k != superscripts.npos) {
     return fmt::format("\\textsuperscript{{{}}}", k < 10 ? std::to_string(k) : "$-$");
   }
-  const std::string character = to_utf8({&c, 1});
+  std::string character = to_utf8({&c, 1});
   if (const Letter* letter = greek_letter(character))
     return fmt::format("\\ensuremath{{\\{}}}", letter->name);
   return character;

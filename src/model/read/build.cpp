@@ -149,6 +149,14 @@ void read_order(Scope& scope, const Entry& entry) {
              : fmt::format("the order is {}; it must be above 0 and at most 1", rounded(order)));
 }
 
+void warn_of_code_page(Model& model) {
+  if (!model.file->guessed_code_page) return;
+  model.warnings.push_back(fmt::format(
+      "{} is not UTF-8, so it was read as Windows-1252. If its letters look wrong, save "
+      "the file again as UTF-8.",
+      model.file->name));
+}
+
 void check_overrides(const Scope& scope) {
   const Model& model = scope.model;
   std::vector<std::string> names{"start", model.axis.counts_days() ? "days" : "duration"};
@@ -207,6 +215,7 @@ Model build(std::shared_ptr<const File> file, std::vector<Entry> overrides) {
   read_strategies(scope, model.section("strategies"));
   read_policy_start(scope);
   check_overrides(scope);
+  warn_of_code_page(model);
   warn_of_transposed_matrices(model);
   warn_of_calendar_years(model);
   warn_of_instant_rates(model);

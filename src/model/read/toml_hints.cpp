@@ -63,10 +63,10 @@ std::optional<double> number_meant(std::string_view value) {
     const bool is_decimal = parts[0] == "0" || parts[1].size() != 3;
     if (!is_decimal && parts[1] != "000") return {};
     digits = parts[0] + (is_decimal ? "." : "") + parts[1];
-  } else if (digits.find('.') < digits.rfind(',') && parts.size() > 1) {
-    return {};
-  } else if (parts.size() > 2 && parts.back().find('.') != 3 && parts.back().size() != 3) {
-    return {};
+  } else if (parts.size() > 1) {
+    const bool has_thousands = std::min(parts.back().find('.'), parts.back().size()) == 3 &&
+                               digits.find('.') > digits.rfind(',');
+    if (!has_thousands) return {};
   }
   std::erase(digits, ',');
   const std::optional<double> number = parse_number(digits);

@@ -38,9 +38,9 @@ bool is_instruction(std::string_view clause) {
 bool is_usage_remark(std::string_view words) {
   const std::string text = " " + lower_case(words);
   return names_table(text) || is_instruction(std::string_view(text).substr(1)) ||
-         has_any(text,
-                 {"`", "(...)", " was named", " --", "(--", "= \"", "= [", "= {", "= true", " json",
-                  " the file", " model file", "episteer", " the csv", " tables/", " the manual"});
+         has_any(text, {"`", "(...)", " was named", " --", "(--", "= \"", "= [", "= {", "= true",
+                        " json", " the file", " model file", "episteer", " utf-8", " the csv",
+                        " tables/", " the manual"});
 }
 
 /// Cuts after each of the marks that a space follows, outside brackets and code.
