@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "analysis/bifurcation/centre_manifold.hpp"
+#include "analysis/equilibria/recombination.hpp"
 #include "analysis/equilibria/without_infection.hpp"
 #include "base/text.hpp"
 #include "expr/print/print.hpp"
@@ -113,11 +114,14 @@ std::vector<Vector> distinct_states(const System& system, EquilibriumEquations& 
     }
   }
   request.multistart.extend(states, equations);
+  return states;
+}
+
+void sort_by_infection(const System& system, std::vector<Vector>& states) {
   std::ranges::sort(states, {}, [&](const Vector& state) {
     return std::tuple(total_infected(system, state),
                       system.infected.empty() ? 0 : linalg::norm(state), state);
   });
-  return states;
 }
 
 }  // namespace
@@ -159,13 +163,18 @@ Equilibria find_equilibria(const Model& model, const System& system,
     states = equilibria_without_infection(*infection_free);
   }
   states = distinct_states(system, equations, request, std::move(states));
+  found.method = describe_method(system, request);
+  if (states.size() > 1 && !add_recombinations(states, equations, parts_of(model, equations),
+                                               request.multistart.signs)) {
+    found.method += " Parts of this model can rest in many combinations, and not all were tried.";
+  }
+  sort_by_infection(system, states);
   // On a line of states without infection, rounding can make the one where R0 is 1 seem isolated.
   std::erase_if(states, [&](const Vector& state) {
     return infection_free && !is_endemic(system, state) &&
            !is_isolated(infection_free->at(state).jacobian);
   });
   found.searched = true;
-  found.method = describe_method(system, request);
   if (const auto domain = keep_reachable(states, model, system, request.bounds)) {
     found.method += fmt::format(
         " Those outside {} are left out: the initial state lies within, and no solution leaves.",

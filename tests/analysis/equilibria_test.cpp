@@ -69,6 +69,29 @@ TEST(Equilibria, IncludeBothEndemicStatesBelowTheThreshold) {
   EXPECT_EQ(analyze(with(model, "beta", fold * 0.99999)).equilibria.endemic.size(), 0);
 }
 
+/// Ruan and Wang's (2003) SIRS model. Alone, it has two endemic states and the disease-free one.
+TEST(Equilibria, OfLooselyCoupledGroupsComeInEveryCombination) {
+  const auto endemic = [](const std::string& groups, double coupling) {
+    const model::Model model = model_of("groups = " + groups + R"(; infected = ['I']
+      [compartments]; S = 7; I = 2; R = 1
+      [parameters]; c = 0
+      [definitions]; force = '0.13*I^2/(1 + 0.2*I^2) + c*total(I^2)'
+      [equations]; S = '0.1 - 0.01*S - force*S + 0.05*R'; I = 'force*S - 0.31*I'
+      R = '0.3*I - 0.06*R')");
+    return analyze(with(model, "c", coupling)).equilibria.endemic.size();
+  };
+  EXPECT_EQ(endemic("['a', 'b']", 0), 8);
+  EXPECT_EQ(endemic("['a', 'b']", 1e-5), 8);
+  EXPECT_EQ(endemic("['a', 'b', 'c']", 0), 26);
+}
+
+TEST(Equilibria, OfUncoupledEquationsComeInEveryCombination) {
+  const model::Model model = model_of(R"(infected = []; [compartments]; x = 1; y = 1; z = 1
+    [equations]; x = '(1 - x)*(2 - x)*(3 - x)'; y = '(1 - y)*(2 - y)*(3 - y)'
+    z = '(1 - z)*(2 - z)*(3 - z)')");
+  EXPECT_EQ(analyze(model).equilibria.others.size(), 27);
+}
+
 TEST(Equilibria, LieOnTheConservedTotals) {
   expect_one_endemic(sir("", "waning = 'R -> S : 0.02*R'"), {{"S", 1000 / 3.0}, {"I", 1000 / 9.0}},
                      1e-12);
