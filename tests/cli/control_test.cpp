@@ -85,5 +85,22 @@ controls.u = { range = [0, 1], cost = "u^2", baseline = ")toml" +
   }
 }
 
+TEST(ControlCommand, DoesNotMeasureJAgainstARunThatBreaksTheConstraints) {
+  const test::Folder folder;
+  folder.write("m.toml", R"x(infected = []
+days = 3
+compartments = { x = 0 }
+equations = { x = "u" }
+controls = { u = { range = [0, 2] } }
+control = { end = [0.1, 5] }
+objective = { burden = "1" }
+constraints = { target = "final(x) >= 4" }
+)x");
+  const std::string out = test::run("control m.toml", folder).out;
+  EXPECT_TRUE(has(out, "meets the constraints with an objective J (burden plus cost) of 2."))
+      << out;
+  EXPECT_FALSE(has(out, "Compared with")) << out;
+}
+
 }  // namespace
 }  // namespace episteer

@@ -26,25 +26,37 @@ std::string from_to(double from, double to, int digits) {
   return fmt::format("from {} to {}", readable(from, digits), readable(to, digits));
 }
 
+bool has_free_end(const Result& result) {
+  return result.end_range && result.end_range->low < result.end_range->high;
+}
+
 std::string overall_finding(const Result& result, const std::optional<Result>& uncontrolled) {
   if (!uncontrolled || result.free.empty()) {
     return fmt::format("The objective J is {}, of which the controls cost {}.",
                        readable(result.objective), readable(result.cost));
   }
-  std::string text = fmt::format(
-      "Compared with all controls off{}, optimal control{} moves the objective J (burden plus "
-      "cost) "
-      "{}",
-      uncontrolled->feasible ? "" : " (which breaks a constraint)",
-      result.constraints.empty() ? "" : " within the constraints",
-      from_to(uncontrolled->objective, result.objective, 4));
+  const char* off =
+      has_free_end(result) ? "all controls off until the same end" : "all controls off";
+  std::string infections;
   if (std::isfinite(result.infections)) {
-    text += uncontrolled->host_infections == uncontrolled->infections
-                ? ", and infections "
-                : ", and the hosts' infections ";
-    text += from_to(uncontrolled->host_infections, result.host_infections, 3);
+    infections = fmt::format("{} {}",
+                             uncontrolled->host_infections == uncontrolled->infections
+                                 ? "infections"
+                                 : "the hosts' infections",
+                             from_to(uncontrolled->host_infections, result.host_infections, 3));
   }
-  return text + ".";
+  if (!uncontrolled->feasible) {
+    return fmt::format(
+        "Optimal control meets the constraints with an objective J (burden plus cost) of {}. The "
+        "run with {} breaks them, so it is no alternative{}.",
+        readable(result.objective), off,
+        infections.empty() ? "" : "; beside it, control moves " + infections);
+  }
+  return fmt::format(
+      "Compared with {}, optimal control{} moves the objective J (burden plus cost) {}{}.", off,
+      result.constraints.empty() ? "" : " within the constraints",
+      from_to(uncontrolled->objective, result.objective, 4),
+      infections.empty() ? "" : ", and " + infections);
 }
 
 std::string arc_in_words(const TimeAxis& axis, const control::Arc& arc) {
@@ -182,8 +194,7 @@ std::string constraint_finding(const control::ConstraintOutcome& constraint) {
 std::vector<std::string> control_findings(const model::Model& model, const Result& result,
                                           const std::optional<Result>& uncontrolled) {
   std::vector<std::string> sentences{overall_finding(result, uncontrolled)};
-  if (result.end_range && result.end_range->low < result.end_range->high)
-    sentences.push_back(end_finding(model.axis, result));
+  if (has_free_end(result)) sentences.push_back(end_finding(model.axis, result));
   for (std::size_t p = 0; uncontrolled && p < std::min(result.peaks.size(), most_described); ++p) {
     const auto& [quantity, value] = result.peaks[p];
     const auto before =
