@@ -111,6 +111,30 @@ TEST(Typing, SaysHowToWriteOtherNotations) {
   }
 }
 
+TEST(Typing, SaysHowToWriteFractionsAndCitations) {
+  for (const auto& [text, advice] : Cases{{"½", "write (1/2) for ½"},
+                                          {"½u", "write (1/2) for ½, and * between"},
+                                          {"u * ⅔", "write (2/3) for ⅔"},
+                                          {"1/2½", "write (2 + 1/2) for 2½"},
+                                          {"1 ⅛", "write (1 + 1/8) for 1⅛"},
+                                          {"¼", "may also stand for ="},
+                                          {"0.2[12]", "leave out the citation [12]"},
+                                          {"(1/5) [3, 7–9]", "leave out the citation [3, 7–9]"},
+                                          {"0.2 [0.1, 0.3]", "range = "}}) {
+    EXPECT_THAT(refusal_of(text), HasSubstr(advice)) << text;
+  }
+  EXPECT_THAT(refusal_of_file(with_lines("x = 0.2[12]")), HasSubstr("write x = 0.2 # [12]"));
+  EXPECT_EQ(value_of_x(with_lines("'t½' = 7\nx = '2 * t½'")), 14);
+}
+
+TEST(Typing, ReadsFullWidthDigits) {
+  const std::pair<const char*, double> cases[] = {
+      {"０．５", 0.5},    {"０.２５＊u", 0.75}, {"1０", 10},  {"１ｅ－３", 1e-3},
+      {"１－３＊２", -5}, {"１０⁻²", 0.01},     {"０＊５", 0}};
+  for (const auto& [text, value] : cases) EXPECT_DOUBLE_EQ(value_of(text), value) << text;
+  EXPECT_EQ(value_of_x(with_lines("'１日' = 7\nx = '２ * １日'")), 14);
+}
+
 TEST(Typing, KnowsLatexWhateverTomlMakesOfItsBackslash) {
   for (const auto& [text, advice] : Cases{{R"(-\beta S I)", "write beta without the backslash"},
                                           {R"(2*\theta)", "write theta without the backslash"},

@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "base/time_axis.hpp"
+#include "expr/parse/fractions.hpp"
 
 namespace episteer::expr {
 namespace {
@@ -40,7 +41,8 @@ class Window {
   }
   /// Whether the sign came from print, and not from a keyboard.
   [[nodiscard]] bool is_printed(int offset) const {
-    return ((*this)[offset].written[0] & 0x80) != 0;
+    const std::string& written = (*this)[offset].written;
+    return (written[0] & 0x80) != 0 && written != "＊" && written != "－";
   }
 
  private:
@@ -152,6 +154,18 @@ void refuse_citation(const Window& at) {
   reject_two_readings(at[0], at[0].text, at[0].text + "^" + raised.text);
 }
 
+/// After a value, numbers in square brackets cite its source or give its interval.
+std::string bracket_hint(const Token& token) {
+  const std::string& text = token.text;
+  if (token.kind != Token::Kind::bracketed || text.empty() ||
+      std::ranges::any_of(text, is_ascii_letter) || text[0] < '0' || text[0] > '9')
+    return {};
+  if (text.find('.') != std::string::npos)
+    return "write one value, with range = [low, high] beside it";
+  return fmt::format("leave out the citation {}, or put it in a comment after the closing quote",
+                     token.written);
+}
+
 bool is_unit(const std::string& word) {
   const std::string unit = lower_case(word);
   const auto& names = time_unit_names();
@@ -193,8 +207,10 @@ std::vector<Token> read_pasted_numbers(const std::vector<Token>& tokens) {
 
 std::string number_hint(const std::vector<Token>& tokens, std::size_t index) {
   const Window at(tokens, index);
+  if (std::string hint = bracket_hint(at[1]); !hint.empty()) return hint;
   if (!at.is_number(0)) return {};
   const std::string& number = at[0].text;
+  if (std::string hint = fraction_hint(at[1].text, number); !hint.empty()) return hint;
   if (at.digits(1) == 3)
     return fmt::format("write a number with no spaces: {}{}", number, at[1].text);
   if (at[1].kind != Token::Kind::name) return {};

@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "base/utf8.hpp"
+#include "expr/parse/fractions.hpp"
 #include "expr/parse/syntax.hpp"
 #include "expr/print/notation.hpp"
 
@@ -76,6 +77,20 @@ std::size_t name_length(std::string_view text) {
   return text.size() - rest.size();
 }
 
+/// The characters at the start of the text that a number may have, with ASCII for full-width forms.
+std::string narrowed_numeral(std::string_view text) {
+  constexpr std::u32string_view numeral = U"0123456789.eE+-";
+  constexpr std::size_t longest = 40;
+  std::string narrow;
+  while (!text.empty() && narrow.size() < longest) {
+    char32_t c = take_character(text);
+    if (c >= U'！' && c <= U'～') c -= U'！' - U'!';
+    if (numeral.find(c) == std::u32string_view::npos) break;
+    narrow += static_cast<char>(c);
+  }
+  return narrow;
+}
+
 std::string_view hint_for(std::string_view character) {
   if (character == "=") return "write == to compare; an equation holds only its right-hand side";
   if (character == "&") return "multiply conditions that must all hold: (t > 10) * (t < 20)";
@@ -108,6 +123,7 @@ class Lexer {
       if (sign->second.empty()) return skip_space(sign->first.size());
       return add(Token::Kind::sign, sign->second, sign->first.size());
     }
+    if (full_width_number()) return;
     if (is_digit(rest_[0]) || rest_[0] == '.') return number();
     if (rest_.starts_with("²") || rest_.starts_with("³")) return superscript();
     if (rest_[0] == '[') return bracketed();
@@ -118,7 +134,24 @@ class Lexer {
       return add(Token::Kind::name, rest_.substr(0, length), length);
     }
     const std::string_view character = rest_.substr(0, byte_offset(rest_, 1));
-    reject(place_, fmt::format("'{}' has no meaning here", character), hint_for(character));
+    const bool follows_number = !tokens_.empty() && tokens_.back().kind == Token::Kind::number;
+    std::string hint = fraction_hint(character, follows_number ? tokens_.back().text : "");
+    if (hint.empty()) hint = hint_for(character);
+    reject(place_, fmt::format("'{}' has no meaning here", character), hint);
+  }
+
+  /// Takes a number such as ０．５, if one comes next. A name may begin with such digits too.
+  bool full_width_number() {
+    const std::string narrow = narrowed_numeral(rest_);
+    double value = 0;
+    const auto [end, error] = scan_number(narrow, value);
+    if (error != std::errc()) return false;
+    const std::string_view text(narrow.data(), end);
+    const std::size_t length = byte_offset(rest_, static_cast<int>(text.size()));
+    if (length == text.size() || name_length(rest_.substr(length)) > 0) return false;
+    add(Token::Kind::number, text, length);
+    tokens_.back().number = value;
+    return true;
   }
 
   void number() {

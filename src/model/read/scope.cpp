@@ -7,6 +7,7 @@
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "expr/parse/fractions.hpp"
 #include "expr/parse/look_alikes.hpp"
 #include "expr/walk.hpp"
 #include "model/read/names.hpp"
@@ -240,6 +241,8 @@ void reject_unknown_name(const expr::Step& name, std::span<const std::string> kn
         "copying from a PDF has changed the signs: write ( for ð, ) for Þ and + for þ, and look "
         "for minus signs that were lost";
   }
+  if (std::string fraction = expr::fraction_hint(name.name); !fraction.empty())
+    hint = std::move(fraction);
   if (name.name == "R0") hint = "the model's own R0 can be asked for only as an output";
   reject(name.place, fmt::format("unknown name '{}'", name.name), hint);
 }

@@ -84,6 +84,11 @@ bool is_expression(std::string_view text) {
 /// The value as TOML would have it, where that is clear.
 std::string mended_value(std::string_view value) {
   if (const auto number = number_meant(value)) return exact_number(*number);
+  // A citation or an interval, as in 0.2[12], is kept as a comment.
+  if (const std::size_t open = value.find('['); open != value.npos && value.ends_with(']')) {
+    if (const auto number = parse_number(trim(value.substr(0, open))))
+      return fmt::format("{} # {}", exact_number(*number), value.substr(open));
+  }
   std::string word = lower_case(value);
   if (word == "true" || word == "false") return word;
   if (is_expression(value)) return fmt::format("\"{}\"", value);
