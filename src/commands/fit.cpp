@@ -18,15 +18,22 @@
 namespace episteer::commands {
 namespace {
 
+/// A number of chains or draws implies it, unless `mcmc` says otherwise. The caller goes before the
+/// file.
+bool wants_posterior(const Settings& settings) {
+  for (const auto written : {&Settings::given, &Settings::in_file}) {
+    if (const model::Entry* mcmc = (settings.*written)("mcmc")) return mcmc->as_boolean();
+    if ((settings.*written)("chains") || (settings.*written)("draws")) return true;
+  }
+  return false;
+}
+
 fit::Options fit_options(const model::Model& model, const Settings& common,
                          const std::string& name) {
   const model::Entry& table = fit::find_table(model, name);
   const Settings settings = common.with_table(table);
   const auto count = [&](const char* key) {
     return static_cast<std::size_t>(settings.count(key).value_or(0));
-  };
-  const auto is_written = [&](const char* key) {
-    return settings.given(key) || settings.in_file(key);
   };
   return {.name = name,
           .data = settings.given("data") ? settings.text("data") : "",
@@ -36,7 +43,7 @@ fit::Options fit_options(const model::Model& model, const Settings& common,
           .level = *settings.number("level"),
           .profile = settings.is_set("profile"),
           .bootstrap = count("bootstrap"),
-          .mcmc = settings.is_set("mcmc") || is_written("chains") || is_written("draws"),
+          .mcmc = wants_posterior(settings),
           .chains = count("chains"),
           .draws = count("draws"),
           .forecast = settings.number("forecast").value_or(0),

@@ -10,6 +10,7 @@ namespace episteer {
 namespace {
 
 using testing::HasSubstr;
+using testing::Not;
 
 class FitCommand : public testing::Test {
  protected:
@@ -262,6 +263,58 @@ series = { a = "new(arrival)", b = "new(arrival)", c = "new(arrival)", d = "new(
   ASSERT_EQ(fit.status, 0) << fit.err;
   EXPECT_THAT(fit.out, HasSubstr("Left out 1 value of each series"));
   EXPECT_THAT(fit.out, testing::ContainsRegex("held[ \n]+100%[ \n]+to[ \n]+100%"));
+}
+
+TEST_F(FitCommand, McmcCanBeSwitchedOffWhateverImpliesIt) {
+  const std::string model = folder_.read("m.toml");
+  const auto samples = [&](const std::string& keys, const std::string& flags) {
+    folder_.write("m.toml", model + keys);
+    return nlohmann::json::parse(run("fit m.toml --json " + flags).out).contains("mcmc");
+  };
+  EXPECT_TRUE(samples("draws = 100", ""));
+  EXPECT_FALSE(samples("draws = 100", "--mcmc=false"));
+  EXPECT_FALSE(samples("draws = 100\nmcmc = false", ""));
+  EXPECT_TRUE(samples("mcmc = false", "--draws 100"));
+}
+
+TEST_F(FitCommand, SaysThatDataAreConstant) {
+  folder_.write("zeros.toml", R"x(infected = ["I"]
+days = 20
+compartments = { S = 1000, I = 20 }
+parameters = { beta = 1e-4 }
+flows = { infection = "S -> I : beta * S * I", recovery = "I -> : 0.3 * I" }
+fit = { data = "zeros.csv", estimate = ["beta"], series = { c = "new(infection)" } }
+)x");
+  std::string csv = "day,c\n";
+  for (int day = 1; day <= 20; ++day) csv += std::to_string(day) + ",0\n";
+  folder_.write("zeros.csv", csv);
+  for (const std::string loss : {"poisson", "squares"}) {
+    const test::Outcome outcome = run("fit zeros.toml --loss " + loss);
+    EXPECT_THAT(outcome.err, HasSubstr("'c' is 0 in every row")) << loss;
+    EXPECT_THAT(outcome.err, Not(HasSubstr("autocorrelated"))) << loss;
+    EXPECT_THAT(outcome.out, HasSubstr("the data are constant")) << loss;
+    EXPECT_THAT(outcome.out, Not(HasSubstr("So poor a fit"))) << loss;
+  }
+}
+
+TEST_F(FitCommand, RefusesASpanWithTooManyObservations) {
+  std::string series;
+  std::string csv = "day,c\n";
+  for (int k = 0; k < 100; ++k)
+    series += "s" + std::to_string(k) + " = { column = 'c', model = 'I' }\n";
+  for (int day = 1; day <= 10'100; ++day) csv += std::to_string(day) + ",1\n";
+  folder_.write("long.csv", csv);
+  folder_.write("long.toml", R"x(days = 20
+compartments = { I = 20 }
+parameters = { gamma = 0.1 }
+equations = { I = "-gamma * I" }
+[fit]
+data = "long.csv"
+from = 11
+estimate = ["gamma"]
+[fit.series]
+)x" + series);
+  EXPECT_THAT(run("fit long.toml").err, HasSubstr("limit of 1000000 observations at day 10011"));
 }
 
 }  // namespace

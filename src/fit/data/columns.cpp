@@ -67,6 +67,9 @@ class Arithmetic {
 
   /// A value is NaN where a cell that it needs is empty, even under `max` or `if`.
   [[nodiscard]] Vector values(Node node, const table::Series& table) const {
+    if (node == expr::one) return Vector(table.times.size(), 1);
+    if (const auto plain = std::ranges::find(symbols_, node); plain != symbols_.end())
+      return table.columns[plain - symbols_.begin()].values;
     std::vector<bool> used;
     for (const Node symbol : symbols_) used.push_back(expr::depends_on(graph_, node, {&symbol, 1}));
     Vector results(table.times.size());

@@ -163,6 +163,7 @@ class Selection {
       const std::size_t points_before = kept_.points.size();
       for (std::size_t k = 0; k < tallies_.size(); ++k) take_cell(row, k);
       if (kept_.points.size() == points_before) return;
+      if (kept_.points.size() > limits::observations) reject_length(row);
       kept_.timeline.times.push_back(times_[row]);
       kept_.timeline.period_starts.push_back(std::max(period_start(row), earliest_));
     }
@@ -213,6 +214,13 @@ class Selection {
            fmt::format("'{}' in row {} ({}) {}", kept_.names[series], line, axis_.text(dates_[row]),
                        cause),
            hint);
+  }
+
+  [[noreturn]] void reject_length(std::size_t row) const {
+    reject(settings_.place,
+           fmt::format("this fit is too large: it passes the limit of {} observations at {} of {}",
+                       limits::observations, axis_.text(dates_[row]), columns_.file),
+           "keep fewer rows, with from, to or where");
   }
 
   void require_points(std::size_t series) const {

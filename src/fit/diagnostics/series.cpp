@@ -5,6 +5,7 @@
 #include "base/progress.hpp"
 #include "base/text.hpp"
 #include "expr/walk.hpp"
+#include "fit/diagnostics/constant_data.hpp"
 #include "fit/diagnostics/diagnostics.hpp"
 
 namespace episteer::fit {
@@ -55,14 +56,16 @@ bool is_incidence_or_prevalence(const model::Model& model, const expr::Graph& gr
   return expr::evaluate(graph, quantity, inputs, disease_free) == 0;
 }
 
+bool can_change(const Problem& problem, std::size_t series) {
+  expr::Nodes changing = problem.model.states();
+  changing.push_back(problem.model.time);
+  return expr::depends_on(problem.predictor.graph(), problem.predictor.outputs()[series], changing);
+}
+
 /// By a likelihood ratio test at 5%. A series that the model holds constant has nothing to beat.
 bool beats_constant(const Problem& problem, const Optimum& optimum, std::size_t series) {
   constexpr double chi_squared_95 = 3.84;
-  expr::Nodes changing = problem.model.states();
-  changing.push_back(problem.model.time);
-  if (!expr::depends_on(problem.predictor.graph(), problem.predictor.outputs()[series], changing)) {
-    return true;
-  }
+  if (!can_change(problem, series)) return true;
   const auto count = static_cast<double>(optimum.residuals(series).size());
   const double share = optimum.share_explained(series);
   return !std::isfinite(share) || -count * std::log1p(-share) > chi_squared_95;
@@ -82,6 +85,7 @@ class SeriesDiagnostics {
     checkpoint();
     check_for_total();
     if (!result_.converged) return;
+    if (const std::optional<double> level = met_constant(series_)) return report_constant(*level);
     check_against_mean();
     check_autocorrelation();
     if (is_for_counts(series_.loss)) {
@@ -118,6 +122,14 @@ class SeriesDiagnostics {
         "looks cumulative, as it keeps rising, but it is matched to {}. If it is a running total, "
         "match it to cumulative(...), or set difference = true and match it to new(...)",
         series_.expression));
+  }
+
+  void report_constant(double level) {
+    if (result_.estimates.empty() || !can_change(problem_, index_)) return;
+    warn(fmt::format(
+        "is {} in every row. Constant data rule out the values at which it would differ from that, "
+        "but do not tell apart those at which it stays there, nor how fast anything changes",
+        rounded(level)));
   }
 
   void check_against_mean() {

@@ -5,6 +5,7 @@
 
 #include "base/lists.hpp"
 #include "base/text.hpp"
+#include "fit/diagnostics/constant_data.hpp"
 #include "report/render.hpp"
 #include "sections/fit/parts.hpp"
 
@@ -19,6 +20,10 @@ std::string quality(const fit::Result& result) {
   if (result.estimates.empty()) subject = "With nothing estimated";
   const std::string error = "a root mean square error of " + readable(result.rmse);
   const std::string data = counted(result.observations, "observation");
+  if (fit::meets_constant_data(result))
+    return fmt::format(
+        "{}, the model meets {}, but the data are constant, so that is no test of how it changes.",
+        subject, data);
   if (std::isnan(result.r_squared))
     return fmt::format("{}, the model has {} on {}.", subject, error, data);
   if (result.r_squared < -1e-6) {
@@ -38,6 +43,9 @@ std::string open_r0(const fit::Result& result, const fit::PeriodR0& r0) {
   const std::string subject = result.r0.size() > 1 ? "R0 at the start" : "R0";
   const auto [lower, upper] = r0.interval;
   if (r0.verdict == fit::Verdict::undetermined) {
+    // With no residuals to measure the noise by, the interval's width means nothing.
+    if (fit::meets_constant_data(result))
+      return fmt::format("Constant data do not tell {}.", subject);
     return fmt::format("The data do not tell {}: they allow any value from {} {}.", subject,
                        readable(lower), std::isinf(upper) ? "up" : "to " + readable(upper));
   }
@@ -56,7 +64,8 @@ std::string open_r0(const fit::Result& result, const fit::PeriodR0& r0) {
 std::string reproduction(const fit::Result& result) {
   const fit::PeriodR0& first = result.r0.front();
   const fit::PeriodR0& last = result.r0.back();
-  if (!result.beats_constant) return "So poor a fit is no ground for a value of R0.";
+  if (!result.beats_constant && !fit::meets_constant_data(result))
+    return "So poor a fit is no ground for a value of R0.";
   if (first.verdict != fit::Verdict::determined) return open_r0(result, first);
   if (std::isinf(first.interval.upper))
     return "The data do not determine R0: they set no upper limit on it.";
