@@ -20,7 +20,7 @@ Command describe_command();
 const std::vector<Command>& all_commands() {
   static const std::vector<Command> all{
       study_command(),       examples_command(), new_command(),     data_command(),
-      check_command(),       analyze_command(),  fit_command(),     simulate_command(),
+      check_command(),       fit_command(),      analyze_command(), simulate_command(),
       sensitivity_command(), sweep_command(),    control_command(), compare_command(),
       describe_command()};
   return all;

@@ -52,15 +52,15 @@ std::vector<std::string> with_brackets_whole(const std::vector<std::string>& ter
   std::vector<std::string> joined;
   for (std::size_t k = 0; k < terms.size(); ++k) {
     joined.push_back(terms[k]);
-    const auto open = opened(terms[k]);
     std::string rest;
-    for (std::size_t last = k + 1; open > 0 && last < terms.size(); ++last) {
+    int added = 0;
+    for (std::size_t last = k + 1; opened(joined.back()) > 0 && last < terms.size(); ++last) {
       rest += terms[last];
-      if (glyphs_in(rest) > most_glyphs_added) break;
-      if (open + opened(rest) > 0) continue;
-      joined.back() += rest;
+      added += glyphs_in(terms[last]);
+      if (added > most_glyphs_added) break;
+      if (opened(rest) >= 0) continue;
+      joined.back() += std::exchange(rest, {});
       k = last;
-      break;
     }
   }
   return joined;

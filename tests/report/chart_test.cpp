@@ -7,6 +7,7 @@
 #include "base/context.hpp"
 #include "base/random.hpp"
 #include "report/charts/axes/axis_scale.hpp"
+#include "report/charts/axes/frame.hpp"
 #include "report/charts/charts.hpp"
 #include "report/charts/flow/layering.hpp"
 #include "report/charts/height_field.hpp"
@@ -105,6 +106,13 @@ TEST(Ticks, AreRoundAndReadable) {
   EXPECT_THAT(labels(linear_ticks(0, 1.4e9, 3)), ElementsAre("0", "0.5B", "1.0B"));
   EXPECT_THAT(labels(linear_ticks(0, 4e-7, 2)), ElementsAre("0", "2×10⁻⁷", "4×10⁻⁷"));
   EXPECT_THAT(labels(log_ticks(0.5, 2e9, 3)), ElementsAre("1", "10³", "10⁶", "10⁹"));
+}
+
+TEST(Ticks, AreAtLeastTwoOnANarrowPanel) {
+  for (double low = 0.01; low < 0.03; low += 0.0007) {
+    const AxisScale scale({}, Extent::of(std::vector{low, low + 0.0028}), Ends::padded);
+    EXPECT_GE(horizontal_ticks(scale, 100).size(), 2) << low;
+  }
 }
 
 TEST(Ticks, FallOnTheFirstOfTheMonthAndNameNewYears) {

@@ -72,6 +72,15 @@ TEST(Manuscript, ListsTablesInOneSentenceAndKeepsAWideOneWhole) {
             latex.rfind("\\begin{tabular}"));
 }
 
+TEST(Manuscript, MakesSentencesOfFacts) {
+  Section model{.title = "Model"};
+  model.add(Facts{{{"Sum of squares", 2.0}, {"AIC", 3.0}}});
+  model.add(Facts{{{"Gap, as a share", 0.5}, {"Number of steps", 4.0}}});
+  EXPECT_THAT(to_latex(edit({"Title", "", {model, {.title = "This run"}}}, {}), {}),
+              AllOf(HasSubstr("The sum of squares is 2 and AIC is 3."),
+                    HasSubstr("The gap, as a share, is 0.5. The number of steps is 4.")));
+}
+
 TEST(Manuscript, EndsNoLineOfAnEquationInsideAShortBracket) {
   Formula sum = Formula::name("x");
   for (int k = 0; k < 40; ++k) {
@@ -95,7 +104,7 @@ objective = { burden = "20 * I" }
 controls = { u = { range = [0, 0.6], cost = "c1 * u^2" } }
 control = { from = "data_end" }
 strategies = { steady = { u = 0.25 } }
-compare = { effects = { cases = "infection" }, willingness_to_pay = 100, vary = "fitted", samples = 20 }
+compare = { effects = { cases = "infection" }, discount = 0.03, willingness_to_pay = 100, vary = "fitted", samples = 20 }
 sensitivity = { samples = 30 }
 [flows]
 infection = "S -> E : (1 - u) * beta * S * I / 1e6"
@@ -110,13 +119,53 @@ series = { cases = "new(onset)" }
   const test::Outcome study = test::run("study m.toml -o out", folder);
   ASSERT_EQ(study.status, 0) << study.err;
   const std::string latex = test::shell("cat out/paper/paper.tex", folder).out;
-  EXPECT_THAT(latex.substr(0, latex.find("end{abstract}")), HasSubstr("the right choice"));
+  EXPECT_THAT(latex.substr(0, latex.find("end{abstract}")),
+              AllOf(HasSubstr("the right choice"), HasSubstr("is discounted, at 3")));
+  EXPECT_LT(latex.find("The model was fitted to 5 rows"), latex.find("\\section{Analysis}"));
   for (const char* words : {"and $I$(0) from 5 observations", "Joint draws of the estimates",
                             "The policy begins during the run, from the state", "has $u$ = 0.25",
                             "cumulative(infection) as cases", "varies by", "$p_{1}$"}) {
     EXPECT_THAT(latex, HasSubstr(words));
   }
   EXPECT_THAT(latex, Not(HasSubstr("texttt")));
+}
+
+TEST(PaperOfGroups, BreaksALongControlAndNamesItsAxes) {
+  const test::Folder folder;
+  folder.write("m.toml", R"toml(groups = ["MH", "KA", "DL", "UP"]
+infected = ["I"]
+days = 30
+compartments = { S = 990, I = 10 }
+parameters = { beta = [0.3, 0.4, 0.5, 0.6], N = 1000 }
+objective = { burden = "total(I)" }
+controls = { u = { range = [0, 0.5], cost = "5000 * u^2" } }
+sensitivity = { samples = 30 }
+flows = { infection = "S -> I : (1 - u) * beta * S * I / N", recovery = "I -> : I / 5" }
+)toml");
+  ASSERT_EQ(test::run("study m.toml -o out", folder).status, 0);
+  const std::string latex = folder.read("out/paper/paper.tex");
+  const std::size_t first = latex.find("& u^{*} = ");
+  ASSERT_NE(first, std::string::npos);
+  EXPECT_THAT(latex.substr(first, latex.find("label", first) - first),
+              AllOf(HasSubstr("\\notag"), HasSubstr("/ 10000"), Not(HasSubstr("resizebox"))));
+  EXPECT_THAT(folder.read("out/figures/controlled_by_group.svg"), HasSubstr(">Infected<"));
+}
+
+TEST(ScenarioFigure, HasDatesUnlessTheStartsDiffer) {
+  for (const auto& [change, axis] :
+       {std::pair{"k = 2", ">Date<"}, {"start = 2021-01-01", ">Day<"}}) {
+    const test::Folder folder;
+    folder.write("m.toml", std::string(R"toml(start = 2020-03-01
+days = 30
+infected = ["I"]
+compartments = { S = 990, I = 10 }
+parameters.k = 1
+flows = { infection = "S -> I : k * S * I / 2000", recovery = "I -> : I / 5" }
+[scenarios.other]
+)toml") + change);
+    ASSERT_EQ(test::run("compare m.toml --scenarios --plot s.svg", folder).status, 0);
+    EXPECT_THAT(folder.read("s.svg"), HasSubstr(axis));
+  }
 }
 
 TEST(OfficeMath, HasTheStructureOfTheFormula) {

@@ -25,6 +25,7 @@ using expr::Op;
 // Past these sizes no one would read the formulas.
 constexpr double longest_formula = 20'000;
 constexpr double longest_singular_formula = 300;
+constexpr std::size_t longest_numerator = 120;  ///< In characters of text.
 constexpr std::size_t most_states_for_singular = 12;
 
 /// A Greek letter with which no name of the model begins.
@@ -53,6 +54,13 @@ Formula integral(const Formula& integrand, double from) {
                  "<msubsup><mo>&#x222B;</mo><mn>" + rounded(from) +
                      "</mn><msub><mi>t</mi><mi>f</mi></msub></msubsup>"} +
          expr::bracketed(integrand) + Formula{"", "\\,dt", "<mi>d</mi><mi>t</mi>"};
+}
+
+/// LaTeX can end a line between brackets of a fixed size, and not between \left and \right.
+Formula in_breakable_brackets(const Formula& inner) {
+  Formula whole = expr::bracketed(inner);
+  whole.latex = "\\Bigl(" + inner.latex + "\\Bigr)";
+  return whole;
 }
 
 const Formula script_h{"Hamiltonian", "\\mathcal{H}", "<mi>&#x210B;</mi>"};
@@ -315,11 +323,29 @@ class Deriver {
     const Node gain = derivative(control.node, -1, [&](Node term) {
       return expr::substitute(graph_, term, u, Nodes{expr::zero});
     });
-    Node within = graph_(gain) / curvature;
-    const auto [low, high] = control.range;
-    if (std::isfinite(low)) within = graph_.make(Op::max, graph_.constant(low), within);
-    if (std::isfinite(high)) within = graph_.make(Op::min, graph_.constant(high), within);
-    return {control.name, explicit_formula, {equation(best, formula(within))}};
+    return {
+        control.name, explicit_formula, {equation(best, clipped(gain, curvature, control.range))}};
+  }
+
+  /// above / below, within the range. A fraction cannot run over lines, so a long one gets a slash.
+  Formula clipped(Node above, Node below, const model::Range& range) {
+    Node within = graph_(above) / below;
+    Formula in_line =
+        in_breakable_brackets(formula(above)) + Formula::sign("/") +
+        (expr::arity(graph_.op(below)) == 0 ? formula(below) : expr::bracketed(formula(below)));
+    const auto clip = [&](Op op, const char* name, double bound) {
+      if (!std::isfinite(bound)) return;
+      const Node limit = graph_.constant(bound);
+      within = graph_.make(op, limit, within);
+      in_line = Formula::words(name) +
+                in_breakable_brackets(formula(limit) + Formula::sign(",") + in_line);
+    };
+    clip(Op::max, "max", range.low);
+    clip(Op::min, "min", range.high);
+    Formula stacked = formula(within);
+    if (formula(above).text.size() <= longest_numerator) return stacked;
+    in_line.text = stacked.text;
+    return in_line;
   }
 
   /// The rate of change along an extremal.

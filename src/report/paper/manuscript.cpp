@@ -127,13 +127,19 @@ class Editor {
   }
 
   void add(const Facts& facts) {
-    std::vector<std::string> parts;
+    std::vector<std::string> clauses;
+    bool has_asides = false;
     for (const Fact& fact : facts.items) {
-      const bool is_symbol =
-          fact.name.find(' ') == std::string::npos && character_count(fact.name) <= 4;
-      parts.push_back(as_sentence(fact.name + (is_symbol ? " = " : ": ") + shown(fact.value)));
+      const bool has_aside = fact.name.find(',') != std::string::npos;
+      has_asides |= has_aside;
+      clauses.push_back(subject_of(fact.name) + (has_aside ? ", is " : " is ") + shown(fact.value));
     }
-    add_text(as_paragraph(parts));
+    if (!has_asides && !clauses.empty()) clauses = {list_in_words(clauses)};
+    for (std::string& clause : clauses) {
+      if (clause.starts_with("the ")) clause[0] = 'T';
+      clause += '.';
+    }
+    add_text(as_paragraph(clauses));
   }
 
   void add(const Formulas& formulas) {

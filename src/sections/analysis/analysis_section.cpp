@@ -1,5 +1,7 @@
 #include "sections/analysis/analysis_section.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "base/text.hpp"
@@ -35,6 +37,9 @@ void add_region(report::Section& section, const analysis::Region& region, bool h
   const std::size_t count = region.populations.size();
   if (count > most_shown) {
     section.add(report::Paragraph{fmt::format("The first of {} populations:", count)});
+  } else if (std::ranges::any_of(region.populations,
+                                 [](const auto& each) { return !each.formulas.empty(); })) {
+    section.add(report::Paragraph{count == 1 ? "The population obeys:" : "The populations obey:"});
   }
   for (std::size_t k = 0; k < (count > most_shown ? 1 : count); ++k) {
     const std::vector<Formula>& lines = region.populations[k].formulas;

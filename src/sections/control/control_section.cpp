@@ -90,8 +90,8 @@ report::Facts evidence_facts(const Result& result) {
   add(result.end_range ? "Error in the transversality condition for the end, as a share of J"
                        : "Error in the sum of a peak's multipliers, as a share of J",
       evidence.transversality);
-  facts.items.push_back({"Intervals", evidence.intervals});
-  facts.items.push_back({"Iterations", evidence.iterations});
+  facts.items.push_back({"Number of intervals", evidence.intervals});
+  facts.items.push_back({"Number of iterations", evidence.iterations});
   return facts;
 }
 

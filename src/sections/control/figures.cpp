@@ -100,11 +100,13 @@ std::vector<report::Figure> effect_figures(const model::Model& model, const Resu
                    model.groups.empty() ? "" : ", summed over the groups"),
        with_and_without(model, simulation::compartment_totals(model), result, uncontrolled)}};
   if (model.groups.empty() || model.infected().empty()) return figures;
-  figures.push_back(
-      {"controlled_by_group",
-       fmt::format("The infected ({}) in each group, under the optimal controls.",
-                   simulation::species_totals(model)[0].title),
-       with_and_without(model, simulation::group_totals(model), result, uncontrolled)});
+  PanelGrid by_group =
+      with_and_without(model, simulation::group_totals(model), result, uncontrolled);
+  for (report::XyChart& panel : by_group.panels) panel.y.label = "Infected";
+  figures.push_back({"controlled_by_group",
+                     fmt::format("The infected ({}) in each group, under the optimal controls.",
+                                 simulation::species_totals(model)[0].title),
+                     std::move(by_group)});
   return figures;
 }
 

@@ -60,6 +60,11 @@ std::vector<std::string> findings(const Comparison& comparison) {
                     readable(strongest.cost, 3))));
   }
   if (all.size() > 1) sentences.push_back(frontier_finding(comparison));
+  // It belongs to the first finding, which an abstract sets beside undiscounted totals.
+  if (comparison.discount > 0 && !sentences.empty()) {
+    sentences[0] += fmt::format(" Only the comparison of strategies is discounted, at {}% a year.",
+                                rounded(100 * comparison.discount));
+  }
   const auto threshold = comparison.willingness_to_pay;
   if (const Ranked* best = threshold ? best_choice(comparison.ranking, *threshold) : nullptr) {
     sentences.push_back(fmt::format("At {} for each {}, choose {}: its net benefit is {}.",

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "model/overrides.hpp"
 #include "report/render.hpp"
 #include "sections/control/parts.hpp"
 #include "sections/control/policy_start.hpp"
@@ -13,9 +14,14 @@ namespace {
 
 bool has_optimum(const economics::ScenarioOutcome& outcome) { return outcome.optimum.has_value(); }
 
-/// Scenarios may start on different dates, so all are drawn against the time since their own start.
-report::Axis elapsed_axis(const model::Model& model) {
-  return report::time_axis({model.axis.unit});
+/// If the scenarios start on different dates, each is drawn against the time since its own start.
+report::Axis shared_time_axis(const model::Model& model) {
+  for (const std::string& name : economics::compared_scenarios(model)) {
+    const auto& changes = model::scenario(*model.file, model::Entry::of("scenario", name));
+    if (std::ranges::count(changes, "start", &model::Entry::key) > 0)
+      return report::time_axis({model.axis.unit});
+  }
+  return report::time_axis(model.axis);
 }
 
 report::Table outcome_table(const economics::Scenarios& scenarios) {
@@ -81,7 +87,7 @@ std::string bring_base_forward(report::PanelGrid& grid) {
 report::Figure controls_figure(const model::Model& model, const economics::Scenarios& scenarios) {
   report::PanelGrid grid;
   for (std::size_t j = 0; j < model.controls.size(); ++j) {
-    report::XyChart panel = control_panel(model.controls[j], elapsed_axis(model));
+    report::XyChart panel = control_panel(model.controls[j], shared_time_axis(model));
     for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {
       if (!outcome.optimum) continue;
       panel.series.push_back(styled(control_series(*outcome.optimum, j), scenarios, outcome));
@@ -98,7 +104,7 @@ void add_species_panels(report::PanelGrid& grid, const model::Model& model,
                         const economics::Scenarios& scenarios, std::size_t species) {
   const simulation::Total& infected = scenarios.species[species];
   report::XyChart baseline{.title = model.controls.empty() ? "" : "Controls at their baselines",
-                           .x = elapsed_axis(model),
+                           .x = shared_time_axis(model),
                            .y = {infected.title, report::Scale::automatic}};
   report::XyChart optimal{.title = "Optimal controls", .x = baseline.x, .y = baseline.y};
   for (const economics::ScenarioOutcome& outcome : scenarios.outcomes) {

@@ -61,9 +61,11 @@ std::string method_text(const fit::Result& result) {
 report::Paragraph introduction(const fit::Result& result) {
   std::vector<std::string> files;
   for (const fit::FittedSeries& series : result.series) add_once(files, last_part(series.data));
-  std::string text = fmt::format("{} of {}, from {} to {}", counted(result.times.size(), "row"),
-                                 list_in_words(files), row_text(result, result.times.front()),
-                                 row_text(result, result.times.back()));
+  std::string text =
+      fmt::format("The model was {} {} of {}, from {} to {}",
+                  result.estimates.empty() ? "compared with" : "fitted to",
+                  counted(result.times.size(), "row"), list_in_words(files),
+                  row_text(result, result.times.front()), row_text(result, result.times.back()));
   if (!result.scenario.empty()) text += fmt::format(", under the scenario '{}'", result.scenario);
   text += fmt::format(", by {}.", method_text(result));
   if (result.starts > 1) {
@@ -138,7 +140,8 @@ report::Facts measures(const fit::Result& result) {
        {"R²", result.r_squared},
        {"RMSE", {result.rmse, 5}},
        {"AIC", {result.aic, 6}}}};
-  if (result.replicates > 0) facts.items.push_back({"Bootstrap replicates", result.replicates});
+  if (result.replicates > 0)
+    facts.items.push_back({"Number of bootstrap replicates", result.replicates});
   return facts;
 }
 

@@ -33,8 +33,8 @@ std::string outline(const Model& model) {
   text +=
       model.axis.counts_days() ? "." : fmt::format(". Its rates are per {}.", model.axis.word());
   if (const model::Entry* infected = model.section("infected")) {
-    text += fmt::format(" Infected: {}.",
-                        list_in_words(mapped(infected->as_list(), &model::Entry::text)));
+    const std::vector<std::string> names = mapped(infected->as_list(), &model::Entry::text);
+    if (!names.empty()) text += fmt::format(" The infected are in {}.", list_in_words(names));
   }
   if (model.features().is_fractional()) {
     text += fmt::format(" Its derivatives are Caputo derivatives of order {}.",

@@ -319,8 +319,8 @@ Methods economic_methods(const Json& comparison) {
 std::vector<report::paper::MethodsParagraph> paper_methods(const model::Model& model,
                                                            const Json& results) {
   return {{"Computation", solution_methods(model, results)},
-          {"Analysis", analysis_methods(found_at(results, "/analyze"))},
           {"Estimation", estimation_methods(model, results)},
+          {"Analysis", analysis_methods(found_at(results, "/analyze"))},
           {"Sensitivity", sensitivity_methods(found_at(results, "/sensitivity"))},
           {"Optimal control", control_methods(model, found_at(results, "/control"))},
           {"Cost-effectiveness", economic_methods(found_at(results, "/compare"))}};

@@ -20,6 +20,15 @@ bool labels_are_apart(const std::vector<Tick>& ticks, const AxisScale& scale, do
          });
 }
 
+/// The first and the last, which takes over the latest new year between them.
+std::vector<Tick> outermost(std::vector<Tick> ticks) {
+  while (ticks.size() > 2) {
+    if (ticks[2].year.empty()) ticks[2].year = ticks[1].year;
+    ticks.erase(ticks.begin() + 1);
+  }
+  return ticks;
+}
+
 std::vector<std::string> label_lines(const AxisScale& scale, double length) {
   return fonts::label.fit(scale.label(), length, 2);
 }
@@ -38,10 +47,16 @@ double room_beside(const AxisScale& scale, double height) {
 }  // namespace
 
 std::vector<Tick> horizontal_ticks(const AxisScale& scale, double width) {
+  const int most = std::clamp(static_cast<int>(width / 42), 5, 10);
   std::vector<Tick> ticks;
-  for (int count = std::clamp(static_cast<int>(width / 42), 5, 10); count > 0; --count) {
+  for (int count = most; count > 0; --count) {
     ticks = scale.ticks(count);
     if (labels_are_apart(ticks, scale, width)) return ticks;
+  }
+  // One label gives no sense of scale. The outermost of finer ticks are further apart.
+  for (int count = 1; count <= 2 * most; ++count) {
+    std::vector<Tick> ends = outermost(scale.ticks(count));
+    if (labels_are_apart(ends, scale, width)) return ends;
   }
   ticks.resize(1);
   return ticks;
