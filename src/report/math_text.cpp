@@ -113,6 +113,8 @@ class Typesetter {
   std::size_t set_sign(char32_t before, Characters text) {
     const char32_t next = at(text, 1);
     const auto is_operand = [](char32_t c) { return is_in_word(c) || c == '(' || c == ')'; };
+    const bool is_product = ((is_operand(before) || before == ']') && is_operand(next)) ||
+                            (keeps_names_ && before == ' ' && next == ' ');
     if (const std::size_t digit = expr::superscripts.find(text[0]); digit != Characters::npos) {
       add(to_utf8(Characters(U"0123456789−").substr(digit, 1)), Face::raised);
     } else if (text[0] == '^' && is_digit(next) && at(text, 2) != '.' && !is_in_word(at(text, 2))) {
@@ -123,9 +125,7 @@ class Typesetter {
     } else if (text[0] == '-' && (before == ' ' || before == '(') &&
                (next == ' ' || is_digit(next))) {
       add("−");
-    } else if (text[0] == '*' && (is_operand(before) || before == ']') && is_operand(next)) {
-      add("·");
-    } else if (keeps_names_ && before == ' ' && text.starts_with(U"* ")) {
+    } else if (text[0] == '*' && is_product) {
       add("·");
     } else if (keeps_names_ && text[0] == '\'' && (in_quotes_ || before == ' ' || before == '(')) {
       in_quotes_ = !in_quotes_;
