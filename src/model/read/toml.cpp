@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
@@ -97,15 +96,7 @@ std::optional<toml::table> try_parse(std::string_view text) {
   }
 }
 
-/// Reports the error that comes later: that of the text as it stands, or that which is left once
-/// the marks of pasting are gone. Curled quotes inside a title are no fault, and become one.
-[[noreturn]] void reject_syntax(std::string_view text, toml::parse_error error,
-                                const SourceLocation& origin) {
-  try {
-    std::ignore = toml::parse(text);
-  } catch (const toml::parse_error& as_it_stands) {
-    if (error.source().begin < as_it_stands.source().begin) error = as_it_stands;
-  }
+[[noreturn]] void reject_syntax(const toml::parse_error& error, const SourceLocation& origin) {
   const SourceLocation place = location_of(error.source(), origin);
   const std::string_view cause = error.description();
   const std::size_t colon = cause.find(": ");  // After "Error while parsing ...".
@@ -115,17 +106,28 @@ std::optional<toml::table> try_parse(std::string_view text) {
          syntax_hint(place, cause, is_toml));
 }
 
+/// Tries again without the marks of pasting. If that fails too, the later error is reported, since
+/// curled quotes inside a title are no fault, and become one.
+toml::table parse_pasted(std::string_view text, const toml::parse_error& as_it_stands,
+                         const SourceLocation& origin) {
+  try {
+    return toml::parse(without_pasting_marks(text));
+  } catch (const toml::parse_error& error) {
+    reject_syntax(error.source().begin < as_it_stands.source().begin ? as_it_stands : error,
+                  origin);
+  }
+}
+
 }  // namespace
 
 Entry parse_toml(std::string_view text, const std::string& name) {
   const SourceLocation origin = SourceLocation::in_file(name, text);
   refuse_documents(text, origin);
   check_key_depth(origin);
-  if (const auto table = try_parse(text)) return convert(*table, "", origin, origin);
   try {
-    return convert(toml::parse(without_pasting_marks(text)), "", origin, origin);
+    return convert(toml::parse(text), "", origin, origin);
   } catch (const toml::parse_error& error) {
-    reject_syntax(text, error, origin);
+    return convert(parse_pasted(text, error, origin), "", origin, origin);
   }
 }
 
